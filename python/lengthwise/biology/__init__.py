@@ -1,0 +1,1 @@
+"""Life history, selectivity and natural mortality."""
