@@ -1,0 +1,160 @@
+"""What the first lines of a text file say about its encoding, separator and header."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+import statistics
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import islice
+
+from lengthwise.errors import InputError
+from lengthwise.tables.headers import LENGTH_UNITS, heading
+from lengthwise.tables.labels import MISSING_WORDS
+from lengthwise.tables.numbers import is_number
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+ONE_COLUMN = "\x1f"
+"""Stands for the separator of a file that has none."""
+HEAD_ROWS = 200
+_HEADER_ROWS = 60
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def to_utf8(data: bytes, name: str) -> tuple[bytes, str]:
+    """The text as UTF-8 with plain line ends, and the encoding that it had."""
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and len(data) > 3 and 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if encoding != "utf-8" or not data.isascii():
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            if encoding != "utf-8":
+                raise InputError(f"{name} is damaged or not text: save it again as CSV.") from None
+            encoding = "cp1252"
+            text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
+        data = text.replace("\ufeff", "").encode()
+    if data.endswith((b"\x1a", b"\x00")):
+        data = data.rstrip(b"\x1a\x00")
+    if b"\x00" in data:
+        raise InputError(f"{name} is not text, Excel or Parquet: save it as one of those.")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, encoding.upper() if encoding != "cp1252" else encoding
+
+
+def split_head(text: str, separator: str) -> list[tuple[list[str], int]]:
+    """The first records, each with the number of lines up to its end."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    records = []
+    try:
+        for cells in islice(reader, HEAD_ROWS):
+            records.append((cells, reader.line_num))
+    except csv.Error:  # a cell of absurd length; the full parse reports it
+        pass
+    return records
+
+
+def find_separator(text: str) -> str:
+    """The separator that splits most lines into one same number of cells."""
+    if declared := re.match(r'"?sep=([\t;|,])"?\s*\n', text):
+        return declared[1]
+    lines = [line.strip(" ") for line in text.split("\n", HEAD_ROWS)[:HEAD_ROWS] if line.strip()]
+    text = "\n".join([line for line in lines if not line.startswith("#")] or lines)
+    if _one_column_with_decimal_commas(lines):
+        return ONE_COLUMN
+    scores = {mark: _agreement(text, mark) for mark in "\t;|," if mark in text}
+    # Decimal commas can split lines as evenly as the true separator, which they never outdo.
+    best = max(scores, key=lambda mark: scores[mark], default=ONE_COLUMN)
+    if best != ONE_COLUMN and scores[best] > 0:
+        return best
+    return " " if _split_by_spaces(lines) else ONE_COLUMN
+
+
+def _agreement(text: str, separator: str) -> float:
+    widths = [len(cells) for cells, _ in split_head(text, separator)]
+    split = Counter(width for width in widths if width > 1)
+    if not split or (widths[-1] == 1 and 4 * split.total() < len(widths)):
+        return 0
+    return split.total() + max(split.values())
+
+
+def _one_column_with_decimal_commas(lines: list[str]) -> bool:
+    numeric = [bool(re.fullmatch(r"-?[0-9]+(,[0-9]+)?", line)) for line in lines]
+    first = numeric.index(True) if any(numeric) else 0
+    if first == 0 or re.search("[,;\t|]", lines[first - 1]) or is_number(lines[first - 1]):
+        return False
+    header = heading(lines[first - 1])
+    is_name = bool(header.unit or header.length_type) or len(lines[first - 1].split()) == 1
+    return is_name and sum(numeric) >= 0.8 * (len(lines) - first)
+
+
+def _split_by_spaces(lines: list[str]) -> bool:
+    rows = [line.split() for line in lines]
+    wide = [row for row in rows if len(row) > 1 and any(map(is_number, row))]
+    with_unit = sum(len(row) == 2 and row[1].lower() in LENGTH_UNITS for row in wide)
+    return 2 * (len(wide) - with_unit) >= len(rows) > 1
+
+
+def find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> tuple[int, bool]:
+    """The index of the table's first row, below any titles, and whether it is a header.
+
+    A row with names from `known` is the header. Failing that, the shape of the rows decides.
+    """
+    filled = {
+        index: cells
+        for index, row in enumerate(rows)
+        if (cells := [cell.strip() for cell in row if cell.strip()])
+    }
+    usual = statistics.median_high(len(cells) for cells in filled.values())
+    wide = [index for index, cells in filled.items() if 2 * len(cells) > usual][:_HEADER_ROWS]
+    best, best_score = None, (0, 0)
+    for index in wide:
+        cells = filled[index]
+        numbers = sum(map(_looks_numeric, cells))
+        words = (cell for cell in cells if not _looks_numeric(cell) and not cell.endswith(":"))
+        hits = sum(any(key in known for key in heading(word[:99]).keys) for word in words)
+        score = (hits, 0 if numbers else len(cells))
+        if hits and score > best_score:
+            best, best_score = index, score
+        if best is not None and index > best + 8:
+            break
+    if best is not None and not any(_all_numeric(filled[i]) for i in wide if i < best - 8):
+        return best, True
+    start = _first_by_shape(filled, wide, usual)
+    return start, not _all_numeric(filled[start])
+
+
+def _first_by_shape(filled: dict[int, list[str]], wide: list[int], usual: int) -> int:
+    def is_title(index: int) -> bool:
+        cells = filled[index]
+        return cells[0].endswith(":") or (cells[0].startswith("# ") and len(cells) < usual)
+
+    rows = [index for index in wide if not is_title(index)] or wide
+    first_data = next((i for i in rows if any(map(_looks_numeric, filled[i]))), None)
+    above = [index for index in rows if first_data is not None and index < first_data]
+    if first_data is None or not above:
+        return rows[0]
+    if all(re.fullmatch("(19|20)[0-9]{2}", cell) for cell in filled[first_data]):
+        return first_data
+    widest = max(len(filled[index]) for index in above)
+    if widest < len(filled[first_data]) - 1:
+        return first_data
+    return next(index for index in reversed(above) if len(filled[index]) == widest)
+
+
+def _looks_numeric(cell: str) -> bool:
+    return cell[0] in "0123456789+-.,\u2212'" and is_number(cell)
+
+
+def _all_numeric(cells: list[str]) -> bool:
+    present = [cell for cell in cells if cell.lower() not in MISSING_WORDS]
+    return bool(present) and all(map(_looks_numeric, present))

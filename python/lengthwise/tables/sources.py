@@ -1,0 +1,238 @@
+"""Opening a file or DataFrame, whatever its kind. The content decides, not the extension."""
+
+from __future__ import annotations
+
+import csv
+import gzip
+import hashlib
+import io
+import os
+import zlib
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
+
+import numpy as np
+
+from lengthwise.errors import InputError
+from lengthwise.tables import limits
+from lengthwise.tables.delimited import Text, parse_text, separator_of
+from lengthwise.tables.labels import Labels, listed, name_key, number_text, shown, tidy
+from lengthwise.tables.sniffing import SEPARATORS, to_utf8
+from lengthwise.tables.table import Cells, InputFile, Table
+from lengthwise.tables.tidying import drop_filler, name_columns
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = Union[str, "os.PathLike[str]", "pd.DataFrame"]
+
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_table(
+    source: Source,
+    sheet: str | None = None,
+    *,
+    known: Collection[str] = (),
+    decimal: str | None = None,
+) -> Table:
+    """The one table in `source`. See `lengthwise.tables` for how to get at its columns.
+
+    `known` holds column names to expect, in lower case without punctuation; they help to tell the
+    header from titles, and the wanted sheet from others. `decimal` is "." or ",".
+    """
+    tables = read_tables(source, [sheet] if sheet else (), known=known, decimal=decimal)
+    if len(tables) > 1:
+        tables = [table for table in tables if any(map(table.has, known))] or tables
+    if len(tables) > 1:
+        tables = [table for table in tables if len(table) and len(table.columns) > 1] or tables
+    if len(tables) > 1:
+        raise InputError(
+            f"{tables[0].file.name} holds several tables ({listed(t.name for t in tables)}): "
+            "name the sheet, or save the one you want in a file of its own."
+        )
+    return tables[0]
+
+
+def read_tables(
+    source: Source,
+    sheets: Sequence[str] = (),
+    *,
+    known: Collection[str] = (),
+    decimal: str | None = None,
+    name: str = "DataFrame",
+) -> list[Table]:
+    """Every table in `source`: at least one. `name` is what messages call a DataFrame."""
+    if not isinstance(source, str | os.PathLike):
+        return [replace(_from_frame(source, name), _decimal=decimal)]
+    path = Path(source).expanduser()
+    data = _read_bytes(path)
+    file = InputFile(tidy(path.name), str(path), hashlib.sha256(data).hexdigest(), "")
+    if data.startswith(b"\x1f\x8b"):
+        data = _gunzip(data, file.name)
+    if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
+        return [replace(_from_parquet(data, replace(file, how="Parquet")), _decimal=decimal)]
+    if data.startswith(_WORKBOOKS):
+        tables = list(_from_workbook(data, file, sheets, known, decimal))
+    else:
+        data, encoding = to_utf8(data, file.name)
+        separator = separator_of(data, file.name)
+        split = f"separated by {SEPARATORS[separator]}" if separator in SEPARATORS else "one column"
+        file = replace(file, how=f"{encoding} text, {split}")
+        tables = list(parse_text(Text(file.name, data, file, separator, known, decimal)))
+    if not tables:
+        raise InputError(f"{file.name} is empty: check that it is the right file, and was saved.")
+    return tables
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder: name the files in it.")
+        size = path.stat().st_size
+        if size <= limits.MAX_BYTES:
+            with path.open("rb") as stream:
+                return stream.read() if size else _read_limited(stream, str(path))
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}: check its name and folder.") from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} cannot be opened ({reason}): check that you may.") from None
+    raise _too_large(str(path))
+
+
+def _read_limited(stream: io.BufferedIOBase, name: str) -> bytes:
+    """From a pipe or a compressed file, whose size is not known beforehand."""
+    blocks, size = [], 0
+    while block := stream.read(1 << 24):
+        blocks.append(block)
+        size += len(block)
+        if size > limits.MAX_BYTES:
+            raise _too_large(name)
+    return b"".join(blocks)
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(
+        f"{name} is over the limit of {limits.MAX_BYTES / 1e9:g} GB: split it by stock, or delete "
+        "the columns that are not needed."
+    )
+
+
+def _gunzip(data: bytes, name: str) -> bytes:
+    try:
+        return _read_limited(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{name} is a damaged gzip file: fetch or save it again.") from None
+
+
+def _from_workbook(
+    data: bytes, file: InputFile, sheets: Sequence[str], known: Collection[str], decimal: str | None
+) -> Iterator[Table]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = [_sheet_named(sheet, book.sheet_names, file.name) for sheet in sheets]
+        for sheet in dict.fromkeys(names or book.sheet_names):
+            name = f"{file.name} [{tidy(sheet)}]" if len(book.sheet_names) > 1 else file.name
+            cells = book.get_sheet_by_name(sheet)
+            limits.check_size(name, cells.height, cells.width)
+            text = _as_text(cells.to_python(skip_empty_area=False))
+            how = replace(file, how=f"spreadsheet, sheet {shown(sheet)}")
+            for table in parse_text(Text(name, text, how, "\t", known, decimal)):
+                yield replace(table, sheet=sheet)
+    except CalamineError as error:
+        raise InputError(
+            f"{file.name} cannot be read as a spreadsheet ({error}). If it is an archive, unpack "
+            "it; if it has a password or is damaged, save it again without one."
+        ) from None
+
+
+def _sheet_named(wanted: str, names: list[str], file: str) -> str:
+    for name in names:
+        if name_key(name) == name_key(wanted):
+            return name
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise InputError(f"{file} has no sheet {shown(wanted)}: choose from {listed(names)}.")
+
+
+def _as_text(grid: list[list[Any]]) -> bytes:
+    """A sheet as tab-separated text, so that one parser serves both."""
+
+    def typed(cell: Any) -> str:
+        if not isinstance(cell, float):
+            return tidy(str(cell))
+        text = number_text(cell)  # a fourth decimal keeps 1.234 from looking like thousands
+        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+
+    out = io.StringIO()
+    csv.writer(out, delimiter="\t", lineterminator="\n").writerows(map(typed, r) for r in grid)
+    return out.getvalue().encode()
+
+
+def _from_parquet(data: bytes, file: InputFile) -> Table:
+    try:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+    except ImportError:
+        raise InputError(
+            f"{file.name} is a Parquet file, which needs an extra: "
+            "pip install 'lengthwise[parquet]'."
+        ) from None
+    try:
+        parquet = pq.ParquetFile(pa.BufferReader(data))
+        limits.check_size(file.name, parquet.metadata.num_rows, parquet.metadata.num_columns)
+        frame = parquet.read(use_threads=False).to_pandas(use_threads=False)
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{file.name} is damaged ({error}): save it again.") from None
+    return _from_frame(frame, file.name, file)
+
+
+def _from_frame(frame: Any, name: str, file: InputFile | None = None) -> Table:
+    import pandas as pd
+
+    if isinstance(frame, pd.Series):
+        frame = frame.to_frame()
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"Give a path or a pandas DataFrame, not a {type(frame).__name__}.")
+    limits.check_size(name, *frame.shape)
+    levels = [level for level in frame.index.names if level is not None]
+    if levels and not set(levels) & set(frame.columns):
+        frame = frame.reset_index(levels)
+    has_header = list(frame.columns) != list(range(frame.shape[1]))
+    header = [number_text(c) if isinstance(c, float) else str(c) for c in frame.columns]
+    columns = [frame_cells(column) for _, column in frame.items()]
+    named, twins = name_columns(header if has_header else [], columns)
+    file = file or InputFile(name, None, _checksum(named), "DataFrame")
+    rows = np.arange(1, len(frame) + 1, dtype=np.int32)
+    return drop_filler(Table(name, named, rows, file, has_header=has_header, _twins=twins))
+
+
+def frame_cells(column: pd.Series[Any]) -> Cells:
+    """A DataFrame's column as numbers if it has a numeric type, and otherwise as text."""
+    if column.dtype.kind in "iu" and not column.hasnans:
+        return column.to_numpy(np.int64 if column.dtype.kind == "i" else np.uint64)
+    if column.dtype.kind == "f" and column.dtype.itemsize == 4:  # type: ignore[union-attr]
+        # Widened as it is, a length of 30.3 would fall just short of an Lc of 30.3.
+        distinct, codes = np.unique(
+            column.to_numpy(np.float32, na_value=np.nan), return_inverse=True
+        )
+        return distinct.astype(str).astype(float)[codes]
+    if column.dtype.kind == "f":
+        return column.to_numpy(float, na_value=np.nan)
+    return Labels.of(column)
+
+
+def _checksum(columns: dict[str, Cells]) -> str:
+    digest = hashlib.sha256()
+    for name, cells in columns.items():
+        words = [name, *cells.names] if isinstance(cells, Labels) else [name]
+        digest.update("\0".join(words).encode(errors="replace"))
+        digest.update(np.ascontiguousarray(cells.codes if isinstance(cells, Labels) else cells))
+    return digest.hexdigest()

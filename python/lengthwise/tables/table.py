@@ -1,0 +1,198 @@
+"""A table that has been read, and access to its columns by meaning."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lengthwise.errors import InputError
+from lengthwise.tables.headers import column_key, heading
+from lengthwise.tables.labels import MISSING_NUMBERS, Floats, Ints, Labels, Mask, listed, shown
+from lengthwise.tables.ledger import LedgerEntry
+from lengthwise.tables.numbers import AmbiguousNumberError, Numbers, marks_in, parse_numbers
+
+Cells = Labels | NDArray[Any]
+"""A column: text, or an array when its source had already made numbers of it."""
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """One input and how it was read. `path` is None for a DataFrame."""
+
+    name: str
+    path: str | None
+    sha256: str
+    how: str
+    role: str = "data"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """The rows of a file, sheet or DataFrame, without its titles, empty rows and totals.
+
+    Columns are asked for by a name and its synonyms, as in `table.numbers("catch", "landings")`.
+    Case, spaces, punctuation and a unit in the header do not matter.
+    """
+
+    name: str
+    """The file, and the sheet if there are several: what messages call this table."""
+    _cells: Mapping[str, Cells]
+    rows: Ints
+    """The number of each row as a spreadsheet shows it. A DataFrame's first row is 1."""
+    file: InputFile
+    ledger: tuple[LedgerEntry, ...] = ()
+    has_header: bool = True
+    sheet: str | None = None
+    _separator: str = ""
+    _decimal: str | None = None
+    _twins: Mapping[str, str] = field(default_factory=dict)
+    """For a repeated header, the first column of that name."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        return f"<Table {self.name}: {len(self):,} rows; {listed(self.columns)}>"
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(self._cells)
+
+    def find(self, *names: str) -> str | None:
+        """The header of the column that has the earliest of `names`, or None."""
+        for name in names:
+            if name in self._cells and name not in self._twins.values():
+                return name
+            matches = self._by_key.get(column_key(name))
+            if not matches:
+                continue
+            best = [column for rank, column in matches if rank == matches[0][0]]
+            if len(best) > 1 and not self._interchangeable(best):
+                raise InputError(
+                    f"{self.name} has {len(best)} columns that could be {names[0]} "
+                    f"({listed(map(shown, best))}): rename or delete all but one."
+                )
+            return best[0]
+        return None
+
+    def has(self, *names: str) -> bool:
+        """Whether there is a column for every one of `names`."""
+        return all(column_key(name) in self._by_key for name in names)
+
+    def require(self, *names: str) -> str:
+        """As `find`, but an absent column is an error."""
+        column = self.find(*names)
+        if column is None:
+            also = f" (or {listed(names[1:], 5)})" if names[1:] else ""
+            raise InputError(
+                f"{self.name} has no column {names[0]}{also}. Its columns are "
+                f"{listed(map(shown, self.columns), 30)}: add or rename one."
+            )
+        return column
+
+    def numbers(self, *names: str, missing_codes: bool = True) -> Floats:
+        """A column as floats, NaN where missing. Any other text in it is an error.
+
+        With `missing_codes` false, -9, -99, -999 and so on are ordinary numbers.
+        """
+        column = self.require(*names)
+        values, unreadable, _ = self.parse(column, missing_codes=missing_codes)
+        if unreadable.any():
+            row = int(unreadable.argmax())
+            raise InputError(
+                f"{self.where_is(row, column)}: {shown(self.cell(row, column))} is not a number. "
+                "Correct it, or leave the cell empty."
+            )
+        return values
+
+    def text(self, *names: str) -> NDArray[np.object_]:
+        """A column as tidy strings, empty where missing. Spellings that differ in case merge."""
+        return self.labels(*names).to_array()
+
+    def labels(self, *names: str) -> Labels:
+        """As `text`, but as codes into the distinct values, which is quicker on a long table."""
+        return self.raw(self.require(*names)).cleaned()
+
+    def raw(self, column: str) -> Labels:
+        """The cells of the column with exactly this header, as they were typed."""
+        cells = self._cells[column]
+        return cells if isinstance(cells, Labels) else Labels.of(cells)
+
+    def parse(self, column: str, *, missing_codes: bool = True) -> Numbers:
+        """The column with exactly this header as numbers, marking unreadable cells."""
+        cells = self._cells[column]
+        if isinstance(cells, Labels):
+            values, unreadable, unit = self._parse_distinct(column, cells)
+        else:
+            values, unit = np.array(cells, float), None
+            unreadable = np.isinf(values)
+            values[unreadable] = np.nan
+        if missing_codes and (values < 0).any():
+            values[np.isin(values, MISSING_NUMBERS)] = np.nan
+        if isinstance(cells, Labels):
+            values, unreadable = values[cells.codes], unreadable[cells.codes]
+        return Numbers(values, unreadable, unit)
+
+    def cell(self, row: int, column: str) -> str:
+        cells = self._cells[column]
+        return cells.at(row) if isinstance(cells, Labels) else f"{cells[row]:g}"
+
+    def where_is(self, row: int, column: str) -> str:
+        """The file, row and column of the cell at position `row`, to begin a message."""
+        return f"{self.name}, row {self.rows[row]}, column {shown(column)}"
+
+    def without(self, rows: Mask, reason: str, *, suspect: bool = False) -> Table:
+        """The table less the marked rows, which go into its ledger."""
+        if not rows.any():
+            return self
+        entry = LedgerEntry.of(self.name, reason, self.rows[rows], suspect=suspect)
+        kept = np.flatnonzero(~rows)
+        cells = {column: cells[kept] for column, cells in self._cells.items()}
+        return replace(self, _cells=cells, rows=self.rows[kept], ledger=self.ledger + entry)
+
+    def _parse_distinct(self, column: str, cells: Labels) -> Numbers:
+        used = np.flatnonzero(np.bincount(cells.codes, minlength=len(cells.names)))
+        texts = [cells.names[code] for code in used.tolist()]
+        try:
+            found = parse_numbers(
+                texts, decimal=self._decimal, separator=self._separator, marks=lambda: self._marks
+            )
+        except AmbiguousNumberError as error:
+            row = int((cells.codes == used[error.args[0]]).argmax())
+            raise InputError(
+                f"{self.where_is(row, column)}: in {shown(cells.at(row))} the mark could separate "
+                "decimals or thousands. Name the decimal mark with --decimal point or "
+                "--decimal comma, or save the file without thousands separators."
+            ) from None
+        values, unreadable = np.full(len(cells.names), np.nan), np.zeros(len(cells.names), bool)
+        values[used], unreadable[used] = found.values, found.unreadable
+        return Numbers(values, unreadable, found.unit)
+
+    def _interchangeable(self, columns: list[str]) -> bool:
+        """Whether the columns are copies, or one measurement in several units."""
+        headings = [heading(column) for column in columns]
+        units = {each.unit for each in headings}
+        if None not in units and len(units) == len(columns):
+            filled = [np.isnan(self.parse(column).values) for column in columns]
+            same_type = len({each.length_type for each in headings}) == 1
+            return same_type and not any((filled[0] & ~other).any() for other in filled[1:])
+        first, *others = (self.raw(column).to_array() for column in columns)
+        return all(np.array_equal(first, other) for other in others)
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        columns = (cells for cells in self._cells.values() if isinstance(cells, Labels))
+        return marks_in(text for cells in columns for text in cells.names[:500])
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[tuple[int, str]]]:
+        index: dict[str, list[tuple[int, str]]] = {}
+        for column in self._cells:
+            for rank, key in enumerate(heading(self._twins.get(column, column)).keys):
+                index.setdefault(key, []).append((min(rank, 1), column))
+        return {key: sorted(found, key=lambda each: each[0]) for key, found in index.items()}
