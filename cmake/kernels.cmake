@@ -1,0 +1,29 @@
+# Compiles every file of cpp/src/kernels once for each instruction set, into a namespace of that
+# name. cpp/src/dispatch.hpp picks among them at run time.
+file(GLOB kernels CONFIGURE_DEPENDS cpp/src/kernels/*.cpp)
+
+function(lengthwise_add_kernels isa)
+  set(target lengthwise_${isa})
+  add_library(${target} OBJECT ${kernels})
+  target_include_directories(${target} PRIVATE cpp/include cpp/src)
+  target_compile_definitions(${target} PRIVATE LENGTHWISE_ISA=${isa}
+    $<$<BOOL:${LENGTHWISE_PLAIN_DOUBLES}>:LENGTHWISE_PLAIN_DOUBLES>)
+  target_compile_options(${target} PRIVATE ${ARGN})
+  target_sources(lengthwise PRIVATE $<TARGET_OBJECTS:${target}>)
+endfunction()
+
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("
+  #if !defined(__x86_64__) || !defined(__GNUC__)
+  #error
+  #endif
+  int main() {}" LENGTHWISE_X86)
+
+lengthwise_add_kernels(baseline)
+if(LENGTHWISE_X86 AND NOT LENGTHWISE_PLAIN_DOUBLES)
+  # Optimised even in a debug build. An inline function of a shared header must not be left out
+  # of line here, or the linker could hand this copy to code that runs on an older processor.
+  lengthwise_add_kernels(avx2 -O2 -mavx2)
+  lengthwise_add_kernels(avx512 -O2 -mavx512f -mavx512dq)
+  target_compile_definitions(lengthwise PRIVATE LENGTHWISE_X86_KERNELS)
+endif()
