@@ -10,8 +10,9 @@ from itertools import pairwise
 from typing import Any
 
 from lengthwise.data.periods import ALL, Period, parse_period
-from lengthwise.data.units import Conversion, length_type_named, unit_named
+from lengthwise.data.units import Conversion
 from lengthwise.errors import InputError
+from lengthwise.tables.headers import length_type_named, unit_named
 from lengthwise.tables.labels import number_text, shown
 
 _FLAGS = {"columns": "--column", "aliases": "--alias", "exclude_strata": "--exclude-stratum"}

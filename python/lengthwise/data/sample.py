@@ -168,7 +168,7 @@ class Sample:
         return sum(others, first)
 
     def resample(self, rng: np.random.Generator) -> Sample:
-        """A bootstrap replicate: of trips within strata, or of fish; normal for a published mean."""
+        """A bootstrap replicate: of trips within strata, or of fish. Summaries vary normally."""
         # One deviate moves all published means, whose combined variance is the average of theirs.
         deviate = float(rng.standard_normal())
         parts = tuple(

@@ -7,25 +7,14 @@ import re
 from typing import NamedTuple
 
 from lengthwise.errors import InputError
-from lengthwise.tables.headers import LENGTH_TYPES, LENGTH_UNITS
+from lengthwise.tables.headers import MILLIMETRES
 from lengthwise.tables.labels import shown
 
-MILLIMETRES = {"mm": 1.0, "cm": 10.0, "in": 25.4, "m": 1000.0}
 _SHORTEST_FIRST = ("SL", "FL", "TL")
 _NUMBER = r"[0-9]*\.?[0-9]+"
 _TYPE = "[FTS]L"
 _SLOPE_FIRST = re.compile(rf"({_TYPE})=(?:({_NUMBER})[*X]?)?({_TYPE})([+-]{_NUMBER})?")
 _INTERCEPT_FIRST = re.compile(rf"({_TYPE})=([+-]?{_NUMBER})\+(?:({_NUMBER})[*X]?)?({_TYPE})")
-
-
-def unit_named(text: str) -> str | None:
-    word = text.strip().lower().rstrip(".")
-    return "m" if word in ("m", "meter", "meters", "metre", "metres") else LENGTH_UNITS.get(word)
-
-
-def length_type_named(text: str) -> str | None:
-    word = re.sub("[ _]?length$", "", text.strip().lower())
-    return LENGTH_TYPES.get(word)
 
 
 class Conversion(NamedTuple):
@@ -58,7 +47,7 @@ class Conversion(NamedTuple):
         return found
 
     def between(self, origin: str | None, target: str | None) -> Conversion | None:
-        """This conversion turned to run from `origin` to `target`, either of which may be unknown."""
+        """This conversion, turned to run from `origin` to `target`. Either may be unknown."""
         if self.origin is None:
             return self._replace(origin=origin, target=target)
         if origin in (None, self.origin) and target in (None, self.target):

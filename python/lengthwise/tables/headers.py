@@ -12,6 +12,7 @@ LENGTH_UNITS = {
     **dict.fromkeys(("cm", "cms", "centimeter", "centimeters", "centimetre", "centimetres"), "cm"),
     **dict.fromkeys(("in", "inch", "inches"), "in"),
 }
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "in": 25.4, "m": 1000.0}
 LENGTH_TYPES = {"fl": "FL", "fork": "FL", "tl": "TL", "total": "TL", "sl": "SL", "standard": "SL"}
 _OTHER_UNITS = {"kg", "g", "t", "mt", "lb", "lbs", "tonnes", "tons", "yr", "yrs", "years"}
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
@@ -26,6 +27,16 @@ class Heading(NamedTuple):
     length_type: str | None
 
 
+def unit_named(text: str) -> str | None:
+    word = text.strip().lower().rstrip(".")
+    return "m" if word in ("m", "meter", "meters", "metre", "metres") else LENGTH_UNITS.get(word)
+
+
+def length_type_named(text: str) -> str | None:
+    word = re.sub("[ _]?length$", "", text.strip().lower())
+    return LENGTH_TYPES.get(word)
+
+
 def _words(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     text = text.replace("\u221e", "inf").replace("%", " percent ").replace("#", " ")
@@ -34,6 +45,7 @@ def _words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", plain.casefold())
 
 
+@lru_cache(maxsize=4096)
 def column_key(name: str) -> str:
     return "".join(_words(name))
 

@@ -68,10 +68,9 @@ class Table:
         for name in names:
             if name in self._cells and name not in self._twins.values():
                 return name
-            matches = self._by_key.get(column_key(name))
-            if not matches:
+            best = self.matches(name)
+            if not best:
                 continue
-            best = [column for rank, column in matches if rank == matches[0][0]]
             if len(best) > 1 and not self._interchangeable(best):
                 raise InputError(
                     f"{self.name} has {len(best)} columns that could be {names[0]} "
@@ -79,6 +78,11 @@ class Table:
                 )
             return best[0]
         return None
+
+    def matches(self, name: str) -> list[str]:
+        """The headers that fit `name` best."""
+        found = self._by_key.get(column_key(name), [])
+        return [column for rank, column in found if rank == found[0][0]]
 
     def has(self, *names: str) -> bool:
         """Whether there is a column for every one of `names`."""
@@ -137,6 +141,18 @@ class Table:
         if isinstance(cells, Labels):
             values, unreadable = values[cells.codes], unreadable[cells.codes]
         return Numbers(values, unreadable, unit)
+
+    def header(self, column: str) -> str:
+        """The header as typed, which differs from the column's name only when it is repeated."""
+        return self._twins.get(column, column)
+
+    def with_header(self) -> Table:
+        """The table with its first row, which looked like data, as the header."""
+        from lengthwise.tables.tidying import name_columns
+
+        header = [self.cell(0, column).replace("nan", "") for column in self._cells]
+        cells, twins = name_columns(header, [cells[1:] for cells in self._cells.values()])
+        return replace(self, _cells=cells, rows=self.rows[1:], has_header=True, _twins=twins)
 
     def cell(self, row: int, column: str) -> str:
         cells = self._cells[column]

@@ -1,0 +1,211 @@
+"""The life-history table: its columns, their synonyms, and a `LifeHistory` for each row."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lengthwise.biology.life_history import NUMERIC_COLUMNS, LifeHistory
+from lengthwise.errors import InputError
+from lengthwise.tables import LedgerEntry, Table, name_key
+from lengthwise.tables.columns import Columns, vocabulary
+from lengthwise.tables.headers import MILLIMETRES, heading, length_type_named, unit_named
+from lengthwise.tables.labels import MISSING_NUMBERS, listed, shown
+
+LIFE_COLUMNS = vocabulary(
+    stock="stock_name species species_name common_name common name taxon especie espece spp",
+    scientific_name="sci_name latin_name scientific species binomial",
+    common_name="common comname",
+    code="species_code species_cd sp_code spec_code",
+    life_history="label parameter_set",
+    family="",
+    source="reference citation",
+    unit="units length_unit length_units",
+    length_type="measurement_type type_of_length",
+    conversion="length_conversion",
+    linf="l_infinity loo asymptotic_length vb_linf",
+    k="vbk growth_k k_growth growth_rate growth_coefficient",
+    t0="tzero to vb_t0 a0",
+    max_age="tmax amax age_max maximum_age longevity lifespan",
+    m="natural_mortality nat_mort",
+    lm="l50 lm50 m50 lmat lmat50 l50_mat mat50 length_at_maturity maturity_length",
+    lm95="l95 m95 lmat95 l95_mat mat95",
+    lc="length_at_first_capture length_at_capture",
+    weight_a="wa lwa wla wlen_a a walpha alpha",
+    weight_b="wb lwb wlb wlen_b b wbeta beta",
+    length_cv="cv_linf cv_length len_cv",
+    linf_se="se_linf",
+    k_se="se_k",
+    m_se="se_m",
+    lm_se="se_lm l50_se",
+    linf_k_corr="",
+    female_b0="",
+    female_b1="",
+    fecundity_a="",
+    fecundity_b="",
+)
+_NAMES = ("scientific_name", "common_name", "code")
+_TEXTS = (*_NAMES, "life_history", "family", "source", "unit", "length_type", "conversion")
+_LENGTHS = ("lm", "lm95", "lc", "linf_se", "lm_se")
+_MAY_BE_NEGATIVE = ("t0", "female_b0")
+
+
+class LifeRow(NamedTuple):
+    """A life history, with what the table says beside it."""
+
+    life: LifeHistory
+    row: int
+    other_names: tuple[str, ...]
+    conversion: str | None
+    faults: tuple[str, ...]
+    """Cells that could not be read."""
+
+
+class LifeTable(NamedTuple):
+    name: str
+    rows: tuple[LifeRow, ...]
+    named: bool
+    """Whether it has a column of stock names."""
+    columns: Mapping[str, str]
+    unused: tuple[str, ...]
+    ledger: tuple[LedgerEntry, ...]
+    warnings: tuple[str, ...]
+
+
+def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -> LifeTable:
+    """`mapped` gives the headers of columns with unusual names; `unit` is the user's word."""
+    columns = Columns(table, LIFE_COLUMNS, mapped)
+    columns.require("linf")
+    columns.require("k")
+    if not len(table):
+        raise InputError(f"{table.name} has a header but no life histories: add a row a stock.")
+    stocks = columns.labels("stock")
+    texts = {r: found.to_array() for r in _TEXTS if (found := columns.labels(r)) is not None}
+    names = np.full(len(table), "", object) if stocks is None else stocks.to_array()
+    for role in _NAMES:
+        names = np.where(names == "", texts.get(role, ""), names)
+    named = bool((names != "").any())
+    faults: dict[int, list[str]] = {}
+    warnings: list[str] = []
+    fields = _numbers(columns, faults, warnings)
+    fields |= _scales(columns, texts, fields, unit, faults)
+    fields |= {r: texts[r].tolist() for r in ("scientific_name", "family", "source") if r in texts}
+    others = [texts[role].tolist() for role in _NAMES if role in texts]
+    rows = {
+        index: LifeRow(
+            LifeHistory(
+                stock=name or "stock",
+                **{key: v for key, values in fields.items() if (v := values[index]) == v != ""},
+            ),
+            row,
+            tuple(other[index] for other in others if other[index]),
+            texts["conversion"][index] or None if "conversion" in texts else None,
+            tuple(faults.get(index, ())),
+        )
+        for index, (name, row) in enumerate(zip(names.tolist(), table.rows.tolist(), strict=True))
+        if name or not named
+    }
+    _label_alternatives(rows, columns)
+    nameless = table.rows[names == ""] if named else ()
+    ledger = table.ledger + LedgerEntry.of(table.name, "no stock name", nameless, suspect=True)
+    found_rows = tuple(rows.values())
+    return LifeTable(
+        table.name, found_rows, named, columns.used, columns.unused(), ledger, tuple(warnings)
+    )
+
+
+def _numbers(
+    columns: Columns, faults: dict[int, list[str]], warnings: list[str]
+) -> dict[str, list[Any]]:
+    table, fields = columns.table, {}
+    for role in NUMERIC_COLUMNS:
+        if (column := columns.find(role)) is None:
+            continue
+        values, unreadable, _ = table.parse(column, missing_codes=False)
+        coded = np.isin(values, MISSING_NUMBERS) if (values < 0).any() else []
+        if role in _MAY_BE_NEGATIVE and (values == -9).any():
+            where = table.where_is(int((values == -9).argmax()), column)
+            warnings.append(f"{where}: -9 is read as missing. If it is the value, write -9.001.")
+        values[coded] = np.nan
+        for index in np.flatnonzero(unreadable).tolist():
+            faults.setdefault(index, []).append(
+                f"{table.where_is(index, column)}: {shown(table.cell(index, column))} is not a "
+                "number. Give one number, or leave the cell empty."
+            )
+        fields[role] = values.tolist()
+    return fields
+
+
+def _unit_of(table: Table, column: str) -> str | None:
+    return heading(column).unit or table.parse(column).unit
+
+
+def _scales(
+    columns: Columns,
+    texts: Mapping[str, np.ndarray],
+    fields: Mapping[str, list[Any]],
+    given: str | None,
+    faults: dict[int, list[str]],
+) -> dict[str, list[Any]]:
+    """Each row's unit and length type, and its other lengths in the unit of its `linf`."""
+    table, linf = columns.table, columns.used["linf"]
+    headers = {role: columns.used[role] for role in _LENGTHS if role in columns.used}
+    own_units = {role: unit for role, h in headers.items() if (unit := _unit_of(table, h))}
+    stated = _unit_of(table, linf)
+    if given and stated and given != stated:
+        raise InputError(
+            f"{table.name} says that linf is in {stated}, but --life-unit says {given}: "
+            "correct one of them."
+        )
+    types = {kind for h in (linf, *headers.values()) if (kind := heading(h).length_type)}
+    if len(types) > 1:
+        raise InputError(
+            f"{table.name} mixes the length types {listed(sorted(types))}: convert all to one."
+        )
+    unit = given or stated or next(iter(own_units.values()), "")
+    scales: dict[str, list[Any]] = {}
+    for role, default, parse, choices in (
+        ("unit", unit, unit_named, "mm, cm or in"),
+        ("length_type", next(iter(types), ""), length_type_named, "FL, TL or SL"),
+    ):
+        scales[role] = [default] * len(table)
+        meanings = {text: parse(text) for text in set(texts.get(role, ())) if text}
+        for index, text in enumerate(texts.get(role, ())):
+            if text and (meanings[text] is None or default not in ("", meanings[text])):
+                cure = f"give {choices}" if meanings[text] is None else f"{default} is also stated"
+                where = table.where_is(index, columns.used[role])
+                faults.setdefault(index, []).append(f"{where}: {shown(text)} is wrong: {cure}.")
+            elif text:
+                scales[role][index] = meanings[text]
+    for role, own in own_units.items():
+        if own != unit:
+            scales[role] = [v * MILLIMETRES[own] / MILLIMETRES[unit] for v in fields[role]]
+    return scales
+
+
+def _label_alternatives(rows: dict[int, LifeRow], columns: Columns) -> None:
+    """Where a stock has several rows, label each by a column that tells them apart."""
+    by_stock: dict[str, list[int]] = {}
+    for index, row in rows.items():
+        by_stock.setdefault(name_key(row.life.stock), []).append(index)
+    repeated = [indices for indices in by_stock.values() if len(indices) > 1]
+    if not repeated:
+        return
+    table = columns.table
+    preferred = [columns.used[role] for role in ("life_history", "source") if role in columns.used]
+    wordy = [column for column in columns.unused() if table.parse(column).unreadable.any()]
+    candidates = [table.raw(column).cleaned().to_array() for column in (*preferred, *wordy)]
+    for indices in repeated:
+        labels = _distinct(candidates, indices) or [f"row {rows[i].row}" for i in indices]
+        stock = rows[indices[0]].life.stock
+        for index, label in zip(indices, labels, strict=True):
+            life = replace(rows[index].life, stock=stock, label=label)
+            rows[index] = rows[index]._replace(life=life)
+
+
+def _distinct(candidates: Sequence[np.ndarray], indices: list[int]) -> list[str] | None:
+    found = (column[indices].tolist() for column in candidates)
+    return next((each for each in found if all(each) and len(set(each)) == len(each)), None)

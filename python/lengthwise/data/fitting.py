@@ -1,0 +1,155 @@
+"""Bringing lengths to the unit and type of a life history, and seeing whether they fit it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.data.pieces import Piece, Scale
+from lengthwise.data.records import SLACK, Records
+from lengthwise.data.summaries import Summary
+from lengthwise.data.units import Conversion, likely_slip
+from lengthwise.errors import NotAssessableError
+from lengthwise.tables import LedgerEntry
+from lengthwise.tables.headers import MILLIMETRES
+from lengthwise.tables.labels import Floats, Mask
+
+_IMPOSSIBLE = 2.0
+"""Times Linf. No fish is this long, so the entry is a slip."""
+_UNUSUAL = 1.3
+"""Times Linf: three standard deviations above it when length at age varies by 10%."""
+_TINY = 0.15
+_TYPICAL = 0.55
+_NOTICEABLE = 0.01
+
+
+class LengthTypeError(NotAssessableError):
+    """The data and the life history measure fish differently, and nothing links the two."""
+
+
+def _linear(scale: Scale, life: LifeHistory, conversion: Conversion | None) -> tuple[float, float]:
+    """The slope and intercept that take lengths on `scale` to the life history's."""
+    unit, kind = scale
+    factor = MILLIMETRES[unit] / MILLIMETRES[life.unit] if unit and life.unit else 1.0
+    if kind and kind == life.length_type:
+        return factor, 0.0
+    fitted = conversion and conversion.between(kind or None, life.length_type)
+    if fitted is None:
+        if kind and life.length_type:
+            raise LengthTypeError(
+                f"The lengths are {kind} but the life history is in {life.length_type}, and no "
+                f"conversion links them: give --conversion {life.length_type}=a*{kind}+b "
+                "with your numbers, or a column conversion in the life history."
+            )
+        return factor, 0.0
+    if life.linf > 0 and (fault := fitted.fault_at(_TYPICAL * life.linf)):
+        raise LengthTypeError(fault)
+    return factor * fitted.slope, fitted.intercept
+
+
+def converted(piece: Piece, life: LifeHistory, conversion: Conversion | None) -> Piece:
+    if conversion is None and piece.scales == (("", ""),):
+        return piece
+    lines = [_linear(scale, life, conversion) for scale in piece.scales]
+    part = piece.part
+    if part is None or lines == [(1.0, 0.0)]:
+        return piece
+    lcs = tuple(float(f"{a * lc + b:.12g}") for lc, (a, b) in zip(piece.lcs, lines, strict=True))
+    if isinstance(part, Summary):
+        slope, shift = lines[0]
+        part = part._replace(mean=slope * part.mean + shift, se=part.se and slope * part.se)
+    else:
+        slopes, shifts = np.array(lines)[0 if piece.scale is None else piece.scale].T
+        length = slopes * part.length + shifts
+        width = None if part.width is None else slopes * part.width
+        part = replace(part, length=np.where(length > 0, length, np.nan), width=width)
+    remarks = piece.remarks
+    if conversion and any(kind != life.length_type or not kind for _, kind in piece.scales):
+        used = (conversion.between(kind or None, life.length_type) for _, kind in piece.scales)
+        remarks += tuple({f"Lengths are converted by {each}." for each in used if each})
+    return piece._replace(part=part, lcs=lcs, remarks=remarks)
+
+
+def unit_fault(pieces: Sequence[Piece], linf: float) -> str | None:
+    """Why these lengths, taken together, cannot be in the unit of `linf`."""
+    fish = large = small = logs = 0.0
+    for piece in pieces:
+        part = piece.part
+        if isinstance(part, Summary):
+            if _TINY * linf < part.mean < _IMPOSSIBLE * linf and len(pieces) < 50:
+                return None
+            length, count = np.array([part.mean]), np.ones(1)
+        elif part is not None:
+            measured = part.measured()
+            step = 1 + len(measured.length) // 5000
+            length, count = measured.length[::step], measured.count[::step] * step
+        else:
+            continue
+        fish += count.sum()
+        large += count[length > _IMPOSSIBLE * linf].sum()
+        small += count[length < _TINY * linf].sum()
+        logs += float((count * np.log(np.maximum(length, SLACK))).sum())
+    if not fish or (large <= 0.5 * fish and small < 0.99 * fish):
+        return None
+    typical = float(np.exp(logs / fish))
+    return f"The lengths (typically {typical:.3g}) do not fit Linf ({linf:g}). " + likely_slip(
+        typical / (_TYPICAL * linf)
+    )
+
+
+def screened(piece: Piece, life: LifeHistory, ledger: list[LedgerEntry]) -> Piece:
+    """The piece without impossible lengths, and with a word on unusual ones."""
+    part, linf = piece.part, life.linf
+    if isinstance(part, Summary) and not _TINY * linf < part.mean < _IMPOSSIBLE * linf:
+        fault = unit_fault([piece], linf)
+        return piece._replace(faults=(*piece.faults, fault)) if fault else piece
+    if not isinstance(part, Records) or not len(part.length):
+        return piece
+    fish = float(part.count.sum())
+    notes: dict[bool, list[str]] = {True: [], False: []}
+    if fish >= 20 and (fault := unit_fault([piece], linf)):
+        return piece._replace(faults=(*piece.faults, fault))
+    impossible = part.length > _IMPOSSIBLE * linf
+    if (slips := impossible & (part.count > 0)).any():
+        ledger += _entries(piece, slips, life)
+        number = float(part.count[slips].sum())
+        guess = "a slip of unit or typing" if life.unit == "mm" else "an entry in mm"
+        notes[number >= _NOTICEABLE * fish].append(
+            f"{_fish(number, part.length[slips])} left out as over twice Linf ({linf:g}), likely "
+            f"{guess}: correct the rows in the ledger."
+        )
+    if impossible.any():
+        mapped = part.clusters is not None and part.clusters.size is not None
+        unmeasured = np.where(impossible, np.nan, part.length)
+        part = replace(part, length=unmeasured) if mapped else part.take(~impossible)
+    if (unusual := (part.length > _UNUSUAL * linf) & (part.count > 0)).any():
+        number = float(part.count[unusual].sum())
+        notes[number >= _NOTICEABLE * fish].append(
+            f"{_fish(number, part.length[unusual])} kept though far above Linf ({linf:g}): check "
+            "the records and the life history."
+        )
+    return piece._replace(
+        part=part,
+        cautions=(*piece.cautions, *notes[True]),
+        remarks=(*piece.remarks, *notes[False]),
+    )
+
+
+def _fish(number: float, lengths: Floats) -> str:
+    low, high = f"{lengths.min():.5g}", f"{lengths.max():.5g}"
+    count = max(1, round(number))
+    sizes = low if low == high else f"{low} to {high}"
+    return f"{count:,} fish of {sizes} {'is' if count == 1 else 'are'}"
+
+
+def _entries(piece: Piece, slips: Mask, life: LifeHistory) -> Iterator[LedgerEntry]:
+    if piece.origin is None:
+        return
+    files, rows = piece.origin.files[slips], piece.origin.rows[slips]
+    label = "" if life.label == "base" else f" ({life.label})"
+    reason = f"{life.stock}{label}: over twice Linf, likely in another unit"
+    for file in files.used():
+        yield from LedgerEntry.of(file, reason, rows[files.test(file.__eq__)], suspect=True)

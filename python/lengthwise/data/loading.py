@@ -1,0 +1,186 @@
+"""From the user's files and options to stocks and samples."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.biology.life_table import LifeTable
+from lengthwise.data import inputs
+from lengthwise.data.dataset import Dataset, Reading, merged
+from lengthwise.data.matching import Matcher
+from lengthwise.data.names import Names, read_aliases
+from lengthwise.data.observations import Observations, Reader
+from lengthwise.data.options import ReadOptions
+from lengthwise.data.periods import parse_period
+from lengthwise.data.pieces import record_pieces, summary_pieces
+from lengthwise.data.readers import BUILTIN_READERS
+from lengthwise.data.selection import Condition, conditions_of, filter_observations, filter_table
+from lengthwise.data.settling import settle
+from lengthwise.errors import InputError
+from lengthwise.tables import InputFile, Ledger, Source, Table
+from lengthwise.tables.labels import listed, shown
+
+_NO_OPTIONS = ReadOptions()
+
+
+def load_life_histories(
+    source: Source, options: ReadOptions = _NO_OPTIONS
+) -> tuple[LifeHistory, ...]:
+    """Every row of a life-history table. A cell that is not a number is an error."""
+    table = inputs.open_life_table(source, options)
+    inputs.check_mapping(options, (), table)
+    life, _ = inputs.life_table_of(table, replace(options, pick=options.pick + options.where))
+    if faults := [fault for row in life.rows for fault in row.faults]:
+        raise InputError(" ".join(faults[:5]))
+    return tuple(row.life for row in life.rows)
+
+
+def load(
+    data: Source | Sequence[Source],
+    life_history: Source | None = None,
+    options: ReadOptions = _NO_OPTIONS,
+    readers: Sequence[Reader] = BUILTIN_READERS,
+) -> Dataset:
+    """Read the data and match them to their life histories.
+
+    Raises `InputError` for what stops the whole run. What stops one stock is in its `faults`.
+    """
+    sources = list(data) if isinstance(data, list | tuple) else [data]
+    claims, files, warnings = inputs.open_data(sources, options, readers)  # type: ignore[arg-type]
+    tables = {table.name: table for claim in claims for table in claim.tables}
+    life_source = None if life_history is None else inputs.open_life_table(life_history, options)
+    inputs.check_mapping(options, list(tables.values()), life_source)
+    conditions = conditions_of(options.where, "--where")
+    on_rows = [condition for condition in conditions if not condition.on_stock]
+    every = [found for claim in claims for found in _observe(claim, on_rows, options, warnings)]
+    life = _life(life_source, on_rows, tables, options, warnings)
+    aliases, alias_files = read_aliases(options.aliases)
+    matcher = Matcher(Names(life, aliases), options)
+    every = matcher.name_stocks(settle(every, options), tables, conditions)
+    warnings += [warning for each in conditions if each.applied for warning in each.check()]
+    pools = options.pools()
+    pieces = list(record_pieces([each for each in every if not each._is_summary], pools))
+    pieces += [piece for each in every if each._is_summary for piece in summary_pieces(each, pools)]
+    ledger = [entry for each in every for entry in each.ledger] + list(life.ledger if life else ())
+    if not pieces:
+        reasons = " ".join(map(str, ledger[:5])) or "Add rows below the header."
+        raise InputError(f"No lengths are left in {listed(tables)}. {reasons}")
+    stocks = matcher.stocks(pieces)
+    entries = Ledger.of([*ledger, *merged(matcher.ledger)])
+    suspect = [str(entry) for entry in entries if entry.suspect]
+    warnings += [text for each in every for text in each.warnings] + matcher.warnings
+    warnings += [*(life.warnings if life else ()), *suspect[:10]]
+    warnings += [f"The ledger has {len(suspect) - 10} more such entries."] * (len(suspect) > 10)
+    warnings += [
+        f"--pool {pool.label} covers none of the data's years."
+        for pool in pools
+        if not any(piece.period == pool for piece in pieces)
+    ]
+    return Dataset(
+        stocks,
+        tuple(row.life for row in life.rows) if life else (),
+        entries,
+        tuple(_input_files(files, life_source, alias_files)),
+        tuple(dict.fromkeys(warnings)),
+        tuple(_readings(every, tables, life, life_source)),
+    )
+
+
+def _observe(
+    claim: inputs.Claim, conditions: list[Condition], options: ReadOptions, warnings: list[str]
+) -> Iterator[Observations]:
+    filtered = [filter_table(table, conditions) for table in claim.tables]
+    for found in inputs.observations_of(inputs.Claim(claim.reader, filtered), options):
+        own = [table for table in filtered if table.name == found.file] or filtered
+        for condition in conditions:
+            if any(table.has(condition.column) for table in own):
+                continue
+            if condition.role in found._text:
+                found = filter_observations(found, condition)
+            elif condition.applied and not any(t.has(condition.column) for t in filtered):
+                warnings.append(
+                    f"{found.file} has no column {condition.column}, so all of it counts."
+                )
+        yield found
+
+
+def _life(
+    table: Table | None,
+    conditions: list[Condition],
+    data: dict[str, Table],
+    options: ReadOptions,
+    warnings: list[str],
+) -> LifeTable | None:
+    """`--where` on a column that only the life-history table has picks its rows."""
+    there = [each for each in conditions if table is not None and table.has(each.column)]
+    for condition in conditions:
+        if not condition.applied and condition not in there:
+            columns = dict.fromkeys(shown(name) for each in data.values() for name in each.columns)
+            raise InputError(
+                f"--where: no file has a column {shown(condition.column)}. There are "
+                f"{listed(columns, 40)}."
+            )
+    if table is None:
+        return None
+    shared = conditions_of(
+        [f"{c.column}{'!' * c.negated}={v}" for c in there if c.applied for v in c.values],
+        "--where",
+    )
+    picked = filter_table(table, only := [each for each in there if not each.applied])
+    for condition in only:
+        condition.check()
+    life, more = inputs.life_table_of(picked, options, shared)
+    warnings += more
+    return life
+
+
+def _input_files(
+    files: list[InputFile], life: Table | None, aliases: list[InputFile]
+) -> Iterator[InputFile]:
+    yield from files
+    if life is not None:
+        yield replace(life.file, role="life_history")
+    yield from (replace(file, role="aliases") for file in aliases)
+
+
+def _readings(
+    every: Sequence[Observations],
+    tables: dict[str, Table],
+    life: LifeTable | None,
+    life_source: Table | None,
+) -> Iterator[Reading]:
+    for found in every:
+        table = tables.get(found.file)
+        units, types, stocks, periods = (
+            [name for name in found._text[role].used() if name] if role in found._text else []
+            for role in ("unit", "length_type", "stock", "period")
+        )
+        periods.sort(key=lambda label: parse_period(label) or (10_000, 0, label))
+        yield Reading(
+            found.file,
+            table.file.how if table is not None else "",
+            found.layout,
+            len(found if table is None else table),
+            dict(found.columns),
+            found.unused,
+            tuple(units),
+            tuple(types),
+            len(stocks),
+            tuple(periods),
+            found.remarks,
+        )
+    if life is not None and life_source is not None:
+        lives = [row.life for row in life.rows]
+        yield Reading(
+            life.name,
+            life_source.file.how,
+            "life histories",
+            len(life_source),
+            dict(life.columns),
+            life.unused,
+            tuple(sorted({each.unit for each in lives if each.unit})),
+            tuple(sorted({each.length_type for each in lives if each.length_type})),
+            len({each.stock for each in lives}),
+        )

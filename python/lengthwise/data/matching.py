@@ -1,0 +1,177 @@
+"""Giving every row its stock, and every stock its life histories."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.biology.life_table import LifeRow
+from lengthwise.data.fitting import LengthTypeError, converted, screened, unit_fault
+from lengthwise.data.names import Names
+from lengthwise.data.observations import Observations
+from lengthwise.data.options import ReadOptions
+from lengthwise.data.pieces import Piece
+from lengthwise.data.records import Records
+from lengthwise.data.selection import Condition, rejected_stocks
+from lengthwise.data.settling import has_fish
+from lengthwise.data.stocks import Stock, samples_of
+from lengthwise.data.units import Conversion
+from lengthwise.errors import InputError
+from lengthwise.tables import Labels, LedgerEntry, Table
+from lengthwise.tables.labels import listed
+
+_UNNAMED = "stock"
+
+
+class Matcher:
+    def __init__(self, names: Names, options: ReadOptions) -> None:
+        self._names, self._options = names, options
+        self._conversion = Conversion.parse(options.conversion) if options.conversion else None
+        self._type_errors: list[str] = []
+        self.ledger: list[LedgerEntry] = []
+        self.warnings: list[str] = []
+
+    def name_stocks(
+        self, every: list[Observations], tables: Mapping[str, Table], conditions: list[Condition]
+    ) -> list[Observations]:
+        """With the life-history table's names. A row that only carries the design has none."""
+        chosen = [condition for condition in conditions if condition.on_stock]
+        named = [
+            self._named(found, tables.get(found.file), chosen) if "stock" in found._text else found
+            for found in every
+        ]
+        present = {n for each in named if "stock" in each._text for n in each._text["stock"].used()}
+        present.discard("")
+        return [
+            found
+            if "stock" in found._text
+            else found._with(stock=Labels.constant(self._only(found, present, chosen), len(found)))
+            for found in named
+        ]
+
+    def _named(
+        self, found: Observations, table: Table | None, chosen: list[Condition]
+    ) -> Observations:
+        own, others = found._text["stock"], found._other_names
+        names = [name and self._names.resolve(name, others.get(name, ())) for name in own.names]
+        nameless = own.blank()
+        found = found._noting(nameless & has_fish(found), "no stock name", suspect=True)
+        spellings = [own, Labels(own.codes, names)] + [
+            Labels(own.codes, [(*others.get(name, ()), *[name] * (i + 1))[i] for name in own.names])
+            for i in range(max(map(len, others.values()), default=0))
+        ]
+        codes = own.codes
+        for condition in chosen:
+            rejected = rejected_stocks(found, table, condition, spellings) & ~nameless
+            found = found._noting(rejected, condition.reason)
+            codes, nameless = np.where(rejected, len(names), codes.astype(int)), nameless | rejected
+        return found._with(stock=Labels(codes, [*names, ""]).renamed([*names, ""]))
+
+    def _only(self, found: Observations, present: set[str], chosen: list[Condition]) -> str:
+        """The stock of a file that names none."""
+        table = self._names.table
+        stocks = list(self._names.lives) if table and table.named else sorted(present)
+        for condition in chosen if stocks else ():
+            rejected = condition.rejects(Labels(np.arange(len(stocks)), stocks))
+            if not rejected.all():
+                stocks = [stock for stock, out in zip(stocks, rejected, strict=True) if not out]
+            condition.check()
+        if len(stocks) > 1:
+            raise InputError(
+                f"{found.file} names no stock, and there are several ({listed(stocks, 6)}): add "
+                "a column stock, name it with --column stock=HEADER, or say which stock this is "
+                "with --where stock=NAME."
+            )
+        return stocks[0] if stocks else _UNNAMED
+
+    def stocks(self, pieces: Sequence[Piece]) -> tuple[Stock, ...]:
+        by_stock: dict[str, list[Piece]] = {}
+        for piece in pieces:
+            by_stock.setdefault(piece.stock, []).append(piece)
+        lives = self._lives(list(by_stock))
+        matched = [
+            self._stock(name, by_stock[name], row)
+            for name, rows in lives.items()
+            if name in by_stock
+            for row in rows
+        ]
+        if self._type_errors and len(self._type_errors) == len(matched):
+            raise InputError(f"{matched[0].name}: {self._type_errors[0]}")
+        self._warn_of_alternatives({n: rows for n, rows in lives.items() if n in by_stock})
+        others = sorted((name for name in by_stock if name not in lives), key=str.casefold)
+        return (*matched, *self._unmatched({name: by_stock[name] for name in others}))
+
+    def _lives(self, stocks: list[str]) -> dict[str, list[LifeRow]]:
+        table = self._names.table
+        if table is None or table.named:
+            return self._names.lives
+        if len(stocks) > 1:
+            raise InputError(
+                f"{table.name} names no stock, but the data hold several ({listed(stocks, 6)}): "
+                "add a column stock to it, or choose one with --where stock=NAME."
+            )
+        return {stocks[0]: [r._replace(life=replace(r.life, stock=stocks[0])) for r in table.rows]}
+
+    def _stock(self, name: str, pieces: list[Piece], row: LifeRow) -> Stock:
+        life, faults = row.life, row.faults
+        try:
+            conversion = Conversion.parse(row.conversion) if row.conversion else self._conversion
+            if life.unit is None and (unit := _common_unit(pieces)):
+                life = replace(life, unit=unit)
+            pieces = [converted(piece, life, conversion) for piece in pieces]
+        except (LengthTypeError, InputError) as error:
+            self._type_errors.append(str(error))
+            faults += (str(error),)
+        else:
+            if 0 < life.linf < 1e9 and (fault := unit_fault(pieces, life.linf)):
+                faults += (fault,)
+            elif 0 < life.linf < 1e9:
+                pieces = [screened(piece, life, self.ledger) for piece in pieces]
+        return Stock(name, life, samples_of(pieces, life, self._options), faults)
+
+    def _unmatched(self, by_stock: dict[str, list[Piece]]) -> list[Stock]:
+        stocks, found = [], []
+        for name, pieces in by_stock.items():
+            near = self._names.near(name)
+            units = sorted({unit for piece in pieces for unit, _ in piece.scales if unit})
+            if len(units) > 1:
+                bare = LifeHistory(unit=units[0])
+                pieces = [converted(piece, bare, None) for piece in pieces]
+            samples = samples_of(pieces, None, self._options)
+            stocks.append(Stock(name, None, samples, (self._names.fault(name, near),)))
+            fish = sum(p.part.count.sum() for p in pieces if isinstance(p.part, Records))
+            amount = f"{fish:,.0f} fish" if samples[0].has_lengths else f"{len(pieces):,} means"
+            hint = f"; near: {listed(near)}" if near else ""
+            found.append((-fish, f"{name} ({amount}{hint})"))
+        if found and self._names.table is not None:
+            self.warnings.append(
+                f"No life history matches {listed(text for _, text in sorted(found))}. Add rows "
+                f"to {self._names.table.name}, or link the names with --alias."
+            )
+        return stocks
+
+    def _warn_of_alternatives(self, lives: Mapping[str, list[LifeRow]]) -> None:
+        several = [
+            f"{name} ({listed(row.life.label for row in rows)})"
+            for name, rows in lives.items()
+            if len(rows) > 1
+        ]
+        if several:
+            self.warnings.append(
+                f"Several life histories are given for {listed(several)}. Each is run; choose "
+                "with --pick COLUMN=VALUE."
+            )
+
+
+def _common_unit(pieces: Sequence[Piece]) -> str | None:
+    """The unit of the data, which a life history without one is taken to share."""
+    units = {unit for piece in pieces for unit, _ in piece.scales if unit}
+    if len(units) > 1:
+        raise InputError(
+            f"The data are in {listed(sorted(units))}, and the life history states no unit: add "
+            "a column unit to it, or give --life-unit."
+        )
+    return units.pop() if units else None

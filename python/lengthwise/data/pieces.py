@@ -1,0 +1,243 @@
+"""Cutting observations into pieces of one stock, source and period."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lengthwise.data.grouping import group_ids, rows_by_group
+from lengthwise.data.observations import Observations
+from lengthwise.data.periods import ALL, Period, parse_period, pooled
+from lengthwise.data.records import Records
+from lengthwise.data.summaries import Summary
+from lengthwise.data.survey import Survey
+from lengthwise.tables import Labels, name_key
+from lengthwise.tables.labels import Floats, Ints
+
+Scale = tuple[str, str]
+"""A unit and a length type; either is "" when not stated."""
+
+_DEFAULTS = {"width": 0.0, "weight": 1.0, "raised": 0.0, "imputed": 0.0, "stratum_weight": 1.0}
+
+
+class Piece(NamedTuple):
+    """Data as they were measured, before they meet a life history."""
+
+    stock: str
+    period: Period
+    part: Records | Summary | None
+    """None for a summary that gives no mean."""
+    scales: tuple[Scale, ...]
+    lcs: tuple[float, ...]
+    """For each scale, the Lc that the data give, or NaN."""
+    scale: Ints | None = None
+    """For each record, its place in `scales`, when there are several."""
+    cautions: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    faults: tuple[str, ...] = ()
+    origin: Origin | None = None
+
+
+class Origin(NamedTuple):
+    """The file and row of each record."""
+
+    files: Labels
+    rows: Ints
+
+
+def _period(label: str, pools: Sequence[Period]) -> Period:
+    own = ALL if label in ("", "all") else parse_period(label) or Period.named(label)
+    return pooled(own, pools)
+
+
+def summary_pieces(found: Observations, pools: Sequence[Period]) -> Iterator[Piece]:
+    def texts(name: str) -> list[str]:
+        return found._text[name].to_array().tolist() if name in found._text else [""] * len(found)
+
+    def numbers(name: str) -> list[float]:
+        return found._numbers.get(name, np.full(len(found), np.nan)).tolist()  # type: ignore[no-any-return]
+
+    periods = {label: _period(label, pools) for label in set(texts("period"))}
+    words = map(texts, ("stock", "period", "source", "unit", "length_type", "caution"))
+    values = zip(*map(numbers, ("mean_length", "se", "n", "lc")), strict=True)
+    for stock, period, source, unit, kind, caution, (mean, se, n, lc) in zip(
+        *words, values, strict=True
+    ):
+        if stock:
+            part = Summary(source, mean, se if se >= 0 else None, n if n > 0 else None)
+            cautions = (caution,) if caution else ()
+            yield Piece(
+                stock,
+                periods[period],
+                part if mean > 0 else None,
+                ((unit, kind),),
+                (lc,),
+                None,
+                cautions,
+            )
+
+
+def _joined(every: Sequence[Observations]) -> tuple[dict[str, Labels], dict[str, Floats]]:
+    text = {
+        name: [each._text.get(name) or Labels.constant("", len(each)) for each in every]
+        for name in {"period", "source"}.union(*(each._text for each in every))
+    }
+    text["file"] = [Labels.constant(each.file, len(each)) for each in every]
+    if len(every) == 1:
+        return {name: parts[0] for name, parts in text.items()}, dict(every[0]._numbers)
+    numbers = {
+        name: np.concatenate(
+            [
+                each._numbers.get(name, np.full(len(each), _DEFAULTS.get(name, np.nan)))
+                for each in every
+            ]
+        )
+        for name in set().union(*(each._numbers for each in every))
+    }
+    joined = {name: Labels.joined(parts) for name, parts in text.items()}
+    for name in joined.keys() & {"source", "stratum", "trip"}:
+        joined[name] = joined[name].renamed(joined[name].names, name_key)
+    return joined, numbers
+
+
+class _Cutter:
+    """The rows of all files together, since one source's design may span several."""
+
+    def __init__(self, every: Sequence[Observations], pools: Sequence[Period]) -> None:
+        self.text, self.numbers = text, numbers = _joined(every)
+        self.rows = np.concatenate([each._rows for each in every])
+        periods = [_period(label, pools) for label in text["period"].names]
+        self.periods = {period.label: period for period in periods}
+        self.pooled = text["period"].renamed([period.label for period in periods])
+        self.occasion, self.examples = group_ids(
+            len(self.rows), text["source"].codes, self.pooled.codes
+        )
+        self.survey = None
+        if "trip" in text:
+            maps = {
+                source: each._strata
+                for each in every
+                if each._strata is not None
+                for source in (each._text.get("source") or Labels.constant("", len(each)))[
+                    ~each._text["stratum"].blank()
+                ].used()
+            }
+            self.survey = Survey(text, self.occasion, maps, numbers.get("stratum_weight"))
+            if self.survey.weight is not None:
+                numbers["weight"] = self.survey.weight * numbers.get("weight", 1.0)
+
+    def pieces(self) -> Iterator[Piece]:
+        stocks = self.text["stock"]
+        ids, examples = group_ids(len(self.rows), stocks.codes, self.occasion)
+        seen = set()
+        for rows, example in zip(rows_by_group(ids, len(examples)), examples.tolist(), strict=True):
+            if stock := stocks.at(example):
+                seen.add((stock, int(self.occasion[example])))
+                yield self._piece(stock, int(self.occasion[example]), rows)
+        # A mapped survey that saw none of a stock in some year measured a density of 0.
+        for occasion in range(len(self.examples)) if self.survey else ():
+            if self.survey and self.survey.is_mapped(occasion):
+                source = self._source(occasion)
+                surveyed = {stock for stock, other in seen if self._source(other) == source}
+                for stock in sorted(surveyed):
+                    if (stock, occasion) not in seen:
+                        yield self._piece(stock, occasion, np.zeros(0, int))
+
+    def _source(self, occasion: int) -> str:
+        return self.text["source"].at(self.examples[occasion])
+
+    def _piece(self, stock: str, occasion: int, every: Ints) -> Piece:
+        numbers, survey = self.numbers, self.survey
+        wanted = numbers["count"][every] > 0
+        if "width" in numbers:  # empty classes show the range and the edges of the table
+            wanted |= (numbers["width"][every] > 0) & (numbers["length"][every] > 0)
+        rows = every if wanted.all() else every[wanted]
+        scales, scale = self._scales(rows)
+        cautions, faults = self._messages("caution", every), self._messages("fault", every)
+        remarks = tuple(self._imputed(rows))
+        if survey is not None:
+            cautions += tuple(survey.cautions.get(occasion, ()))
+            remarks += tuple(survey.remarks.get(occasion, ()))
+            faults += tuple(survey.faults.get(occasion, ()))
+        lcs = [np.nan] * len(scales)
+        if "lc" in numbers and len(rows):
+            lc = numbers["lc"][rows]
+            lcs = [
+                float(np.fmax.reduce(lc if scale is None else lc[scale == i]))
+                for i in range(len(scales))
+            ]
+        return Piece(
+            stock,
+            self.periods[self.pooled.at(self.examples[occasion])],
+            self._records(rows, occasion),
+            scales,
+            tuple(lcs),
+            scale,
+            cautions,
+            remarks,
+            faults,
+            Origin(self.text["file"][rows], self.rows[rows]),
+        )
+
+    def _records(self, rows: Ints, occasion: int) -> Records:
+        numbers = self.numbers
+        weight, width, raised = (
+            numbers[name][rows] if name in numbers else None
+            for name in ("weight", "width", "raised")
+        )
+        records = Records(
+            self._source(occasion),
+            numbers["length"][rows],
+            numbers["count"][rows],
+            weight,
+            width if width is not None and width.any() else None,
+            raised is not None and bool(raised.any()),
+            self.survey.clusters(rows, occasion) if self.survey else None,
+        )
+        if records.clusters is not None or "stratum" not in self.text:
+            return records
+        stratum, _ = group_ids(len(rows), self.text["stratum"].codes[rows])
+        if "stratum_weight" in numbers and self.survey is None:
+            fish = np.maximum(np.bincount(stratum, records.count), 1e-300)[stratum]
+            share = np.where(records.count > 0, numbers["stratum_weight"][rows], 0) / fish
+            weight = share * (1.0 if weight is None else weight)
+        return replace(records, stratum=stratum, weight=weight)
+
+    def _scales(self, rows: Ints) -> tuple[tuple[Scale, ...], Ints | None]:
+        columns = [self.text.get(name) for name in ("unit", "length_type")]
+        varying = [each.codes[rows] for each in columns if each and len(each.names) > 1]
+        scale, examples = group_ids(len(rows), *varying) if varying else (None, [0][: len(rows)])
+        scales = tuple(
+            (
+                columns[0].at(rows[i]) if columns[0] else "",
+                columns[1].at(rows[i]) if columns[1] else "",
+            )
+            for i in examples
+        )
+        return scales or (("", ""),), scale if len(scales) > 1 else None
+
+    def _messages(self, kind: str, rows: Ints) -> tuple[str, ...]:
+        if kind not in self.text:
+            return ()
+        labels = self.text[kind]
+        found = [
+            text for code in np.unique(labels.codes[rows]).tolist() if (text := labels.names[code])
+        ]
+        return (*found[:2], "Further rows are in the ledger.") if len(found) > 2 else tuple(found)
+
+    def _imputed(self, rows: Ints) -> Iterator[str]:
+        if "imputed" in self.numbers:
+            count = self.numbers["count"][rows]
+            if imputed := float((count * self.numbers["imputed"][rows]).sum()):
+                yield (
+                    f"{imputed:,.0f} of the {count.sum():,.0f} lengths are imputed, not measured; "
+                    "--drop-imputed leaves them out."
+                )
+
+
+def record_pieces(every: Sequence[Observations], pools: Sequence[Period]) -> Iterator[Piece]:
+    every = [each for each in every if len(each)]
+    return _Cutter(every, pools).pieces() if every else iter(())

@@ -1,0 +1,207 @@
+"""A column a year: of counts beside a column of length classes, or of the fish themselves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lengthwise.data.observations import Observations
+from lengthwise.data.options import ReadOptions
+from lengthwise.data.periods import parse_period, period_of_header
+from lengthwise.data.readers import lengths as classes
+from lengthwise.data.readers.context import context_of
+from lengthwise.data.readers.fish import columns_of
+from lengthwise.data.readers.screen import Screen, absurd, cell_message
+from lengthwise.data.records import grid_step
+from lengthwise.errors import InputError
+from lengthwise.tables import Labels, Table
+from lengthwise.tables.columns import Columns
+from lengthwise.tables.labels import Floats, listed, shown
+
+
+class WideReader:
+    name = "wide"
+    summary = "A column a year or date, of counts by length class or of single lengths."
+
+    def claim(self, tables: Sequence[Table], options: ReadOptions) -> Sequence[Table]:
+        return [table for table in tables if not table.has_header or _dated_columns(table)]
+
+    def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Observations]:
+        return (_read(table, options) for table in tables)
+
+
+def _dated_columns(table: Table) -> dict[str, str]:
+    periods = {column: period_of_header(table.header(column)) for column in table.columns}
+    return {column: period.label for column, period in periods.items() if period}
+
+
+def _read(table: Table, options: ReadOptions) -> Observations:
+    if not table.has_header and _starts_with_years(table):
+        table = table.with_header()
+    columns = columns_of(table, options)
+    periods = _dated_columns(table)
+    first = table.columns[0]
+    if not table.has_header:
+        in_classes = len(table.columns) > 1 and _are_classes(table, first)
+        periods = _numbered(table, table.columns[in_classes:], in_classes)
+    else:
+        unnamed = first not in periods and not any(map(columns.has, ("stock", "source")))
+        in_classes = classes.has_lengths(columns) or (unnamed and _are_classes(table, first))
+    if in_classes and not classes.has_lengths(columns):
+        columns.mapped["length"] = first
+    found = (_classes if in_classes else _fish)(columns, periods, options)
+    if table.has_header or len(periods) == 1:
+        return found
+    remark = f"There is no header, so the columns are taken as years 1 to {len(periods)}."
+    return replace(found, remarks=(remark,))
+
+
+def _starts_with_years(table: Table) -> bool:
+    """Whether a first row of bare numbers is a header, not fish some two metres long."""
+    cells = {column: table.cell(0, column).strip() for column in table.columns if len(table)}
+    periods = {column: parse_period(text) for column, text in cells.items()}
+    dated = [column for column, period in periods.items() if period and period.first >= 1900]
+    others = [column for column in cells if column not in dated]
+    if not dated or others not in ([], [table.columns[0]]) or len(table) < 2:
+        return False
+    if others and cells[others[0]]:
+        return False
+    below = np.concatenate([table.parse(column).values[1:] for column in dated])
+    if others or np.mean((below > 1700) & (below < 2300)) < 0.01:
+        return True
+    if len(dated) > 2 and (np.diff([float(cells[column][:4]) for column in dated]) == 1).all():
+        return True
+    raise InputError(
+        f"{table.name}, row {table.rows[0]}: {listed(cells.values(), 4)} could be years or "
+        "lengths. Put a header on top, with years written as X2015."
+    )
+
+
+def _are_classes(table: Table, column: str) -> bool:
+    values = table.parse(column).values
+    gaps = np.diff(values[~np.isnan(values)])
+    ordered = len(gaps) > 0 and bool((gaps > 0).all() or (gaps < 0).all())
+    return ordered and float(np.mean(np.isclose(gaps, np.median(gaps), rtol=0.02))) >= 0.6
+
+
+def _numbered(table: Table, columns: Sequence[str], in_classes: bool) -> dict[str, str]:
+    """Periods for columns without a header, unless they cannot all be lengths."""
+    if len(columns) == 1:
+        return {columns[0]: ""}
+    parsed = [table.parse(column).values for column in table.columns]
+    middles = [np.median(values[values > 0]) for values in parsed if (values > 0).any()]
+    unlike = bool(middles) and max(middles) > 3 * min(middles)
+    # Three rising, evenly spaced lengths could be chance; the table must then look like counts.
+    doubtful = in_classes and len(table) < 4 and not unlike
+    if doubtful or (unlike and not in_classes):
+        raise InputError(
+            f"{table.name} has no header, and what its columns hold is unclear. Add one: "
+            "length and count, or length and the years, or the years alone."
+        )
+    return {column: str(number) for number, column in enumerate(columns, 1)}
+
+
+class _Stacked:
+    """The cells of the yearly columns, one column after another."""
+
+    def __init__(self, table: Table, periods: dict[str, str]) -> None:
+        self.table, self.headers = table, list(periods)
+        self.row = np.tile(np.arange(len(table)), len(periods))
+        self.screen = Screen(table.name, table.rows[self.row])
+        parsed = [table.parse(column) for column in periods]
+        self.values = np.concatenate([each.values for each in parsed])
+        self.units = {each.unit for each in parsed} - {None}
+        unreadable = absurd(self.values, np.concatenate([each.unreadable for each in parsed]))
+        self.drop(unreadable, "a cell is not a usable number", "is not a number, so it is left out")
+        labels = list(periods.values())
+        codes = np.repeat(np.arange(len(labels)), len(table))
+        self.period = Labels(codes, labels).renamed(labels)
+
+    def drop(self, cells: np.ndarray, reason: str, fault: str, kind: str = "caution") -> None:
+        def message(cell: int) -> str:
+            column, row = divmod(cell, len(self.table))
+            return cell_message(self.table, self.headers[column], fault)(row)
+
+        self.screen.drop(cells, reason, message, kind)
+
+    def observations(
+        self, layout: str, columns: Columns, text: dict[str, Labels], numbers: dict[str, Floats]
+    ) -> Observations:
+        text = {name: labels[self.row] for name, labels in text.items()}
+        if any(self.period.names):
+            text["period"] = self.period
+        role = "count" if layout.startswith("classes") else "length"
+        return Observations(
+            self.table.name,
+            layout,
+            self.screen.rows,
+            text | self.screen.messages,
+            numbers,
+            {**columns.used, role: listed(self.headers, 8)},
+            tuple(column for column in columns.unused() if column not in self.headers),
+            (*self.table.ledger, *self.screen.ledger),
+        )
+
+
+def _classes(columns: Columns, periods: dict[str, str], options: ReadOptions) -> Observations:
+    table = columns.table
+    lengths = classes.read_lengths(columns, *classes.length_column(columns, options.length_type))
+    text = context_of(columns, lengths.column, lengths.unit)
+    cells = _Stacked(table, periods)
+    cells.drop(cells.values < 0, "a negative count", "is negative, which no count can be", "fault")
+    width = _class_widths(lengths, text, options)
+    length = (lengths.values + (width / 2 if lengths.kind == "lower" else 0))[cells.row]
+    count = np.where(cells.values > 0, cells.values, 0.0)
+    lost = ~(length > 0) & (count > 0)
+    message = cell_message(table, lengths.column, "is no length, so its fish are left out")
+    cells.screen.drop(lost, "no usable length", lambda cell: message(int(cells.row[cell])))
+    count[lost] = 0
+    numbers = {
+        "length": np.where(length > 0, length, np.nan),
+        "count": count,
+        "width": width[cells.row],
+        "raised": (np.abs(count - count.round()) > 1e-6 * np.minimum(count, 1)) * 1.0,
+    }
+    return cells.observations("classes, wide", columns, text, numbers)
+
+
+def _class_widths(
+    lengths: classes.Lengths, text: dict[str, Labels], options: ReadOptions
+) -> Floats:
+    values = lengths.values
+    if options.class_width is not None:
+        return np.full(len(values), options.class_width)
+    width = lengths.width
+    if width is None and lengths.kind == "length" and not text.keys() & {"stock", "source"}:
+        width = np.full(len(values), grid_step(values))  # uneven lengths are exact
+    elif width is None:
+        series = [text[name].codes for name in ("stock", "source") if name in text]
+        width = classes.infer_widths(values, lengths.kind, series, None)
+    if lengths.kind == "lower" and not (width[values >= 0] > 0).all():
+        raise InputError(
+            f"The width of the classes in {shown(lengths.column)} cannot be told from the table: "
+            "give it with --class-width."
+        )
+    return np.where(width > 0, width, 0.0)
+
+
+def _fish(columns: Columns, periods: dict[str, str], options: ReadOptions) -> Observations:
+    table = columns.table
+    cells = _Stacked(table, periods)
+    text = context_of(columns, None, cells.units.pop() if len(cells.units) == 1 else None)
+    for column in columns.unused():
+        numeric = ~np.isnan(table.parse(column).values)
+        if column not in periods and numeric.any() and column == table.columns[0]:
+            raise InputError(
+                f"{table.name} has a column a year, and {shown(column)} beside them. If that "
+                f"holds length classes, give --column length={column}; if not, delete it."
+            )
+    cells.drop(cells.values < 0, "a negative length", "is negative, so it is left out")
+    cells.screen.drop(cells.values == 0, "no length")
+    present = cells.values > 0
+    numbers = {"length": np.where(present, cells.values, np.nan), "count": present * 1.0}
+    if options.class_width:
+        numbers["width"] = np.full(len(present), options.class_width)
+    return cells.observations("fish, wide", columns, text, numbers)

@@ -1,0 +1,78 @@
+"""Which column of a table plays which part, by its usual names or as the user says."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from lengthwise.errors import InputError
+from lengthwise.tables.headers import column_key
+from lengthwise.tables.labels import Labels, listed, shown
+from lengthwise.tables.table import Table
+
+Vocabulary = Mapping[str, Sequence[str]]
+"""Our name for a column, and its synonyms from the best to the least."""
+
+
+def vocabulary(**synonyms: str) -> dict[str, tuple[str, ...]]:
+    return {name: (name, *words.split()) for name, words in synonyms.items()}
+
+
+def known_keys(*vocabularies: Vocabulary) -> frozenset[str]:
+    return frozenset(column_key(n) for each in vocabularies for ns in each.values() for n in ns)
+
+
+class Columns:
+    """Finds columns by role, and remembers which were used."""
+
+    def __init__(self, table: Table, names: Vocabulary, mapped: Mapping[str, str]) -> None:
+        self.table = table
+        self.used: dict[str, str] = {}
+        self._names = names
+        self._unwanted = {role for role, header in mapped.items() if not header}
+        self.mapped = {
+            role: column
+            for role, header in mapped.items()
+            if role in names and header and (column := table.find(header))
+        }
+
+    def has(self, role: str) -> bool:
+        if role in self.mapped or role in self._unwanted:
+            return role in self.mapped
+        return any(self._free(name) for name in self._names[role])
+
+    def find(self, role: str) -> str | None:
+        """The header that plays `role`. No column plays two."""
+        if role in self.used or role in self._unwanted:
+            return self.used.get(role)
+        column = self.mapped.get(role)
+        for name in () if column else self._names[role]:
+            if self._free(name):
+                try:
+                    column = self.table.find(name)
+                except InputError as error:
+                    raise InputError(f"{error} Or choose with --column {role}=HEADER.") from None
+                break
+        if column is not None:
+            self.used[role] = column
+        return column
+
+    def require(self, role: str) -> str:
+        column = self.find(role)
+        if column is None:
+            raise InputError(
+                f"{self.table.name} has no column {role}. Its columns are "
+                f"{listed(map(shown, self.table.columns), 30)}: add one, or name it with "
+                f"--column {role}=HEADER."
+            )
+        return column
+
+    def labels(self, role: str) -> Labels | None:
+        column = self.find(role)
+        return None if column is None else self.table.raw(column).cleaned()
+
+    def unused(self) -> tuple[str, ...]:
+        return tuple(column for column in self.table.columns if column not in self.used.values())
+
+    def _free(self, name: str) -> bool:
+        matches = self.table.matches(name)
+        return any(c not in self.used.values() and c not in self.mapped.values() for c in matches)
