@@ -1,0 +1,42 @@
+#include "../src/age_structure.hpp"
+
+#include "../src/parallel.hpp"
+#include "binding.hpp"
+
+namespace lengthwise::binding {
+namespace {
+
+// `r0` has a value for each parameter set; `numbers` and `luck` have a row for each.
+py::tuple run(double m, double steepness, const Array& output, const Array& share,
+              const Array& weight, const Array& catches, const Array& r0, const Array& numbers,
+              const Array& luck, const SharedExecution& shared) {
+  if (share.ndim() != 2 || numbers.ndim() != 2 || luck.ndim() != 2 ||
+      numbers.shape(0) != r0.size() || luck.shape(0) != r0.size()) {
+    throw std::invalid_argument("share needs a row a fleet; numbers and luck, a row for each r0");
+  }
+  Array end({r0.size(), luck.shape(1), numbers.shape(1)});
+  Array mean({r0.size(), luck.shape(1), numbers.shape(1)});
+  Array f({r0.size(), luck.shape(1), share.shape(0)});
+  const AgeStructure model{m, steepness, view(output), view(share), view(weight), view(catches)};
+  const AgeHistory all{writable(end), writable(mean), writable(f)};
+  released(shared, [&, r0s = view(r0), starts = view(numbers),
+                    lucks = view(luck)](const Execution& execution) {
+    parallel_for(r0s.size(), 1, execution, [&](Piece set) {
+      const auto row = [&](auto rows) {
+        const std::size_t width = rows.size() / r0s.size();
+        return rows.subspan(set.begin * width, width);
+      };
+      run_ages(model, {r0s[set.begin], row(starts), row(lucks)},
+               {row(all.end_numbers), row(all.mean_numbers), row(all.f)});
+    });
+  });
+  return py::make_tuple(end, mean, f);
+}
+
+const Binder binder("age_structure", [](py::module_& module) {
+  module.attr("MAX_F") = kMaxFleetF;
+  module.def("run", &run);
+});
+
+}  // namespace
+}  // namespace lengthwise::binding
