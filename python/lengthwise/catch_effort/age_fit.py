@@ -1,0 +1,102 @@
+"""Fitting the age-structured model, and finding out which source the answer rests on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lengthwise.catch_effort.age_model import MAX_F, SHORTFALL, AgeModel
+from lengthwise.catch_effort.ages import survivorship
+from lengthwise.catch_effort.penalised import Optimum, Problem
+from lengthwise.catch_effort.profile import RISE_95, Profile
+from lengthwise.catch_effort.series import Floats
+from lengthwise.errors import InputError
+
+F_LIMITS = (1e-3, 0.9 * MAX_F)
+"""The last year's F is profiled between these."""
+INITIAL_F_BOUNDS = (1e-3, 3.0)
+
+
+@dataclass(frozen=True)
+class AgeFit:
+    model: AgeModel
+    optimum: Optimum
+    profile: Profile
+    faults: list[str]
+    """Why the model is not identifiable; empty when it is."""
+    unfished_start: bool
+
+    @property
+    def objective_by_source(self) -> dict[str, float]:
+        parts, _ = self.model.residuals(self.optimum.x[None])
+        return {name: float(np.sum(part**2) / 2) for name, part in parts.items()}
+
+
+def age_problem(model: AgeModel) -> Problem:
+    def evaluate(sets: Floats) -> tuple[Floats, Floats]:
+        parts, f = model.residuals(sets)
+        return np.hstack(list(parts.values())), f
+
+    years = len(model.series.years)
+    low, high = np.log(INITIAL_F_BOUNDS)
+    # R0 may go far enough for F to pass both ends of its profile.
+    lower = np.concatenate([[_start(model, 1.0)[0] - 5, low], np.full(years, -10.0)])
+    upper = np.concatenate([[_start(model, 1e-5)[0], high], np.full(years, 10.0)])
+    return Problem(evaluate, lower, upper)
+
+
+def _start(model: AgeModel, f: float) -> Floats:
+    """The stock whose constant recruitment gives the mean catch in balance at this F."""
+    share, weight, catch = model.groups
+    mix = catch.sum(axis=1) / catch.sum()
+    z = model.ages.life.m + f * mix @ share
+    per_recruit = f * (survivorship(z) * -np.expm1(-z) / z) @ (mix @ weight)
+    r0 = model.series.catch.mean() / per_recruit
+    return np.concatenate([np.log([r0, f]), np.zeros(catch.shape[1])])
+
+
+def fit_ages(model: AgeModel, stop: float = 2 * RISE_95) -> AgeFit:
+    """The best of three starts, with the last F profiled out to a rise of `stop`."""
+    if model.series.catch[-1] == 0:
+        raise InputError(
+            f"There is no catch in {model.series.years[-1]}, so there is no F to estimate: end "
+            "the series with a year of fishing."
+        )
+    problem = age_problem(model)
+    m = model.ages.life.m
+    # Extra recruits keep a start from running out of fish, where the fit has no useful slope.
+    extra = np.eye(len(problem.lower))[0] * 0.5
+    best = problem.best_of(_start(model, times * m) + extra for times in (0.3, 1, 3))
+    best, profile = problem.profile(best, F_LIMITS, stop)
+    at_lower, at_upper = problem.on_bounds(best.x)
+
+    faults = []
+    if model.residuals(best.x[None])[0][SHORTFALL].any():
+        faults.append(f"the best fit cannot supply the catch even at F = {MAX_F:g}")
+    if at_lower[0] or at_upper[0]:
+        faults.append("unfished recruitment sits on a bound")
+    if at_upper[1]:
+        faults.append(f"the F before the first year sits on its bound of {INITIAL_F_BOUNDS[1]:g}")
+    if reason := profile.openness():
+        faults.append(reason)
+    if not best.converged and not faults:
+        faults.append("the optimiser did not settle")
+    return AgeFit(model, best, profile, faults, unfished_start=bool(at_lower[1]))
+
+
+def leave_each_out(model: AgeModel) -> dict[str, AgeFit]:
+    """A refit without each source in turn. With one source there is nothing left to fit."""
+    sources = model.series.sources
+    if len(sources) < 2:
+        return {}
+    return {
+        source.name: fit_ages(replace(model, series=model.series.without(source.name)))
+        for source in sources
+    }
+
+
+def in_conflict(full: AgeFit, reduced: AgeFit) -> bool:
+    """Whether dropping a source moves F so far that the two 95% sets do not even touch."""
+    (low, high), (other_low, other_high) = full.profile.interval, reduced.profile.interval
+    return other_low > high or other_high < low
