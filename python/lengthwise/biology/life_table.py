@@ -125,7 +125,7 @@ def _numbers(
         if (column := columns.find(role)) is None:
             continue
         values, unreadable, _ = table.parse(column, missing_codes=False)
-        coded = np.isin(values, MISSING_NUMBERS) if (values < 0).any() else []
+        coded = np.isin(values, MISSING_NUMBERS)
         if role in _MAY_BE_NEGATIVE and (values == -9).any():
             where = table.where_is(int((values == -9).argmax()), column)
             warnings.append(f"{where}: -9 is read as missing. If it is the value, write -9.001.")

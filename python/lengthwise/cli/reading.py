@@ -28,6 +28,7 @@ _LIFE_OPTIONS = (
 _DATA_OPTIONS = (
     _many("--where", "where", "COLUMN=VALUE", "Use only these rows; != leaves them out."),
     _many("--pool", "pool", "FIRST-LAST", "Join these years, or all, into one period."),
+    _one("--current-lc", "LENGTH", "Length at first capture, in place of the files'.", float),
     _many("--alias", "aliases", "NAME=STOCK", "Another name of a stock, or a file of them."),
     _many("--sheet", "sheet", "NAME", "The sheet that holds the data."),
     _one("--reader", "NAME", "The format of the data, if it is not to be detected."),
@@ -41,7 +42,6 @@ _DATA_OPTIONS = (
     click.option("--drop-imputed", is_flag=True, help="Leave out lengths marked as imputed."),
     click.option("--geometric-mean", is_flag=True, help="Average log lengths; overstates Z."),
 )
-_LC_OPTION = _one("--lc", "LENGTH", "Length at first capture, in place of the files'.", float)
 
 
 def _applied(options: tuple[Callable[[Any], Any], ...], command: _Command) -> _Command:
@@ -52,11 +52,6 @@ def _applied(options: tuple[Callable[[Any], Any], ...], command: _Command) -> _C
 
 def reading_options(command: _Command) -> _Command:
     """Add every reading flag to a command."""
-    return _applied((_LC_OPTION, *_DATA_OPTIONS, *_LIFE_OPTIONS), command)
-
-
-def reading_options_without_lc(command: _Command) -> _Command:
-    """For a command whose own `--lc` means something else."""
     return _applied((*_DATA_OPTIONS, *_LIFE_OPTIONS), command)
 
 

@@ -138,7 +138,7 @@ def resampled_counts(part: Records, edges: Floats, draws: int, rng: np.random.Ge
     """Replicates of `scaled_counts`, a row a draw."""
     size, binning = sample_size(part), Binning(part, edges)
     if part.clusters is not None and (part.units_with_fish or 0) > 1:
-        counts = np.empty((draws, binning.classes))
+        counts: np.ndarray = np.empty((draws, binning.classes))
         for draw in range(draws):
             counts[draw] = binning(part.resample(rng).number)
     else:

@@ -18,6 +18,7 @@ from lengthwise.data.pieces import record_pieces, summary_pieces
 from lengthwise.data.readers import BUILTIN_READERS
 from lengthwise.data.selection import Condition, conditions_of, filter_observations, filter_table
 from lengthwise.data.settling import settle
+from lengthwise.data.survey import DESIGN_CHANGED
 from lengthwise.errors import InputError
 from lengthwise.tables import InputFile, Ledger, Source, Table
 from lengthwise.tables.labels import listed, shown
@@ -72,6 +73,7 @@ def load(
     suspect = [str(entry) for entry in entries if entry.suspect]
     warnings += [text for each in every for text in each.warnings] + matcher.warnings
     warnings += [*(life.warnings if life else ()), *suspect[:10]]
+    warnings += [DESIGN_CHANGED] * any(DESIGN_CHANGED in piece.remarks for piece in pieces)
     warnings += [f"The ledger has {len(suspect) - 10} more such entries."] * (len(suspect) > 10)
     warnings += [
         f"--pool {pool.label} covers none of the data's years."

@@ -154,7 +154,7 @@ def _of_records(records: Records, lc: float, geometric: bool) -> _Finding | None
         None if moments.variance is None else math.sqrt(moments.variance),
         None if moments.n is None else max(1, round(moments.n)),
         records.class_edge(lc),
-        units=kept.clusters and kept.clusters.units,
+        units=None if kept.clusters is None else kept.clusters.units,
         n_effective=moments.n_effective,
         class_width=float(f"{width:.9g}") if width else None,
     )

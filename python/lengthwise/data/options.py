@@ -43,8 +43,8 @@ class ReadOptions:
     length_type: str | None = None
     conversion: str | None = None
     """Between length types, as `TL=1.08*FL+2`."""
-    lc: float | None = None
-    """For all stocks, in the unit of the life history."""
+    current_lc: float | None = None
+    """Lc for all stocks, in the unit of the life history."""
     class_width: float | None = None
     """In the unit of the data; 0 says that the lengths are exact."""
     sample_size: float | None = None
@@ -82,7 +82,7 @@ class ReadOptions:
                 found[name] = parse(str(value))
                 if found[name] is None:
                     raise InputError(f"{_flag(name)} is {shown(str(value))}: give {choices}.")
-        for name in ("lc", "class_width", "sample_size"):
+        for name in ("current_lc", "class_width", "sample_size"):
             if (value := getattr(self, name)) is not None:
                 found[name] = _size(name, value)
         for name in ("conversion", "life_sheet"):

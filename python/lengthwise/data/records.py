@@ -151,7 +151,8 @@ class Records:
         if self.raised or total <= 0:
             return self
         fish = max(1, round(total))
-        return replace(self, count=rng.multinomial(fish, self.count / total) * (total / fish))
+        count = rng.multinomial(fish, self.count / total).astype(float)
+        return replace(self, count=count * (total / fish))
 
 
 def grid_step(values: Floats) -> float:

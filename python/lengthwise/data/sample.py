@@ -131,7 +131,7 @@ class Sample:
         if math.isnan(lc) and not self.has_lengths:
             raise NotAssessableError(
                 "Lc is missing, and a mean length cannot suggest one: give the length from which "
-                "the fish were averaged, in a column lc or with --lc."
+                "the fish were averaged, in a column lc or with --current-lc."
             )
         found = mean_length_of(parts, lc, geometric=self._geometric)
         if self._geometric and self.has_lengths:

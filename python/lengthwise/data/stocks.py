@@ -41,7 +41,7 @@ def samples_of(
         if isinstance(piece.part, Records):
             piece = piece._replace(part=_tallied(piece.part))
         by_period.setdefault(piece.period, []).append(piece)
-    lcs = _Lcs([piece for group in by_period.values() for piece in group], life, options.lc)
+    lcs = _Lcs([piece for group in by_period.values() for piece in group], life, options.current_lc)
     samples = []
     for period in sorted(by_period, key=lambda each: (each.first + each.last, each.first)):
         groups = lcs.apart(by_period[period])
@@ -63,7 +63,7 @@ def _tallied(records: Records) -> Records:
         length, count = np.unique(records.length, return_counts=True)
         return replace(records, length=length, count=count.astype(float))
     length, index = np.unique(records.length, return_inverse=True)
-    return replace(records, length=length, count=np.bincount(index, records.count))
+    return replace(records, length=length, count=np.bincount(index, records.count).astype(float))
 
 
 def _sample(
@@ -166,10 +166,12 @@ class _Lcs:
         if len(raw) > 1 and len({self._of(piece) for piece in raw}) > 1:
             remarks.append(f"The sources differ in Lc, and are joined at the largest, {lc:g}.")
         if self._option and not raw and lc != self._option:
-            remarks.append(f"--lc cannot move a published mean, which keeps its Lc of {lc:g}.")
+            remarks.append(
+                f"--current-lc cannot move a published mean, which keeps its Lc of {lc:g}."
+            )
         elif self._option and not raw and self._life not in (None, lc):
             cautions.append(
-                f"The published mean is taken to be of fish from {lc:g} up, as --lc says, though "
+                f"The published mean is taken to be of fish from {lc:g} up, as --current-lc says, though "
                 f"the life history has {self._life:g}: it holds only for the Lc it was made with."
             )
         if not cautions and not remarks:

@@ -15,6 +15,7 @@ from lengthwise.tables import Labels, name_key
 from lengthwise.tables.labels import Floats, Ints, Mask, listed, shown
 
 _CURE = "--merge-strata A+B or --exclude-stratum A"
+DESIGN_CHANGED = "The strata differ between years, so part of any change may come from the design."
 
 
 class Survey:
@@ -76,49 +77,45 @@ class Survey:
 
     def _map(self, maps: Mapping[str, Strata], mapped: Mask) -> None:
         """Weights, and the second stage, for strata of known size."""
-        text, rows = self._text, len(self.unit)
+        rows, stratum = len(self.unit), self.unit_stratum
         self._station, station_row = group_ids(rows, self.unit, *self._codes("station"))
         self._station_unit = self.unit[station_row]
         self._stations = m = np.bincount(self._station_unit).astype(float)
         _, diver_row = group_ids(rows, self._station, *self._codes("diver"))
         divers = np.bincount(self._station[diver_row])
-        most = np.zeros(len(self.sampled))
-        np.maximum.at(most, self.unit_stratum, m)
+        mean_m = np.bincount(stratum, m) / self.sampled
         within = np.zeros(len(self.sampled))  # (n/N)(1 - m/M)/(n m), or 0 with one stage
-        mean_m = np.bincount(self.unit_stratum, m) / self.sampled
-        paired = np.bincount(self.unit_stratum, m > 1)
-        source, year = (text[name][self._stratum_row] for name in ("source", "period"))
-        ids, examples = group_ids(len(mapped), source.codes, year.codes)
-        seen: dict[str, dict[frozenset[str], list[int]]] = defaultdict(dict)
-        for members, example in zip(rows_by_group(ids, len(examples)), examples, strict=True):
-            if not mapped[example]:
-                continue
-            strata, occasion = maps[source.at(example)], int(self._occasion[example])
-            found = self._look_up(strata, year.at(example), members, most)
-            seen[source.at(example)].setdefault(frozenset(strata.of(year.at(example))), []).append(
-                occasion
-            )
-            for index, stratum in found.items():
-                per_unit = 1.0 if np.isnan(stratum.stations) else stratum.stations
-                self.size[index] = stratum.units * per_unit
-                self.unsampled[index] = max(0.0, 1 - self.sampled[index] / stratum.units)
-                if stratum.two_stage:
-                    left = 1.0 if np.isnan(stratum.stations) else 1 - mean_m[index] / per_unit
-                    within[index] = max(left, 0.0) / (stratum.units * mean_m[index])
-            if bare := [
-                s.name for i, s in found.items() if s.two_stage and s.stations > 1 and not paired[i]
-            ]:
-                self.remarks[occasion].append(
-                    f"No unit of {listed(bare)} has two stations, so the variance among stations "
-                    "is taken as 0 there."
-                )
-        self._warn_of_changes(seen)
-        n, stratum = self.sampled[self.unit_stratum], self.unit_stratum
-        pairs = np.maximum((m - 1) * paired[stratum], 1)
-        self._factor = np.where(m > 1, within[stratum] * (n * m) ** 2 / pairs, 0.0)
+        for index, known in self._sizes(maps, mapped).items():
+            unknown_m = np.isnan(known.stations)
+            self.size[index] = known.units * (1.0 if unknown_m else known.stations)
+            self.unsampled[index] = max(0.0, 1 - self.sampled[index] / known.units)
+            if known.two_stage:
+                left = 1.0 if unknown_m else max(0.0, 1 - mean_m[index] / known.stations)
+                within[index] = left / (known.units * mean_m[index])
+        n = self.sampled[stratum]
+        freedom = np.maximum((m - 1) * np.bincount(stratum, m > 1)[stratum], 1)
+        self._factor = np.where(m > 1, within[stratum] * (n * m) ** 2 / freedom, 0.0)
         raising = (self.size[stratum] / (n * m))[self.unit] / divers[self._station]
         others = 1.0 if self.weight is None else self.weight
         self.weight = np.where(np.isnan(raising), others, raising)
+
+    def _sizes(self, maps: Mapping[str, Strata], mapped: Mask) -> dict[int, Stratum]:
+        most = np.zeros(len(self.sampled))
+        np.maximum.at(most, self.unit_stratum, self._stations)
+        source, year = (self._text[name][self._stratum_row] for name in ("source", "period"))
+        ids, examples = group_ids(len(mapped), source.codes, year.codes)
+        found: dict[int, Stratum] = {}
+        designs: dict[str, list[tuple[int, frozenset[str]]]] = defaultdict(list)
+        for members, example in zip(rows_by_group(ids, len(examples)), examples, strict=True):
+            if mapped[example]:
+                strata = maps[source.at(example)]
+                found |= self._look_up(strata, year.at(example), members, most)
+                design = frozenset(strata.of(year.at(example)))
+                designs[source.at(example)].append((int(self._occasion[example]), design))
+        for years in designs.values():
+            for occasion, _ in years if len({design for _, design in years}) > 1 else ():
+                self.remarks[occasion].append(DESIGN_CHANGED)
+        return found
 
     def _codes(self, name: str) -> list[Ints]:
         return [self._text[name].codes] if name in self._text else []
@@ -159,19 +156,15 @@ class Survey:
                 f"use {_CURE}.",
                 self.cautions,
             ),
+            (
+                [s.name for i, s in found.items() if s.two_stage and most[i] == 1 < s.stations],
+                "No unit of {} has two stations, so the variance among stations is taken as 0.",
+                self.remarks,
+            ),
         ):
             if culprits:
                 notes[occasion].append(problem.replace("{}", listed(sorted(culprits))))
         return found
-
-    def _warn_of_changes(self, seen: Mapping[str, Mapping[frozenset[str], list[int]]]) -> None:
-        for designs in seen.values():
-            for occasion in {each for group in designs.values() for each in group}:
-                if len(designs) > 1:
-                    self.cautions[occasion].append(
-                        "The survey's strata differ between years, so part of any change may "
-                        "come from the design."
-                    )
 
     def is_mapped(self, occasion: int) -> bool:
         return (
@@ -184,6 +177,8 @@ class Survey:
             return None
         units, unit = _distinct(self.unit[rows])
         size = stations = None
+        strata: Ints
+        stratum: Ints
         if self._station is not None and self.is_mapped(occasion):
             strata = np.flatnonzero(self._occasion == occasion)
             stratum = np.searchsorted(strata, self.unit_stratum[units])
@@ -202,8 +197,8 @@ class Survey:
 def _distinct(codes: Ints) -> tuple[Ints, Ints]:
     """The distinct codes in order, and each row's place among them."""
     if len(codes) < 1000:
-        distinct, ids = np.unique(codes, return_inverse=True)
-        return distinct, ids.astype(np.int32)
+        distinct, place = np.unique(codes, return_inverse=True)
+        return distinct, place.astype(np.int32)
     ids, examples = group_ids(len(codes), codes - codes.min())
     return codes[examples], ids.astype(np.int32)
 

@@ -178,8 +178,8 @@ def _as_text(grid: list[list[Any]]) -> bytes:
 
 def _from_parquet(data: bytes, file: InputFile) -> Table:
     try:
-        import pyarrow as pa
-        import pyarrow.parquet as pq
+        import pyarrow as pa  # type: ignore[import-untyped]
+        import pyarrow.parquet as pq  # type: ignore[import-untyped]
     except ImportError:
         raise InputError(
             f"{file.name} is a Parquet file, which needs an extra: "
@@ -234,5 +234,7 @@ def _checksum(columns: dict[str, Cells]) -> str:
     for name, cells in columns.items():
         words = [name, *cells.names] if isinstance(cells, Labels) else [name]
         digest.update("\0".join(words).encode(errors="replace"))
-        digest.update(np.ascontiguousarray(cells.codes if isinstance(cells, Labels) else cells))
+        digest.update(
+            np.ascontiguousarray(cells.codes if isinstance(cells, Labels) else cells).data
+        )
     return digest.hexdigest()

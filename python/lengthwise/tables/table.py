@@ -12,7 +12,16 @@ from numpy.typing import NDArray
 
 from lengthwise.errors import InputError
 from lengthwise.tables.headers import column_key, heading
-from lengthwise.tables.labels import MISSING_NUMBERS, Floats, Ints, Labels, Mask, listed, shown
+from lengthwise.tables.labels import (
+    MISSING_NUMBERS,
+    Floats,
+    Ints,
+    Labels,
+    Mask,
+    listed,
+    shown,
+    tidy,
+)
 from lengthwise.tables.ledger import LedgerEntry
 from lengthwise.tables.numbers import AmbiguousNumberError, Numbers, marks_in, parse_numbers
 
@@ -114,9 +123,15 @@ class Table:
             )
         return values
 
-    def text(self, *names: str) -> NDArray[np.object_]:
-        """A column as tidy strings, empty where missing. Spellings that differ in case merge."""
-        return self.labels(*names).to_array()
+    def text(self, *names: str, missing_codes: bool = True) -> NDArray[np.object_]:
+        """A column as tidy strings, empty where missing. Spellings that differ in case merge.
+
+        With `missing_codes` false, cells such as NA, - and -9 are ordinary text.
+        """
+        if missing_codes:
+            return self.labels(*names).to_array()
+        cells = self.raw(self.require(*names))
+        return Labels(cells.codes, [tidy(name) for name in cells.names]).to_array()
 
     def labels(self, *names: str) -> Labels:
         """As `text`, but as codes into the distinct values, which is quicker on a long table."""

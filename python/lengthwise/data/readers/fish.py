@@ -200,7 +200,7 @@ def _extras(
     table, found = columns.table, {}
     if (column := columns.find("imputed")) is not None:
         yes = table.labels(column).test(lambda text: text.lower() in ("1", "true", "yes", "y"))
-        found["imputed"] = yes * 1.0
+        found["imputed"] = yes.astype(float)
     if columns.has("lc"):
         found["lc"] = in_unit_of(columns, "lc", lengths.column, screen)
     if (counted := columns.used.get("count")) is not None:
@@ -210,7 +210,7 @@ def _extras(
         if not RAISED_COUNTS.isdisjoint(heading(counted).keys) or "%" in counted:
             raised[:] = True
         if raised.any():
-            found["raised"] = raised * 1.0
+            found["raised"] = raised.astype(float)
     return found
 
 
