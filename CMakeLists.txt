@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.21...4.1)
-project(lengthwise VERSION 0.1.0 LANGUAGES CXX)
+file(STRINGS python/lengthwise/_version.py version REGEX "^VERSION")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(lengthwise VERSION ${version} LANGUAGES CXX)
 
 option(LENGTHWISE_TESTS "Build the C++ tests" OFF)
 option(LENGTHWISE_PLAIN_DOUBLES "Use no compiler vector types, as under MSVC" OFF)

@@ -1,0 +1,209 @@
+"""`assess` and its result."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lengthwise.api.assessment_view import assessment_view
+from lengthwise.api.results import Result, View
+from lengthwise.assessment.community import community_table
+from lengthwise.assessment.findings import Findings
+from lengthwise.assessment.outcomes import KEY_COLUMNS
+from lengthwise.assessment.record import write_record
+from lengthwise.assessment.run import prepare
+from lengthwise.assessment.scan import Progress, scan
+from lengthwise.errors import InputError
+from lengthwise.protocols.estimators import Estimator
+from lengthwise.protocols.models import take
+from lengthwise.protocols.references import ReferenceRule
+from lengthwise.tables import Source
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Assessment(Result):
+    """`summary` has a row for each stock, period, method and life history.
+
+    The draws are not kept. They are made again on demand, bit for bit.
+    """
+
+    _findings: Findings
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._findings.run.dataset.warnings
+
+    @property
+    def checks(self) -> DataFrame:
+        """The checklist behind each row's status."""
+        import pandas as pd
+
+        rows = [
+            (*(outcome.row[key] for key in KEY_COLUMNS), check.name, check.status, check.text)
+            for outcome in self._findings.outcomes
+            for check in outcome.checks
+        ]
+        return pd.DataFrame(rows, columns=[*KEY_COLUMNS, "check", "status", "text"])
+
+    @property
+    def community(self) -> DataFrame:
+        """The share of stocks overfished, in all and by family, with a 90% interval."""
+        return community_table(self._findings)
+
+    @property
+    def ledger(self) -> DataFrame:
+        """The rows of the files that were left out, and why."""
+        return self._findings.run.dataset.ledger.to_frame()
+
+    def draws(
+        self,
+        stock: str | None = None,
+        *,
+        period: str | int | None = None,
+        method: str | None = None,
+        life_history: str | None = None,
+    ) -> DataFrame:
+        """The draws behind one row of the summary. Leave out any key that has only one value."""
+        import pandas as pd
+
+        place = self._findings.find(
+            stock=stock, period=period, method=method, life_history=life_history
+        )
+        case = self._findings.case(place)
+        if not case.task.draws:
+            raise InputError("This assessment has point estimates only: run it again with draws.")
+        draws, life = case.draws, case.task.life_draws.take(case.draws.kept)
+        reference = case.reference_draws if case.solves_each_draw else case.reference
+        own = {
+            name: take(values, draws.kept) for name, values in case.estimate.draw_columns.items()
+        }
+        columns = {
+            "z": np.asarray(case.estimate.f_draws)[draws.kept] + draws.model.m,
+            "m": draws.model.m,
+            "f": draws.f,
+            "f_ref": reference.f_ref,
+            "f_ratio": draws.f / reference.f_ref,
+            "spr": draws.spr,
+            "spr_ref": reference.spr_ref,
+            "b_ratio": draws.spr / reference.spr_ref,
+            "lifespan": life.lifespan,
+            **{name: getattr(life, name) for name in ("linf", "k", "t0", "lm")},
+        }
+        everything = own | columns
+        return pd.DataFrame({k: np.broadcast_to(v, draws.f.shape) for k, v in everything.items()})
+
+    def report(self, out: str | os.PathLike[str]) -> Path:
+        """Writes the summary and the run record into the folder `out`, and returns its path."""
+        folder = Path(out)
+        self._write(folder, "summary")
+        write_record(self._findings.run, folder)
+        return folder
+
+    def _view(self) -> View:
+        return assessment_view(self._findings)
+
+
+def assess(
+    data: Source | Sequence[Source],
+    life_history: Source,
+    *,
+    method: str | Estimator | Sequence[str | Estimator] = "lbar",
+    options: Mapping[str, Any] | None = None,
+    reference: str | ReferenceRule = "spr40",
+    spr_limit: float | None = None,
+    stress: bool = True,
+    draws: int | None = None,
+    seed: int = 1,
+    m_rule: str = "survivorship",
+    survivorship: float = 0.05,
+    lorenzen: bool = False,
+    spawning: str = "biomass",
+    floor_f: bool = False,
+    reference_per_draw: bool = False,
+    life_draws: Source | None = None,
+    threads: int | None = None,
+    executor: Executor | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    plugins: Sequence[object] = (),
+    **reading: Any,
+) -> Assessment:
+    """How likely each stock is to be overfished.
+
+    A stock that cannot be assessed gets a row that says why, and the others still run.
+
+    Parameters
+    ----------
+    data, life_history
+        Paths or DataFrames. `data` may be several.
+    method, options
+        One or more estimators, and their options as `{"name": value}` or `{"kl.name": value}`.
+    reference, spr_limit
+        The rule for F_ref, and an SPR limit in place of the one that the rule implies.
+    stress
+        Also give the risk under assumed errors in growth and M, where the life history states
+        none. Taking growth as known is the largest source of false confidence.
+    draws
+        By default 90,000 for estimators in closed form, as in Ault et al. 2019, and 1,000 for
+        those that refit. 0 gives point estimates only.
+    seed
+        The same seed gives the same bits for any threads, processor or order of stocks.
+    m_rule, survivorship
+        How M follows from `max_age` where `m` is not given: "survivorship" (that share of fish
+        reaches it), "then" or "hamel-cope".
+    lorenzen, spawning
+        M that falls with weight; and what SPR counts: "biomass", "female-biomass",
+        "male-biomass" or "eggs".
+    floor_f
+        Set a negative F to 0. By default it is kept, as published.
+    reference_per_draw
+        Solve the reference within each draw even where only M is drawn.
+    life_draws
+        A table of your own joint draws of any of `linf`, `k`, `t0`, `lm` and `m`.
+    threads, executor
+        Every core by default; or any `concurrent.futures.Executor` to send the stocks to.
+    out
+        A folder for the report. A run that was killed resumes from it.
+    progress
+        Called with a `Progress` as the work advances.
+    plugins
+        Modules or objects with hooks, beside the installed plugins.
+    **reading
+        How to read the files: `where`, `pool`, `columns`, `unit` and the others in
+        docs/your-data.md.
+    """
+    run = prepare(
+        data,
+        life_history,
+        method=method,
+        options=options,
+        reference=reference,
+        spr_limit=spr_limit,
+        stress=stress,
+        draws=draws,
+        seed=seed,
+        m_rule=m_rule,
+        survivorship=survivorship,
+        lorenzen=lorenzen,
+        spawning=spawning,
+        floor_f=floor_f,
+        reference_per_draw=reference_per_draw,
+        life_draws=life_draws,
+        plugins=plugins,
+        **reading,
+    )
+    folder = None if out is None else Path(out)
+    findings = scan(run, threads=threads, executor=executor, out=folder, progress=progress)
+    result = Assessment(findings.summary(), findings)
+    if folder is not None:
+        result.report(folder)
+    return result

@@ -1,0 +1,49 @@
+"""`plugins`: what is installed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from lengthwise.api.results import Result, View
+from lengthwise.protocols.estimators import Option
+from lengthwise.registry import Registry
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PluginsResult(Result):
+    """`summary` has a row for each estimator, rule and reader."""
+
+    def _view(self) -> View:
+        table = self._table
+        return View(
+            header=["Kind", "Name", "Package", "Summary"],
+            rows=table[["kind", "name", "package", "summary"]].to_numpy().tolist(),
+            text_columns=4,
+            notes=[
+                f"{name}: -o {option}"
+                for name, options in zip(table["name"], table["options"], strict=True)
+                for option in options.splitlines()
+            ],
+        )
+
+
+def plugins() -> PluginsResult:
+    """The estimators, with their options, the reference rules and the readers."""
+    import pandas as pd
+
+    rows = [
+        (
+            *(entry.kind, entry.name, entry.package, entry.thing.summary),
+            "\n".join(map(_described, entry.thing.options if entry.kind == "estimator" else ())),
+        )
+        for entry in Registry().entries()
+    ]
+    return PluginsResult(
+        pd.DataFrame(rows, columns=["kind", "name", "package", "summary", "options"])
+    )
+
+
+def _described(option: Option) -> str:
+    kind = "|".join(option.choices) or option.type.__name__.upper()
+    default = "" if option.default is None else f" (default {str(option.default).lower()})"
+    return f"{option.name}={kind}{default}  {option.help}"

@@ -1,0 +1,51 @@
+"""`repeat`: a saved run, again."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from lengthwise._version import VERSION
+from lengthwise.api.assess import Assessment
+from lengthwise.assessment.record import Record
+from lengthwise.assessment.run import prepare
+from lengthwise.assessment.scan import Progress, scan
+from lengthwise.errors import LengthwiseWarning
+from lengthwise.tables import Source
+
+
+def repeat(
+    record: str | os.PathLike[str],
+    *,
+    threads: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    plugins: Sequence[object] = (),
+    **inputs: Source | Sequence[Source],
+) -> Assessment:
+    """Repeats the assessment in a `run.json`, or in its folder, if its inputs are unchanged.
+
+    `inputs` (`data`, `life_history`, ...) stand in for DataFrames, or for files that have moved.
+    """
+    saved = Record.read(Path(record))
+    given: dict[str, Any] = dict(inputs)
+    for role in saved.roles - given.keys():
+        paths = saved.paths(role)
+        given[role] = paths if role == "data" else paths[0]
+    run = prepare(plugins=plugins, **given, **saved.keywords)
+    saved.verify(run)
+    if saved.version != VERSION:
+        warnings.warn(
+            f"The run was made by lengthwise {saved.version} and this is {VERSION}, so a result "
+            "that has since been corrected will differ.",
+            LengthwiseWarning,
+            stacklevel=2,
+        )
+    findings = scan(run, threads=threads, progress=progress)
+    result = Assessment(findings.summary(), findings)
+    if out is not None:
+        result.report(out)
+    return result

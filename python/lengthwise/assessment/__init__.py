@@ -1,0 +1,1 @@
+"""From estimates to risk: the common path, its checks, scans and the self-test."""

@@ -1,0 +1,127 @@
+"""The scan folder: finished stocks, saved as they come, so that a killed scan can resume.
+
+Each file holds some stocks' outcomes and the fingerprint of the run that made them. Files appear
+whole or not at all, so a kill at any moment loses only the stocks not yet saved.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import inspect
+import json
+import time
+import uuid
+import warnings
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+
+from lengthwise.assessment.outcomes import Outcome
+from lengthwise.assessment.run import Run
+from lengthwise.errors import LengthwiseWarning, OutputError
+from lengthwise.protocols.estimators import Check
+from lengthwise.tables.writing import write_file
+
+FORMAT, FORMAT_VERSION = "lengthwise-scan", 1
+FOLDER_NAME = "scan"
+_SECONDS_BETWEEN_SAVES = 0.5
+
+
+class Checkpoint:
+    def __init__(self, out: Path, run: Run) -> None:
+        self._folder = out / FOLDER_NAME
+        self._fingerprint = fingerprint(run)
+        self._unsaved: dict[int, list[Outcome]] = {}
+        self._saved_at = time.monotonic()
+
+    def resume(self) -> dict[int, list[Outcome]]:
+        """The saved outcomes by the stock's index. Those of any other run are deleted."""
+        done: dict[int, list[Outcome]] = {}
+        stale = False
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            for path in sorted(self._folder.glob("stocks-*.json")):
+                found, stocks = read_part(path)
+                if found == self._fingerprint:
+                    done |= stocks
+                else:
+                    stale = True
+                    path.unlink()
+            for draft in self._folder.glob(".*.part"):
+                draft.unlink()
+        except OSError as error:
+            raise OutputError(
+                f"Could not use {self._folder}: {error.strerror}. Choose another folder for --out."
+            ) from None
+        if stale:
+            warnings.warn(
+                f"The inputs, settings or software changed since the run in {self._folder.parent}, "
+                "or its files are damaged, so its stocks are assessed afresh.",
+                LengthwiseWarning,
+                stacklevel=4,
+            )
+        return done
+
+    def add(self, index: int, outcomes: list[Outcome]) -> None:
+        if not any(outcome.failed for outcome in outcomes):
+            self._unsaved[index] = outcomes
+        if time.monotonic() - self._saved_at > _SECONDS_BETWEEN_SAVES:
+            self.save()
+
+    def save(self) -> None:
+        unsaved, self._unsaved = self._unsaved, {}
+        if unsaved:
+            stocks = {
+                index: [
+                    {"row": each.row, "checks": [[c.name, c.status, c.text] for c in each.checks]}
+                    for each in outcomes
+                ]
+                for index, outcomes in unsaved.items()
+            }
+            header = {"format": FORMAT, "format_version": FORMAT_VERSION}
+            part = header | {"fingerprint": self._fingerprint, "stocks": stocks}
+            write_file(self._folder / f"stocks-{min(unsaved):08}.json", json.dumps(part))
+        self._saved_at = time.monotonic()
+
+
+def read_part(path: Path) -> tuple[str | None, dict[int, list[Outcome]]]:
+    """A file's fingerprint and stocks; no fingerprint if it is damaged or of a later format."""
+    try:
+        part = json.loads(path.read_bytes())
+        if (part["format"], part["format_version"]) != (FORMAT, FORMAT_VERSION):
+            return None, {}
+        return part["fingerprint"], {
+            int(index): [
+                Outcome(each["row"], tuple(Check(*check) for check in each["checks"]))
+                for each in outcomes
+            ]
+            for index, outcomes in part["stocks"].items()
+        }
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return None, {}
+
+
+def fingerprint(run: Run) -> str:
+    """It changes with anything that could change a result."""
+    plan = run.plan
+    facts = [
+        [(each.role, each.sha256) for each in run.inputs],
+        [(stock.name, stock.life and stock.life.label) for stock in run.dataset.stocks],
+        asdict(plan.settings),
+        asdict(run.reading),
+        run.packages,
+        list(_plugin_sources([plan.rule, *(method.estimator for method in plan.methods)])),
+    ]
+    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
+
+
+def _plugin_sources(things: list[object]) -> Iterator[str]:
+    """A plugin under development changes without a new version, so its source counts too."""
+    for thing in things:
+        # An estimator made from a plain function keeps it as `function`.
+        code = getattr(thing, "function", type(thing))
+        if not getattr(code, "__module__", "").startswith("lengthwise."):
+            try:
+                yield inspect.getsource(inspect.getmodule(code) or code)
+            except (OSError, TypeError):
+                yield uuid.uuid4().hex  # what cannot be seen cannot be trusted to be the same

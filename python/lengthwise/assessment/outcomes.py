@@ -1,0 +1,202 @@
+"""One stock's rows of the summary, with the checks behind their status."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from lengthwise._core import Execution
+from lengthwise.assessment import checks as rules
+from lengthwise.assessment.cases import Case, Refusal, cases, scalar
+from lengthwise.assessment.methods import Method
+from lengthwise.assessment.plan import OnProgress, Plan
+from lengthwise.assessment.verdicts import VERDICT_WORDS, risk_text, verdict_of
+from lengthwise.biology.life_draws import stress_errors
+from lengthwise.data import Sample, Stock
+from lengthwise.protocols.estimators import STATUSES, Check
+
+KEY_COLUMNS = ("stock", "period", "method", "life_history")
+COLUMNS = (
+    *KEY_COLUMNS,
+    *("status", "verdict", "draws", "n", "lc", "mean_length", "mean_length_se", "z", "m", "f"),
+    *("f_median", "f_ref", "f_ratio", "b_ratio", "spr", "spr_ref", "spr_median", "spr_p05"),
+    *("spr_p95", "p_overfishing", "p_overfished", "p_overfished_stressed", "notes"),
+    *("p_overfishing_mcse", "p_overfished_mcse", "p_negative_f", "n_effective"),
+    *("model_mean_length", "ypr"),
+)
+STRESS_CHECK = "stressed life history"
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """A row of the summary. A value that is missing has no key in `row`, or is NaN."""
+
+    row: Mapping[str, Any]
+    checks: tuple[Check, ...]
+    failed: bool = False
+    """By a fault of the code, so that a resumed scan tries it again."""
+
+    def number(self, column: str) -> float:
+        value = self.row.get(column)
+        return math.nan if value is None else float(value)
+
+    @property
+    def assessed(self) -> bool:
+        return bool(self.row["status"] != "not_assessed")
+
+
+def assess_stock(
+    plan: Plan, stock: Stock, execution: Execution, on_progress: OnProgress | None = None
+) -> list[Outcome]:
+    """A row for each period and method, in that order."""
+
+    def stage(index: int) -> OnProgress | None:
+        stages = 2 * len(plan.methods)  # each has its own run and its stress
+        return on_progress and (lambda share: on_progress((index + share) / stages))
+
+    by_method = [
+        _by_period(plan, stock, method, execution, stage(2 * i), stage(2 * i + 1))
+        for i, method in enumerate(plan.methods)
+    ]
+    return [outcome for period in zip(*by_method, strict=True) for outcome in period]
+
+
+def _by_period(
+    plan: Plan,
+    stock: Stock,
+    method: Method,
+    execution: Execution,
+    on_progress: OnProgress | None,
+    on_stress_progress: OnProgress | None,
+) -> list[Outcome]:
+    @cache
+    def stressed_risks() -> list[float | Refusal]:
+        found = cases(plan, stock, method, execution, stress=True, on_progress=on_stress_progress)
+        return [_stressed_risk(case, method) for case in found]
+
+    outcomes = []
+    found = cases(plan, stock, method, execution, on_progress=on_progress)
+    for period, (sample, case) in enumerate(zip(stock.samples, found, strict=True)):
+        row = _row_of_data(stock, sample, method)
+        if isinstance(case, Case):
+            try:
+                outcomes.append(_judge(case, row, lambda i=period: stressed_risks()[i]))  # type: ignore[misc]
+                continue
+            except Exception as error:  # a plugin's model or rule costs this row alone
+                case = Refusal.of(error, method)
+        refusal = Check("estimate", "not_assessed", case.reason)
+        outcomes.append(_outcome(row, [refusal], (), failed=case.failed))
+    return outcomes
+
+
+def _stressed_risk(case: Case | Refusal, method: Method) -> float | Refusal:
+    try:
+        return case.risk.p_overfished if isinstance(case, Case) else case
+    except Exception as error:
+        return Refusal.of(error, method)
+
+
+def _row_of_data(stock: Stock, sample: Sample, method: Method) -> dict[str, Any]:
+    row: dict[str, Any] = {
+        "stock": stock.name,
+        "period": sample.period,
+        "method": method.name,
+        "life_history": stock.life.label if stock.life else "base",
+        "verdict": "unknown",
+        "draws": 0,
+        "lc": sample.lc,
+    }
+    if observed := rules.observed_mean(sample):
+        row |= {
+            "n": observed.n,
+            "n_effective": observed.n_effective,
+            "mean_length": observed.mean,
+            "mean_length_se": observed.se,
+        }
+    return row
+
+
+def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refusal]) -> Outcome:
+    checks = list(rules.checklist(case))
+    row = row | {"draws": case.task.draws, "n": rules.fish_measured(case), "m": case.m}
+    if checks[-1].status == "not_assessed":
+        return _outcome(row, checks, ())
+
+    row |= _point_columns(case)
+    remarks = [*case.sample.remarks, *case.estimate.remarks]
+    if math.isinf(row["f_ref"]):
+        remarks.append("No F brings SPR down to the target, so F_ref is infinite.")
+    if case.task.draws:
+        row |= _risk_columns(case)
+        risk = row["p_overfished"]
+        if case.estimate.f >= 0:
+            row["verdict"] = verdict_of(risk)
+        if case.plan.settings.stress and not math.isnan(risk):
+            assert case.stock.life is not None
+            errors = stress_errors(case.stock.life, case.plan.joint_draws(case.stock))
+            under_stress = stressed() if errors else risk
+            if not isinstance(under_stress, Refusal):
+                row["p_overfished_stressed"] = under_stress
+            if errors and row["verdict"] != "unknown":
+                checks.append(_stress_check(errors, row["verdict"], under_stress))
+    own = {name: value for name, value in case.estimate.columns.items() if name not in COLUMNS}
+    row |= {name: value if isinstance(value, str) else float(value) for name, value in own.items()}
+    return _outcome(row, checks, remarks)
+
+
+def _point_columns(case: Case) -> dict[str, float]:
+    spr = scalar(case.point.spr)
+    f_ref, spr_ref = scalar(case.reference.f_ref), scalar(case.reference.spr_ref)
+    return {
+        "z": float(case.estimate.f) + case.m,
+        "f": case.f,
+        "f_ref": f_ref,
+        "f_ratio": case.f / f_ref if f_ref else math.nan,
+        "b_ratio": spr / spr_ref if spr_ref else math.nan,
+        "spr": spr,
+        "spr_ref": spr_ref,
+        "model_mean_length": rules.model_mean_length(case),
+        "ypr": scalar(case.point.ypr),
+    }
+
+
+def _risk_columns(case: Case) -> dict[str, float]:
+    risk, reference = case.risk, case.reference
+    columns = {
+        "f_median": risk.f_median,
+        "spr_median": risk.spr_median,
+        "spr_p05": risk.spr_p05,
+        "spr_p95": risk.spr_p95,
+        "p_negative_f": rules.negative_share(case),
+    }
+    for name, p, limit in (
+        ("p_overfishing", risk.p_overfishing, reference.f_ref),
+        ("p_overfished", risk.p_overfished, reference.spr_ref),
+    ):
+        columns[name] = p = math.nan if math.isnan(limit) else p
+        columns[f"{name}_mcse"] = math.sqrt(p * (1 - p) / len(case.draws.f))
+    return columns
+
+
+def _stress_check(errors: Mapping[str, float], verdict: str, risk: float | Refusal) -> Check:
+    if isinstance(risk, Refusal):
+        return Check(STRESS_CHECK, "caution", f"The stress test gave no answer. {risk.reason}")
+    assumed = ", ".join(f"{error:.0%} in {name}" for name, error in errors.items())
+    text = f"With assumed errors of {assumed}, the risk is {risk_text(risk)}"
+    if verdict_of(risk) == verdict:
+        return Check(STRESS_CHECK, "ok", f"{text} and the verdict stands.")
+    columns = ", ".join(f"{name}_se" for name in errors)
+    changed = f'and the verdict would be "{VERDICT_WORDS[verdict_of(risk)]}"'
+    return Check(STRESS_CHECK, "caution", f"{text} {changed}: give the real errors ({columns}).")
+
+
+def _outcome(
+    row: dict[str, Any], checks: Sequence[Check], remarks: Sequence[str], failed: bool = False
+) -> Outcome:
+    worst_first = sorted(checks, key=lambda check: -STATUSES.index(check.status))
+    notes = [*(check.text for check in worst_first if check.status != "ok"), *remarks]
+    status = {"status": worst_first[0].status, "notes": " ".join(dict.fromkeys(notes))}
+    return Outcome(row | status, tuple(checks), failed)

@@ -1,0 +1,117 @@
+"""A run: the inputs, read, and the plan for them. From it any result can be made again."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from difflib import get_close_matches
+from typing import Any
+
+from lengthwise.assessment.methods import Method, choose_methods
+from lengthwise.assessment.plan import Plan
+from lengthwise.assessment.settings import Settings
+from lengthwise.biology.joint_table import read_joint_draws
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.data import Dataset, ReadOptions, load
+from lengthwise.errors import InputError, LengthwiseError, NotAssessableError, PluginError
+from lengthwise.protocols.references import ReferenceRule
+from lengthwise.registry import Registry
+from lengthwise.tables import InputFile, Source, name_key, read_table
+
+
+@dataclass(frozen=True)
+class Run:
+    dataset: Dataset
+    reading: ReadOptions
+    plan: Plan
+    inputs: tuple[InputFile, ...]
+    """The dataset's, and any others."""
+    packages: dict[str, str]
+    """The version of lengthwise and of each plugin package."""
+
+
+def prepare(
+    data: Source | Sequence[Source],
+    life_history: Source,
+    *,
+    life_draws: Source | None = None,
+    plugins: Sequence[object] = (),
+    **keywords: Any,
+) -> Run:
+    """Checks the keywords, which are those of `Settings` and `ReadOptions`, and reads the files."""
+    if life_history is None:
+        raise InputError("A life history is needed: `lengthwise check --help` tells of a template.")
+    chosen, reading = _split(keywords)
+    registry = Registry(plugins)
+    settings, methods, rule = _choose(chosen, registry)
+    dataset = load(data, life_history, reading, registry.readers)
+    inputs, joint = dataset.inputs, {}
+    if life_draws is not None:
+        table = read_table(life_draws)
+        known = {name_key(life.stock) for life in dataset.life_histories}
+        known |= {name_key(stock.name) for stock in dataset.stocks if stock.life}
+        joint = read_joint_draws(table, known)
+        inputs += (replace(table.file, role="life_draws"),)
+    rule = _prepared(rule, dataset.life_histories, settings)
+    return Run(dataset, reading, Plan(settings, methods, rule, joint), inputs, registry.packages)
+
+
+def make_plan(
+    life_histories: Sequence[LifeHistory], plugins: Sequence[object] = (), **chosen: Any
+) -> Plan:
+    """The plan alone, for stocks that come from no file. The keywords are those of `Settings`."""
+    settings, methods, rule = _choose(chosen, Registry(plugins))
+    return Plan(settings, methods, _prepared(rule, life_histories, settings))
+
+
+def _split(keywords: dict[str, Any]) -> tuple[dict[str, Any], ReadOptions]:
+    settings, reading = ([each.name for each in fields(kind)] for kind in (Settings, ReadOptions))
+    for name in keywords.keys() - {*settings, *reading}:
+        near = get_close_matches(name, settings + reading, 1)
+        cure = f"did you mean {near[0]}?" if near else "see the help of lengthwise.assess."
+        raise InputError(f"There is no argument {name}: {cure}")
+    return (
+        {name: value for name, value in keywords.items() if name in settings},
+        ReadOptions(**{name: value for name, value in keywords.items() if name in reading}),
+    )
+
+
+def _choose(
+    chosen: dict[str, Any], registry: Registry
+) -> tuple[Settings, tuple[Method, ...], ReferenceRule]:
+    options = dict(chosen.get("options") or {})
+    methods = choose_methods(chosen.get("method", "lbar"), options, registry)
+    reference = chosen.get("reference", "spr40")
+    rule = reference if isinstance(reference, ReferenceRule) else registry.rule(str(reference))
+    plain = {
+        "method": tuple(method.name for method in methods),
+        "options": {
+            f"{method.name}.{option.name}": method.options[option.name]
+            for method in methods
+            for option in method.estimator.options
+            if method.options[option.name] != option.default
+        },
+        "reference": rule.name if rule is reference else str(reference).strip().lower(),
+    }
+    return Settings(**chosen | plain), methods, rule
+
+
+def _prepared(
+    rule: ReferenceRule, life_histories: Sequence[LifeHistory], settings: Settings
+) -> ReferenceRule:
+    if type(rule).prepare is ReferenceRule.prepare:
+        return rule
+    complete = []
+    for life in life_histories:
+        with contextlib.suppress(NotAssessableError):  # its own row will name the faults
+            complete.append(settings.assumptions.complete(life))
+    try:
+        return rule.prepare(complete)
+    except LengthwiseError:
+        raise
+    except Exception as error:
+        raise PluginError(
+            f"The rule {rule.name} failed on the life-history table ({type(error).__name__}: "
+            f"{error}). Choose another reference, and please tell its authors."
+        ) from error

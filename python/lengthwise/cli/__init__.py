@@ -1,0 +1,56 @@
+"""The command line. Exit status: 0 done, 2 bad input or usage, 3 nothing assessed, 1 our bug."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+import warnings
+from typing import Any
+
+import click
+
+from lengthwise._version import VERSION
+from lengthwise.cli import commands
+from lengthwise.cli.output import warn
+from lengthwise.errors import LengthwiseError, LengthwiseWarning
+
+
+class _Commands(click.Group):
+    """Imports only the command that is run, and turns our errors into messages."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [each.name.replace("_", "-") for each in pkgutil.iter_modules(commands.__path__)]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        module = importlib.import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}")
+        command: click.Command = module.command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", LengthwiseWarning)
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            try:
+                return super().invoke(ctx)
+            except LengthwiseError as error:
+                warn(str(error), "Error")
+            except MemoryError:
+                warn("Out of memory: use fewer draws or threads, or split the data.", "Error")
+            except KeyboardInterrupt:
+                click.echo("Interrupted.", err=True)
+                ctx.exit(130)
+            ctx.exit(2)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(VERSION, prog_name="lengthwise")
+def main() -> None:
+    """How likely is a fish stock to be overfished, from the lengths of its fish.
+
+    Start with `lengthwise demo`.
+    """

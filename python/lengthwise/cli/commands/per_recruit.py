@@ -1,0 +1,35 @@
+from typing import Any
+
+import click
+
+from lengthwise.api.per_recruit import per_recruit
+from lengthwise.cli import flags
+from lengthwise.cli.output import show
+
+
+@click.command("per-recruit")
+@flags.life_history_flag
+@click.option(
+    "--f",
+    type=flags.NumberList(),
+    required=True,
+    help="Fishing mortalities, as 0.1,0.2 or 0:1:0.05.",
+)
+@click.option("--lc", type=flags.NumberList(), help="Size limits; by default the life history's.")
+@click.option("--lc-max", type=float, help="The upper end of a slot limit.")
+@click.option("--release-mortality", default=0.0, help="The share of released fish that die.")
+@click.option("--sel50", type=float, help="Where the gear starts to take fish; by default at lc.")
+@click.option("--sel95", type=float, help="Makes the selectivity logistic, 95% at this length.")
+@click.option(
+    "--dome",
+    type=flags.NumberList(),
+    metavar="L95,L50",
+    help="Where selectivity has fallen again to 95% and 50%.",
+)
+@flags.assumption_flags
+@flags.life_table_flags
+@flags.threads_flag
+@flags.format_flag
+def command(form: str, **arguments: Any) -> None:
+    """SPR, yield and mean size at chosen values of F and Lc."""
+    show(per_recruit(**arguments), form)

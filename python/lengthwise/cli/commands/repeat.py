@@ -1,0 +1,22 @@
+from typing import Any
+
+import click
+
+from lengthwise.api.repeat import repeat
+from lengthwise.cli.flags import format_flag, out_flag, threads_flag
+from lengthwise.cli.output import progress_bar, show
+
+
+@click.command("repeat")
+@click.argument("record")
+@threads_flag
+@out_flag
+@format_flag
+def command(form: str, **arguments: Any) -> None:
+    """Repeat a saved assessment, checking that its inputs are unchanged.
+
+    RECORD is the run.json that --out wrote, or its folder.
+    """
+    with progress_bar("Assessing") as progress:
+        result = repeat(progress=progress, **arguments)
+    show(result, form)

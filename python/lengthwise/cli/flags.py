@@ -1,0 +1,167 @@
+"""Flags that several commands share. Each arrives under the name of the function's argument."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from lengthwise.biology.assumptions import M_RULES, SPAWNING
+from lengthwise.cli.reading import reading_options
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class NumberList(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    """`0.1,0.2`, where an item may also be a range `first:last:step`."""
+
+    name = "numbers"
+    _MAX_STEPS = 100_000
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> list[float]:
+        if not isinstance(value, str):
+            return list(value)
+        try:
+            return [number for item in value.split(",") for number in self._expand(item)]
+        except ValueError:
+            self.fail(f"{value!r} is not like 0.1,0.2 or like the range 300:400:25.", param, ctx)
+
+    def _expand(self, item: str) -> list[float]:
+        if ":" not in item:
+            return [float(item)]
+        first, last, step = map(float, item.split(":"))
+        if not (step > 0 and 0 <= (last - first) / step <= self._MAX_STEPS):
+            raise ValueError(item)
+        return [round(first + i * step, 12) for i in range(int((last - first) / step + 1e-9) + 1)]
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def name_values(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> dict[str, str]:
+    """The callback of a repeated NAME=VALUE flag."""
+    pairs = [item.partition("=") for item in items]
+    for name, equals, _value in pairs:
+        if not (name.strip() and equals):
+            raise click.BadParameter(f"{name + equals + _value!r} must be written as NAME=VALUE.")
+    return {name.strip(): value for name, _equals, value in pairs}
+
+
+format_flag = click.option(
+    "--format",
+    "form",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    help="csv and json give every column at full precision.",
+)
+out_flag = click.option("--out", metavar="DIR", help="Also write the results into this folder.")
+seed_flag = click.option(
+    "--seed", default=1, show_default=True, help="The same seed gives the same numbers."
+)
+threads_flag = click.option("--threads", type=int, help="By default, every core.")
+life_history_flag = click.option(
+    "--life-history",
+    metavar="FILE",
+    required=True,
+    help="Growth, maturity and mortality of each stock.",
+)
+
+life_table_flags = together(
+    click.option(
+        "--pick", multiple=True, metavar="COLUMN=VALUE", help="Rows of the life history to use."
+    ),
+    click.option("--life-sheet", metavar="NAME", help="The sheet that holds the life history."),
+    click.option(
+        "--decimal", metavar="point|comma", help="The decimal mark, where it is ambiguous."
+    ),
+)
+
+assumption_flags = together(
+    click.option(
+        "--m-rule",
+        type=click.Choice(M_RULES),
+        default=M_RULES[0],
+        show_default=True,
+        help="How M follows from max_age where m is not given.",
+    ),
+    click.option(
+        "--survivorship",
+        default=0.05,
+        show_default=True,
+        help="The share of unfished fish that reach max_age.",
+    ),
+    click.option("--lorenzen", is_flag=True, help="Let M fall with weight."),
+    click.option(
+        "--spawning",
+        type=click.Choice(SPAWNING),
+        default=SPAWNING[0],
+        show_default=True,
+        help="What SPR counts.",
+    ),
+)
+
+method_flags = together(
+    click.option(
+        "--method",
+        default="lbar",
+        show_default=True,
+        help="One or more estimators, with commas; see `lengthwise plugins`.",
+    ),
+    click.option(
+        "-o",
+        "--option",
+        "options",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=name_values,
+        help="An estimator's option; METHOD.NAME=VALUE for one of several.",
+    ),
+    click.option(
+        "--reference",
+        default="spr40",
+        show_default=True,
+        help="sprNN, f=m, f0.1, fmax, community, or a plugin's rule.",
+    ),
+    click.option("--spr-limit", type=float, help="Overfished below this SPR, whatever the rule."),
+)
+
+# Everything that `assess` takes but the life history, which `check` can do without.
+settings_flags = together(
+    method_flags,
+    click.option(
+        "--stress/--no-stress",
+        default=True,
+        help="Also give the risk under assumed errors in growth and M.",
+    ),
+    click.option(
+        "--draws",
+        type=int,
+        help="By default 90,000, or 1,000 for methods that refit; 0 for point estimates.",
+    ),
+    seed_flag,
+    threads_flag,
+    assumption_flags,
+    click.option("--floor-f", is_flag=True, help="Set a negative F to 0."),
+    click.option(
+        "--reference-per-draw", is_flag=True, help="Solve the reference within each draw."
+    ),
+    click.option(
+        "--life-draws", metavar="FILE", help="Your own joint draws of linf, k, t0, lm or m."
+    ),
+    reading_options,
+)
+
+assess_flags = together(
+    click.argument("data", nargs=-1, required=True),
+    life_history_flag,
+    settings_flags,
+    out_flag,
+    format_flag,
+)

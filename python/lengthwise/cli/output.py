@@ -1,0 +1,124 @@
+"""Printing. With csv or json, standard output holds the table alone."""
+
+from __future__ import annotations
+
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from lengthwise.api.results import Result, View
+    from lengthwise.assessment.scan import Progress
+
+_TERMINAL_ROWS = 500
+_SECONDS_BEFORE_A_BAR = 0.5
+_SECONDS_BETWEEN_LINES = 5.0
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_STYLES = {
+    "likely overfished": "bold red",
+    "unlikely overfished": "blue",
+    "caution": "yellow",
+    "not assessed": "dim",
+    "unknown": "dim",
+}
+
+
+def warn(text: str, label: str = "Warning") -> None:
+    click.echo(f"{label}: {_printable(text)}", err=True)
+
+
+def show(result: Result, form: str) -> None:
+    """Prints a result, and exits with status 3 if it holds no answer."""
+    from lengthwise.tables.writing import csv_text, json_text
+
+    for text in result.warnings:
+        warn(text)
+    if form == "table":
+        print_view(result._view())
+    else:
+        table = result.summary
+        click.echo(
+            (csv_text if form == "csv" else json_text)(table).encode(errors="replace"), nl=False
+        )
+        if "status" in table and (refused := table["status"] == "not_assessed").any():
+            for note in result._view().shortened(20).notes if refused.all() else ():
+                warn(note)
+            warn(f"{refused.sum():,} of {len(table):,} rows are not assessed; their notes say why.")
+    if not result._answered():
+        click.get_current_context().exit(3)
+
+
+def print_view(view: View) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="replace")
+    console = Console(highlight=False)
+    if not console.is_terminal:
+        console.width = 1000  # in a file or a pipe, a row or a note is one line
+    view = view.shortened(_TERMINAL_ROWS)
+    if view.headline:
+        console.print(Text(_printable(view.headline), "bold"), end="\n")
+        console.print()
+    if view.rows:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for index, name in enumerate(view.header):
+            words = index < view.text_columns
+            table.add_column(Text(name), justify="left" if words else "right", overflow="fold")
+        for row in view.rows:
+            table.add_row(*(Text(_printable(cell), _STYLES.get(cell, "")) for cell in row))
+        console.print(table)
+    for texts, style in ((view.notes, ""), (view.footer, "dim")):
+        if texts:
+            console.print()
+        for text in texts:
+            console.print(Text(_printable(text), style))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[Progress], None]]:
+    """On standard error, once the work has taken a while: a bar, or lines where there is no terminal."""
+    import threading
+
+    lock, stack = threading.Lock(), ExitStack()
+    shown_at, first = time.monotonic(), True
+    update: Callable[[float], None] | None = None
+
+    def on_progress(progress: Progress) -> None:
+        nonlocal shown_at, first, update
+        with lock:
+            if first and progress.resumed:
+                click.echo(f"Resumed {progress.resumed} of {progress.total}", err=True)
+            first, waited = False, time.monotonic() - shown_at
+            if update:
+                update(progress.done)
+            elif sys.stderr.isatty() and waited > _SECONDS_BEFORE_A_BAR:
+                update = _start_bar(stack, label, progress)
+            elif waited > _SECONDS_BETWEEN_LINES:
+                shown_at = time.monotonic()
+                click.echo(f"{label}: {progress.done / progress.total:.0%}", err=True)
+
+    with stack:
+        yield on_progress
+
+
+def _start_bar(stack: ExitStack, label: str, progress: Progress) -> Callable[[float], None]:
+    from rich import progress as bars
+    from rich.console import Console
+
+    bar = stack.enter_context(bars.Progress(console=Console(stderr=True), transient=True))
+    task = bar.add_task(label, total=progress.total, completed=int(progress.done))
+    return lambda done: bar.update(task, completed=done)
+
+
+def _printable(text: str) -> str:
+    """A user's text cannot steer the terminal."""
+    return _CONTROL.sub("\ufffd", text)

@@ -1,0 +1,1 @@
+"""The built-in estimators. Each module here that has the estimator hook is loaded as a plugin."""

@@ -1,0 +1,1 @@
+"""The per-recruit model and the simulator."""

@@ -1,0 +1,126 @@
+"""The built-in per-recruit model. docs/methods.md gives its equations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+
+import numpy as np
+
+from lengthwise._core import Execution
+from lengthwise._core import cohort as core
+from lengthwise.biology.life_draws import DRAWN, LifeDraws
+from lengthwise.errors import InputError
+from lengthwise.protocols.models import (
+    NO_LIMIT,
+    AgeSchedules,
+    FloatArray,
+    Index,
+    Numbers,
+    PerRecruit,
+    PerRecruitModel,
+    SizeLimit,
+    take,
+)
+
+DEFAULT_LENGTH_CV = 0.07
+_MAX_SCHEDULE_YEARS = 100_000  # draws x maximum age; about 2 GB
+
+
+@dataclass(frozen=True, eq=False)
+class CohortModel(PerRecruitModel):
+    """One cohort in 31 growth groups, followed month by month (Ault et al. 2019).
+
+    Selectivity is a knife edge at `sel50`, or logistic with `sel95`. `dome` holds the lengths at
+    which a falling limb passes 95% and 50%.
+    """
+
+    life: LifeDraws
+    sel50: Numbers
+    sel95: Numbers | None = None
+    _: KW_ONLY
+    dome: tuple[float, float] | None = None
+    execution: Execution = field(default_factory=Execution, repr=False)
+
+    @property
+    def size(self) -> int:
+        parameters = (*(getattr(self.life, name) for name in DRAWN), self.sel50, self.sel95)
+        return max((each.size for each in parameters if isinstance(each, np.ndarray)), default=1)
+
+    @property
+    def m(self) -> Numbers:
+        return self.life.m
+
+    def take(self, index: Index) -> CohortModel:
+        return replace(
+            self,
+            life=self.life.take(index) if self.life.size > 1 else self.life,
+            sel50=take(self.sel50, index),
+            sel95=None if self.sel95 is None else take(self.sel95, index),
+        )
+
+    def evaluate(self, f: Numbers, limit: SizeLimit = NO_LIMIT) -> PerRecruit:
+        return PerRecruit(*self._run(f, (limit,), 6)[:, 0])
+
+    def spr(self, f: Numbers) -> FloatArray:
+        return self._run(f, (NO_LIMIT,), 1).reshape(-1)
+
+    def spr_and_yield(
+        self, f: Numbers, limits: Sequence[SizeLimit] = (NO_LIMIT,)
+    ) -> tuple[FloatArray, FloatArray]:
+        spr, ypr = self._run(f, limits, 2)
+        return spr, ypr
+
+    def age_schedules(self, limit: SizeLimit = NO_LIMIT) -> AgeSchedules:
+        # Draws that differ in M alone share their cells.
+        cells = replace(self, life=replace(self.life, m=1.0))
+        if cells.size * self.life.life.max_age > _MAX_SCHEDULE_YEARS:
+            raise InputError(
+                f"The age schedules of {cells.size:,} draws are too large: `take` a few hundred."
+            )
+        length, weight, spawning, landed, killed, relative_m = core.age_schedules(
+            cells._cohort(), _as_tuple(limit), self.execution
+        )
+        m = np.reshape(self.m, (-1, 1, 1))
+        return AgeSchedules(
+            step=1 / core.STEPS_PER_YEAR,
+            shares=core.growth_group_shares(),
+            m=m * relative_m if self.life.assumptions.lorenzen else m,
+            length=length,
+            weight=weight,
+            spawning=spawning,
+            landed=landed,
+            killed=killed,
+        )
+
+    def _run(self, f: Numbers, limits: Sequence[SizeLimit], fields: int) -> FloatArray:
+        try:
+            return core.per_recruit(
+                self._cohort(), f, [_as_tuple(limit) for limit in limits], fields, self.execution
+            )
+        except ValueError as error:
+            raise InputError(f"The cohort model cannot run: {error}.") from None
+
+    def _cohort(self) -> core.Cohort:
+        draws, life = self.life, self.life.life
+        sex_change = (life.female_b0 or 0.0, life.female_b1 or 0.0)
+        return core.Cohort(
+            draws.linf,
+            draws.k,
+            draws.t0,
+            draws.m,
+            life.max_age,
+            DEFAULT_LENGTH_CV if life.length_cv is None else life.length_cv,
+            (life.weight_a or 1.0, life.weight_b),
+            (draws.lm, draws.lm95),
+            (self.sel50, self.sel95),
+            None if self.dome is None else (self.dome[1], self.dome[0]),
+            draws.assumptions.lorenzen,
+            getattr(core.Spawning, draws.assumptions.spawning.replace("-", "_")),
+            None if life.female_b0 is None else sex_change,
+            (life.fecundity_a or 1.0, life.fecundity_b or 3.0),
+        )
+
+
+def _as_tuple(limit: SizeLimit) -> tuple[float, float, float]:
+    return limit.lc, limit.lc_max, limit.release_mortality

@@ -1,0 +1,153 @@
+"""Estimators: from one stock's lengths to draws of its fishing mortality."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from lengthwise._core import Execution
+from lengthwise.protocols.models import FloatArray, PerRecruitModel
+from lengthwise.protocols.streams import Stream
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+    from lengthwise.biology.life_draws import LifeDraws
+    from lengthwise.biology.life_history import LifeHistory
+    from lengthwise.data import Sample
+
+Status: TypeAlias = Literal["ok", "caution", "not_assessed"]
+STATUSES: tuple[Status, ...] = ("ok", "caution", "not_assessed")
+
+
+@dataclass(frozen=True)
+class Check:
+    """A line of the report's checklist. The worst status among a row's checks is the row's."""
+
+    name: str
+    status: Status
+    text: str
+    """Whole sentences: what was found and, unless it is `ok`, the cure."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """A setting of an estimator, given as `-o name=value`."""
+
+    name: str
+    type: type[bool] | type[int] | type[float] | type[str]
+    default: bool | int | float | str | None
+    help: str
+    choices: tuple[str, ...] = ()
+    minimum: float | None = None
+    maximum: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """All that an estimator is given: every period of one stock, and its life history."""
+
+    samples: tuple[Sample, ...]
+    """In time order."""
+    life_point: LifeDraws
+    """The life history as a single draw, for the point estimate's model."""
+    life_draws: LifeDraws
+    """Draw i is one life history, the same in all periods."""
+    options: Mapping[str, Any]
+    """A checked value for each option that the estimator declares."""
+    stream: Stream
+    """This stock's. Add the period to the name of any sampling noise."""
+    progress: Callable[[float], None] = lambda share_done: None
+    """A slow estimator calls it now and then with the share done. That also lets Ctrl-C in."""
+
+    @property
+    def life(self) -> LifeHistory:
+        """Without faults, and with both `m` and `max_age` filled in."""
+        return self.life_point.life
+
+    @property
+    def draws(self) -> int:
+        """How many draws to return; 0 asks for point estimates alone."""
+        return self.life_draws.size
+
+    @property
+    def execution(self) -> Execution:
+        """Its `threads` says how many the estimator may use. Pass it on to `CohortModel`."""
+        return self.stream.execution
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """An estimator's answer for one period."""
+
+    f: float
+    f_draws: FloatArray | None = None
+    """One for each of the task's draws. NaN marks a failed refit, which is counted and left out."""
+    model: PerRecruitModel | None = None
+    """At the point estimate. By default, the cohort model with a knife edge at the sample's Lc."""
+    model_draws: PerRecruitModel | None = None
+    """Needed with draws whenever `model` is given."""
+    n: int | None = None
+    """The fish that the estimate rests on, if not those at or above Lc."""
+    checks: Sequence[Check] = ()
+    remarks: Sequence[str] = ()
+    """They join the row's notes without changing its status."""
+    columns: Mapping[str, float | str] = field(default_factory=dict)
+    """Values for the columns that the estimator declares."""
+    draw_columns: Mapping[str, FloatArray] = field(default_factory=dict)
+    """More columns for the table of draws."""
+    details: Any = None
+    """Anything that the estimator's own `figures` and `tables` need."""
+
+    @classmethod
+    def refused(cls, reason: str) -> Estimate:
+        """No answer for this period. `reason` names the cause and the cure."""
+        return cls(f=math.nan, checks=(Check("estimate", "not_assessed", reason),))
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One of an estimator's own figures for the report."""
+
+    name: str
+    """For its file: lower-case letters, digits and hyphens."""
+    title: str
+    draw: Callable[[Axes], object]
+    caption: str = ""
+
+
+class Estimator(ABC):
+    """Subclass it, set `name` and `summary`, and write `estimate`.
+
+    One instance serves all stocks, on several threads, so it keeps no state. To run on a cluster
+    it must be picklable.
+    """
+
+    name: str
+    summary: str
+    options: Sequence[Option] = ()
+    columns: Sequence[str] = ()
+    """The columns that it adds to the summary."""
+    default_draws: int = 1000
+    """Enough for an estimator that refits. One in closed form can afford 90,000."""
+    assumes_equilibrium: bool = True
+    """Whether a trend in mean length is a reason for caution."""
+
+    @abstractmethod
+    def estimate(self, task: Task) -> Iterable[Estimate]:
+        """An estimate for each of `task.samples`, in their order.
+
+        Raise `NotAssessableError` to refuse the whole stock; give `Estimate.refused` for a period.
+        """
+
+    def figures(self, task: Task, estimates: Sequence[Estimate]) -> Iterable[Figure]:
+        """Asked only for a report, with point estimates, so costly diagnostics belong here."""
+        return ()
+
+    def tables(self, task: Task, estimates: Sequence[Estimate]) -> Mapping[str, DataFrame]:
+        """Likewise, by a name of lower-case letters, digits and underscores."""
+        return {}

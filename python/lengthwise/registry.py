@@ -1,0 +1,139 @@
+"""Finds the plugins, built-in ones included, and looks their things up by name."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+import pluggy
+
+from lengthwise import estimators
+from lengthwise._version import VERSION
+from lengthwise.data import BUILTIN_READERS, Reader
+from lengthwise.errors import InputError, LengthwiseWarning, PluginError
+from lengthwise.protocols import hooks
+from lengthwise.protocols.estimators import Estimator
+from lengthwise.protocols.references import ReferenceRule
+from lengthwise.references import rules
+
+_KINDS: dict[str, tuple[str, type]] = {
+    "estimator": ("lengthwise_estimators", Estimator),
+    "rule": ("lengthwise_reference_rules", ReferenceRule),
+    "reader": ("lengthwise_readers", object),
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    kind: str
+    name: str
+    package: str
+    thing: Any
+
+
+class _BuiltinReaders:
+    @hooks.hookimpl
+    def lengthwise_readers(self) -> Sequence[Reader]:
+        return BUILTIN_READERS
+
+
+class Registry:
+    """Built anew for each run, so there is no global state. `plugins` are modules or objects."""
+
+    def __init__(self, plugins: Sequence[object] = ()) -> None:
+        self._entries: dict[tuple[str, str], Entry] = {}
+        self.packages = {"lengthwise": VERSION}
+        for plugin in (*_builtin_estimators(), rules, _BuiltinReaders()):
+            self._add(_collect(plugin, "lengthwise"))
+        for point in sorted(metadata.entry_points(group="lengthwise"), key=lambda p: p.name):
+            package = point.dist.name if point.dist else point.name
+            try:
+                entries = _collect(point.load(), package)
+            except (Exception, SystemExit) as error:
+                warnings.warn(
+                    f"The plugin {point.name} of the package {package} failed to load and is left "
+                    f"out ({type(error).__name__}: {error}). Update or uninstall it.",
+                    LengthwiseWarning,
+                    stacklevel=2,
+                )
+            else:
+                self._add(entries)
+                self.packages[package] = point.dist.version if point.dist else ""
+        for plugin in plugins:
+            self._add(_collect(plugin, getattr(plugin, "__name__", type(plugin).__name__)))
+
+    def _add(self, entries: Sequence[Entry]) -> None:
+        for entry in entries:
+            first = self._entries.setdefault((entry.kind, entry.name.lower()), entry)
+            if first is not entry:
+                raise PluginError(
+                    f"Both {first.package} and {entry.package} offer the {entry.kind} "
+                    f"{entry.name}: uninstall one, or have it use another name."
+                )
+
+    def entries(self, kind: str | None = None) -> list[Entry]:
+        kinds = [kind] if kind else list(_KINDS)
+        return [entry for k in kinds for entry in self._entries.values() if entry.kind == k]
+
+    @property
+    def readers(self) -> list[Reader]:
+        return [entry.thing for entry in self.entries("reader")]
+
+    def estimator(self, name: str) -> Estimator:
+        entry = self._entries.get(("estimator", name.strip().lower()))
+        if entry is None:
+            raise self._unknown("estimator", "method", name)
+        found: Estimator = entry.thing
+        return found
+
+    def rule(self, name: str) -> ReferenceRule:
+        matches: list[tuple[Entry, ReferenceRule]] = [
+            (entry, rule)
+            for entry in self.entries("rule")
+            if (rule := entry.thing.match(name.strip().lower())) is not None
+        ]
+        if not matches:
+            raise self._unknown("rule", "reference", name)
+        if len(matches) > 1:
+            claimants = " and ".join(f"{entry.name} of {entry.package}" for entry, _ in matches)
+            raise PluginError(f"The rules {claimants} all answer to {name}: uninstall one.")
+        return matches[0][1]
+
+    def _unknown(self, kind: str, word: str, name: str) -> InputError:
+        names = ", ".join(entry.name for entry in self.entries(kind))
+        return InputError(
+            f"There is no {word} {name!r}: choose from {names}, or install the plugin that has it."
+        )
+
+
+def _builtin_estimators() -> Iterator[object]:
+    for module in pkgutil.iter_modules(estimators.__path__, f"{estimators.__name__}."):
+        yield importlib.import_module(module.name)
+
+
+def _collect(plugin: object, package: str) -> list[Entry]:
+    """A manager of its own for each plugin tells whose things are whose, and contains its faults."""
+    manager = pluggy.PluginManager("lengthwise")
+    manager.add_hookspecs(hooks)
+    try:
+        manager.register(plugin)
+        manager.check_pending()
+    except pluggy.PluginValidationError as error:
+        raise PluginError(f"A hook of {package} is not one of lengthwise's: {error}") from None
+    entries = []
+    for kind, (hook, base) in _KINDS.items():
+        for things in getattr(manager.hook, hook)():
+            for thing in things:
+                labels = [getattr(thing, label, None) for label in ("name", "summary")]
+                if not (isinstance(thing, base) and all(isinstance(x, str) for x in labels)):
+                    raise PluginError(
+                        f"{hook} of {package} returned {thing!r}: return instances of "
+                        f"lengthwise's {kind} class, each with a name and a summary."
+                    )
+                entries.append(Entry(kind, thing.name, package, thing))
+    return entries

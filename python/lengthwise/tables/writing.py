@@ -1,0 +1,75 @@
+"""Writing tables and files: whole or not at all, and with users' text kept as text."""
+
+from __future__ import annotations
+
+import contextlib
+import csv
+import io
+import json
+import math
+import os
+import uuid
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lengthwise.errors import OutputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """Replaces `path` in one step, making its folder if need be."""
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise OutputError(
+            f"Could not write {path}: {error.strerror or error}. "
+            "Free some space or choose another folder, and run again."
+        ) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def write_csv(path: Path, table: DataFrame) -> None:
+    text = csv_text(table)
+    # Without the mark, Excel reads accented names as cp1252.
+    write_file(path, text if text.isascii() else "\ufeff" + text)
+
+
+def csv_text(table: DataFrame) -> str:
+    """At full precision. Text that a spreadsheet would run as a formula gets a leading quote."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    for row in (list(table.columns), *_rows(table)):
+        writer.writerow(
+            f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+            for cell in row
+        )
+    return out.getvalue()
+
+
+def json_text(table: DataFrame) -> str:
+    """A list with an object a row. JSON has no infinity, so that is null like a missing value."""
+    records = (
+        {
+            str(name): None if isinstance(cell, float) and math.isinf(cell) else cell
+            for name, cell in zip(table.columns, row, strict=True)
+        }
+        for row in _rows(table)
+    )
+    return "[\n" + ",\n".join(json.dumps(record, default=str) for record in records) + "\n]\n"
+
+
+def _rows(table: DataFrame) -> list[list[Any]]:
+    rows: list[list[Any]] = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    return rows
