@@ -34,7 +34,7 @@ _MODULES = {
     "assessment.scan": "Progress",
     "biology.life_draws": "LifeDraws",
     "biology.life_history": "LifeHistory",
-    "data": "Composition MeanLength Observations Reader Sample",
+    "data": "Composition MeanLength Observations ReadOptions Reader Sample",
     "errors": "InputError LengthwiseError LengthwiseWarning NotAssessableError OutputError "
     "PluginError",
     "estimators.adapter": "function_estimator",
@@ -46,7 +46,7 @@ _MODULES = {
     "protocols.models": "AgeSchedules PerRecruit PerRecruitModel SizeLimit",
     "protocols.references": "Reference ReferenceRule",
     "protocols.streams": "Stream",
-    "tables": "Table",
+    "tables": "LedgerEntry Table",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 

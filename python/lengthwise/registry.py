@@ -117,7 +117,7 @@ def _builtin_estimators() -> Iterator[object]:
 
 
 def _collect(plugin: object, package: str) -> list[Entry]:
-    """A manager of its own for each plugin tells whose things are whose, and contains its faults."""
+    """With a manager for each plugin, we know whose things are whose and one fault stays one."""
     manager = pluggy.PluginManager("lengthwise")
     manager.add_hookspecs(hooks)
     try:

@@ -123,7 +123,8 @@ class _Gear:
 def _judged(life: LifeHistory, values: dict[str, Any]) -> dict[str, Any]:
     if np.isnan(values["spr"]).any():
         raise NotAssessableError(
-            f"No fish reaches lm ({life.lm:g}) before the maximum age: check lm, linf, k and max_age."
+            f"No fish reaches lm ({life.lm:g}) before the maximum age: "
+            "check lm, linf, k and max_age."
         )
     status, notes = "ok", []
     if np.isnan(values["mean_length"]).any():

@@ -192,7 +192,8 @@ def _refusal(estimate: Estimate, task: Task, method: Method) -> Refusal | None:
         return Refusal(" ".join(reasons))
     if not math.isfinite(estimate.f):
         return Refusal(
-            f"The method {method.name} found no finite F: check the data against the life history, or try another method."
+            f"The method {method.name} found no finite F: check the data against the life "
+            "history, or try another method."
         )
     if undeclared := set(estimate.columns) - set(method.estimator.columns):
         raise _breach(method, f"gave columns that it does not declare ({', '.join(undeclared)})")

@@ -36,7 +36,7 @@ class LifeDraws:
     t0: Numbers
     lm: Numbers
     m: Numbers
-    assumptions: Assumptions = Assumptions()
+    assumptions: Assumptions
 
     @classmethod
     def point(cls, life: LifeHistory, assumptions: Assumptions | None = None) -> LifeDraws:

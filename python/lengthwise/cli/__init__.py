@@ -28,20 +28,21 @@ class _Commands(click.Group):
         command: click.Command = module.command
         return command
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("default", LengthwiseWarning)
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             try:
-                return super().invoke(ctx)
+                super().invoke(ctx)
             except LengthwiseError as error:
                 warn(str(error), "Error")
+                ctx.exit(2)
             except MemoryError:
                 warn("Out of memory: use fewer draws or threads, or split the data.", "Error")
+                ctx.exit(2)
             except KeyboardInterrupt:
                 click.echo("Interrupted.", err=True)
                 ctx.exit(130)
-            ctx.exit(2)
 
 
 @click.group(

@@ -85,7 +85,7 @@ def print_view(view: View) -> None:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[Progress], None]]:
-    """On standard error, once the work has taken a while: a bar, or lines where there is no terminal."""
+    """On standard error, once the work has taken a while: a bar on a terminal, or else lines."""
     import threading
 
     lock, stack = threading.Lock(), ExitStack()
