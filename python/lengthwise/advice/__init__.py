@@ -1,0 +1,1 @@
+"""What would fix it: size limits, effort cuts, catch limits and rebuilding."""
