@@ -5,7 +5,6 @@ from __future__ import annotations
 import importlib
 import pkgutil
 import warnings
-from typing import Any
 
 import click
 
