@@ -7,6 +7,7 @@
 #include "cohort_job.hpp"
 #include "dispatch.hpp"
 #include "scratch.hpp"
+#include "spr_surface.hpp"
 
 namespace lengthwise {
 namespace {
@@ -137,6 +138,12 @@ void per_recruit(const Cohort& cohort, Values f, std::span<const SizeLimit> limi
 
   const bool knife_edge = is_knife_edge(cohort, limits);
   if (shares_schedules(cohort)) {
+    const bool spr_alone =
+        common_size({out.ypr, out.ssb, out.biomass, out.mean_length, out.mean_weight}) == 0;
+    if (spr_alone && limits.size() == 1 && size >= kSurfaceDraws &&
+        interpolate_spr(cohort, f, limits[0], out.spr, execution)) {
+      return;
+    }
     (knife_edge ? run_knife_edge : run_general)(job, limits, outputs, execution);
   } else if (knife_edge && out.mean_length.empty() && out.mean_weight.empty()) {
     run_knife_edge_drawn(job, limits, outputs, execution);

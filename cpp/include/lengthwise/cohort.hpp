@@ -77,7 +77,8 @@ struct PerRecruit {
   std::span<double> mean_weight{};
 };
 
-// F may be negative down to -M - 1, as the draws of F = Z - M can be.
+// F may be negative, as the draws of F = Z - M can be. SPR alone, for thousands of draws that
+// differ only in M and F, is interpolated between exact values to a relative error of about 1e-10.
 void per_recruit(const Cohort& cohort, Values f, const PerRecruit& out,
                  const Execution& execution = {});
 void per_recruit(const Cohort& cohort, Values f, std::span<const SizeLimit> limits,
