@@ -1,0 +1,1 @@
+"""Figures and self-contained HTML pages. `page` says how to build one."""
