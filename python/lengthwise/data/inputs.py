@@ -48,6 +48,8 @@ def open_data(
         )
         for number, source in enumerate(sources, 1)
     ]
+    if not any(len(table) for file in files for table in file):
+        raise InputError(f"{files[0][0].name} has a header but no rows: check that it is complete.")
     warnings = _check_repeats(files)
     files = _named_apart(files)
     claims, left = _claims([table for file in files for table in file], options, readers)

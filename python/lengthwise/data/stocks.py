@@ -166,12 +166,10 @@ class _Lcs:
         if len(raw) > 1 and len({self._of(piece) for piece in raw}) > 1:
             remarks.append(f"The sources differ in Lc, and are joined at the largest, {lc:g}.")
         if self._option and not raw and lc != self._option:
-            remarks.append(
-                f"--current-lc cannot move a published mean, which keeps its Lc of {lc:g}."
-            )
+            remarks.append(f"--current-lc cannot move a published mean; its Lc is {lc:g}.")
         elif self._option and not raw and self._life not in (None, lc):
             cautions.append(
-                f"The published mean is taken to be of fish from {lc:g} up, as --current-lc says, though "
+                f"By --current-lc the published mean is of fish from {lc:g} up, though "
                 f"the life history has {self._life:g}: it holds only for the Lc it was made with."
             )
         if not cautions and not remarks:

@@ -21,7 +21,9 @@ MISSING_WORDS = frozenset(
 )
 MISSING_NUMBERS = (-9.0, -99.0, -999.0, -9999.0, -99999.0)
 _MISSING_TEXT = MISSING_WORDS | {f"{code:.{d}f}" for code in MISSING_NUMBERS for d in (0, 1)}
-_INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*m|[\x00-\x1f\x7f-\x9f\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]"
+)
 
 
 def tidy(text: str) -> str:

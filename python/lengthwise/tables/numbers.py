@@ -21,7 +21,8 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?"),
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]*)?"),
 }
-_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-"})
+_FULL_WIDTH = {0xFEE0 + ord(plain): plain for plain in "0123456789.,+-"}
+_TYPED_OTHERWISE = {0x2212: "-", 0x2013: "-", **_FULL_WIDTH}
 _LONGEST = 64
 
 
@@ -61,7 +62,7 @@ def _cell(text: str) -> _Cell:
         return _Cell(math.nan, math.nan)
     if len(text) > _LONGEST:
         return _Cell(None, None)
-    text = text.translate(_SIGNS).removeprefix("'")
+    text = text.translate(_TYPED_OTHERWISE).removeprefix("'")
     unit, divisor = None, 1
     if suffixed := _SUFFIX.fullmatch(text):
         text, suffix = suffixed[1], suffixed[2].lower()

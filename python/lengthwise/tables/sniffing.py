@@ -45,7 +45,11 @@ def to_utf8(data: bytes, name: str) -> tuple[bytes, str]:
     if data.endswith((b"\x1a", b"\x00")):
         data = data.rstrip(b"\x1a\x00")
     if b"\x00" in data:
+        data = re.sub(rb"\x00+(?=[,;|\t\r\n\"])", b"", data)  # the padding of fixed-width exports
+    if b"\x00" in data:
         raise InputError(f"{name} is not text, Excel or Parquet: save it as one of those.")
+    if b"```" in data[:200]:  # pasted with its code fence
+        data = re.sub(rb"(?m)^```[^\r\n]*", b"", data)
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, encoding.upper() if encoding != "cp1252" else encoding
@@ -152,7 +156,7 @@ def _first_by_shape(filled: dict[int, list[str]], wide: list[int], usual: int) -
 
 
 def _looks_numeric(cell: str) -> bool:
-    return cell[0] in "0123456789+-.,\u2212'" and is_number(cell)
+    return not cell[0].isalpha() and is_number(cell)
 
 
 def _all_numeric(cells: list[str]) -> bool:

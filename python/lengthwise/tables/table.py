@@ -19,6 +19,7 @@ from lengthwise.tables.labels import (
     Labels,
     Mask,
     listed,
+    number_text,
     shown,
     tidy,
 )
@@ -162,10 +163,10 @@ class Table:
         return self._twins.get(column, column)
 
     def with_header(self) -> Table:
-        """The table with its first row, which looked like data, as the header."""
+        """The table with its first row, which holds numbers, as the header."""
         from lengthwise.tables.tidying import name_columns
 
-        header = [self.cell(0, column).replace("nan", "") for column in self._cells]
+        header = [number_text(float(self.parse(column).values[0])) for column in self._cells]
         cells, twins = name_columns(header, [cells[1:] for cells in self._cells.values()])
         return replace(self, _cells=cells, rows=self.rows[1:], has_header=True, _twins=twins)
 

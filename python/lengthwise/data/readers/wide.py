@@ -9,7 +9,7 @@ import numpy as np
 
 from lengthwise.data.observations import Observations
 from lengthwise.data.options import ReadOptions
-from lengthwise.data.periods import parse_period, period_of_header
+from lengthwise.data.periods import period_of_header
 from lengthwise.data.readers import lengths as classes
 from lengthwise.data.readers.context import context_of
 from lengthwise.data.readers.fish import columns_of
@@ -60,22 +60,25 @@ def _read(table: Table, options: ReadOptions) -> Observations:
 
 def _starts_with_years(table: Table) -> bool:
     """Whether a first row of bare numbers is a header, not fish some two metres long."""
-    cells = {column: table.cell(0, column).strip() for column in table.columns if len(table)}
-    periods = {column: parse_period(text) for column, text in cells.items()}
-    dated = [column for column, period in periods.items() if period and period.first >= 1900]
-    others = [column for column in cells if column not in dated]
-    if not dated or others not in ([], [table.columns[0]]) or len(table) < 2:
+    if len(table) < 2:
         return False
-    if others and cells[others[0]]:
+    cells = np.column_stack([table.parse(column).values for column in table.columns])
+    top, below = cells[0], cells[1:]
+    dated = (top >= 1900) & (top <= 2100) & (top == top.round())
+    if not dated.any() or (not dated[0] and top[0] >= 0 and _are_classes(table, table.columns[0])):
         return False
-    below = np.concatenate([table.parse(column).values[1:] for column in dated])
-    if others or np.mean((below > 1700) & (below < 2300)) < 0.01:
+    unlike = np.mean((below[:, dated] > 1700) & (below[:, dated] < 2300)) < 0.01
+    complete = dated[1:].all() and (
+        dated[0] or (np.isnan(top[0]) and _are_classes(table, table.columns[0]))
+    )
+    run = dated.sum() > 2 and (np.diff(top[dated]) == 1).all()
+    if complete and (unlike or run or not dated[0]):
         return True
-    if len(dated) > 2 and (np.diff([float(cells[column][:4]) for column in dated]) == 1).all():
-        return True
+    if not complete and not unlike:
+        return False
     raise InputError(
-        f"{table.name}, row {table.rows[0]}: {listed(cells.values(), 4)} could be years or "
-        "lengths. Put a header on top, with years written as X2015."
+        f"{table.name}, row {table.rows[0]}: {listed(f'{year:g}' for year in top[dated])} could "
+        "be years or lengths. Head every column with its year, written as X2015."
     )
 
 
