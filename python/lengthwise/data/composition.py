@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from lengthwise.data.records import SLACK, Records
 from lengthwise.errors import InputError, NotAssessableError
-from lengthwise.tables.labels import Floats
+from lengthwise.tables.arrays import Floats
 
 MAX_CLASSES = 10_000
 _USUAL_CLASSES = 30

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lengthwise.tables.labels import Floats, Ints, Mask
+from lengthwise.tables.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)

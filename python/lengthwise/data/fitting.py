@@ -14,8 +14,8 @@ from lengthwise.data.summaries import Summary
 from lengthwise.data.units import Conversion, likely_slip
 from lengthwise.errors import NotAssessableError
 from lengthwise.tables import LedgerEntry
+from lengthwise.tables.arrays import Floats, Mask
 from lengthwise.tables.headers import MILLIMETRES
-from lengthwise.tables.labels import Floats, Mask
 
 _IMPOSSIBLE = 2.0
 """Times Linf. No fish is this long, so the entry is a slip."""
@@ -83,9 +83,9 @@ def unit_fault(pieces: Sequence[Piece], linf: float) -> str | None:
                 return None
             length, count = np.array([part.mean]), np.ones(1)
         elif part is not None:
-            measured = part.measured()
-            step = 1 + len(measured.length) // 5000
-            length, count = measured.length[::step], measured.count[::step] * step
+            step = 1 + len(part.length) // 2000
+            length, count = part.length[::step], part.count[::step] * step
+            length, count = length[length > 0], count[length > 0]
         else:
             continue
         fish += count.sum()
@@ -148,7 +148,8 @@ def _fish(number: float, lengths: Floats) -> str:
 def _entries(piece: Piece, slips: Mask, life: LifeHistory) -> Iterator[LedgerEntry]:
     if piece.origin is None:
         return
-    files, rows = piece.origin.files[slips], piece.origin.rows[slips]
+    records = piece.origin.records[slips]
+    files, rows = piece.origin.files[records], piece.origin.rows[records]
     label = "" if life.label == "base" else f" ({life.label})"
     reason = f"{life.stock}{label}: over twice Linf, likely in another unit"
     for file in files.used():

@@ -6,42 +6,55 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lengthwise.tables.labels import Ints
+from lengthwise.tables.arrays import Ints, blocks, code_type, lookup
 
 
 def group_ids(rows: int, *columns: Ints | None) -> tuple[Ints, Ints]:
-    """A number from 0 for each distinct combination of codes, and one row that has each."""
-    ids: Ints = np.zeros(rows, np.int64)
+    """A number from 0 for each distinct combination of codes, and one row that has each.
+
+    The numbers follow the order of the codes, the first column counting most.
+    """
+    ids: Ints = np.zeros(rows, np.int16)
     span = 1
     for codes in columns:
         size = 1 if codes is None else int(codes.max(initial=0)) + 1
-        if codes is not None and size > 1:
-            if span * size > 2**62:
-                ids, span = _dense(ids, span)
-            ids *= size
-            ids += codes
-            span *= size
-    ids, span = _dense(ids, span)
-    example = np.empty(span, np.int64)
-    example[ids] = np.arange(rows)
-    return ids, example
+        if codes is None or size == 1:
+            continue
+        if span > 1 and span * size > rows:
+            ids, examples = _dense(ids, span)
+            span = len(examples)
+        span *= size
+        ids = ids.astype(code_type(span + 1), copy=False)
+        ids *= size
+        np.add(ids, codes, out=ids, casting="unsafe")
+    return _dense(ids, span)
 
 
-def _dense(ids: Ints, span: int) -> tuple[Ints, int]:
-    if span <= 4 * len(ids) + 1024:
-        seen = np.zeros(span, bool)
-        seen[ids] = True
-        return (np.cumsum(seen) - 1)[ids], int(seen.sum())
-    import pandas as pd
+def _dense(ids: Ints, span: int) -> tuple[Ints, Ints]:
+    if span > 4 * len(ids) + 1024:
+        import pandas as pd
 
-    dense, distinct = pd.factorize(ids, sort=True)
-    return dense, len(distinct)
+        ids, distinct = pd.factorize(ids, sort=True)
+        span = len(distinct)
+    example = np.full(span, -1, np.int32)
+    for block in blocks(len(ids)):
+        some = ids[block].astype(np.intp)
+        example[some] = np.arange(block.start, block.start + len(some), dtype=np.int32)
+        if span < 1024 and example.min() >= 0:
+            break
+    used = np.flatnonzero(example >= 0)
+    if len(used) < span:
+        place = np.zeros(span, code_type(len(used)))
+        place[used] = np.arange(len(used))
+        ids = lookup(place, ids)
+    return ids, example[used]
 
 
 def rows_by_group(ids: Ints, groups: int) -> Iterator[Ints]:
     """The rows of each group in turn."""
-    order = np.argsort(ids.astype(np.uint16) if groups < 2**16 else ids, kind="stable")
+    ids = ids.astype(code_type(groups), copy=False)  # 16 bits are sorted in linear time
+    order = np.argsort(ids, kind="stable")
     start = 0
-    for end in np.cumsum(np.bincount(ids, minlength=groups)).tolist():
+    for end in np.searchsorted(ids, np.arange(groups, dtype=ids.dtype), "right", order).tolist():
         yield order[start:end]
         start = end

@@ -59,7 +59,7 @@ class Matcher:
         names = [name and self._names.resolve(name, others.get(name, ())) for name in own.names]
         nameless = own.blank()
         found = found._noting(nameless & has_fish(found), "no stock name", suspect=True)
-        spellings = [own, Labels(own.codes, names)] + [
+        spellings = [own, Labels(own.codes, [*names])] + [
             Labels(own.codes, [(*others.get(name, ()), *[name] * (i + 1))[i] for name in own.names])
             for i in range(max(map(len, others.values()), default=0))
         ]
@@ -68,7 +68,8 @@ class Matcher:
             rejected = rejected_stocks(found, table, condition, spellings) & ~nameless
             found = found._noting(rejected, condition.reason)
             codes, nameless = np.where(rejected, len(names), codes.astype(int)), nameless | rejected
-        return found._with(stock=Labels(codes, [*names, ""]).renamed([*names, ""]))
+        names += [""] * bool(chosen)
+        return found._with(stock=Labels(codes, names).renamed(names))
 
     def _only(self, found: Observations, present: set[str], chosen: list[Condition]) -> str:
         """The stock of a file that names none."""

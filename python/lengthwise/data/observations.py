@@ -11,7 +11,7 @@ import numpy as np
 from lengthwise.data.options import ReadOptions
 from lengthwise.data.strata import Strata
 from lengthwise.tables import Labels, LedgerEntry, Table, read_tables
-from lengthwise.tables.labels import Floats, Ints, Mask
+from lengthwise.tables.arrays import Floats, Ints, Mask
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,8 +14,8 @@ from lengthwise.data.periods import ALL, Period, parse_period, pooled
 from lengthwise.data.records import Records
 from lengthwise.data.summaries import Summary
 from lengthwise.data.survey import Survey
-from lengthwise.tables import Labels, name_key
-from lengthwise.tables.labels import Floats, Ints
+from lengthwise.tables import Labels
+from lengthwise.tables.arrays import Floats, Ints
 
 Scale = tuple[str, str]
 """A unit and a length type; either is "" when not stated."""
@@ -42,10 +42,11 @@ class Piece(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """The file and row of each record."""
+    """The file and number of every row of the data, and which of them the records are."""
 
     files: Labels
     rows: Ints
+    records: Ints
 
 
 def _period(label: str, pools: Sequence[Period]) -> Period:
@@ -99,7 +100,7 @@ def _joined(every: Sequence[Observations]) -> tuple[dict[str, Labels], dict[str,
     }
     joined = {name: Labels.joined(parts) for name, parts in text.items()}
     for name in joined.keys() & {"source", "stratum", "trip"}:
-        joined[name] = joined[name].renamed(joined[name].names, name_key)
+        joined[name] = joined[name].cleaned()
     return joined, numbers
 
 
@@ -108,7 +109,7 @@ class _Cutter:
 
     def __init__(self, every: Sequence[Observations], pools: Sequence[Period]) -> None:
         self.text, self.numbers = text, numbers = _joined(every)
-        self.rows = np.concatenate([each._rows for each in every])
+        self.rows = np.concatenate([e._rows for e in every]) if every[1:] else every[0]._rows
         periods = [_period(label, pools) for label in text["period"].names]
         self.periods = {period.label: period for period in periods}
         self.pooled = text["period"].renamed([period.label for period in periods])
@@ -179,7 +180,7 @@ class _Cutter:
             cautions,
             remarks,
             faults,
-            Origin(self.text["file"][rows], self.rows[rows]),
+            Origin(self.text["file"], self.rows, rows),
         )
 
     def _records(self, rows: Ints, occasion: int) -> Records:

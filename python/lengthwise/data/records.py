@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lengthwise.data.design import Clusters
-from lengthwise.tables.labels import Floats, Ints, Mask
+from lengthwise.tables.arrays import Floats, Ints, Mask
 
 SLACK = 1e-9
 """Relative. A length that equals Lc must still do so after a change of unit."""

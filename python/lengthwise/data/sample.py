@@ -18,7 +18,7 @@ from lengthwise.data.periods import parse_period
 from lengthwise.data.records import Records
 from lengthwise.data.summaries import Summary
 from lengthwise.errors import InputError, NotAssessableError
-from lengthwise.tables.labels import Floats
+from lengthwise.tables.arrays import Floats
 
 _MAX_RESAMPLED_CELLS = 200_000_000
 _GEOMETRIC = "The geometric mean length is used, which overstates Z by some 10 to 25%."

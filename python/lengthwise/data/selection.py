@@ -13,9 +13,10 @@ from lengthwise.data.periods import parse_period
 from lengthwise.data.vocabulary import DATA_COLUMNS
 from lengthwise.errors import InputError
 from lengthwise.tables import Labels, Table, name_key
+from lengthwise.tables.arrays import Mask
 from lengthwise.tables.columns import known_keys
 from lengthwise.tables.headers import column_key
-from lengthwise.tables.labels import Mask, listed, shown, tidy
+from lengthwise.tables.labels import listed, shown, tidy
 
 _STOCK_KEYS = known_keys({"stock": DATA_COLUMNS["stock"]})
 _YEAR_KEYS = known_keys({"year": (*DATA_COLUMNS["year"], "period")})

@@ -15,7 +15,8 @@ from lengthwise.data.readers.context import UNREADABLE_PERIOD
 from lengthwise.data.survey import stratum_changes
 from lengthwise.errors import InputError
 from lengthwise.tables import Labels, name_key
-from lengthwise.tables.labels import Mask, listed
+from lengthwise.tables.arrays import Mask
+from lengthwise.tables.labels import listed
 
 
 def has_fish(found: Observations) -> Mask:

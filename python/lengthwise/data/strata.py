@@ -12,8 +12,9 @@ from lengthwise.data.periods import parse_period
 from lengthwise.data.vocabulary import DATA_COLUMNS
 from lengthwise.errors import InputError
 from lengthwise.tables import Table, name_key
+from lengthwise.tables.arrays import Floats
 from lengthwise.tables.columns import Columns
-from lengthwise.tables.labels import Floats, listed, shown
+from lengthwise.tables.labels import listed, shown
 
 
 class Stratum(NamedTuple):

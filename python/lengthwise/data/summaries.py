@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.tables.labels import Floats
+from lengthwise.tables.arrays import Floats
 
 
 class Summary(NamedTuple):

@@ -12,7 +12,8 @@ from lengthwise.data.grouping import group_ids, rows_by_group
 from lengthwise.data.strata import Strata, Stratum
 from lengthwise.errors import InputError
 from lengthwise.tables import Labels, name_key
-from lengthwise.tables.labels import Floats, Ints, Mask, listed, shown
+from lengthwise.tables.arrays import Floats, Ints, Mask, lookup, present
+from lengthwise.tables.labels import listed, shown
 
 _CURE = "--merge-strata A+B or --exclude-stratum A"
 DESIGN_CHANGED = "The strata differ between years, so part of any change may come from the design."
@@ -39,10 +40,9 @@ class Survey:
         self.remarks: dict[int, list[str]] = defaultdict(list)
         source, year, strata = text["source"], text["period"], text["stratum"]
         unnamed = text["trip"].blank()
-        self.has_trips = np.bincount(occasion, ~unnamed) > 0
-        self.unit, unit_row = group_ids(
-            rows, occasion, year.codes, strata.codes, self._trips(occasion, unnamed)
-        )
+        named = occasion[~unnamed] if unnamed.any() else occasion
+        self.has_trips = present(named, int(occasion.max()) + 1)
+        self.unit, unit_row = _units(self._trips(occasion, unnamed), occasion, year, strata)
         mapped = source[unit_row].test(maps.__contains__) & self.has_trips[occasion[unit_row]]
         self.unit_stratum, stratum_unit = group_ids(
             len(unit_row), occasion[unit_row], year.codes[unit_row] * mapped, strata.codes[unit_row]
@@ -63,7 +63,7 @@ class Survey:
     def _trips(self, occasion: Ints, unnamed: Mask) -> Ints:
         """Each row's trip. A row without one, among rows that have one, is a trip by itself."""
         trips = self._text["trip"]
-        stray = unnamed & self.has_trips[occasion]
+        stray = unnamed & lookup(self.has_trips, occasion) if unnamed.any() else unnamed
         if not stray.any():
             return trips.codes
         share = np.bincount(occasion, stray) / np.maximum(np.bincount(occasion), 1)
@@ -192,6 +192,15 @@ class Survey:
         return Clusters(
             unit, stratum, self.sampled[strata], self.unsampled[strata], total, size, stations
         )
+
+
+def _units(trips: Ints, occasion: Ints, year: Labels, strata: Labels) -> tuple[Ints, Ints]:
+    """Trip names are usually unique already, which saves a far larger grouping."""
+    within, _ = group_ids(len(trips), occasion, year.codes, strata.codes)
+    ids, examples = group_ids(len(trips), trips)
+    if np.array_equal(lookup(within[examples], ids), within):
+        return ids, examples
+    return group_ids(len(trips), within, ids)
 
 
 def _distinct(codes: Ints) -> tuple[Ints, Ints]:

@@ -11,9 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer[Any]]
-Mask = NDArray[np.bool_]
+from lengthwise.tables.arrays import Ints, Mask, code_type, lookup, present
 
 MISSING_WORDS = frozenset(
     {"", "na", "n/a", "n.a.", "n.a", "nan", "nat", "<na>", "null", "none", "nd", "n.d.", "missing"}
@@ -83,6 +81,8 @@ class Labels:
             codes, distinct = pd.factorize(values)
         except TypeError:  # cells that hold lists or the like
             codes, distinct = pd.factorize(np.array([str(value) for value in values], object))
+        if distinct.dtype.kind == "f" and (np.abs(distinct) < 1e15).all():
+            distinct = distinct if (np.asarray(distinct) % 1).any() else distinct.astype(np.int64)
         names = [number_text(v) if isinstance(v, float) else str(v) for v in distinct.tolist()]
         if len(codes) and codes.min() < 0:
             codes = np.where(codes < 0, len(names), codes)
@@ -106,40 +106,50 @@ class Labels:
     def at(self, row: int) -> str:
         return self.names[int(self.codes[row])]
 
-    def renamed(self, names: Sequence[str], key: Callable[[str], str] | None = None) -> Labels:
-        """With `names` in place of the present ones, merging those that are equal by `key`."""
-        keys = names if key is None else [key(name) for name in names]
+    def renamed(self, names: Sequence[str], keys: Sequence[str] | None = None) -> Labels:
+        """With `names` in place of the present ones, merging those that have equal `keys`."""
+        keys = names if keys is None else keys
         if len(set(keys)) == len(keys):
             return Labels(self.codes, names)
-        uses = np.bincount(self.codes, minlength=len(names))
+        step = 1 + len(self.codes) // 100_000
+        uses = np.bincount(self.codes[::step], minlength=len(names))
         index: dict[str, int] = {}
         kept: list[str] = []
-        new = np.empty(len(names), np.int32)
+        new = np.empty(len(names), code_type(len(names)))
         for old in np.argsort(-uses, kind="stable").tolist():  # the commonest spelling stands
             new[old] = index.setdefault(keys[old], len(index))
             if new[old] == len(kept):
                 kept.append(names[old])
-        return Labels(new[self.codes], kept)
+        return Labels(lookup(new, self.codes), kept)
 
     def cleaned(self) -> Labels:
         """Tidied, with missing codes blank, and merged where only case or spacing differs."""
-        names = [tidy(name) for name in self.names]
-        return self.renamed(["" if n.lower() in _MISSING_TEXT else n for n in names], name_key)
+        everything = "|".join(self.names)
+        plain = everything.isascii() and everything.isprintable()
+        if plain and not any(mark in everything for mark in ' _"'):  # as identifiers mostly are
+            keys = list(map(str.lower, self.names))
+            if _MISSING_TEXT.isdisjoint(keys):
+                return self.renamed(self.names, keys)
+        names = ["" if name.lower() in _MISSING_TEXT else name for name in map(tidy, self.names)]
+        return self.renamed(names, list(map(name_key, names)))
 
     def test(self, predicate: Callable[[str], object]) -> Mask:
         """The rows whose text satisfies `predicate`."""
         hits = np.array([bool(predicate(name)) for name in self.names], bool)
-        return hits[self.codes] if hits.any() else np.zeros(len(self), bool)
+        return lookup(hits, self.codes)
 
     def blank(self) -> Mask:
         if "" not in self.names:
             return np.zeros(len(self), bool)
+        if self.names.count("") == 1:
+            return np.asarray(self.codes == self.names.index(""))
         return self.test(lambda name: not name)
 
     def used(self) -> list[str]:
         """The names that some row holds."""
-        uses = np.bincount(self.codes, minlength=len(self.names))
-        return [self.names[code] for code in np.flatnonzero(uses).tolist()]
+        return [
+            self.names[c] for c in np.flatnonzero(present(self.codes, len(self.names))).tolist()
+        ]
 
     def to_array(self) -> NDArray[np.object_]:
         return np.array(self.names, object)[self.codes]

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lengthwise.tables.arrays import Floats, Mask
 from lengthwise.tables.headers import LENGTH_UNITS
-from lengthwise.tables.labels import MISSING_WORDS, Floats, Mask, tidy
+from lengthwise.tables.labels import MISSING_WORDS, tidy
 
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")

@@ -11,18 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lengthwise.errors import InputError
+from lengthwise.tables.arrays import Floats, Ints, Mask, lookup, present
 from lengthwise.tables.headers import column_key, heading
-from lengthwise.tables.labels import (
-    MISSING_NUMBERS,
-    Floats,
-    Ints,
-    Labels,
-    Mask,
-    listed,
-    number_text,
-    shown,
-    tidy,
-)
+from lengthwise.tables.labels import MISSING_NUMBERS, Labels, listed, number_text, shown, tidy
 from lengthwise.tables.ledger import LedgerEntry
 from lengthwise.tables.numbers import AmbiguousNumberError, Numbers, marks_in, parse_numbers
 
@@ -155,7 +146,7 @@ class Table:
         if missing_codes and (values < 0).any():
             values[np.isin(values, MISSING_NUMBERS)] = np.nan
         if isinstance(cells, Labels):
-            values, unreadable = values[cells.codes], unreadable[cells.codes]
+            values, unreadable = lookup(values, cells.codes), lookup(unreadable, cells.codes)
         return Numbers(values, unreadable, unit)
 
     def header(self, column: str) -> str:
@@ -188,7 +179,7 @@ class Table:
         return replace(self, _cells=cells, rows=self.rows[kept], ledger=self.ledger + entry)
 
     def _parse_distinct(self, column: str, cells: Labels) -> Numbers:
-        used = np.flatnonzero(np.bincount(cells.codes, minlength=len(cells.names)))
+        used = np.flatnonzero(present(cells.codes, len(cells.names)))
         texts = [cells.names[code] for code in used.tolist()]
         try:
             found = parse_numbers(

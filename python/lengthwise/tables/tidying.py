@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lengthwise.tables.arrays import Mask, lookup
 from lengthwise.tables.headers import LENGTH_UNITS, column_key
-from lengthwise.tables.labels import Labels, Mask, tidy
+from lengthwise.tables.labels import Labels, tidy
 from lengthwise.tables.numbers import is_number
 from lengthwise.tables.table import Cells, Table
 
@@ -28,9 +29,10 @@ _LAST_ROWS = 30
 def is_blank(cells: Cells) -> Mask:
     if not isinstance(cells, Labels):
         return np.asarray(cells != cells)
-    if all(map(str.strip, cells.names)):
-        return np.zeros(len(cells), bool)
-    return cells.test(lambda text: not text.strip())
+    blank = ~np.array(list(map(bool, map(str.strip, cells.names))), bool)
+    if blank.sum() == 1:
+        return np.asarray(cells.codes == int(blank.argmax()))
+    return lookup(blank, cells.codes)
 
 
 def name_columns(

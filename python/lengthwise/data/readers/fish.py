@@ -16,9 +16,10 @@ from lengthwise.data.strata import Strata, is_strata_table, read_strata
 from lengthwise.data.vocabulary import DATA_COLUMNS, RAISED_COUNTS
 from lengthwise.errors import InputError
 from lengthwise.tables import Labels, Table
+from lengthwise.tables.arrays import Floats, Mask, constant
 from lengthwise.tables.columns import Columns
 from lengthwise.tables.headers import MILLIMETRES, column_key, heading
-from lengthwise.tables.labels import Floats, Mask, shown
+from lengthwise.tables.labels import shown
 
 _MAY_BE_SERIAL = ("n", "no", "num", "number")
 
@@ -70,15 +71,18 @@ def read_fish(
     mapped = strata is not None and "stratum" in text
     count = _counts(columns, screen, lengths, mapped)
     width = _widths(lengths, count, text, options, tallies and "count" in columns.used)
-    length = lengths.values + (width / 2 if width is not None and lengths.kind == "lower" else 0)
+    length = lengths.values
+    if width is not None and lengths.kind == "lower":
+        length = length + width / 2
+    measured, has_fish = length > 0, count > 0
     # In a mapped survey a fish without a length still counts towards density.
-    unmeasured = ~(length > 0) & (count > 0)
+    unmeasured = has_fish & ~measured
     _screen_lengths(table, screen, lengths, unmeasured, text, keep=mapped)
-    numbers = {"length": np.where(length > 0, length, np.nan), "count": count}
-    numbers |= _weights(columns, screen, count > 0) | _extras(columns, screen, lengths, count)
+    numbers = _weights(columns, screen, has_fish) | _extras(columns, screen, lengths, count)
+    numbers["length"] = length if measured.all() else np.where(measured, length, np.nan)
+    numbers["count"] = np.where(screen.out, 0.0, count) if screen.out.any() else count
     if width is not None:
         numbers["width"] = np.nan_to_num(width)
-    count[screen.out] = 0
     layout = "a row a fish" if width is None else "classes, long"
     return Observations(
         table.name,
@@ -110,7 +114,7 @@ def _counts(columns: Columns, screen: Screen, lengths: classes.Lengths, mapped: 
         del columns.used["count"]
         column = None
     if column is None:
-        return (~np.isnan(lengths.values) * 1.0) if mapped else np.ones(len(table))
+        return (~np.isnan(lengths.values) * 1.0) if mapped else constant(1, len(table))
     count = screen.numbers(table, column)
     negative = cell_message(table, column, "is negative, which no count can be")
     screen.drop(count < 0, "a negative count", negative, "fault")
@@ -118,7 +122,7 @@ def _counts(columns: Columns, screen: Screen, lengths: classes.Lengths, mapped: 
     absent = np.isnan(count) & (lengths.values > 0)
     screen.drop(absent, "no count", blank if lengths.kind == "length" else None)
     screen.drop(np.isnan(count), "no length or count")
-    return np.where(count > 0, count, 0.0)
+    return np.fmax(count, 0.0, out=count)
 
 
 def _is_serial(table: Table, column: str) -> bool:
@@ -190,7 +194,7 @@ def _weights(columns: Columns, screen: Screen, has_fish: Mask) -> dict[str, Floa
         blank = cell_message(table, column, "gives no weight, so the row is left out")
         screen.drop(has_fish & np.isnan(weight), "no sample weight", blank)
         screen.drop(has_fish & (weight == 0), "a sample weight of 0")
-        found[name] = np.where(weight > 0, weight, 0.0)
+        found[name] = np.fmax(weight, 0.0, out=weight)
     return found
 
 

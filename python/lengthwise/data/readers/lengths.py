@@ -12,9 +12,10 @@ from lengthwise.data.readers.screen import absurd
 from lengthwise.data.records import grid_step
 from lengthwise.errors import InputError
 from lengthwise.tables import Table
+from lengthwise.tables.arrays import Floats, Ints, Mask
 from lengthwise.tables.columns import Columns
 from lengthwise.tables.headers import LENGTH_UNITS, heading
-from lengthwise.tables.labels import Floats, Ints, Mask, listed, shown
+from lengthwise.tables.labels import listed, shown
 
 _NUMBER = r"([0-9]+(?:[.,][0-9]+)?)"
 _RANGE = re.compile(rf"{_NUMBER} ?(?:-|\u2013|to) ?<?{_NUMBER} ?([a-z]*)")

@@ -7,7 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from lengthwise.tables import Labels, LedgerEntry, Table
-from lengthwise.tables.labels import Floats, Ints, Mask, shown
+from lengthwise.tables.arrays import Floats, Ints, Mask
+from lengthwise.tables.labels import shown
 
 _DETAILED = 1000
 LARGEST = 1e15
@@ -31,7 +32,7 @@ class Screen:
         kind: str = "caution",
     ) -> None:
         """Leave rows out. With a `message`, their samples get a caution, or with "fault" stop."""
-        found = np.flatnonzero(rows & ~self.out)
+        found = np.flatnonzero(rows & ~self.out) if rows.any() else np.zeros(0, int)
         if not len(found):
             return
         self.out[found] = True
@@ -55,6 +56,9 @@ class Screen:
 
 def absurd(values: Floats, unreadable: Mask) -> Mask:
     """Blanks numbers whose sums or squares would overflow, and marks them as unreadable too."""
+    low, high = np.fmin.reduce(values, initial=1.0), np.fmax.reduce(values, initial=1.0)
+    if low >= SMALLEST and high <= LARGEST:
+        return unreadable
     size = np.abs(values)
     wrong = (size > LARGEST) | ((size < SMALLEST) & (size > 0))
     values[wrong] = np.nan

@@ -15,8 +15,9 @@ from lengthwise.data.readers.lengths import has_lengths, listed_widths
 from lengthwise.data.readers.screen import Screen, cell_message
 from lengthwise.errors import InputError
 from lengthwise.tables import Labels, Table
+from lengthwise.tables.arrays import Floats
 from lengthwise.tables.columns import Columns
-from lengthwise.tables.labels import Floats, listed
+from lengthwise.tables.labels import listed
 
 _CLASS = re.compile(r"(?:[flmx]|len|bin)?[_ ]?([0-9]{1,4}(?:[.,][0-9]+)?)", re.IGNORECASE)
 _SUPER_PERIOD = (

@@ -14,8 +14,8 @@ from lengthwise.data.readers.screen import Screen, cell_message
 from lengthwise.data.summaries import se_from_interval
 from lengthwise.errors import InputError
 from lengthwise.tables import Table
+from lengthwise.tables.arrays import Floats
 from lengthwise.tables.columns import Columns
-from lengthwise.tables.labels import Floats
 
 
 class SummaryReader:

@@ -17,8 +17,9 @@ from lengthwise.data.readers.screen import Screen, absurd, cell_message
 from lengthwise.data.records import grid_step
 from lengthwise.errors import InputError
 from lengthwise.tables import Labels, Table
+from lengthwise.tables.arrays import Floats
 from lengthwise.tables.columns import Columns
-from lengthwise.tables.labels import Floats, listed, shown
+from lengthwise.tables.labels import listed, shown
 
 
 class WideReader:
