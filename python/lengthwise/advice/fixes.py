@@ -148,9 +148,16 @@ def cut_text(effort: float) -> str:
     return f"{math.ceil(100 * (1 - effort) - 1e-9)}%"
 
 
+def limit_text(limit: SizeLimit, unit: str | None) -> str:
+    if limit.lc == 0 and math.isinf(limit.lc_max):
+        return "as today"
+    upper = f"-{limit.lc_max:g}" if math.isfinite(limit.lc_max) else ""
+    return f"{limit.lc:g}{upper} {unit or ''}".strip()
+
+
 def fix_sentences(fixes: Fixes, unit: str | None) -> list[str]:
     """In plain words: one text if nothing is needed, else one on the limit and one on effort."""
-    ceiling, units = f"{100 * fixes.max_risk:g}%", f" {unit}" if unit else ""
+    ceiling = f"{100 * fixes.max_risk:g}%"
     limit, effort = fixes.by_limit, fixes.by_effort
     if not fixes.needed and effort is not None:
         stress = _stress_text(effort, fixes.max_risk)
@@ -158,9 +165,8 @@ def fix_sentences(fixes: Fixes, unit: str | None) -> list[str]:
     if limit is None:
         by_limit = f"No size limit alone brings the risk down to {ceiling}."
     else:
-        name = f"A minimum size of {limit.limit.lc:g}{units}"
-        if math.isfinite(limit.limit.lc_max):
-            name = f"A slot of {limit.limit.lc:g} to {limit.limit.lc_max:g}{units}"
+        kind = "slot" if math.isfinite(limit.limit.lc_max) else "minimum size"
+        name = f"A {kind} of {limit_text(limit.limit, unit)}"
         by_limit = _sentence(name, limit, fixes.max_risk)
     if effort is None:
         return [by_limit, "Not even a closure does: check the life history and its errors."]
@@ -175,8 +181,8 @@ def _sentence(name: str, fix: Fix, max_risk: float) -> str:
     if fix.transition is None:
         return f"{text}The long-run catch is {fix.yield_ratio:.0%} of today's."
     text += (
-        f"The catch is {fix.transition.first_year_yield:.0%} of today's in the first year and "
-        f"{fix.yield_ratio:.0%} in the long run"
+        f"The catch is {fix.transition.first_year_yield_ratio:.0%} of today's in the first year "
+        f"and {fix.yield_ratio:.0%} in the long run"
     )
     years = fix.transition.years_to_recover
     return f"{text}; SPR recovers in year {years:g}." if 0 < years < math.inf else f"{text}."

@@ -11,6 +11,7 @@ import numpy as np
 
 from lengthwise._core import risk as core
 from lengthwise.assessment.cases import Case, scalar
+from lengthwise.assessment.plan import OnProgress
 from lengthwise.errors import NotAssessableError
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.solving import take_draws
@@ -93,12 +94,19 @@ class Outlook:
             spr = self.model.spr_and_yield(effort * self.f, [limit])[0][0]
         return _defined(spr) < self.spr_ref
 
-    def grid(self, limits: Sequence[SizeLimit], efforts: Sequence[float]) -> Grid:
+    def grid(
+        self,
+        limits: Sequence[SizeLimit],
+        efforts: Sequence[float],
+        on_progress: OnProgress | None = None,
+    ) -> Grid:
         found = np.empty((3, len(limits), len(efforts)))
         batch = max(1, _VALUES_AT_ONCE // len(self.f))
         for column, effort in enumerate(efforts):
             for start in range(0, len(limits), batch):
-                self.case.task.progress(column / len(efforts))
+                self.case.task.progress(0.0)  # lets Ctrl-C in
+                if on_progress:
+                    on_progress((column + start / len(limits)) / len(efforts))
                 states = self.model.spr_and_yield(effort * self.f, limits[start : start + batch])
                 for row, (spr, ypr) in enumerate(zip(*states, strict=True), start):
                     found[:, row, column] = self._summarise(spr, ypr)

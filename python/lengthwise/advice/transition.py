@@ -13,6 +13,7 @@ from lengthwise.assessment.cases import Case, scalar
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.models import AgeSchedules, FloatArray, SizeLimit
 
+TRANSITION_COLUMNS = ("first_year_yield_ratio", "catch_lost", "years_of_loss", "years_to_recover")
 _ROUNDING = 1e-9
 
 
@@ -27,12 +28,12 @@ class Transition:
     spr_ref: float
 
     @property
-    def first_year_yield(self) -> float:
+    def first_year_yield_ratio(self) -> float:
         return float(self.yield_ratio[1])
 
     @property
     def years_of_loss(self) -> float:
-        """Until the catch is back at today's for good. Infinite if it never is."""
+        """The last year whose catch is below today's. Infinite if it stays below."""
         return _last_year(self.yield_ratio < 1 - _ROUNDING)
 
     @property

@@ -1,0 +1,199 @@
+"""`options` and its result."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lengthwise.advice.option_scan import DEFAULT_LIMITS, Advice, Menu, try_options
+from lengthwise.advice.option_tables import community_table, fixes_table, options_table
+from lengthwise.advice.outlook import today_lc
+from lengthwise.advice.transition import Transitions
+from lengthwise.api.arguments import number_list
+from lengthwise.api.assess import Assessment
+from lengthwise.api.options_view import options_view
+from lengthwise.api.results import Result, View
+from lengthwise.assessment.findings import Findings
+from lengthwise.assessment.run import prepare
+from lengthwise.assessment.scan import Progress, scan
+from lengthwise.assessment.settings import share
+from lengthwise.errors import InputError
+from lengthwise.protocols.models import SizeLimit
+from lengthwise.tables import Source
+from lengthwise.tables.writing import write_csv
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_DEFAULT_EFFORTS = (1.0, 0.75, 0.5, 0.25)
+_MAX_EFFORT = 10.0
+_MAX_OPTIONS, _MAX_ROWS = 100_000, 5_000_000
+_TRANSITIONS_UP_TO = 100
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class OptionsResult(Result):
+    """`summary` has a row for each row of the assessment, size limit and effort."""
+
+    _findings: Findings
+    _menu: Menu
+    _advice: tuple[Advice, ...]
+    _protect: float
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._findings.run.dataset.warnings
+
+    @property
+    def assessment(self) -> Assessment:
+        """Where the stocks stand today."""
+        return Assessment(self._findings.summary(), self._findings)
+
+    @property
+    def fixes(self) -> DataFrame:
+        """The smallest size limit, and the smallest effort cut, that alone meet `max_risk`."""
+        return fixes_table(self._advice)
+
+    @property
+    def community(self) -> DataFrame:
+        """For each method, the one effort cut that protects the share `protect` of the stocks."""
+        return community_table(self._advice, self._protect)
+
+    def transition(
+        self,
+        stock: str | None = None,
+        *,
+        lc: float | None = None,
+        effort: float = 1.0,
+        period: str | int | None = None,
+        method: str | None = None,
+        life_history: str | None = None,
+    ) -> DataFrame:
+        """The catch and SPR year by year after a change, at the point estimate. Year 0 is today.
+
+        The limit takes the run's `lc_max` and release mortality. Raises `NotAssessableError` with
+        the reason if the stock has no verdict or its method's model has no ages.
+        """
+        import pandas as pd
+
+        lc, effort = _number("lc", lc or 0.0, math.inf), _number("effort", effort, _MAX_EFFORT)
+        keys = {"stock": stock, "period": period, "method": method, "life_history": life_history}
+        case = self._findings.case(self._findings.find(**keys), draws=0)
+        path = Transitions(case).to(replace(self._menu.slot, lc=lc or today_lc(case)), effort)
+        years = range(len(path.spr))
+        return pd.DataFrame({"year": years, "yield_ratio": path.yield_ratio, "spr": path.spr})
+
+    def report(self, out: str | os.PathLike[str]) -> Path:
+        """Writes the assessment's report and these tables into the folder `out`."""
+        folder = Path(out)
+        self._write(folder, "options")
+        write_csv(folder / "fixes.csv", self.fixes)
+        write_csv(folder / "community_cut.csv", self.community)
+        return self.assessment.report(folder)
+
+    def _with_table(self, name: str) -> OptionsResult:
+        """With `fixes` or `community` as the table that a command prints."""
+        return replace(self, _table=getattr(self, name))
+
+    def _answered(self) -> bool:
+        return any(each.grid for each in self._advice)
+
+    def _view(self) -> View:
+        return options_view(self._findings, self._menu, self._advice, self._protect)
+
+
+def options(
+    data: Source | Sequence[Source],
+    life_history: Source,
+    *,
+    lc: float | Sequence[float] | None = None,
+    effort: float | Sequence[float] | None = None,
+    max_risk: float = 0.25,
+    lc_max: float | None = None,
+    release_mortality: float = 0.0,
+    protect: float = 1.0,
+    transitions: bool | None = None,
+    threads: int | None = None,
+    executor: Executor | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **assessing: Any,
+) -> OptionsResult:
+    """What each size limit and effort level would do, and the least of each that is enough.
+
+    Parameters
+    ----------
+    lc, effort
+        Minimum sizes in the unit of the life history, and multiples of today's fishing mortality.
+        Each limit is tried at each effort. Give only one, and the other stays as today; give
+        neither for a round grid that suits each stock.
+    max_risk
+        The highest chance of being overfished that you accept. At the default of 0.25 the verdict
+        becomes "unlikely overfished".
+    lc_max, release_mortality
+        The upper end of a slot limit, and the share of the fish put back that die.
+    protect
+        The share of the stocks that the community's one effort cut must protect.
+    transitions
+        Whether to follow each option year by year. By default it does, up to 100 options a stock.
+        The fixes always have theirs.
+    threads, executor, out, progress, **assessing
+        As in `assess`. An `executor` runs the assessment; the options are tried here.
+    """
+    menu = _menu(lc, effort, max_risk, lc_max, release_mortality, transitions)
+    protect = _number("protect", protect, 1.0, above=True)
+    run = prepare(data, life_history, **assessing)
+    rows = sum(len(stock.samples) for stock in run.dataset.stocks) * len(run.plan.methods)
+    if rows * len(menu.efforts) * (len(menu.lc or ()) or DEFAULT_LIMITS) > _MAX_ROWS:
+        raise InputError(
+            f"That makes over {_MAX_ROWS:,} rows: give fewer values of lc or effort, or choose "
+            "stocks and years with --where."
+        )
+
+    stocks = len(run.dataset.stocks)
+
+    def advance(halves_done: float) -> None:
+        if progress:
+            progress(Progress(halves_done * stocks / 2, stocks))
+
+    findings = scan(
+        run, threads=threads, executor=executor, progress=lambda step: advance(step.done / stocks)
+    )
+    advice = tuple(try_options(findings, menu, lambda done: advance(1 + done)))
+    advance(2)
+    result = OptionsResult(options_table(advice, menu), findings, menu, advice, protect)
+    if out is not None:
+        result.report(out)
+    return result
+
+
+def _menu(
+    lc: Any, effort: Any, max_risk: Any, lc_max: Any, release: Any, transitions: bool | None
+) -> Menu:
+    if lc is None and effort is None:
+        limits, efforts = None, list(_DEFAULT_EFFORTS)
+    else:
+        limits = number_list("lc", 0.0 if lc is None else lc, 0.0, math.inf)
+        efforts = number_list("effort", 1.0 if effort is None else effort, 0.0, _MAX_EFFORT)
+    count = len(efforts) * (len(limits or ()) or DEFAULT_LIMITS)
+    if count > _MAX_OPTIONS:
+        raise InputError(
+            f"That makes {count:,} options a stock, over the limit of {_MAX_OPTIONS:,}: give fewer "
+            "values of lc or effort."
+        )
+    highest = math.inf if lc_max is None else _number("lc_max", lc_max, math.inf, above=True)
+    slot = SizeLimit(max(limits or [0.0]), highest, _number("release_mortality", release, 1.0))
+    follow = count <= _TRANSITIONS_UP_TO if transitions is None else bool(transitions)
+    return Menu(limits, efforts, replace(slot, lc=0.0), share("max_risk", max_risk), follow)
+
+
+def _number(name: str, given: Any, most: float, *, above: bool = False) -> float:
+    first, *others = number_list(name, given, 0.0, most, above=above)
+    if others:
+        raise InputError(f"{name} is {given!r}: give one number.")
+    return first

@@ -1,0 +1,46 @@
+from typing import Any
+
+import click
+
+from lengthwise.api.options import options
+from lengthwise.cli.flags import NumberList, assess_flags
+from lengthwise.cli.output import progress_bar, show
+
+
+@click.command("options")
+@click.option("--lc", type=NumberList(), help="Minimum sizes to try, as 300,350 or 300:500:25.")
+@click.option("--effort", type=NumberList(), help="Multiples of today's effort to try, as 1,0.5.")
+@click.option(
+    "--max-risk",
+    default=0.25,
+    show_default=True,
+    help="The highest chance of being overfished that you accept.",
+)
+@click.option("--lc-max", type=float, help="The upper end of a slot limit.")
+@click.option("--release-mortality", default=0.0, help="The share of released fish that die.")
+@click.option(
+    "--protect",
+    default=1.0,
+    show_default=True,
+    help="The share of the stocks that the community's one effort cut must protect.",
+)
+@click.option(
+    "--transitions/--no-transitions",
+    default=None,
+    help="Follow each option year by year; by default, up to 100 options a stock.",
+)
+@click.option(
+    "--table",
+    type=click.Choice(["options", "fixes", "community"]),
+    default="options",
+    help="Which table --format csv or json prints.",
+)
+@assess_flags
+def command(form: str, table: str, **arguments: Any) -> None:
+    """What size limit or effort cut would bring the risk down, and at what cost in catch.
+
+    DATA is one or more files of lengths or of mean lengths.
+    """
+    with progress_bar("Trying options") as progress:
+        result = options(progress=progress, **arguments)
+    show(result if table == "options" else result._with_table(table), form)
