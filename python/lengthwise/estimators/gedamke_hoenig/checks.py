@@ -1,0 +1,155 @@
+"""Whether to trust a fit: as a whole, and for each year."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lengthwise._core import gedamke_hoenig as core
+from lengthwise.estimators.gedamke_hoenig.fits import Fit, Models
+from lengthwise.protocols.estimators import Check
+
+if TYPE_CHECKING:
+    from lengthwise.data import Sample
+
+_TOUCHING = 1e-4  # years
+_VAGUE = math.log(2) / 1.96  # the standard error of ln Z that leaves it unsure by a factor of 2
+_RIVAL_SHARE, _RIVAL_RATIO = 0.25, 1.5
+_UNSEEN_YEARS = 2
+_EXTRA_SCATTER = 2.0
+_COARSE = 0.25  # half a class over (mean - Lc)
+_FEWER = "Try fewer changes with -o breaks=N, and compare with lbar."
+
+
+class Review:
+    """The checks and remarks of each row."""
+
+    def __init__(self, models: Models) -> None:
+        self.models, self.fit, self.series = models, models.chosen, models.series
+        whole = (_length(models), _convergence(self.fit), _bounds(self.fit), _runs(self.fit))
+        self._of_all = (*self.series.checks, *filter(None, whole))
+
+    def checks(self, sample: Sample) -> list[Check]:
+        assert sample.year is not None
+        observed = self.series.observed[sample.period]
+        checks = [*self._of_all, self._identified(sample.year)]
+        checks += [Check("mean length", "caution", text) for text in observed.cautions]
+        if (observed.class_width or 0.0) / 2 > _COARSE * (observed.mean - observed.lc):
+            text = "The length classes are wide for fish so close to Lc: measure more finely."
+            checks.append(Check("length classes", "caution", text))
+        return checks
+
+    def remarks(self, sample: Sample) -> list[str]:
+        series = self.series
+        assert sample.year is not None
+        # The scatter about the fit sets the interval, so missing trips do not narrow it.
+        remarks = [
+            text
+            for text in series.observed[sample.period].remarks
+            if not (self.fit.freedom and text.startswith("No trips are given"))
+        ]
+        if sample.year > series.year[-1] - _UNSEEN_YEARS:
+            remarks.append("A change in Z in the last two years would not show yet.")
+        if sample.year == series.year[-1]:
+            if self.fit.noise > _EXTRA_SCATTER * series.sampling_sigma > 0:
+                remarks.append(
+                    f"The means scatter {self.fit.noise / series.sampling_sigma:.1f} times as "
+                    "widely as their standard errors; the draws use the wider scatter."
+                )
+            if series.left_out:
+                remarks.append(f"Periods left out of the fit: {len(series.left_out)}.")
+        return remarks
+
+    def _identified(self, year: float) -> Check:
+        name, fit = "Z of this year", self.fit
+        regime = _regime(fit, year)
+        z = fit.z[regime]
+        if z >= core.MAX_Z:
+            text = (
+                f"Z is at its upper bound of {core.MAX_Z:g} a year, so its value is unknown: "
+                "check Lc and growth, try fewer changes with -o breaks=N, or use lbar."
+            )
+            return Check(name, "not_assessed", text)
+        if not fit.log_z_se[regime] <= _VAGUE:
+            text = f"The series does not fix this year's Z within a factor of 2. {_FEWER}"
+            return Check(name, "caution", text)
+        for other, share in zip(self.models.fits, self.models.shares, strict=True):
+            rival = other.z[_regime(other, year)]
+            if share >= _RIVAL_SHARE and max(rival / z, z / rival) > _RIVAL_RATIO:
+                text = (
+                    f"With breaks={other.breaks} the fit is about as good and Z is {rival:.3g}, "
+                    f"not {z:.3g}. The risk allows for both: rely on it, not on the point estimate."
+                )
+                return Check(name, "caution", text)
+        for earliest, latest in fit.change_intervals:
+            if earliest < year <= latest:
+                text = (
+                    f"Z changed some time from {earliest:.0f} to {latest:.0f}, so this year may "
+                    "lie on either side: rely on the risk, not on the point estimate."
+                )
+                return Check(name, "caution", text)
+        return Check(name, "ok", "The series tells this year's Z from those before and after.")
+
+
+def _regime(fit: Fit, year: float) -> int:
+    return int(fit.change.searchsorted(year))
+
+
+def _length(models: Models) -> Check:
+    name, years = "length of the series", len(models.series.year)
+    if not models.fixed and len(models.fits) == 1:
+        text = (
+            f"{years} years are too few to look for a change in Z, so it is taken as steady: "
+            "that needs 6. Accept this with -o breaks=0, or use lbar."
+        )
+        return Check(name, "caution", text)
+    how = "as asked" if models.fixed else f"chosen by AIC from 0 to {models.fits[-1].breaks}"
+    return Check(name, "ok", f"Years: {years}. Changes in Z: {models.chosen.breaks}, {how}.")
+
+
+def _convergence(fit: Fit) -> Check | None:
+    if fit.converged:
+        return None
+    return Check("convergence", "caution", f"The fit did not converge. {_FEWER}")
+
+
+def _bounds(fit: Fit) -> Check:
+    if held := list(bounds_reached(fit)):
+        cure = _FEWER if fit.breaks else "Check Lc and the growth parameters."
+        return Check("bounds", "caution", f"The fit is on a bound: {'; '.join(held)}. {cure}")
+    return Check("bounds", "ok", "No parameter is on a bound.")
+
+
+def bounds_reached(fit: Fit) -> Iterator[str]:
+    for bound in (core.MIN_Z, core.MAX_Z):
+        if bound in fit.z:
+            yield f"a Z is held at {bound:g}"
+    if not fit.breaks:
+        return
+    first, last = core.break_range(fit.series.year)
+    if fit.change[0] <= first + _TOUCHING:
+        yield f"a change is at {first:g}, the earliest that the series can show"
+    if fit.change[-1] >= last - _TOUCHING:
+        yield f"a change is at {last:g}, the latest that the series can show"
+    if (np.diff(fit.change) <= core.SPACING + _TOUCHING).any():
+        yield f"two changes are only {core.SPACING:g} years apart"
+
+
+def _runs(fit: Fit) -> Check | None:
+    """The draws take the years' errors as independent; strong year classes make them run."""
+    residuals = fit.residuals
+    total = float(residuals @ residuals)
+    if total < 0.1 * fit.freedom or not fit.freedom:  # too small to matter, whatever their pattern
+        return None
+    correlation = float(residuals[1:] @ residuals[:-1]) / total
+    if correlation <= 2 / math.sqrt(len(residuals)):
+        return None
+    text = (
+        f"The residuals run above and below the fit for years on end (lag-1 correlation "
+        f"{correlation:.2f}), so the interval is too narrow: look for a missed change in Z, or "
+        "for changes in recruitment or sampling."
+    )
+    return Check("residuals", "caution", text)

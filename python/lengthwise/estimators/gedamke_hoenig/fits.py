@@ -1,0 +1,169 @@
+"""The best fit for each number of changes in Z, and the choice among them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lengthwise._core import gedamke_hoenig as core
+from lengthwise.errors import NotAssessableError
+from lengthwise.estimators.gedamke_hoenig.series import Series
+from lengthwise.protocols.models import FloatArray
+
+MOST_BREAKS_TRIED = 3
+PROFILE_LIMIT = 1.92
+"""The rise in negative log-likelihood that bounds a 95% interval."""
+_FINEST = 1e-6  # of Linf. Smaller residuals are rounding, and must not buy a change point.
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Histories of Z, one a row. A row with fewer changes ends in infinite change points."""
+
+    z: FloatArray
+    change: FloatArray
+
+    @cached_property
+    def breaks(self) -> FloatArray:
+        return np.isfinite(self.change).sum(axis=1, dtype=float)
+
+    def in_force(self, year: float) -> tuple[FloatArray, FloatArray]:
+        """Z at that instant, and the change point at which it began; NaN for the first Z."""
+        z, since = self.z[:, 0], np.full(len(self.z), np.nan)
+        for later_z, change in zip(self.z.T[1:], self.change.T, strict=True):
+            passed = change < year
+            z, since = np.where(passed, later_z, z), np.where(passed, change, since)
+        return z, since
+
+
+class Fit:
+    """The best fit with `breaks` changes."""
+
+    def __init__(self, series: Series, breaks: int) -> None:
+        self.series, self.breaks = series, breaks
+        self.search = core.search(series.year, series.weight, series.mean, breaks, *series.phase)
+        best = self.search.best()[0]
+        self.z, self.change = best[: breaks + 1], best[breaks + 1 : -2]
+        self.steps = Steps(self.z[None], self.change[None])
+        self.converged = bool(best[-1])
+        self._least = float(series.weight.sum()) * (_FINEST * series.life.linf) ** 2
+        self.sum_of_squares = max(float(best[-2]), self._least)
+        self.parameters = 2 * breaks + 2
+        self.freedom = len(series.year) - (2 * breaks + 1)
+
+    @property
+    def sigma(self) -> float:
+        """By maximum likelihood."""
+        return math.sqrt(self.sum_of_squares / len(self.series.year))
+
+    @property
+    def noise(self) -> float:
+        """Sigma, allowing for the fitted parameters, and no less than sampling alone would give."""
+        scatter = math.sqrt(self.sum_of_squares / self.freedom) if self.freedom else 0.0
+        return max(scatter, self.series.sampling_sigma)
+
+    @property
+    def nll(self) -> float:
+        weight = self.series.weight
+        each = math.log(self.sigma) + (1 + math.log(2 * math.pi)) / 2
+        return len(weight) * each - sum(map(math.log, weight)) / 2
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.nll + 2 * self.parameters
+
+    @property
+    def bic(self) -> float:
+        """Less a constant, and with sigma held at or above the sampling error."""
+        years = len(self.series.year)
+        variance = max(self.sigma, self.series.sampling_sigma) ** 2
+        deviance = years * math.log(variance) + self.sum_of_squares / variance
+        return deviance + self.parameters * math.log(years)
+
+    @cached_property
+    def log_z_se(self) -> FloatArray:
+        """With the life history taken as known."""
+        return self.noise * np.sqrt(np.abs(self.search.log_z_variance()))
+
+    @cached_property
+    def fitted(self) -> FloatArray:
+        return self.mean_lengths(self.series.year)
+
+    @property
+    def residuals(self) -> FloatArray:
+        """In standard deviations."""
+        series = self.series
+        return (series.mean - self.fitted) * np.sqrt(series.weight) / (self.noise or self.sigma)
+
+    def mean_lengths(self, year: FloatArray) -> FloatArray:
+        return core.mean_lengths(year, self.z, self.change, *self.series.phase)
+
+    @cached_property
+    def profiles(self) -> list[tuple[FloatArray, FloatArray]]:
+        """For each change, the whole years it could have, and how far each raises the NLL."""
+        grid = self.search.grid()
+        grid = grid[np.argsort(grid[:, -2])]
+        ratio = np.maximum(grid[:, -2] / self.sum_of_squares, 1.0)
+        rise = len(self.series.year) / 2 * np.log(ratio)
+        firsts = (np.unique(each, return_index=True) for each in grid.T[self.breaks + 1 : -2])
+        return [(years, rise[best]) for years, best in firsts]
+
+    @cached_property
+    def change_intervals(self) -> list[tuple[float, float]]:
+        """Each change's span of years within the 95% limit of its profile."""
+        plausible = (
+            np.append(years[rise <= PROFILE_LIMIT], change)
+            for (years, rise), change in zip(self.profiles, self.change, strict=True)
+        )
+        return [(float(years.min()), float(years.max())) for years in plausible]
+
+
+@dataclass(frozen=True, eq=False)
+class Models:
+    """A fit for each number of changes that was tried."""
+
+    series: Series
+    fits: tuple[Fit, ...]
+    fixed: bool
+    """Whether the user chose the number."""
+
+    @cached_property
+    def chosen(self) -> Fit:
+        return min(self.fits, key=lambda fit: fit.aic)
+
+    @cached_property
+    def shares(self) -> list[float]:
+        """Of the draws, for each fit: its probability by Schwarz's approximation."""
+        bics = [fit.bic for fit in self.fits]
+        odds = [math.exp((min(bics) - bic) / 2) for bic in bics]
+        return [each / sum(odds) for each in odds]
+
+
+def fit_models(series: Series, breaks: int | None) -> Models:
+    if breaks is not None:
+        _require_room(series.year, breaks)
+        return Models(series, (Fit(series, breaks),), fixed=True)
+    # With under two years a parameter, AIC would choose whichever fit joins up the noise.
+    tried = [
+        count
+        for count in range(1, MOST_BREAKS_TRIED + 1)
+        if len(series.year) >= 2 * (2 * count + 1) and core.grid_size(series.year, count)
+    ]
+    return Models(series, tuple(Fit(series, count) for count in (0, *tried)), fixed=False)
+
+
+def _require_room(year: FloatArray, breaks: int) -> None:
+    sets = core.grid_size(year, breaks)
+    if breaks and (not sets or len(year) < 2 * breaks + 3):
+        raise NotAssessableError(
+            f"The series is too short for breaks={breaks}: it has {len(year)} years of data, and "
+            f"needs {max(2 * breaks + 3, 3 * breaks + 1)}. Ask for fewer, or leave the option out."
+        )
+    if sets > core.MAX_GRID:
+        raise NotAssessableError(
+            f"breaks={breaks} gives {sets:,.0f} sets of change years to search, and the limit is "
+            f"{core.MAX_GRID:,.0f}: ask for fewer, or shorten the series with --where."
+        )
