@@ -11,8 +11,14 @@ import numpy as np
 from lengthwise.biology.life_history import NUMERIC_COLUMNS, LifeHistory
 from lengthwise.errors import InputError
 from lengthwise.tables import LedgerEntry, Table, name_key
-from lengthwise.tables.columns import Columns, vocabulary
-from lengthwise.tables.headers import MILLIMETRES, heading, length_type_named, unit_named
+from lengthwise.tables.columns import Columns, known_keys, vocabulary
+from lengthwise.tables.headers import (
+    MILLIMETRES,
+    column_key,
+    heading,
+    length_type_named,
+    unit_named,
+)
 from lengthwise.tables.labels import MISSING_NUMBERS, listed, shown
 
 LIFE_COLUMNS = vocabulary(
@@ -73,6 +79,27 @@ class LifeTable(NamedTuple):
     unused: tuple[str, ...]
     ledger: tuple[LedgerEntry, ...]
     warnings: tuple[str, ...]
+
+
+def turned(table: Table) -> Table:
+    """The table with a row a stock, if it came with a row a parameter."""
+    if len(table.columns) < 2 or len(table) > 100:
+        return table
+    first, *others = table.columns
+    names = {key for name in (first, *table.raw(first).used()) for key in heading(name).keys}
+    if not all(names & known_keys({role: LIFE_COLUMNS[role]}) for role in ("linf", "k")):
+        return table
+    if table.has("unit") or table.has("units") or table.has("se"):
+        raise InputError(
+            f"{table.name} has a row a parameter, beside units or errors that would be lost: give "
+            "it a row a stock, with columns such as linf, linf_se and unit."
+        )
+    prose = ("description", "meaning", "definition", "source", "reference", "notes", "comment")
+    values = [column for column in others if column_key(column) not in prose]
+    # The header is a parameter like the rest, or else it names the stocks.
+    corner = first if known_keys(LIFE_COLUMNS) & set(heading(first).keys) else "stock"
+    tops = ["" if column_key(column) == "value" else table.header(column) for column in values]
+    return table.transposed(corner, dict(zip(values, tops, strict=True)))
 
 
 def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -> LifeTable:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.biology.life_table import LIFE_COLUMNS, LifeTable, read_life_table
+from lengthwise.biology.life_table import LIFE_COLUMNS, LifeTable, read_life_table, turned
 from lengthwise.data.observations import Observations, Reader
 from lengthwise.data.options import ReadOptions
 from lengthwise.data.periods import period_of_header
@@ -187,10 +187,11 @@ def open_life_table(source: Source, options: ReadOptions) -> Table:
     tables = read_tables(
         source,
         [options.life_sheet] if options.life_sheet else (),
-        known=_LIFE_KEYS | set(map(column_key, mapped.values())),
+        known=_LIFE_KEYS | {"parameter", "value"} | set(map(column_key, mapped.values())),
         decimal=options.decimal_mark,
         name="the life-history DataFrame",
     )
+    tables = [turned(table) for table in tables]
     found = [table for table in tables if Columns(table, LIFE_COLUMNS, mapped).has("linf")]
     if len(found) > 1:
         raise InputError(

@@ -63,6 +63,9 @@ class Matcher:
             Labels(own.codes, [(*others.get(name, ()), *[name] * (i + 1))[i] for name in own.names])
             for i in range(max(map(len, others.values()), default=0))
         ]
+        for condition in chosen:  # the user may know a stock by any name in the life history
+            known = {self._names.resolve(value): value for value in condition.values}
+            spellings.append(Labels(own.codes, [known.get(name, name) for name in names]))
         codes = own.codes
         for condition in chosen:
             rejected = rejected_stocks(found, table, condition, spellings) & ~nameless
@@ -76,6 +79,7 @@ class Matcher:
         table = self._names.table
         stocks = list(self._names.lives) if table and table.named else sorted(present)
         for condition in chosen if stocks else ():
+            condition.values = list(map(self._names.resolve, condition.values))
             rejected = condition.rejects(Labels(np.arange(len(stocks)), stocks))
             if not rejected.all():
                 stocks = [stock for stock, out in zip(stocks, rejected, strict=True) if not out]

@@ -118,7 +118,8 @@ def find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> tuple[
         for index, row in enumerate(rows)
         if (cells := [cell.strip() for cell in row if cell.strip()])
     }
-    usual = statistics.median_high(len(cells) for cells in filled.values())
+    plain = [cells for cells in filled.values() if not cells[0].startswith("#")]
+    usual = statistics.median_high(map(len, plain or filled.values()))
     wide = [index for index, cells in filled.items() if 2 * len(cells) > usual][:_HEADER_ROWS]
     best, best_score = None, (0, 0)
     for index in wide:
@@ -140,10 +141,10 @@ def find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> tuple[
 def _first_by_shape(filled: dict[int, list[str]], wide: list[int], usual: int) -> int:
     def is_title(index: int) -> bool:
         cells = filled[index]
-        return cells[0].endswith(":") or (cells[0].startswith("# ") and len(cells) < usual)
+        return cells[0].endswith(":") or (cells[0].startswith("# ") and len(cells) != usual)
 
     rows = [index for index in wide if not is_title(index)] or wide
-    first_data = next((i for i in rows if any(map(_looks_numeric, filled[i]))), None)
+    first_data = next((i for i in rows if any(map(_is_value, filled[i]))), None)
     above = [index for index in rows if first_data is not None and index < first_data]
     if first_data is None or not above:
         return rows[0]
@@ -152,7 +153,14 @@ def _first_by_shape(filled: dict[int, list[str]], wide: list[int], usual: int) -
     widest = max(len(filled[index]) for index in above)
     if widest < len(filled[first_data]) - 1:
         return first_data
-    return next(index for index in reversed(above) if len(filled[index]) == widest)
+    header = next(index for index in reversed(above) if len(filled[index]) == widest)
+    while widest > 2 and header - 1 in above and len(filled[header - 1]) == widest:
+        header -= 1  # no title is this wide, so the rows below are records without numbers
+    return header
+
+
+def _is_value(cell: str) -> bool:
+    return _looks_numeric(cell) or cell.lower() in MISSING_WORDS
 
 
 def _looks_numeric(cell: str) -> bool:

@@ -161,9 +161,22 @@ class Table:
         cells, twins = name_columns(header, [cells[1:] for cells in self._cells.values()])
         return replace(self, _cells=cells, rows=self.rows[1:], has_header=True, _twins=twins)
 
+    def transposed(self, corner: str, tops: Mapping[str, str]) -> Table:
+        """With the first column as the header. `tops` maps each column kept to its first cell."""
+        from lengthwise.tables.tidying import name_columns
+
+        grid = [[self.cell(row, column) for column in tops] for row in range(len(self))]
+        header = [corner, *self.raw(self.columns[0]).to_array()]
+        codes = np.arange(len(tops))
+        cells, twins = name_columns(header, [Labels(codes, r) for r in ([*tops.values()], *grid)])
+        rows = np.array([self.columns.index(column) + 1 for column in tops], int)
+        return replace(
+            self, name=f"{self.name} (transposed)", _cells=cells, rows=rows, _twins=twins
+        )
+
     def cell(self, row: int, column: str) -> str:
         cells = self._cells[column]
-        return cells.at(row) if isinstance(cells, Labels) else f"{cells[row]:g}"
+        return cells.at(row) if isinstance(cells, Labels) else number_text(float(cells[row]))
 
     def where_is(self, row: int, column: str) -> str:
         """The file, row and column of the cell at position `row`, to begin a message."""

@@ -70,7 +70,7 @@ def cell_message(
 ) -> Callable[[int], str]:
     def message(row: int) -> str:
         cell = table.cell(row, column).strip()
-        text = "an empty cell" if cell in ("", "nan") else shown(cell)
+        text = "an empty cell" if not cell else shown(cell)
         return f"{table.where_is(row, column)}: {text} {fault}. Correct it."
 
     return message
