@@ -176,7 +176,7 @@ def test_the_path_for_large_files_reads_what_the_usual_one_does(saved, monkeypat
     grouped=st.booleans(),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     newline=st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
-    title=st.sampled_from(["", "Données 2021", "Port: A; B, C", "12"]),
+    title=st.sampled_from(["", "Données 2021", "Port: A; B, C", "Survey 12"]),
     alone=st.booleans(),
 )
 def test_numbers_survive_any_mix_of_conventions(

@@ -44,17 +44,8 @@ _DATA_OPTIONS = (
 )
 
 
-def _applied(options: tuple[Callable[[Any], Any], ...], command: _Command) -> _Command:
-    for option in reversed(options):
-        command = option(command)
-    return command
-
-
 def reading_options(command: _Command) -> _Command:
     """Add every reading flag to a command."""
-    return _applied((*_DATA_OPTIONS, *_LIFE_OPTIONS), command)
-
-
-def life_history_options(command: _Command) -> _Command:
-    """For a command that reads only a life-history table."""
-    return _applied(_LIFE_OPTIONS, command)
+    for option in reversed((*_DATA_OPTIONS, *_LIFE_OPTIONS)):
+        command = option(command)
+    return command

@@ -68,7 +68,7 @@ def _own_classes(part: Records) -> tuple[float, float]:
 
 def _round_classes(parts: Sequence[Records], longest: float) -> tuple[float, float]:
     """A width of 1, 2 or 5 times a power of ten, so that mm and cm give the same classes."""
-    target = longest / _USUAL_CLASSES
+    target = max(max(map(_usual_longest, parts)), longest / 10) / _USUAL_CLASSES
     power = 10.0 ** math.floor(math.log10(target))
     width = min((1, 2, 5, 10), key=lambda m: abs(math.log(m * power / target))) * power
     step, coarsest = max(((p.resolution, p) for p in parts), key=lambda pair: pair[0])
@@ -77,6 +77,12 @@ def _round_classes(parts: Sequence[Records], longest: float) -> tuple[float, flo
     if step > width / 10:  # every class must span the same number of recorded values
         width = step * round(width / step)
     return width, 0.0
+
+
+def _usual_longest(part: Records) -> float:
+    """The 99th percentile, so that a stray giant does not coarsen the classes."""
+    part = part.measured()
+    return float(np.quantile(part.length, 0.99, weights=part.count, method="inverted_cdf"))
 
 
 def checked_edges(edges: ArrayLike) -> Floats:

@@ -76,6 +76,8 @@ class Matcher:
 
     def _only(self, found: Observations, present: set[str], chosen: list[Condition]) -> str:
         """The stock of a file that names none."""
+        if "trip" in found._text and not has_fish(found).any():
+            return ""  # a list of trips, which only carries the design
         table = self._names.table
         stocks = list(self._names.lives) if table and table.named else sorted(present)
         for condition in chosen if stocks else ():

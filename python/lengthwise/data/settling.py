@@ -15,7 +15,7 @@ from lengthwise.data.readers.context import UNREADABLE_PERIOD
 from lengthwise.data.survey import stratum_changes
 from lengthwise.errors import InputError
 from lengthwise.tables import Labels, name_key
-from lengthwise.tables.arrays import Mask
+from lengthwise.tables.arrays import Mask, constant
 from lengthwise.tables.labels import listed
 
 
@@ -39,7 +39,9 @@ def settle(every: Sequence[Observations], options: ReadOptions) -> list[Observat
 
 
 def _scaled(found: Observations, options: ReadOptions) -> Observations:
-    """With the user's unit and length type wherever the file states none."""
+    """With the user's class width, and their unit and length type where the file states none."""
+    if options.class_width is not None and not found._is_summary:
+        found = found._with(width=constant(options.class_width, len(found)))
     for name, given in (("unit", options.unit), ("length_type", options.length_type)):
         labels = found._text.get(name) or Labels.constant("", len(found))
         if given:

@@ -161,7 +161,7 @@ class _Lcs:
         if any(self._given(piece) is None and self._of(piece) == lc for piece in raw):
             cautions.append(
                 f"No Lc was given, so {lc:g}, the lower edge of the modal class, is used: see Z "
-                "against Lc in `lengthwise check`, and set lc."
+                "against Lc with `check --show lc`, and set lc."
             )
         if len(raw) > 1 and len({self._of(piece) for piece in raw}) > 1:
             remarks.append(f"The sources differ in Lc, and are joined at the largest, {lc:g}.")

@@ -56,6 +56,15 @@ class Columns:
             self.used[role] = column
         return column
 
+    def filled(self, role: str) -> str | None:
+        """As `find`, but a column left wholly empty, as in a template, counts as absent."""
+        column = self.find(role)
+        if column is not None and len(self.table) and self.table.is_empty(column):
+            del self.used[role]
+            self._unwanted.add(role)
+            return None
+        return column
+
     def require(self, role: str) -> str:
         column = self.find(role)
         if column is None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from lengthwise.errors import InputError
 from lengthwise.tables import limits
+from lengthwise.tables.arrays import blocks
 from lengthwise.tables.labels import Labels, tidy
 from lengthwise.tables.ledger import LedgerEntry
 from lengthwise.tables.numbers import is_number, marks_in
@@ -132,13 +133,20 @@ def _parse_one(
         named,
         rows,
         text.file,
-        LedgerEntry.of(text.name, "above the table", titles),
+        LedgerEntry.of(text.name, "above the table", titles, suspect=_hold_data(head[:start])),
         has_header,
         _separator=text.separator,
         _decimal=text.decimal,
         _twins=twins,
     )
     return drop_filler(table)
+
+
+def _hold_data(titles: list[tuple[list[str], int]]) -> bool:
+    """Whether rows taken for titles look so much like records that the user should be told."""
+    return any(cells and is_number(cells[0]) for cells, _ in titles) or (
+        sum(any(map(is_number, cells)) for cells, _ in titles) > 2
+    )
 
 
 def _units_under(header: list[str], row: list[str], below: list[str]) -> bool:
@@ -151,7 +159,7 @@ def _count_rows(data: bytes, width: int) -> int:
     if len(data) < limits.MAX_ROWS and len(data) * width < limits.MAX_CELLS:
         return len(data)
     every = np.frombuffer(data, np.uint8)
-    return sum(np.count_nonzero(every[at : at + 2**18] == 10) for at in range(0, len(data), 2**18))
+    return sum(int(np.count_nonzero(every[block] == ord("\n"))) for block in blocks(len(data)))
 
 
 def _columns(text: Text, offset: int, width: int, first_row: int) -> list[Cells]:

@@ -92,13 +92,14 @@ def _agreement(text: str, separator: str) -> float:
 
 
 def _one_column_with_decimal_commas(lines: list[str]) -> bool:
-    numeric = [bool(re.fullmatch(r"-?[0-9]+(,[0-9]+)?", line)) for line in lines]
+    numeric = [_looks_numeric(line.strip()) for line in lines]
     first = numeric.index(True) if any(numeric) else 0
     if first == 0 or re.search("[,;\t|]", lines[first - 1]) or is_number(lines[first - 1]):
         return False
     header = heading(lines[first - 1])
     is_name = bool(header.unit or header.length_type) or len(lines[first - 1].split()) == 1
-    return is_name and sum(numeric) >= 0.8 * (len(lines) - first)
+    missing = sum(line.lower() in MISSING_WORDS for line in lines)
+    return is_name and sum(numeric) >= 0.8 * (len(lines) - first - missing)
 
 
 def _split_by_spaces(lines: list[str]) -> bool:
@@ -124,6 +125,8 @@ def find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> tuple[
     best, best_score = None, (0, 0)
     for index in wide:
         cells = filled[index]
+        if best is not None and index > best + 1 and cells[0] == filled[best][0]:
+            break  # the header of the next table down
         numbers = sum(map(_looks_numeric, cells))
         words = (cell for cell in cells if not _looks_numeric(cell) and not cell.endswith(":"))
         hits = sum(any(key in known for key in heading(word[:99]).keys) for word in words)

@@ -13,7 +13,15 @@ from numpy.typing import NDArray
 from lengthwise.errors import InputError
 from lengthwise.tables.arrays import Floats, Ints, Mask, lookup, present
 from lengthwise.tables.headers import column_key, heading
-from lengthwise.tables.labels import MISSING_NUMBERS, Labels, listed, number_text, shown, tidy
+from lengthwise.tables.labels import (
+    MISSING_NUMBERS,
+    MISSING_WORDS,
+    Labels,
+    listed,
+    number_text,
+    shown,
+    tidy,
+)
 from lengthwise.tables.ledger import LedgerEntry
 from lengthwise.tables.numbers import AmbiguousNumberError, Numbers, marks_in, parse_numbers
 
@@ -148,6 +156,12 @@ class Table:
         if isinstance(cells, Labels):
             values, unreadable = lookup(values, cells.codes), lookup(unreadable, cells.codes)
         return Numbers(values, unreadable, unit)
+
+    def is_empty(self, column: str) -> bool:
+        cells = self._cells[column]
+        if isinstance(cells, Labels):
+            return all(text.strip().lower() in MISSING_WORDS for text in cells.used())
+        return bool(np.isnan(cells).all())
 
     def header(self, column: str) -> str:
         """The header as typed, which differs from the column's name only when it is repeated."""

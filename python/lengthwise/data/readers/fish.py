@@ -109,10 +109,12 @@ def _design(columns: Columns) -> dict[str, Labels]:
 
 
 def _counts(columns: Columns, screen: Screen, lengths: classes.Lengths, mapped: bool) -> Floats:
-    table, column = columns.table, columns.find("count")
+    table, column = columns.table, columns.filled("count")
     if column is not None and "count" not in columns.mapped and _is_serial(table, column):
         del columns.used["count"]
         column = None
+    if column is None and lengths.kind != "length" and columns.table.has("count"):
+        return np.zeros(len(table))  # a table of classes whose counts were never filled in
     if column is None:
         return (~np.isnan(lengths.values) * 1.0) if mapped else constant(1, len(table))
     count = screen.numbers(table, column)
@@ -186,7 +188,7 @@ def _screen_lengths(
 def _weights(columns: Columns, screen: Screen, has_fish: Mask) -> dict[str, Floats]:
     table, found = columns.table, {}
     for role, name in (("sample_weight", "weight"), ("stratum_weight", "stratum_weight")):
-        if (column := columns.find(role)) is None:
+        if (column := columns.filled(role)) is None:
             continue
         weight = screen.numbers(table, column, has_fish)
         negative = cell_message(table, column, "is negative, which no weight can be")
@@ -208,7 +210,7 @@ def _extras(
     if columns.has("lc"):
         found["lc"] = in_unit_of(columns, "lc", lengths.column, screen)
     if (counted := columns.used.get("count")) is not None:
-        if (column := columns.find("sample_size")) is not None:
+        if (column := columns.filled("sample_size")) is not None:
             found["sample_size"] = screen.numbers(table, column)
         raised = np.abs(count - count.round()) > 1e-6 * np.minimum(count, 1)
         if not RAISED_COUNTS.isdisjoint(heading(counted).keys) or "%" in counted:

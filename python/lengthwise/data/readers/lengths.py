@@ -48,7 +48,7 @@ def length_column(columns: Columns, length_type: str | None) -> tuple[str, str]:
     """The role and header of the column of lengths."""
     roles = ("lower", "mid", "length")
     for role in [role for role in roles if role in columns.mapped] or roles[:2]:
-        if column := columns.find(role):
+        if column := columns.filled(role):
             return role, column
     table = columns.table
     typed = [c for c in (*table.matches("length"), *_typed(columns)) if heading(c).length_type]
@@ -71,7 +71,7 @@ def read_lengths(columns: Columns, kind: str, column: str) -> Lengths:
     lengths = Lengths(column, kind, values, absurd(values, unreadable), unit)
     if unreadable.any() and 2 * unreadable.sum() > np.count_nonzero(~np.isnan(values)):
         lengths = _ranges(table, lengths)
-    if (given := columns.find("class_width")) is not None:
+    if (given := columns.filled("class_width")) is not None:
         return lengths._replace(width=table.numbers(given))
     if kind == "lower" and (mid := columns.find("mid") or columns.find("length")):
         half = table.parse(mid).values - values

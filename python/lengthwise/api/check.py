@@ -1,0 +1,169 @@
+"""`check`: how the files were read, and whether the lengths fit the life history."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lengthwise.api.check_tables import COLUMNS, Inspection
+from lengthwise.api.check_view import stocks_view, table_view
+from lengthwise.api.results import Result, View
+from lengthwise.assessment.run import make_plan
+from lengthwise.assessment.settings import Settings
+from lengthwise.data import ReadOptions, load
+from lengthwise.errors import InputError, OutputError
+from lengthwise.registry import Registry
+from lengthwise.tables import Source
+from lengthwise.tables.writing import write_csv, write_file
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+TABLES = tuple(COLUMNS)
+_TEMPLATES = {
+    "lengths.csv": "stock,year,source,trip,stratum,length,count",
+    "length_classes.csv": "stock,year,source,lower,count",
+    "mean_lengths.csv": "stock,year,source,mean_length,se,n,lc",
+    "life_history.csv": "stock,linf,k,t0,max_age,m,lm,lm95,lc,weight_a,weight_b,linf_se,k_se,"
+    "unit,length_type,scientific_name,family,source",
+}
+_WHOLE = {"n", "units"}
+_WORDS = {"stock", "period", "life_history", "status", "notes", "source", "first", "second"}
+_UNTYPED = {"used", "chosen"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CheckResult(Result):
+    """`summary` is the table chosen with `show`: by default a row for each stock and period."""
+
+    _inspection: Inspection | None
+    """None when only templates were written."""
+    _shown: str
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._inspection.dataset.warnings if self._inspection else ()
+
+    def table(self, name: str) -> DataFrame:
+        """One of "stocks", "files", "ledger", "sources", "lc", "periods" and "density"."""
+        if self._inspection is None:
+            raise InputError("No data were given, so there is no such table.")
+        return _table(self._inspection, name)
+
+    def _view(self) -> View:
+        if self._inspection is None:
+            return View(
+                headline="Wrote blank templates. Fill in the life history and one of the others.",
+                notes=list(self._table["file"]),
+                footer=["Columns that you have nothing for may stay empty or be deleted."],
+            )
+        if self._shown == "stocks":
+            return stocks_view(self._inspection)
+        return table_view(self._shown, self._table)
+
+    def _answered(self) -> bool:
+        judged = self._inspection is not None and self._inspection.dataset.life_histories
+        return not judged or super()._answered()
+
+
+def check(
+    data: Source | Sequence[Source] = (),
+    life_history: Source | None = None,
+    *,
+    show: str | None = None,
+    compare: Sequence[str | int] | None = None,
+    shortest: float | None = None,
+    longest: float | None = None,
+    templates: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    plugins: Sequence[object] = (),
+    **keywords: Any,
+) -> CheckResult:
+    """How each file was read, what was left out, and whether the lengths fit the life history.
+
+    Parameters
+    ----------
+    show
+        The table for `summary`: "stocks" (the default), "files", "ledger", "sources", "lc" (Z
+        against Lc), "periods" (Welch's t-tests) or "density". `CheckResult.table` gives any.
+    compare
+        Two periods to test against each other. By default each is tested against the next.
+    shortest, longest
+        Density and abundance count only fish from `shortest` up to, but short of, `longest`.
+    templates
+        A folder to write blank input files into. It needs no data.
+    out
+        A folder to write every table into.
+    **keywords
+        Those of `assess`. Nothing is drawn, so only the reading options, the rule for M and
+        `method="beverton-holt"` change the tables.
+    """
+    import pandas as pd
+
+    written = [] if templates is None else _write_templates(Path(templates))
+    if isinstance(data, list | tuple) and not data:
+        if not written:
+            raise InputError("Give files of lengths to check, or --templates DIR for blank ones.")
+        return CheckResult(pd.DataFrame({"file": written}), None, "")
+    reading, chosen = _split(keywords)
+    dataset = load(data, life_history, reading, Registry(plugins).readers)
+    settings = make_plan(dataset.life_histories, plugins, **chosen).settings
+    sizes, periods = _sizes(shortest, longest), _periods(compare)
+    unlimited = settings.method[0] == "beverton-holt"
+    inspection = Inspection(dataset, settings.assumptions, unlimited, periods, sizes)
+    shown = show or ("periods" if periods else "stocks" if sizes == (0, math.inf) else "density")
+    result = CheckResult(_table(inspection, shown), inspection, shown)
+    if out is not None:
+        for name, table in {name: result.table(name) for name in TABLES}.items():
+            write_csv(Path(out) / f"check_{name}.csv", table)
+    return result
+
+
+def _split(keywords: dict[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
+    reading, settings = ({each.name for each in fields(kind)} for kind in (ReadOptions, Settings))
+    if unknown := sorted(keywords.keys() - reading - settings - {"threads", "life_draws"}):
+        raise InputError(f"There is no argument {unknown[0]}: see the help of lengthwise.check.")
+    options = ReadOptions(**{name: keywords[name] for name in reading & keywords.keys()})
+    return options, {name: keywords[name] for name in settings & keywords.keys()}
+
+
+def _sizes(shortest: float | None, longest: float | None) -> tuple[float, float]:
+    sizes = (shortest or 0.0, math.inf if longest is None else longest)
+    if not 0 <= sizes[0] < sizes[1]:
+        raise InputError("shortest must be 0 or more, and below longest.")
+    return sizes
+
+
+def _periods(compare: Sequence[str | int] | None) -> tuple[str, ...]:
+    if compare and (isinstance(compare, str) or len(compare) != 2):
+        raise InputError('compare takes two periods, as in ("2010-2012", "2020").')
+    return tuple(map(str, compare or ()))
+
+
+def _table(inspection: Inspection, name: str) -> DataFrame:
+    import pandas as pd
+
+    if name not in COLUMNS:
+        raise InputError(f"There is no table {name!r}: choose from {', '.join(TABLES)}.")
+    table = pd.DataFrame(list(inspection.rows(name)), columns=COLUMNS[name].split())
+    if name in ("files", "ledger"):
+        return table
+    numbers = [column for column in table if column not in _WORDS | _UNTYPED]
+    return table.astype({column: "Int64" if column in _WHOLE else float for column in numbers})
+
+
+def _write_templates(folder: Path) -> list[str]:
+    """A file that holds anything else is the user's work, and is never replaced."""
+    texts = {folder / name: f"{header}\n".encode() for name, header in _TEMPLATES.items()}
+    for path, text in texts.items():
+        if path.is_file() and (path.stat().st_size != len(text) or path.read_bytes() != text):
+            raise OutputError(
+                f"{path} exists already, and is left as it is: choose another folder."
+            )
+    for path, text in texts.items():
+        write_file(path, text)
+    return list(map(str, texts))
