@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -20,6 +20,7 @@ from lengthwise.protocols.models import FloatArray, Numbers
 
 P_STAR_GRID = tuple(round(0.05 * step, 2) for step in range(1, 11))
 _ENOUGH_IN_THE_TAIL = 100
+_MOST_CHANCES = 100
 
 
 def chance(name: str, value: object) -> float:
@@ -29,6 +30,14 @@ def chance(name: str, value: object) -> float:
             f"{name} is {value!r}: give a chance above 0 and at most 0.5, such as 0.1 for 10%."
         )
     return float(value)
+
+
+def chances(name: str, given: object) -> list[float]:
+    """One or several, each once."""
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not 1 <= len(values) <= _MOST_CHANCES:
+        raise InputError(f"{name} has {len(values):,} values: give from 1 to {_MOST_CHANCES}.")
+    return list(dict.fromkeys(chance(name, value) for value in values))
 
 
 def p_star_warnings(p_stars: Sequence[float], draws: int) -> list[str]:

@@ -19,6 +19,7 @@ from lengthwise.protocols.streams import Stream
 
 DEFAULT_DRAWS = 10_000
 MAX_YEARS = 200
+CV_GRID = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5)
 INTERVAL = {"p05": 0.05, "median": 0.5, "p95": 0.95}
 
 
@@ -123,6 +124,15 @@ class ProjectionDraws:
         return f"<ProjectionDraws: {draws:,} draws of {years} years; targets {targets}>"
 
 
+def check_size(draws: int, ages_and_years: int) -> None:
+    """Refuses before any table of that size is made."""
+    if draws * ages_and_years > core.MAX_CELLS:
+        raise InputError(
+            f"{draws:,} draws are too many for this stock: draws x (ages + years) may be at most "
+            f"{core.MAX_CELLS:,}."
+        )
+
+
 def run_projection(
     stock: StockAtAge, policy: Policy, noise: Noise, stream: Stream
 ) -> ProjectionDraws:
@@ -131,12 +141,8 @@ def run_projection(
     for array in arrays:
         array.flags.writeable = False
     years, f_ref, at_age, *by_year = arrays
-    return ProjectionDraws(
-        *years.reshape(-1, 5).T,
-        f_ref,
-        at_age.reshape(stock.draws, -1),
-        *(array.reshape(-1, stock.draws).T for array in by_year),
-    )
+    parts = [*years.reshape(-1, 5).T, f_ref, at_age.reshape(stock.draws, -1)]
+    return ProjectionDraws(*parts, *(array.reshape(-1, stock.draws).T for array in by_year))
 
 
 def equilibrium(

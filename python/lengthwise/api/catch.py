@@ -1,0 +1,237 @@
+"""`catch`: catch limits from lengths and one recent catch."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lengthwise.advice.catch import Advice, Request, advise
+from lengthwise.advice.p_star import P_STAR_GRID, chances, p_star_warnings
+from lengthwise.advice.projection import INTERVAL, Noise, Policy, number
+from lengthwise.advice.scaling import Amount
+from lengthwise.api.assess import Assessment, assess
+from lengthwise.api.catch_view import catch_view
+from lengthwise.api.results import Result, View
+from lengthwise.assessment.outcomes import KEY_COLUMNS
+from lengthwise.assessment.scan import Progress
+from lengthwise.data import Stock
+from lengthwise.errors import InputError
+from lengthwise.tables import Source, name_key
+from lengthwise.tables.labels import listed
+from lengthwise.tables.writing import write_csv
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_LIMITS = ("acl", "act", "acl_stressed", "act_stressed", "acl_survey", "act_survey")
+_COLUMNS = (
+    *(*KEY_COLUMNS, "status", "year", "p_star", *_LIMITS, "recent_catch", "verdict", "notes"),
+    *("draws", "act_mcse", "p_overfishing", "p_at_least_once", "p_capped", "p_negative_f"),
+    *(f"{name}_{end}" for name in ("ofl", "f", "landings", "ssb_ratio") for end in INTERVAL),
+)
+_ADVISED_YEARS = 5
+_MOST_AMOUNT = 1e15
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CatchResult(Result):
+    """`summary` has a row for each stock, P* and year.
+
+    Where `recent_catch` is missing, the limits are multiples of the recent catch.
+    """
+
+    _assessment: Assessment
+    _request: Request
+    _advice: tuple[Advice, ...]
+
+    @property
+    def assessment(self) -> Assessment:
+        """The assessment that the advice rests on."""
+        return self._assessment
+
+    @property
+    def curve(self) -> DataFrame:
+        """The first year's limits at each P* from 0.05 to 0.5, for the stocks that have any."""
+        import pandas as pd
+
+        rows = [
+            {**advice.row, "p_star": p_star, **{k: v[i] for k, v in advice.curve.items()}}
+            for advice in self._advice
+            for i, p_star in enumerate(P_STAR_GRID if advice.curve else ())
+        ]
+        return pd.DataFrame(rows, columns=[*KEY_COLUMNS, "p_star", *_LIMITS, "recent_catch"])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        request, found = self._request, list(self._assessment.warnings)
+        if draws := [advice.row["draws"] for advice in self._advice if advice.yearly]:
+            found += p_star_warnings([policy.p_star for policy in request.policies], min(draws))
+        if request.years > _ADVISED_YEARS:
+            found.append(
+                f"Lengths support about {_ADVISED_YEARS} years of advice: measure fish again "
+                "before using the later years."
+            )
+        return tuple(found)
+
+    def report(self, out: str | os.PathLike[str]) -> Path:
+        """Writes the advice and the assessment into the folder `out`, and returns its path."""
+        from lengthwise.report.catch import catch_page
+        from lengthwise.report.writer import write_page
+
+        self._write(out, "catch")
+        self._assessment.report(Path(out) / "assessment")
+        write_csv(Path(out) / "catch_curve.csv", self.curve)
+        write_page(catch_page(self._advice, self._request, self._view(), self.warnings), out)
+        return Path(out)
+
+    def _view(self) -> View:
+        return catch_view(self._table, self._request, self._assessment._findings.run.plan)
+
+
+def catch(
+    data: Source | Sequence[Source],
+    life_history: Source,
+    *,
+    p_star: float | Sequence[float],
+    catch: float | Mapping[str, float] | None = None,
+    catch_cv: float = 0.0,
+    implementation_cv: float = 0.0,
+    implementation_bias: float = 1.0,
+    implementation_lognormal: bool = False,
+    p_exceed: float | None = None,
+    years: int = 1,
+    steepness: float = 1.0,
+    recruitment_sd: float = 0.0,
+    biomass: float | Mapping[str, float] | None = None,
+    biomass_cv: float = 0.0,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **assessing: Any,
+) -> CatchResult:
+    """The catch whose chance of overfishing is `p_star`, from each stock's latest lengths.
+
+    A stock without a verdict, or whose lengths set no scale, gets a reason and no number.
+
+    Parameters
+    ----------
+    p_star
+        One or more chances of overfishing in a year, each above 0 and at most 0.5.
+    catch, catch_cv
+        The total dead catch of all sectors, averaged over the years that the lengths describe;
+        for several stocks, `{name: catch}`. Without it the limits are multiples of that catch.
+    implementation_cv, implementation_bias, implementation_lognormal
+        The spread and the mean of the catch taken over its target.
+    p_exceed
+        Set the target for this chance of a catch above the limit.
+    years, steepness, recruitment_sd
+        Several years need a model with ages. By default recruitment stays as it is, since lengths
+        say nothing about it.
+    biomass, biomass_cv
+        A survey's biomass of the fish that can be caught. It gives a second answer for year 1.
+    **assessing
+        The arguments of `assess`.
+    """
+    policies = tuple(
+        Policy(p_star=each, years=years, p_exceed=p_exceed) for each in chances("p_star", p_star)
+    )
+    noise = Noise(
+        recruitment_sd=number("recruitment_sd", recruitment_sd, 0.0, 5.0),
+        implementation_cv=implementation_cv,
+        implementation_bias=implementation_bias,
+        implementation_lognormal=implementation_lognormal,
+    )
+    steepness = number("steepness", steepness, 0.21, 1.0)
+    catch_cv = number("catch_cv", catch_cv, 0.0, 5.0)
+    biomass_cv = number("biomass_cv", biomass_cv, 0.0, 5.0)
+    catches, surveys = _amounts("catch", catch), _amounts("biomass", biomass)
+    if assessing.get("draws") == 0:
+        raise InputError("A chance of overfishing needs draws: leave out --draws 0.")
+
+    assessment = assess(data, life_history, progress=_half(progress, 0), **assessing)
+    stocks = assessment._findings.run.dataset.stocks
+    catches, surveys = _by_stock("catch", catches, stocks), _by_stock("biomass", surveys, stocks)
+    if alone := surveys.keys() - catches.keys():
+        raise InputError(
+            f"{listed(sorted(alone))} has a biomass but no catch, so the two answers could not be "
+            "compared: give its recent catch too, in the same unit."
+        )
+    request = Request(
+        policies=policies,
+        noise=noise,
+        steepness=steepness,
+        catch_cv=catch_cv,
+        catches=catches,
+        surveys={name: Amount(mean, biomass_cv) for name, mean in surveys.items()},
+    )
+    advice = tuple(advise(assessment._findings, request, _half(progress, 1)))
+    result = CatchResult(_summary(advice, request), assessment, request, advice)
+    if out is not None:
+        result.report(out)
+    return result
+
+
+def _amounts(name: str, given: object) -> dict[str, float]:
+    """By the stock's name as typed, which is empty for a bare number."""
+    if given is None:
+        return {}
+    items = given.items() if hasattr(given, "items") else [("", given)]
+    found = {}
+    for stock, value in items:
+        if not (isinstance(value, numbers.Real) and 0 < float(value) <= _MOST_AMOUNT):
+            whose = f" of {stock}" if stock else ""
+            raise InputError(
+                f"The {name}{whose} is {value!r}: give a weight above 0, in any unit that keeps it "
+                f"under {_MOST_AMOUNT:g}."
+            )
+        found[str(stock)] = float(value)
+    return found
+
+
+def _by_stock(name: str, amounts: Mapping[str, float], stocks: Sequence[Stock]) -> dict[str, float]:
+    names = {name_key(stock.name): stock.name for stock in stocks}
+    found: dict[str, float] = {}
+    for typed, amount in amounts.items():
+        if typed:
+            if (stock := names.get(name_key(typed))) is None:
+                raise InputError(
+                    f"A {name} is given for {typed!r}, which is not among the stocks: "
+                    f"{listed(list(names.values()), 12)}."
+                )
+        else:
+            stock, *others = dict.fromkeys(each.name for each in stocks if each.life) or [""]
+            if others:
+                raise InputError(
+                    f"One {name} cannot serve {len(others) + 1:,} stocks: name each, as in "
+                    f'--{name} "{stock}={amount:g}", or choose one stock with --where.'
+                )
+        if stock in found:
+            raise InputError(f"The {name} of {stock} is given twice: keep one.")
+        found[stock] = amount
+    return found
+
+
+def _half(
+    progress: Callable[[Progress], None] | None, half: int
+) -> Callable[[Progress], None] | None:
+    """Assessing and advising share one bar, in percent."""
+    if progress is None:
+        return None
+    return lambda at: progress(Progress(50 * (half + at.done / max(at.total, 1)), 100))
+
+
+def _summary(advice: Sequence[Advice], request: Request) -> DataFrame:
+    import pandas as pd
+
+    rows = [
+        {"draws": 0, **each.row, "year": year + 1, "p_star": policy.p_star}
+        | {name: values[year] for name, values in (each.yearly[i] if each.yearly else {}).items()}
+        for each in advice
+        for i, policy in enumerate(request.policies)
+        for year in range(request.years)
+    ]
+    return pd.DataFrame({name: [row.get(name, math.nan) for row in rows] for name in _COLUMNS})

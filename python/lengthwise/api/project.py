@@ -1,0 +1,293 @@
+"""`project`: catch limits for a stock that was assessed elsewhere."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lengthwise._core.projection import MAX_F
+from lengthwise.advice.age_table import AgeTable, read_age_table, read_f_ref_samples
+from lengthwise.advice.catch_words import MEANING, amount_text, implementation_line
+from lengthwise.advice.p_star import P_STAR_GRID, chances, p_star_warnings
+from lengthwise.advice.projection import (
+    DEFAULT_DRAWS,
+    Noise,
+    Policy,
+    ProjectionDraws,
+    StockAtAge,
+    check_size,
+    number,
+)
+from lengthwise.advice.scenario import Scenario
+from lengthwise.api.project_draws import flat_array, sample_array
+from lengthwise.api.results import Result, View, cell_text
+from lengthwise.assessment.pool import thread_count
+from lengthwise.assessment.settings import MAX_DRAWS, whole_number
+from lengthwise.assessment.verdicts import risk_text
+from lengthwise.errors import InputError
+from lengthwise.protocols.models import Numbers
+from lengthwise.tables import Source
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ProjectionResult(Result):
+    """`summary` has a row for each P* and year. The draws are made again on demand."""
+
+    _scenario: Scenario
+    _warnings: tuple[str, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._warnings
+
+    @property
+    def curve(self) -> DataFrame:
+        """The advice at each P* from 0.05 to 0.5, in the columns of `summary`."""
+        return self._scenario.advised().by_p_star(P_STAR_GRID)
+
+    def draws(self, p_star: float | None = None) -> ProjectionDraws:
+        """Every draw at `p_star`; by default, at the first that was asked for."""
+        return (self._scenario if p_star is None else self._scenario.at(p_star)).run()
+
+    def report(self, out: str | os.PathLike[str]) -> Path:
+        """Writes the summary and a page of figures into the folder `out`, and returns its path."""
+        from lengthwise.report.projection import projection_page
+        from lengthwise.report.writer import write_page
+
+        self._write(out, "projection")
+        view = self._view()
+        notes = [*self.warnings, *view.notes]
+        page = projection_page(self._scenario, self._table, view.headline, notes, view.footer)
+        write_page(page, out)
+        return Path(out)
+
+    def _view(self) -> View:
+        rows = self._table.to_dict("records")
+        return View(
+            headline=_headline(self._scenario, rows),
+            header=[
+                *("Year", "P*", "Limit (ACL)", "Target (ACT)", "Risk", "At least once"),
+                *("F", "Spawning", "Landings", "Discards"),
+            ],
+            rows=[_cells(row) for row in rows],
+            notes=_notes(self._scenario, self._table),
+            footer=[MEANING, *_method_lines(self._scenario)],
+        )
+
+
+def project(
+    at_age: Source,
+    *,
+    p_star: float | Sequence[float],
+    f_ref: float | None = None,
+    f_ref_sd: float = 0.0,
+    f_ref_samples: Source | Sequence[float] | None = None,
+    r0: float | None = None,
+    steepness: float | None = None,
+    recruitment_sd: float | None = None,
+    bias_correction: bool = True,
+    numbers_sd: float | None = None,
+    numbers_shared: bool = False,
+    years: int = 1,
+    landings: Sequence[float] = (),
+    targets: Sequence[float] = (),
+    first_year: int = 1,
+    implementation_cv: float = 0.0,
+    implementation_bias: float = 1.0,
+    implementation_lognormal: bool = False,
+    p_exceed: float | None = None,
+    draws: int | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> ProjectionResult:
+    """Each year's catch whose chance of overfishing is `p_star` (Shertzer et al. 2008).
+
+    Parameters
+    ----------
+    at_age
+        A table with `age`, `numbers`, `m`, `weight`, `selectivity`, and `spawning` or `maturity`;
+        perhaps `discard_selectivity` and `discard_weight`. With a column `draw` it holds an
+        assessment's joint draws. `f_ref`, `r0`, `steepness` and `recruitment_sd` may be columns.
+    f_ref, f_ref_sd, f_ref_samples
+        The F above which there is overfishing, with a log-sd; or samples of it that are
+        independent of the stock's draws.
+    r0, steepness, recruitment_sd, bias_correction
+        Beverton-Holt recruitment and its log-sd. Without the correction the curve gives the
+        median of recruits, not their mean.
+    numbers_sd, numbers_shared
+        The log-sd of the starting numbers: by default `recruitment_sd`, as in the paper, or 0 for
+        a table of draws. An error for each age averages out; one shared by all ages does not.
+    years, landings, first_year
+        The managed years, the landings of each year before them, and the name of the first of all.
+    targets
+        A catch for each managed year to try in place of the advised target.
+    implementation_cv, implementation_bias, implementation_lognormal
+        The spread and the mean of the catch taken over its target.
+    p_exceed
+        Set the target for this chance of a catch above the limit.
+    draws
+        By default those of the table, or else 10,000. Each of the table's is used equally often.
+    """
+    p_stars = chances("p_star", p_star)
+    policy = Policy(
+        p_star=p_stars[0],
+        years=years,
+        landings=flat_array("landings", landings).tolist(),
+        targets=flat_array("targets", targets).tolist(),
+        p_exceed=p_exceed,
+    )
+    table = read_age_table(at_age)
+    size = _count_draws(table, draws)
+    sd = _setting(table, size, "recruitment_sd", recruitment_sd, "the log-sd of recruitment")
+    if f_ref_samples is not None and (f_ref is not None or "f_ref" in table.by_draw):
+        raise InputError("Give f_ref or f_ref_samples, not both.")
+    limit = f_ref if f_ref_samples is None else math.inf
+    stock = StockAtAge(
+        draws=size,
+        ages=table.at_age["numbers"].shape[1],
+        r0=_setting(table, size, "r0", r0, "the recruits of the unfished stock"),
+        steepness=_setting(table, size, "steepness", steepness, "from 0.2 to 1"),
+        f_ref=_setting(table, size, "f_ref", limit, "the F above which there is overfishing"),
+        **{name: _repeated(values, size) for name, values in table.at_age.items()},
+    )
+    if numbers_sd is None:
+        numbers_sd = 0.0 if table.draws > 1 else float(np.max(sd))
+    noise = Noise(
+        recruitment_sd=sd,
+        numbers_sd=numbers_sd,
+        numbers_shared=numbers_shared,
+        f_ref_samples=_samples(f_ref_samples),
+        f_ref_sd=f_ref_sd,
+        bias_correction=bias_correction,
+        implementation_cv=implementation_cv,
+        implementation_bias=implementation_bias,
+        implementation_lognormal=implementation_lognormal,
+    )
+    first_year = whole_number("first_year", first_year, -9999, 9999)
+    scenario = Scenario(stock, policy, noise, seed, thread_count(threads), first_year)
+    independent = size if table.draws == 1 else table.draws
+    warnings = (*table.warnings, *p_star_warnings(p_stars, independent))
+    result = ProjectionResult(scenario.by_p_star(p_stars), scenario, warnings)
+    if out is not None:
+        result.report(out)
+    return result
+
+
+def _count_draws(table: AgeTable, draws: int | None) -> int:
+    if draws is None:
+        return table.draws if table.draws > 1 else DEFAULT_DRAWS
+    size = whole_number("draws", draws, 1, MAX_DRAWS)
+    if size % table.draws:
+        raise InputError(
+            f"draws is {size:,} but {table.name} holds {table.draws:,}: give a multiple of that."
+        )
+    check_size(size, table.at_age["numbers"].shape[1] + 1)
+    return size
+
+
+def _repeated(values: Any, size: int) -> Any:
+    """One row where all draws share it, which the core is quicker with."""
+    if (values == values[0]).all():
+        return values[:1]
+    return values[np.arange(size) % len(values)]
+
+
+def _setting(table: AgeTable, size: int, name: str, given: float | None, what: str) -> Numbers:
+    flag = f"--{name.replace('_', '-')}"
+    if name not in table.by_draw:
+        if given is None:
+            raise InputError(f"{name} is missing ({what}): give {flag}, or a column {name}.")
+        return number(name, given, 0.0, math.inf)
+    if given is not None:
+        raise InputError(f"{table.name} has a column {name}: leave out {flag}, or the column.")
+    values: Numbers = _repeated(table.by_draw[name], size)
+    return values
+
+
+def _samples(given: Any) -> Any:
+    if given is None:
+        return np.empty(0)
+    is_table = isinstance(given, str | os.PathLike) or hasattr(given, "columns")
+    return sample_array(read_f_ref_samples(given) if is_table else given)
+
+
+def _headline(scenario: Scenario, rows: Sequence[Any]) -> str:
+    policy = scenario.policy
+    first = rows[len(policy.landings)]
+    target, year = amount_text(first["act"]), first["year"]
+    if policy.targets:
+        risk = risk_text(first["p_overfishing"])
+        return f"A target of {target} in year {year} has a {risk} chance of overfishing."
+    return (
+        f"At a P* of {policy.p_star:g}, the catch limit for year {year} is "
+        f"{amount_text(first['acl'])} and the target is {target}."
+    )
+
+
+def _cells(row: Any) -> list[str]:
+    return [
+        str(row["year"]),
+        "" if math.isnan(row["act"]) else f"{row['p_star']:g}",
+        *(amount_text(row[name]) for name in ("acl", "act")),
+        *(risk_text(row[name]) for name in ("p_overfishing", "p_at_least_once")),
+        cell_text(row["f_median"], 3),
+        *(amount_text(row[f"{name}_median"]) for name in ("ssb", "landings", "discards")),
+    ]
+
+
+def _notes(scenario: Scenario, table: DataFrame) -> list[str]:
+    notes, first = [], table.iloc[len(scenario.policy.landings)]
+    if first["ofl_p05"] == first["ofl_p95"]:
+        notes.append(
+            "The stock's size and F_ref are taken as known, so the first limit leaves no margin: "
+            "give --numbers-sd or --f-ref-sd."
+        )
+    if (capped := table["p_capped"].max()) > 0:
+        notes.append(
+            f"In some years {risk_text(capped)} of the draws cannot supply the catch even at an F "
+            f"of {MAX_F:g}. They count as overfishing. If that is many, check that the landings "
+            "are in the unit of numbers times weight."
+        )
+    return notes
+
+
+def _method_lines(scenario: Scenario) -> list[str]:
+    noise, stock = scenario.noise, scenario.stock
+    start = "Starting numbers are taken as they stand."
+    if noise.numbers_sd:
+        start = f"Starting numbers have a log-sd of {noise.numbers_sd:g}, " + (
+            "shared by all ages."
+            if noise.numbers_shared
+            else "drawn for each age. Those errors average out, which understates the uncertainty "
+            "of the stock's size: compare --numbers-shared."
+        )
+    if len(noise.f_ref_samples):
+        limit = f"from {len(noise.f_ref_samples):,} independent samples"
+    else:
+        limit = "by draw" if np.size(stock.f_ref) > 1 else f"{np.max(stock.f_ref):g}"
+    limit += f" (log-sd {noise.f_ref_sd:g})" if noise.f_ref_sd else ""
+    recruitment = ", ".join(
+        f"{name} " + ("by draw" if np.size(values) > 1 else f"{np.max(values):g}")
+        for name, values in (
+            ("R0", stock.r0),
+            ("steepness", stock.steepness),
+            ("log-sd", noise.recruitment_sd),
+        )
+    )
+    correction = "" if noise.bias_correction else ", no bias correction"
+    return [
+        start,
+        implementation_line(noise, scenario.policy),
+        f"F, spawning, landings and discards are medians. F_ref {limit}; recruitment "
+        f"{recruitment}{correction}; {stock.draws:,} draws; seed {scenario.seed}.",
+    ]

@@ -1,0 +1,171 @@
+"""`project_draws`: the projection on arrays, for frameworks that bring their own draws."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lengthwise.advice.p_star import p_star_warnings
+from lengthwise.advice.projection import DEFAULT_DRAWS, Noise, Policy, ProjectionDraws, StockAtAge
+from lengthwise.advice.scenario import Scenario
+from lengthwise.assessment.pool import thread_count
+from lengthwise.assessment.settings import MAX_DRAWS, whole_number
+from lengthwise.errors import InputError, LengthwiseWarning
+from lengthwise.protocols.models import FloatArray
+
+__all__ = ["ProjectionDraws", "project_draws"]
+
+
+def project_draws(
+    *,
+    numbers: ArrayLike,
+    m: ArrayLike,
+    weight: ArrayLike,
+    selectivity: ArrayLike,
+    spawning: ArrayLike,
+    r0: ArrayLike,
+    steepness: ArrayLike,
+    p_star: float,
+    f_ref: ArrayLike | None = None,
+    f_ref_samples: ArrayLike | None = None,
+    f_ref_sd: float = 0.0,
+    discard_selectivity: ArrayLike = 0.0,
+    discard_weight: ArrayLike | None = None,
+    years: int = 1,
+    landings: ArrayLike = (),
+    targets: ArrayLike = (),
+    p_exceed: float | None = None,
+    numbers_sd: float = 0.0,
+    numbers_shared: bool = False,
+    recruitment_sd: ArrayLike = 0.0,
+    bias_correction: bool = True,
+    implementation_cv: float = 0.0,
+    implementation_bias: float = 1.0,
+    implementation_lognormal: bool = False,
+    recruitment_draws: ArrayLike | None = None,
+    implementation_draws: ArrayLike | None = None,
+    draws: int | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+) -> ProjectionDraws:
+    """Catch limits at a chance of overfishing `p_star`, with every draw behind them.
+
+    Nothing is random unless you ask for it, so you may bring all the draws yourself. Row i of each
+    array belongs to draw i. The arguments not described here are those of `project`.
+
+    Parameters
+    ----------
+    numbers, m, weight, selectivity, spawning, discard_selectivity, discard_weight
+        A value for each age, or an array of (draws, ages). All but `numbers` may also be one
+        number, or (draws, 1). The last age is a plus group.
+    r0, steepness, f_ref, recruitment_sd
+        One number, or one for each draw.
+    recruitment_draws
+        Multipliers of the recruits that enter after each year: (draws, all years).
+    implementation_draws
+        Multipliers of each managed year's target: (draws, `years`).
+    draws
+        By default as many as the arrays hold, or else 10,000.
+    """
+    if (f_ref is None) == (f_ref_samples is None):
+        raise InputError("Give either f_ref or f_ref_samples: the F above which it is overfishing.")
+    if recruitment_draws is not None and np.any(recruitment_sd):
+        raise InputError("Give recruitment_draws or recruitment_sd, not both.")
+    if implementation_draws is not None and (implementation_cv or implementation_bias != 1):
+        raise InputError("Give implementation_draws, or a CV and a bias, not both.")
+    policy = Policy(
+        p_star=p_star,
+        years=years,
+        landings=flat_array("landings", landings).tolist(),
+        targets=flat_array("targets", targets).tolist(),
+        p_exceed=p_exceed,
+    )
+    at_age = _tables(
+        numbers=numbers,
+        m=m,
+        weight=weight,
+        selectivity=selectivity,
+        spawning=spawning,
+        discard_selectivity=discard_selectivity,
+        discard_weight=weight if discard_weight is None else discard_weight,
+    )
+    by_year = _tables(
+        recruitment_draws=recruitment_draws, implementation_draws=implementation_draws
+    )
+    given = {"r0": r0, "steepness": steepness, "f_ref": 0.0 if f_ref is None else f_ref}
+    by_draw = {name: flat_array(name, value) for name, value in given.items()}
+    sd = flat_array("recruitment_sd", recruitment_sd)
+    size = _count_draws({**at_age, **by_year, **by_draw, "recruitment_sd": sd}, draws)
+    noise = Noise(
+        numbers_sd=numbers_sd,
+        numbers_shared=numbers_shared,
+        f_ref_samples=np.empty(0) if f_ref_samples is None else sample_array(f_ref_samples),
+        f_ref_sd=f_ref_sd,
+        recruitment_sd=sd,
+        bias_correction=bias_correction,
+        implementation_cv=implementation_cv,
+        implementation_bias=implementation_bias,
+        implementation_lognormal=implementation_lognormal,
+        recruitment_draws=by_year.get("recruitment_draws"),
+        implementation_draws=by_year.get("implementation_draws"),
+    )
+    stock = StockAtAge(draws=size, ages=_count_ages(at_age), **at_age, **by_draw)
+    found = Scenario(stock, policy, noise, seed, thread_count(threads)).run()
+    for text in p_star_warnings([policy.p_star], size):
+        warnings.warn(text, LengthwiseWarning, stacklevel=2)
+    return found
+
+
+def flat_array(name: str, given: Any) -> FloatArray:
+    return _array(name, given, 1, "a number or a flat list of numbers")
+
+
+def sample_array(given: Any) -> FloatArray:
+    if not (samples := flat_array("f_ref_samples", given)).size:
+        raise InputError("f_ref_samples is empty: give at least one value.")
+    return samples
+
+
+def _tables(**given: Any) -> dict[str, FloatArray]:
+    wanted = "numbers in rows of equal length, a row a draw"
+    return {
+        name: _array(name, value, 2, wanted)
+        for name, value in given.items()
+        if value is not None or not name.endswith("_draws")
+    }
+
+
+def _array(name: str, given: Any, dimensions: int, wanted: str) -> FloatArray:
+    try:
+        array = np.array(given, float, ndmin=dimensions, copy=None)
+        if array.ndim == dimensions and given is not None:
+            return array
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} must be {wanted}.")
+
+
+def _count_ages(tables: Mapping[str, FloatArray]) -> int:
+    ages: int = tables["numbers"].shape[1]
+    for name, table in tables.items():
+        if table.shape[1] not in (1, ages):
+            raise InputError(
+                f"{name} has {table.shape[1]:,} ages but numbers has {ages:,}: give a value for "
+                "each age. To vary by draw alone, use the shape (draws, 1)."
+            )
+    return ages
+
+
+def _count_draws(arrays: Mapping[str, FloatArray], draws: int | None) -> int:
+    sizes = {name: len(array) for name, array in arrays.items() if len(array) != 1}
+    if draws is not None:
+        sizes["draws"] = whole_number("draws", draws, 1, MAX_DRAWS)
+    if len(set(sizes.values())) > 1 or not math.prod(sizes.values()):
+        found = ", ".join(f"{name} {size:,}" for name, size in sizes.items())
+        raise InputError(f"The numbers of draws do not fit ({found}): give each the same, or one.")
+    return next(iter(sizes.values()), DEFAULT_DRAWS)

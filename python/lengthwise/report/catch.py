@@ -1,0 +1,104 @@
+"""The page of `catch`: the limits, then each stock's figures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lengthwise.advice.catch import Advice, Request
+from lengthwise.advice.catch_words import amount_text
+from lengthwise.advice.p_star import P_STAR_GRID
+from lengthwise.advice.projection import CV_GRID
+from lengthwise.assessment.outcomes import KEY_COLUMNS
+from lengthwise.protocols.estimators import Figure
+from lengthwise.report import projection as figures
+from lengthwise.report import style
+from lengthwise.report.chart import Axis, Chart, Mark, horizontal, vertical
+from lengthwise.report.page import Block, Bullets, Page, Section, Table, Text
+from lengthwise.report.writer import slug
+
+if TYPE_CHECKING:
+    from lengthwise.api.results import View
+
+_LINES = {"acl": "Limit", "act": "Target", "acl_stressed": "Stressed", "acl_survey": "Survey"}
+_MOST_OPEN, _MOST_ROWS = 3, 1000
+
+
+def catch_page(
+    advice: Sequence[Advice], request: Request, view: View, warnings: Sequence[str]
+) -> Page:
+    view = view.shortened(_MOST_ROWS)
+    limits: list[Block] = [
+        *(Text(text, "warning") for text in warnings),
+        Table(view.header, view.rows, view.text_columns),
+        *([Bullets(view.notes)] if view.notes else []),
+    ]
+    blocks = [
+        Section("Limits", limits),
+        Section("What the limits mean and assume", [Bullets(view.footer)]),
+        *_stock_sections([each for each in advice if each.yearly], request),
+    ]
+    return Page("Catch limits", view.headline, blocks)
+
+
+def _stock_sections(advice: Sequence[Advice], request: Request) -> Iterator[Section]:
+    keys = [key for key in KEY_COLUMNS[1:] if len({each.row[key] for each in advice}) > 1]
+    taken: set[str] = set()
+    for each in advice:
+        title = ", ".join(str(each.row[key]) for key in ("stock", *keys))
+        blocks = _stock_blocks(each, request)
+        yield Section(title, blocks, name=slug(title, taken), folded=len(advice) > _MOST_OPEN)
+
+
+def _stock_blocks(advice: Advice, request: Request) -> Iterator[Block]:
+    recent, p_star = advice.row["recent_catch"], request.policies[0].p_star
+    label = "Multiple of recent catch" if math.isnan(recent) else "Catch, in the unit given"
+    today = horizontal(1.0 if math.isnan(recent) else recent, style.GREY, "Recent")
+    if advice.row["status"] == "caution":
+        yield Text(advice.row["notes"], "warning")
+
+    names = [name for name in _LINES if name in advice.curve]
+    marks: list[Mark] = [today, vertical(p_star, style.FAINT, dashed=False)]
+    for name in names:
+        if name != "act" or not np.array_equal(advice.curve["act"], advice.curve["acl"]):
+            index = list(_LINES).index(name)
+            marks += figures.series(P_STAR_GRID, advice.curve[name], index, _LINES[name])
+    chart = Chart(figures.P_STAR, Axis(label, low=0), marks)
+    yield Figure("catch-by-p-star", "The first year's catch against P*", chart)
+    marks = [today, *figures.series(CV_GRID, advice.act_by_cv, 1, "Target")]
+    yield Figure(
+        "implementation",
+        "The cost of implementation error",
+        Chart(Axis("CV of the catch around its target"), Axis(label, low=0), marks),
+        f"The first year's target at a P* of {p_star:g}.",
+    )
+    if request.years > 1:
+        yield from _yearly_figures(advice, request, label)
+    rows = [
+        [f"{p:g}", *(amount_text(advice.curve[name][i]) for name in names)]
+        for i, p in enumerate(P_STAR_GRID)
+    ]
+    yield Table(["P*", *(_LINES[name] for name in names)], rows, caption=f"Year 1. {label}.")
+
+
+def _yearly_figures(advice: Advice, request: Request, label: str) -> Iterator[Figure]:
+    import pandas as pd
+
+    tables = [
+        pd.DataFrame(columns).assign(year=np.arange(1, request.years + 1), p_star=policy.p_star)
+        for columns, policy in zip(advice.yearly, request.policies, strict=True)
+    ]
+    first, spawning = tables[0], "Multiple of today's"
+    yield figures.limits_figure(first, label)
+    yield from figures.risk_figures(first)
+    yield figures.interval_figure(first, "f", "Fishing mortality", "F per year")
+    yield figures.interval_figure(first, "ssb_ratio", "Spawning biomass", spawning)
+    yield figures.interval_figure(first, "landings", "Catch taken", label)
+    if len(tables) > 1:
+        table = pd.concat(tables)
+        yield figures.by_p_star_figure(table, "act", "Target against P*, by year", label)
+        title = "Median spawning biomass against P*"
+        yield figures.by_p_star_figure(table, "ssb_ratio_median", title, spawning)
