@@ -11,7 +11,7 @@ from lengthwise.advice.outlook import Grid, Outlook, draw_cost, today_lc
 from lengthwise.assessment.cases import Case, scalar
 from lengthwise.protocols.models import FloatArray, SizeLimit
 
-_HIGHEST_SHARE = 0.85  # of the oldest fish's length; few fish are landed above it
+_HIGHEST_SHARE = 0.9  # of the oldest fish's length; few fish are landed above it
 _SLIDER_NANOSECONDS, _SLIDER_DRAWS = 3e7, 100
 _SLOW = 1000.0  # nanoseconds a draw
 _ISOPLETH_POINTS = 48
