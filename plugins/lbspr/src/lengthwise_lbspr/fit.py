@@ -1,0 +1,175 @@
+"""Fits one period's length composition, and refits its bootstrap replicates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+import lengthwise as lw
+from lengthwise_lbspr import classes as layout
+from lengthwise_lbspr.classes import Classes, Floats, rows
+from lengthwise_lbspr.likelihood import LOG_SPREAD, LOG_Z_OVER_M, SEL50, Likelihood
+from lengthwise_lbspr.model import LbsprModel
+from lengthwise_lbspr.scoring import Minima, minimise
+
+LEAST_F_OVER_M, MOST_F_OVER_M = -0.9, 50.0
+_SHARPEST = 0.1  # SL95 - SL50 in class widths; no class can tell anything sharper apart
+_FINEST, _MERGED = 100, 50  # classes up to Linf
+_POINT_GAIN = 1e-13  # for each fish
+_DRAW_GAIN = 1e-4  # for all of them: about a hundredth of a standard error
+_FIRST = np.zeros(1, np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """A composition with its classes padded to those of the model."""
+
+    life: lw.LifeDraws
+    data: lw.Composition
+    compat: bool
+
+    @classmethod
+    def of(
+        cls, sample: lw.Sample, life: lw.LifeDraws, bin_width: float | None, compat: bool
+    ) -> Period:
+        period = cls(life, sample.composition(bin_width), compat)
+        classes = life.life.linf / period.width
+        if bin_width is None and not compat and classes > _FINEST:
+            # Finer classes hardly change SPR and cost their number squared.
+            return cls(life, sample.composition(period.width * round(classes / _MERGED)), compat)
+        return period
+
+    @property
+    def width(self) -> float:
+        return float(np.diff(self.data.edges).max())
+
+    @property
+    def cv(self) -> float:
+        cv = self.life.life.length_cv
+        return layout.DEFAULT_CV if cv is None else cv
+
+    @property
+    def reach(self) -> float:
+        return layout.reach(self.life.life.linf, self.cv)
+
+    @property
+    def truncated(self) -> bool:
+        """Whether the model ends with the data's classes, as in the R package."""
+        return self.compat and bool(self.data.edges[-1] >= self.life.life.linf)
+
+    def classes(self, life: lw.LifeDraws) -> Classes:
+        """Down to 0, and up past the fastest group of any draw."""
+        edges, width = self.data.edges, self.width
+        top = layout.reach(float(np.max(life.linf)), self.cv)
+        layout.check_size(max(top, edges[-1]) / width * layout.FEWEST_GROUPS)
+        above = 0 if self.truncated else max(0, math.ceil((top - edges[-1]) / width))
+        below = edges[0] - width * np.arange(math.floor(edges[0] / width + 1e-9), 0, -1)
+        if self.compat:
+            below = np.maximum(below, 0.0) if edges[0] > width else below[:0]
+        elif edges[0] > 0:
+            below = np.append(0.0, below[below > 1e-6 * width])
+        padded = np.concatenate([below, edges, edges[-1] + width * np.arange(1, above + 1)])
+        groups = layout.group_count(self.life.life.linf, self.cv, width, self.compat)
+        return Classes(padded, groups, self.cv)
+
+    def own_classes(self, classes: Classes) -> slice:
+        first = int(np.searchsorted(classes.edges, self.data.edges[0]))
+        return slice(first, first + len(self.data.counts))
+
+    def likelihood(self, classes: Classes, life: lw.LifeDraws, counts: Floats) -> Likelihood:
+        observed = np.zeros((len(counts), len(classes.mids)))
+        observed[:, self.own_classes(classes)] = counts / counts.sum(axis=1, keepdims=True)
+        if self.compat:
+            classes = replace(classes, groups=layout.FEWEST_GROUPS)
+        linf, m_over_k = np.atleast_1d(life.linf), np.atleast_1d(life.m / life.k)
+        return Likelihood(classes, self.width, observed, linf, m_over_k, self.compat)
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """A negative F is allowed, as for mean length, so that fish too large for the life history
+        show as such and not as an unfished stock."""
+        reach = self.reach / self.width
+        least = 0.0 if self.compat else math.log1p(LEAST_F_OVER_M)
+        low = [0.0, math.log(_SHARPEST), least]
+        return np.array(low), np.array([reach, math.log(max(reach, 1)), math.log1p(MOST_F_OVER_M)])
+
+    def minimise(self, likelihood: Likelihood, start: Floats, gain: float) -> Minima:
+        longest = np.array([0.1 * self.reach / self.width, 1.0, 1.0])
+        return minimise(likelihood, start, *self.bounds, longest, gain)
+
+    def model(self, classes: Classes, life: lw.LifeDraws, theta: Floats) -> LbsprModel:
+        sel50 = theta[:, SEL50] * self.width
+        sel95 = sel50 + np.exp(theta[:, LOG_SPREAD]) * self.width
+        return LbsprModel(life, sel50, sel95, classes, self.compat)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    period: Period
+    theta: Floats
+    converged: bool
+    model: LbsprModel
+    expected: Floats
+    """Shares of all the model's classes."""
+    observed: Floats
+    information: Floats
+    """Of all the fish."""
+
+    @property
+    def f_over_m(self) -> float:
+        return math.expm1(self.theta[LOG_Z_OVER_M])
+
+
+@dataclass(frozen=True, eq=False)
+class Refits:
+    f_over_m: Floats
+    """NaN where the fit did not converge."""
+    model: LbsprModel
+
+
+def fit(period: Period) -> Fit:
+    """From several starts, since early selection with light fishing can mimic late with heavy."""
+    data, classes = period.data, period.classes(period.life)
+    likelihood = period.likelihood(classes, period.life, data.counts[None])
+    cumulative = np.append(0.0, np.cumsum(data.counts)) / data.counts.sum()
+    first, *lengths = np.interp([0.01, 0.1, 0.35, 0.7], cumulative, data.edges / period.width)
+    starts = [
+        (length, math.log(max(length - first, 1.0)), math.log1p(f_over_m))
+        for length, f_over_m in zip(lengths, (0.3, 1.5, 5.0), strict=True)
+    ]
+    found = period.minimise(likelihood, np.array(starts), _POINT_GAIN)
+    best = int(np.argmin(found.value - 1e-10 * found.converged))
+    theta = found.theta[best : best + 1]
+    return Fit(
+        period,
+        theta[0],
+        bool(found.converged[best]),
+        period.model(classes, period.life, theta),
+        likelihood.shares(theta, _FIRST)[0][0],
+        likelihood.observed[0],
+        likelihood(theta, _FIRST)[2][0] * data.n,
+    )
+
+
+def refit(
+    point: Fit, life: lw.LifeDraws, counts: Floats, progress: Callable[[float], None]
+) -> Refits:
+    """Row i of `counts` with draw i of `life`, each starting from the point estimate."""
+    period, draws = point.period, len(counts)
+    classes = period.classes(life)
+    whole = period.likelihood(classes, life, counts)
+    start = point.theta.copy()
+    start[LOG_SPREAD] = max(start[LOG_SPREAD], 0.0)  # a knife edge has no slope to leave by
+    theta, converged = np.empty((draws, 3)), np.empty(draws, bool)
+    for index in whole.classes.batches(draws):
+        progress(index.start / draws)
+        own = {name: rows(getattr(whole, name), index) for name in ("observed", "linf", "m_over_k")}
+        starts = np.tile(start, (len(theta[index]), 1))
+        found = period.minimise(replace(whole, **own), starts, _DRAW_GAIN / period.data.n)  # type: ignore[arg-type]
+        theta[index], converged[index] = found.theta, found.converged
+    f_over_m = np.where(converged, np.expm1(theta[:, LOG_Z_OVER_M]), math.nan)
+    return Refits(f_over_m, period.model(classes, life, theta))
