@@ -24,9 +24,12 @@ from lengthwise.protocols.estimators import Estimator
 from lengthwise.protocols.models import take
 from lengthwise.protocols.references import ReferenceRule
 from lengthwise.tables import Source
+from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from lengthwise.report.page import Section
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -101,12 +104,32 @@ class Assessment(Result):
         everything = own | columns
         return pd.DataFrame({k: np.broadcast_to(v, draws.f.shape) for k, v in everything.items()})
 
-    def report(self, out: str | os.PathLike[str]) -> Path:
-        """Writes the summary and the run record into the folder `out`, and returns its path."""
-        folder = Path(out)
+    def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
+        """Writes the report into the folder `out`, and returns the path of its report.html.
+
+        The tables, the run record and the figures are saved beside it. By default each stock has
+        a page if there are at most 200.
+        """
+        return self._report(out, stock_pages=stock_pages)
+
+    def _report(
+        self,
+        out: str | os.PathLike[str],
+        *,
+        stock_pages: bool | None = None,
+        sections: Sequence[Section] = (),
+    ) -> Path:
+        """With more sections after the first screen."""
+        from lengthwise.report.assessment import write_report
+
+        folder, shares = Path(out), self.community
         self._write(folder, "summary")
         write_record(self._findings.run, folder)
-        return folder
+        for name, table in ("checks", self.checks), ("community", shares), ("ledger", self.ledger):
+            write_csv(folder / f"{name}.csv", table)
+        return write_report(
+            self._findings, shares, folder, stock_pages=stock_pages, sections=sections
+        )
 
     def _view(self) -> View:
         return assessment_view(self._findings)
@@ -133,6 +156,7 @@ def assess(
     threads: int | None = None,
     executor: Executor | None = None,
     out: str | os.PathLike[str] | None = None,
+    stock_pages: bool | None = None,
     progress: Callable[[Progress], None] | None = None,
     plugins: Sequence[object] = (),
     **reading: Any,
@@ -173,6 +197,8 @@ def assess(
         Every core by default; or any `concurrent.futures.Executor` to send the stocks to.
     out
         A folder for the report. A run that was killed resumes from it.
+    stock_pages
+        Whether the report has a page for each stock. By default it does for up to 200.
     progress
         Called with a `Progress` as the work advances.
     plugins
@@ -205,5 +231,5 @@ def assess(
     findings = scan(run, threads=threads, executor=executor, out=folder, progress=progress)
     result = Assessment(findings.summary(), findings)
     if folder is not None:
-        result.report(folder)
+        result.report(folder, stock_pages=stock_pages)
     return result

@@ -27,6 +27,7 @@ from lengthwise.report import style
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Dash: TypeAlias = Literal["solid", "dashed", "dotted"]
 _MARGIN = 0.05
 
 
@@ -126,7 +127,7 @@ class Line:
     _: KW_ONLY
     label: str = ""
     width: float = 1.8
-    dash: Literal["solid", "dashed", "dotted"] = "solid"
+    dash: Dash = "solid"
     opacity: float = 1.0
 
 
@@ -199,7 +200,7 @@ class Chart:
 
 
 def vertical(x: float, colour: str = style.INK, label: str = "", dashed: bool = True) -> Line:
-    dash: Literal["solid", "dashed"] = "dashed" if dashed else "solid"
+    dash: Dash = "dashed" if dashed else "solid"
     return Line([x, x], [-np.inf, np.inf], colour, label=label, width=1.3, dash=dash)
 
 

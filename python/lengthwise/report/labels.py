@@ -11,7 +11,7 @@ from lengthwise.report import style
 
 _HEIGHT = style.FONT + 2
 _POINT = 5.0
-_NEAR = 14.0
+_NEAR = 11.0
 """Pixels from its point, beyond which a name needs a line to it."""
 
 _ANGLES = np.radians(

@@ -13,7 +13,7 @@ share a row.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -55,12 +55,14 @@ class Table:
     """How many columns, from the left, hold words. The rest hold numbers and align right."""
     _: KW_ONLY
     caption: str = ""
+    more_text_columns: Collection[int] = ()
+    """Any further right that hold words, counted from 0."""
     name: str = ""
     frame: DataFrame | None = None
     """With a `name`, it is saved beside the page as CSV, whole and at full precision."""
 
     @classmethod
-    def of(cls, frame: DataFrame, *, caption: str = "", name: str = "") -> Table:
+    def of(cls, frame: DataFrame, *, caption: str = "", name: str = "", digits: int = 4) -> Table:
         """The first rows of `frame`, rounded."""
         numeric = [dtype.kind in "fiu" for dtype in frame.dtypes]
         shown = frame.head(_TABLE_ROWS).itertuples(index=False)
@@ -68,9 +70,10 @@ class Table:
             caption = f"{caption} The first {_TABLE_ROWS} of {len(frame):,} rows.".strip()
         return cls(
             [str(column) for column in frame.columns],
-            [[cell_text(cell) for cell in row] for row in shown],
+            [[cell_text(cell, digits) for cell in row] for row in shown],
             numeric.index(True) if any(numeric) else len(numeric),
             caption=caption,
+            more_text_columns=[i for i, is_number in enumerate(numeric) if not is_number],
             name=name,
             frame=frame,
         )

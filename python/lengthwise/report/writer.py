@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import base64
+import contextlib
 import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -25,6 +26,8 @@ from lengthwise.tables.writing import write_csv, write_file
 
 FILE_NAME = "report.html"
 _TEMPLATES = Path(__file__).parent / "templates"
+_LISTING = '<meta name="lengthwise-files"'
+_OWN_FILE = re.compile(r"figures(/[a-z0-9_-]+)+\.svg|tables(/[a-z0-9_-]+)+\.csv")
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
@@ -32,13 +35,30 @@ def write_page(page: Page, folder: str | os.PathLike[str], name: str = FILE_NAME
     """Returns the page's path. Figures go into `figures/` as SVG, named tables into `tables/`.
 
     A figure that fails is replaced by a line that says so. The page is written last, so one that
-    exists has all its files.
+    exists has all its files. Those that only the page which it replaces had are then deleted.
     """
     writer = _Writer(Path(folder))
+    earlier = _files_of(writer.folder / name)
     body = writer.blocks(page.blocks, _Within())
-    html = writer.templates.get_template("page.html").render(page=page, body=body, version=VERSION)
+    html = writer.templates.get_template("page.html").render(
+        page=page, body=body, version=VERSION, files=writer.files
+    )
     write_file(writer.folder / name, html)
+    for stale in earlier - set(writer.files):
+        with contextlib.suppress(OSError):
+            (writer.folder / stale).unlink()
+            (writer.folder / stale).parent.rmdir()
     return writer.folder / name
+
+
+def _files_of(page: Path) -> set[str]:
+    """The figures and tables that a page of ours lists in its head."""
+    try:
+        with page.open(encoding="utf-8", errors="replace") as file:
+            listing = next((line for line in islice(file, 10) if line.startswith(_LISTING)), "")
+    except OSError:
+        return set()
+    return set(filter(_OWN_FILE.fullmatch, re.split(r'[ "]', listing)))
 
 
 def slug(text: str, taken: set[str] | None = None) -> str:
@@ -76,6 +96,7 @@ class _Writer:
         )
         self.macros: Any = self.templates.get_template("blocks.html").module
         self.names: dict[Path, set[str]] = {}
+        self.files: list[str] = []
 
     def blocks(self, blocks: Iterable[Block], within: _Within) -> Markup:
         return Markup("\n").join(self._rows(blocks, within))
@@ -119,7 +140,9 @@ class _Writer:
 
     def _path(self, kind: str, within: _Within, name: str, suffix: str) -> Path:
         folder = self.folder / kind / within.folder
-        return folder / (slug(name, self.names.setdefault(folder, set())) + suffix)
+        path = folder / (slug(name, self.names.setdefault(folder, set())) + suffix)
+        self.files.append(path.relative_to(self.folder).as_posix())
+        return path
 
 
 def _picture(figure: Figure) -> tuple[str, tuple[int, int]]:

@@ -6,10 +6,12 @@ from lengthwise.api.assess import assess
 from lengthwise.cli.cluster import executor_at, scheduler_flag
 from lengthwise.cli.flags import assess_flags
 from lengthwise.cli.output import progress_bar, show
+from lengthwise.cli.report import say_where, stock_pages_flag
 
 
 @click.command("assess")
 @assess_flags
+@stock_pages_flag
 @scheduler_flag
 def command(form: str, scheduler: str | None, **arguments: Any) -> None:
     """How likely each stock is to be overfished.
@@ -18,4 +20,7 @@ def command(form: str, scheduler: str | None, **arguments: Any) -> None:
     """
     with executor_at(scheduler) as executor, progress_bar("Assessing") as progress:
         result = assess(executor=executor, progress=progress, **arguments)
-    show(result, form)
+    try:
+        show(result, form)
+    finally:  # also when nothing could be assessed
+        say_where(arguments["out"], form)

@@ -3,8 +3,9 @@ from typing import Any
 import click
 
 from lengthwise.api.demo import DEMOS, demo
-from lengthwise.cli.flags import format_flag, out_flag, seed_flag, threads_flag
+from lengthwise.cli.flags import format_flag, seed_flag, threads_flag
 from lengthwise.cli.output import progress_bar, show
+from lengthwise.cli.report import say_where, stock_pages_flag
 
 
 @click.command("demo")
@@ -12,10 +13,15 @@ from lengthwise.cli.output import progress_bar, show
 @click.option("--draws", type=int, help="By default 90,000.")
 @seed_flag
 @threads_flag
-@out_flag
+@click.option(
+    "--out", metavar="DIR", default="lengthwise-demo", show_default=True, help="For the report."
+)
+@stock_pages_flag
 @format_flag
-def command(form: str, **arguments: Any) -> None:
-    """Run an example from the bundled data."""
+def command(form: str, out: str, stock_pages: bool | None, **arguments: Any) -> None:
+    """Run an example from the bundled data, and write its report."""
     with progress_bar("Assessing") as progress:
         result = demo(progress=progress, **arguments)
     show(result, form)
+    result.report(out, stock_pages=stock_pages)  # a demo is too short to be worth resuming
+    say_where(out, form)

@@ -22,3 +22,31 @@ addEventListener("beforeprint", () => {
 addEventListener("afterprint", () => {
   for (const fold of unfolded) fold.open = false;
 });
+
+// The sliders look up a grid that was worked out with the report.
+const percent = (share) => (share === null ? "n/a" : `${Math.round(100 * share)}%`);
+
+function verdictOf(risk, [unlikely, likely]) {
+  if (risk === null) return "unknown";
+  if (risk >= likely) return "likely_overfished";
+  return risk <= unlikely ? "unlikely_overfished" : "uncertain";
+}
+
+addEventListener("input", (event) => {
+  const box = event.target.closest(".sliders");
+  if (!box) return;
+  const grid = (box.grid ??= JSON.parse(box.dataset.grid));
+  const part = (name) => box.querySelector(`[name=${name}]`);
+  const [row, column] = [part("lc").value, part("effort").value];
+  const risk = grid.risk[row][column];
+  part("size").value = part("lc").ariaValueText = grid.sizes[row];
+  part("share").value = part("effort").ariaValueText = `${percent(grid.effort[column])} of today's`;
+  part("risk").value = risk > 0.99 ? ">99%" : risk !== null && risk < 0.01 ? "<1%" : percent(risk);
+  part("spr").value = percent(grid.spr[row][column]);
+  part("yield").value = percent(grid.yield[row][column]);
+  const verdict = verdictOf(risk, grid.bounds);
+  Object.assign(box.querySelector(".badge"), {
+    className: `badge ${verdict}`,
+    textContent: verdict.replace("_", " "),
+  });
+});

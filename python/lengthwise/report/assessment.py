@@ -1,0 +1,59 @@
+"""The report of an assessment."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from lengthwise.assessment.findings import Findings
+from lengthwise.report.community_page import community_blocks
+from lengthwise.report.inputs import input_sections
+from lengthwise.report.overview import headline, overview, worst_first
+from lengthwise.report.page import Block, Page, Section, Widget
+from lengthwise.report.stock_page import stock_page
+from lengthwise.report.subjects import subjects_of
+from lengthwise.report.writer import slug, write_page
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MOST_STOCK_PAGES = 200
+"""Unless they are asked for."""
+
+
+def write_report(
+    findings: Findings,
+    shares: DataFrame,
+    folder: Path,
+    *,
+    stock_pages: bool | None = None,
+    sections: Sequence[Section] = (),
+) -> Path:
+    """`shares` is the community table. Extra `sections` follow the first screen."""
+    subjects = sorted(subjects_of(findings), key=worst_first)
+    if stock_pages is None:
+        stock_pages = len(subjects) <= MOST_STOCK_PAGES
+    closing = input_sections(findings.run)
+    taken = {"community", *(section.name for section in (*sections, *closing))}
+    anchors = {subject.name: slug(subject.name, taken) for subject in subjects if stock_pages}
+    pages = {
+        subject.name: stock_page(subject, anchors[subject.name], len(subjects))
+        for subject in subjects
+        if stock_pages
+    }
+    f_ranges = {name: page.f_ratio_range for name, page in pages.items()}
+    fixes = {name: page.fixes for name, page in pages.items()}
+    if together := list(community_blocks(findings, subjects, shares, f_ranges, fixes)):
+        if len(subjects) > 1:
+            sections = [*sections, Section("The stocks together", together, name="community")]
+        else:
+            closing.insert(0, Section("Where the stock stands", together, name="community"))
+    blocks: list[Block] = [
+        *overview(findings, subjects, fixes, anchors),
+        Widget("contents.html", {"sections": [s for s in (*sections, *closing) if s.name]}),
+        *sections,
+        *(page.section for page in pages.values()),
+        *closing,
+    ]
+    return write_page(Page("Stock status report", headline(subjects), blocks), folder)

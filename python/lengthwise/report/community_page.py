@@ -1,0 +1,91 @@
+"""The stocks together."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from lengthwise.advice.fixes import Fixes
+from lengthwise.advice.one_gear import community_cut
+from lengthwise.assessment.community import ALL_FAMILIES
+from lengthwise.assessment.findings import Findings
+from lengthwise.assessment.verdicts import UNLIKELY
+from lengthwise.report.charts import status
+from lengthwise.report.page import Block, Table, Text
+from lengthwise.report.stock_figures import figure
+from lengthwise.report.subjects import Subject
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_MOST_ROWS = 100
+
+
+def community_blocks(
+    findings: Findings,
+    subjects: Sequence[Subject],
+    shares: DataFrame,
+    f_ranges: Mapping[str, status.Range | None],
+    fixes: Mapping[str, Fixes | None],
+) -> Iterator[Block]:
+    if len(subjects) > 1 and any(fixes.values()):
+        ceiling = f"A stock is protected when its risk is {UNLIKELY:.0%} or less."
+        yield f"{community_cut(fixes.items()).sentence} {ceiling}"
+    yield from figure(
+        "kobe",
+        "Fishing pressure and spawning left (Kobe plot)",
+        lambda: status.kobe(subjects, f_ranges),
+        "Stocks in the upper left are fished too hard and overfished; those in the lower right are "
+        "neither. The axes are logarithmic. Stocks with no estimate are left out.",
+    )
+    if len(subjects) == 1:
+        return
+    yield from figure(
+        "ranking",
+        "The stocks ranked by spawning left",
+        lambda: status.ranking(subjects),
+        "Each in its latest period that could be assessed.",
+    )
+    yield from _shares(subjects, shares)
+    yield from figure(
+        "family_spr",
+        "A yardstick for the limit: SPR at F = M, by family",
+        lambda: status.family_spr(findings.run),
+        "The spawning that each species of the life-history table would keep if it were fished "
+        "from maturity at the rate at which it dies naturally. It uses no lengths. Numbers of "
+        "species are in brackets, for up to 25 families.",
+    )
+
+
+def _shares(subjects: Sequence[Subject], shares: DataFrame) -> Iterator[Block]:
+    leading = {subject.outcome.row["period"] for subject in subjects}
+    table = shares[shares["period"].isin(leading)]
+    table = table.sort_values("period", ascending=False, kind="stable")
+    keys = [key for key in ("period", "method") if shares[key].nunique() > 1]
+    rows = [
+        [*(row[key] for key in keys), *_cells(row)]
+        for row in table.head(_MOST_ROWS).to_dict("records")
+    ]
+    header = [*(key.capitalize() for key in keys), "Family", "Stocks with a verdict"]
+    header += ["Likely overfished", "Expected share overfished", "90% range", "Unknown"]
+    yield Table(header, rows, len(keys) + 1)
+    more = " community.csv has every period and family." if len(rows) < len(shares) else ""
+    yield Text(
+        "The expected share is the average of the stocks' risks. Its range takes their errors as "
+        "independent, so it is too narrow where they share a bias. Stocks of unknown status are "
+        f"in no share.{more}",
+        "small",
+    )
+
+
+def _cells(row: Mapping[Any, Any]) -> list[str]:
+    share = ["", ""]
+    if not math.isnan(row["share_overfished"]):
+        share = [
+            f"{row['share_overfished']:.0%}",
+            f"{row['share_p05']:.0%} to {row['share_p95']:.0%}",
+        ]
+    family = "All families" if row["family"] == ALL_FAMILIES else row["family"]
+    counts = [f"{row[name]:,}" for name in ("stocks", "likely_overfished", "unknown")]
+    return [family, *counts[:2], *share, counts[2]]

@@ -1,0 +1,177 @@
+"""What went into the run: the data, what was left out, the assumptions and the command."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, fields
+from typing import TYPE_CHECKING
+
+from lengthwise.assessment.record import FILE_NAME, command_line
+from lengthwise.assessment.run import Run
+from lengthwise.assessment.settings import STRESS_DRAWS
+from lengthwise.biology.life_draws import STRESS_ERRORS
+from lengthwise.biology.life_history import NUMERIC_COLUMNS, LifeHistory
+from lengthwise.population.cohort import DEFAULT_LENGTH_CV
+from lengthwise.report.page import Block, Bullets, Section, Table, Text, cell_text
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_MOST_LINES = 200
+_M_RULES = {
+    "survivorship": "the rate at which {:.3g}% of unfished fish reach the maximum age",
+    "then": "4.899 times the maximum age to the power -0.916 (Then et al. 2015)",
+    "hamel-cope": "5.4 over the maximum age (Hamel and Cope 2022)",
+}
+_SPAWNING = {
+    "biomass": "the weight of mature fish of both sexes",
+    "female-biomass": "the weight of mature females",
+    "male-biomass": "the weight of mature males",
+    "eggs": "eggs",
+}
+
+
+def input_sections(run: Run) -> list[Section]:
+    return [
+        Section("Data", _data(run), name="data", new_page=True),
+        Section("Assumptions", _assumptions(run), name="assumptions"),
+        Section("Repeat this run", _repeat(run), name="repeat"),
+    ]
+
+
+def life_history_text(given: LifeHistory | None, used: LifeHistory | None) -> str:
+    """`used` is `given` with M and the maximum age filled in."""
+    if given is None:
+        return "No life history was found for this stock."
+    parts = []
+    for name in NUMERIC_COLUMNS:
+        value = getattr(used or given, name)
+        unused = name == "linf_k_corr" and not (given.linf_se and given.k_se)
+        if value is not None and not math.isnan(value) and not unused:
+            derived = math.isnan(getattr(given, name))
+            parts.append(f"{name} {value:.3g} (derived)" if derived else f"{name} {value:g}")
+    lengths = " ".join(filter(None, (given.unit, given.length_type)))
+    return (
+        f"Life history: {', '.join(parts)}."
+        + (f" Lengths are in {lengths}." if lengths else "")
+        + (f" Source: {given.source}" if given.source else "")
+    )
+
+
+def _data(run: Run) -> Iterator[Block]:
+    dataset = run.dataset
+    yield from (Text(text, "warning") for text in dataset.warnings[:_MOST_LINES])
+    if (more := len(dataset.warnings) - _MOST_LINES) > 0:
+        yield f"There are {more:,} more warnings, which lengthwise check lists."
+    files = [(f.name, f.role.replace("_", " "), f.how, f.sha256[:16]) for f in run.inputs]
+    yield Table(("File", "Role", "Read as", "SHA-256 starts"), files, 4)
+    yield Bullets(
+        [
+            f"{each.file}: {each.rows:,} rows, {each.layout}. Columns used: "
+            + ", ".join(k if k == v else f"{v} as {k}" for k, v in each.columns.items())
+            + " ".join([".", *each.remarks])
+            for each in dataset.readings
+        ]
+    )
+    left_out = [(e.file, e.reason, e.examples, f"{e.count:,}") for e in dataset.ledger]
+    ledger = Table(("File", "Reason", "Rows", "Count"), left_out[:_MOST_LINES], 3)
+    cut = [f"These are the first {_MOST_LINES} reasons; ledger.csv has all."]
+    blocks: list[Block] = [ledger, *(cut if len(left_out) > _MOST_LINES else [])]
+    yield Section("Rows left out", blocks if left_out else ["None."])
+    yield Section(
+        "Life histories, as given", [Table.of(_life_table(run), name="life_histories", digits=8)]
+    )
+
+
+def _life_table(run: Run) -> DataFrame:
+    """Of the stocks that have data, without the columns that none of them fills."""
+    import pandas as pd
+
+    lives = [stock.life for stock in run.dataset.stocks if stock.life]
+    defaults = LifeHistory()
+    columns = {
+        "life_history" if name == "label" else name: pd.Series(values)
+        for name in sorted((f.name for f in fields(LifeHistory)), key=NUMERIC_COLUMNS.__contains__)
+        if (values := [getattr(life, name) for life in lives])
+        and any(cell_text(value) != cell_text(getattr(defaults, name)) for value in values)
+    }
+    return pd.DataFrame(columns)
+
+
+def _assumptions(run: Run) -> Iterator[Block]:
+    yield Bullets([*_of_the_run(run), *_of_the_model(run)])
+    settings = {**asdict(run.plan.settings), **asdict(run.reading)}
+    rows = [(name, _setting_text(value)) for name, value in settings.items()]
+    yield Section("Every setting", [Table(("Setting", "Value"), rows, 2)], folded=True)
+
+
+def _setting_text(value: object) -> str:
+    if isinstance(value, dict):
+        value = [f"{name}={each}" for name, each in value.items()]
+    if isinstance(value, list | tuple):
+        return ", ".join(map(str, value)) or "not set"
+    return "not set" if value is None else str(value)
+
+
+def _of_the_run(run: Run) -> Iterator[str]:
+    plan, settings = run.plan, run.plan.settings
+    for method in plan.methods:
+        options = "".join(f", {name} = {_setting_text(v)}" for name, v in method.options.items())
+        steady = " It assumes that mortality and recruitment have been steady for a lifespan."
+        yield (
+            f"Method {method.name}: {method.estimator.summary}; {plan.draws(method):,} draws"
+            f"{options}.{steady if method.estimator.assumes_equilibrium else ''}"
+        )
+    limit = f" The SPR limit is set at {settings.spr_limit:.0%}." if settings.spr_limit else ""
+    rule = plan.rule.summary
+    if spr := settings.reference.removeprefix("spr") if plan.rule.name == "sprNN" else "":
+        rule = f"The F that leaves {spr}% of the unfished spawning output"
+    yield f"Reference {settings.reference}. {rule}.{limit}"
+    errors = ", ".join(f"{error:.0%} in {name}" for name, error in STRESS_ERRORS.items())
+    yield "The risk takes growth as exactly known, unless the life history states its errors. " + (
+        f"The stressed risk assumes errors of {errors} where none is stated (in m only where m is "
+        f"given), with at most {STRESS_DRAWS:,} draws. Those errors are not measured."
+        if settings.stress
+        else "No stressed risk was worked out."
+    )
+
+
+def _of_the_model(run: Run) -> Iterator[str]:
+    settings = run.plan.settings
+    yield (
+        "The fish measured are typical of the stock from the length at first capture (Lc) upward. "
+        "If large fish escape the gear or live elsewhere, fishing looks heavier than it is."
+    )
+    yield (
+        "Where natural mortality M is not given, it is "
+        f"{_M_RULES[settings.m_rule].format(100 * settings.survivorship)}, and the lifespan is "
+        f"drawn. M {'falls with weight' if settings.lorenzen else 'is the same at all ages'}."
+    )
+    yield (
+        "Unless a method brings its own model, the gear takes all fish from Lc upward alike, and "
+        f"length at age varies by length_cv, or else by {DEFAULT_LENGTH_CV:.0%}."
+    )
+    yield f"Spawning is counted as {_SPAWNING[settings.spawning]}."
+    yield f"A draw with a negative F is {'set to 0' if settings.floor_f else 'kept'}."
+    yield (
+        "Options are long-run results for each young fish, so they leave out any gain in the "
+        "number of young. They assume that F falls in step with effort, that the limit is kept, "
+        "and that released fish survive."
+    )
+
+
+def _repeat(run: Run) -> Iterator[Block]:
+    yield Text(command_line(run), "code")
+    if any(each.path is None for each in run.inputs):
+        yield "An input was a DataFrame: save it as a file, and put that in its place."
+    yield (
+        f"Or run “lengthwise repeat {FILE_NAME}” in this report's folder, which first checks that "
+        "the inputs are unchanged. The same seed gives the same numbers on any machine."
+    )
+    yield (
+        "That folder also holds summary.csv, checks.csv, community.csv and ledger.csv at full "
+        "precision, and each figure as a file under figures."
+    )
+    software = ", ".join(f"{name} {version}" for name, version in run.packages.items())
+    yield Text(f"Software: {software}.", "small")

@@ -1,0 +1,52 @@
+"""The figures and tables that estimators bring. Any of them may fail, at its own cost alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from lengthwise._core import Execution
+from lengthwise.assessment.methods import Method
+from lengthwise.protocols.estimators import Estimator, Figure
+from lengthwise.report import style
+from lengthwise.report.page import Block, Section, SizedFigure, Table
+from lengthwise.report.stock_figures import failure
+from lengthwise.report.subjects import Subject
+
+
+def method_sections(subject: Subject) -> Iterator[Section]:
+    """One for each method that has any, under the leading life history."""
+    methods = subject.findings.run.plan.methods
+    for index, method in enumerate(methods):
+        kind = type(method.estimator)
+        silent = (kind.figures, kind.tables) == (Estimator.figures, Estimator.tables)
+        rows = subject.findings.by_stock[subject.place.stock][index :: len(methods)]
+        if silent or not any(row.assessed for row in rows):
+            continue
+        if blocks := list(_output(subject, method)):
+            yield Section(f"From the method {method.name}", blocks)
+
+
+def _output(subject: Subject, method: Method) -> Iterator[Block]:
+    findings, estimator = subject.findings, method.estimator
+    try:
+        task = findings.run.plan.task(subject.stock, method, Execution(findings.threads), 0)
+        estimates = list(estimator.estimate(task))
+    except Exception as error:
+        yield failure("Its point estimates", error)
+        return
+    try:
+        for each in estimator.figures(task, estimates):
+            yield _sized(each, method)
+    except Exception as error:
+        yield failure("A figure", error)
+    try:
+        for name, frame in estimator.tables(task, estimates).items():
+            caption = name.replace("_", " ").capitalize()
+            yield Table.of(frame, caption=caption, name=f"{method.name}-{name}")
+    except Exception as error:
+        yield failure("A table", error)
+
+
+def _sized(figure: Figure, method: Method) -> SizedFigure:
+    name, size = f"{method.name}-{figure.name}", (style.WIDE[0], 320)
+    return SizedFigure(name, figure.title, figure.draw, figure.caption, size, maths=True)

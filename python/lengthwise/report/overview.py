@@ -1,0 +1,227 @@
+"""The first screen: how likely each stock is to be overfished, the doubts, and the fix."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from lengthwise.advice.fixes import Fixes, cut_text
+from lengthwise.assessment.findings import Findings
+from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
+from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, risk_text, verdict_of
+from lengthwise.protocols.estimators import Check
+from lengthwise.report.page import Badge, Block, Text, Widget
+from lengthwise.report.subjects import Subject, has_spr, length_text
+
+_ROWS = 200
+_NAMES = 4
+_DOUBTS = 2
+# The checks whose own first words are too technical for this page.
+_PLAIN = {
+    "fit to the life history": "The fish are large for the growth and lifespan that were assumed.",
+    "trend in mean length": "The size of the fish is changing, and the method assumes it steady.",
+    "agreement of sources": "The sources of data disagree.",
+    "model against observed mean length": "The model does not match the fish measured.",
+    "bounds of Z": "The lengths say little about mortality.",
+    "maturity": "By the life history, few fish ever mature.",
+}
+
+
+def headline(subjects: Sequence[Subject]) -> str:
+    outcomes = [subject.outcome for subject in subjects]
+    if not any(outcome.assessed for outcome in outcomes):
+        return "No stock could be assessed"
+    if not any(outcome.row["draws"] for outcome in outcomes):
+        return "Point estimates only, with no risk and no verdict"
+    if len(subjects) == 1:
+        name, verdict = subjects[0].name, subjects[0].verdict
+        if verdict == "unknown":
+            return f"The status of {name} is unknown"
+        if subjects[0].dissenters:
+            return f"Whether {name} is overfished depends on the method or life history"
+        if verdict == "uncertain":
+            return f"{name} may or may not be overfished"
+        return f"{name} is {verdict.removesuffix('_overfished')} to be overfished"
+    counts = Counter(subject.verdict for subject in subjects)
+    (count, words), *others = ((counts[v], w) for v, w in VERDICT_WORDS.items() if counts[v])
+    first = f"{count:,} of {len(subjects):,} stocks {'is' if count == 1 else 'are'} {words}"
+    return "; ".join([first, *(f"{n:,} {'is' if n == 1 else 'are'} {w}" for n, w in others)])
+
+
+def overview(
+    findings: Findings,
+    subjects: Sequence[Subject],
+    fixes: Mapping[str, Fixes | None],
+    anchors: Mapping[str, str],
+) -> Iterator[Block]:
+    """`fixes` and `anchors` are by stock name, and empty where the stocks have no pages."""
+    yield Text(_meaning(subjects), "lead")
+    yield from (Text(text, "warning") for text in _alerts(findings, subjects))
+    listed = subjects if anchors else subjects[:_ROWS]
+    dated = any(subject.outcome.row["period"] != "all" for subject in subjects)
+    rows = [
+        _row(subject, dated)
+        | {"anchor": anchors.get(subject.name), "fix": _fix(subject, fixes.get(subject.name))}
+        for subject in listed
+    ]
+    yield Widget("overview.html", {"rows": rows, "fixes": bool(anchors)})
+    if not anchors:
+        part = f"These are the {_ROWS} stocks most at risk; summary.csv has all. "
+        yield (
+            f"{part if len(listed) < len(subjects) else ''}This report has no page for each stock. "
+            "For those, and for what would fix each, run it with --stock-pages."
+        )
+    yield Text(_small_print(findings, bool(anchors)), "small")
+
+
+def worst_first(subject: Subject) -> tuple[int, float, float]:
+    outcome = subject.outcome
+    risk = 0.0 if subject.verdict == "unknown" else round(outcome.number("p_overfished"), 2)
+    spr = outcome.number("spr") if has_spr(outcome) else math.inf
+    return list(VERDICT_WORDS).index(subject.verdict), -risk, spr
+
+
+def _meaning(subjects: Sequence[Subject]) -> str:
+    limits = {f"{s.outcome.number('spr_ref'):.0%}" for s in subjects if s.outcome.assessed}
+    share = limits.pop() if len(limits) == 1 and limits != {"nan%"} else "a safe share"
+    return (
+        f"Overfished here means that today's fishing, kept up, leaves less than {share} of the "
+        "spawning that the stock would have with no fishing. It is worked out from the lengths of "
+        "the fish, and is not a measured biomass."
+    )
+
+
+def _small_print(findings: Findings, with_fixes: bool) -> str:
+    fix = (
+        " A size limit is a minimum, and “now” is the size from which fish are caught."
+        f" A fix is the smallest change that alone brings the risk down to {UNLIKELY:.0%} in the "
+        "long run, if fishers keep to it and released fish survive; each stock's page says what it "
+        "costs and how sure it is."
+    )
+    files = list(dict.fromkeys(each.name for each in findings.run.inputs if each.role == "data"))
+    more = f" and {len(files) - _NAMES:,} more" if len(files) > _NAMES else ""
+    return (
+        f"Likely is a risk of {LIKELY:.0%} or more, and unlikely {UNLIKELY:.0%} or less. Spawning "
+        "left is the spawning potential ratio (SPR): the dot is the estimate, the bar its 90% "
+        f"range and the line the limit.{fix if with_fixes else ''} No check can tell whether the "
+        f"fish measured are typical of the stock. Data: {', '.join(files[:_NAMES])}{more}."
+    )
+
+
+def _alerts(findings: Findings, subjects: Sequence[Subject]) -> Iterator[str]:
+    if shaky := [s.name for s in subjects if _stressed_verdict(s.outcome) not in (None, s.verdict)]:
+        yield (
+            f"The verdict on {_names(shaky)} would change if the growth or natural death rate "
+            "used here were somewhat off, as they often are."
+        )
+    if disputed := [subject.name for subject in subjects if subject.dissenters]:
+        yield (
+            f"The methods or life histories disagree on {_names(disputed)}. The table shows the "
+            "first that was asked for."
+        )
+    dataset = findings.run.dataset
+    if any("simulated" in each.name.lower() for each in dataset.inputs if each.role == "data"):
+        yield "The name of the file says that these data are simulated, not measured."
+    if count := len(dataset.warnings):
+        more = f" {count - 1:,} more under “Data”, below." if count > 1 else ""
+        yield dataset.warnings[0] + more
+
+
+def _names(names: Sequence[str]) -> str:
+    if len(names) > _NAMES:
+        return f"{', '.join(names[: _NAMES - 1])} and {len(names) - _NAMES + 1:,} other stocks"
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def _stressed_verdict(outcome: Outcome) -> str | None:
+    risk = outcome.number("p_overfished_stressed")
+    return None if math.isnan(risk) or outcome.row["verdict"] == "unknown" else verdict_of(risk)
+
+
+def verdict_badge(outcome: Outcome) -> Badge:
+    verdict = outcome.row["verdict"]
+    return Badge(VERDICT_WORDS[verdict].capitalize(), verdict)
+
+
+def risk_shown(outcome: Outcome) -> str:
+    return "" if outcome.row["verdict"] == "unknown" else risk_text(outcome.number("p_overfished"))
+
+
+def _row(subject: Subject, dated: bool) -> dict[str, Any]:
+    outcome = subject.outcome
+    about = [outcome.row["period"] if dated else "", subject.variant(outcome)]
+    if (fish := outcome.number("n")) > 0:
+        about.append(f"{fish:,.0f} fish")
+    return {
+        "name": subject.name,
+        "about": " · ".join(filter(None, about)),
+        "verdict": verdict_badge(outcome),
+        "risk": risk_shown(outcome),
+        "gauge": _gauge(outcome) if has_spr(outcome) else None,
+        "trust": _trust(subject),
+    }
+
+
+def _gauge(outcome: Outcome) -> dict[str, Any]:
+    """Positions in percent of its width; None for a missing one."""
+    numbers = {name: outcome.number(name) for name in ("spr", "spr_p05", "spr_p95", "spr_ref")}
+    places = {k: None if math.isnan(v) else round(100 * min(v, 1), 1) for k, v in numbers.items()}
+    return places | {"text": "<1%" if numbers["spr"] < 0.005 else f"{numbers['spr']:.0%}"}
+
+
+def _trust(subject: Subject) -> tuple[str, str]:
+    """A short answer and its reasons."""
+    outcome = subject.outcome
+    failed = [check for check in outcome.checks if check.status != "ok"]
+    if not outcome.assessed:
+        return "Not assessed.", _gist(next(c for c in failed if c.status == "not_assessed"))
+    doubts = [
+        f"By {subject.variant(other)} it is {VERDICT_WORDS[other.row['verdict']]}."
+        for other in subject.dissenters[:1]
+    ]
+    if not doubts and (apart := subject.spr_apart):
+        doubts.append(f"The methods or life histories give {apart[0]:.0%} to {apart[1]:.0%} left.")
+    stressed = risk_text(outcome.number("p_overfished_stressed"))
+    if _stressed_verdict(outcome) not in (None, subject.verdict):
+        doubts.append(f"Allowing for errors in growth, the risk is {stressed}.")
+        failed = [check for check in failed if check.name != STRESS_CHECK]
+    if subject.stale:
+        doubts.append(f"The data of {subject.stock.samples[-1].period} could not be assessed.")
+    doubts = list(dict.fromkeys([*doubts, *(_PLAIN.get(c.name) or _gist(c) for c in failed)]))
+    if doubts:
+        more = f" And {len(doubts) - _DOUBTS} more." if len(doubts) > _DOUBTS else ""
+        short = "With caution." if has_spr(outcome) else "No."
+        return short, " ".join(doubts[:_DOUBTS]) + more
+    if any(check.name == STRESS_CHECK for check in outcome.checks):
+        return "No check failed.", f"Allowing for errors in growth, the risk is {stressed}."
+    if stressed:
+        return "No check failed.", "The risk includes the stated errors in growth."
+    return "No check failed.", "Errors in growth were not tried."
+
+
+def _gist(check: Check) -> str:
+    """Its finding, without the cure or the asides."""
+    finding = re.split(r": |\. ", re.sub(r" \([^()]*\)", "", check.text), maxsplit=1)[0]
+    return finding.rstrip(".") + "."
+
+
+def _fix(subject: Subject, fixes: Fixes | None) -> list[tuple[str, str, str]]:
+    """Lines of three parts, of which the middle one is bold."""
+    if fixes is None:
+        return [("No advice without a verdict." if subject.verdict == "unknown" else "", "", "")]
+    if not fixes.needed:
+        return [("No change is needed.", "", "")]
+    lines = []
+    if fix := fixes.by_effort:
+        lines.append(("Cut fishing by ", cut_text(fix.effort), ""))
+    if fix := fixes.by_limit:
+        today = subject.outcome.number("lc")
+        now = f" (now\xa0{today:,.4g})" if today > 0 else ""
+        size = length_text(fix.limit.lc, subject.stock.life)
+        lines.append(("or size limit " if lines else "Size limit ", size, now))
+    elif lines:
+        lines.append(("No size limit alone is enough", "", ""))
+    return lines or [("Not even a closure: check the life history.", "", "")]

@@ -1,0 +1,88 @@
+"""A stock's two sliders, and the grid of options behind them."""
+
+from __future__ import annotations
+
+import math
+
+from lengthwise.advice.fixes import Fixes
+from lengthwise.advice.outlook import Grid, Outlook, draw_cost
+from lengthwise.advice.surfaces import round_limits
+from lengthwise.assessment.cases import Case
+from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, risk_text, verdict_of
+from lengthwise.protocols.models import FloatArray, SizeLimit
+from lengthwise.report.page import Widget
+from lengthwise.report.subjects import length_text
+
+# Nanoseconds as `draw_cost` reckons them, so that the same run gives the same page anywhere.
+_FOR_ALL_STOCKS, _AT_LEAST = 1.8e9, 3e7
+_SLOW = 1000.0
+_FEWEST_DRAWS = 200
+# About how many size limits, and the efforts.
+_FINE = 20, (*(i / 20 for i in range(21)), 1.25, 1.5)
+_MEDIUM = 9, (*(i / 10 for i in range(11)), 1.25)
+_COARSE = 7, (0.0, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 1.25)
+
+
+def slider_grid(case: Case, fixes: Fixes | None, stocks: int) -> Grid:
+    """On all the draws if the stock's share of the time allows, by a coarser grid if need be.
+
+    The two fixes are among its steps.
+    """
+    own_lc, own_effort = set(), set()
+    if fixes and fixes.needed and fixes.by_limit:
+        own_lc.add(fixes.by_limit.limit.lc)
+    if fixes and fixes.needed and fixes.by_effort:
+        own_effort.add(math.floor(100 * fixes.by_effort.effort + 1e-9) / 100)
+    time, everything = max(_FOR_ALL_STOCKS / stocks, _AT_LEAST), Outlook.of(case)
+    cost = draw_cost(everything.model)
+    for about, steps in (_FINE, _MEDIUM, _COARSE)[: 3 if cost > _SLOW else 2]:
+        limits = [SizeLimit(lc) for lc in sorted({*round_limits(case, about), *own_lc})]
+        efforts = sorted({*steps, *own_effort})
+        if len(limits) * len(efforts) * len(everything.f) * cost <= time:
+            return everything.grid(limits, efforts)
+    each = time / (len(limits) * len(efforts))
+    return Outlook.within(case, each, _FEWEST_DRAWS).grid(limits, efforts)
+
+
+def sliders(case: Case, fixes: Fixes | None, stocks: int) -> Widget:
+    """The page's script only looks values up, and words them as `_shown` does."""
+    grid = slider_grid(case, fixes, stocks)
+    sizes = [length_text(each.lc, case.task.life) if each.lc else "none" for each in grid.limits]
+    sizes[0] += " (today)"
+    today = grid.efforts.index(1.0)
+    data = {
+        "lc": [each.lc for each in grid.limits],
+        "effort": grid.efforts,
+        "sizes": sizes,
+        "risk": _rounded(grid.p_overfished),
+        "spr": _rounded(grid.spr_median),
+        "yield": _rounded(grid.yield_ratio),
+        "bounds": [UNLIKELY, LIKELY],
+    }
+    values = {"data": data, "today": today, "now": _shown(grid, today), "basis": _basis(case, grid)}
+    return Widget("sliders.html", values)
+
+
+def _rounded(values: FloatArray) -> list[list[float | None]]:
+    return [[round(v, 5) if math.isfinite(v) else None for v in row] for row in values.tolist()]
+
+
+def _shown(grid: Grid, today: int) -> dict[str, str]:
+    risk = grid.p_overfished[0, today]
+    return {
+        "risk": risk_text(risk) or "n/a",
+        "verdict": verdict_of(risk),
+        "words": VERDICT_WORDS[verdict_of(risk)],
+        "spr": f"{grid.spr_median[0, today]:.0%}",
+    }
+
+
+def _basis(case: Case, grid: Grid) -> str:
+    if not grid.draws:
+        return "These are point estimates: without draws there is no risk."
+    if grid.draws == len(case.draws.f):
+        return f"From all {grid.draws:,} draws, as in lengthwise options."
+    return (
+        f"From {grid.draws:,} of the {len(case.draws.f):,} draws, so the risk may be a few points "
+        "from that of lengthwise options, which uses them all."
+    )

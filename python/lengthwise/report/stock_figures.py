@@ -1,0 +1,133 @@
+"""The figures of a stock's page, with their titles and captions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+
+from lengthwise.advice.fixes import Fixes
+from lengthwise.advice.surfaces import isopleths
+from lengthwise.assessment.cases import Case
+from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.estimators import Figure
+from lengthwise.report.chart import Chart
+from lengthwise.report.charts import lengths, model, status
+from lengthwise.report.charts.distributions import distribution
+from lengthwise.report.page import Block, Text
+from lengthwise.report.subjects import Subject
+
+_STEPS = {
+    "mean_length": "Mean length",
+    "z": "Total mortality",
+    "lifespan": "Lifespan",
+    "m": "Natural mortality",
+    "f": "Fishing mortality",
+}
+_CURVES = {
+    "ypr": "Yield per recruit",
+    "biomass": "Fishable biomass per recruit",
+    "spr": "SPR",
+    "mean_length": "Mean length",
+}
+
+
+def figure(name: str, title: str, make: Callable[[], Chart], caption: str = "") -> Iterator[Block]:
+    """Nothing where the chart does not apply. A plugin's model that fails costs this one alone."""
+    try:
+        yield Figure(name.replace("_", "-"), title, make(), caption)
+    except NotAssessableError:
+        return
+    except Exception as error:
+        yield failure(f"The figure “{title}”", error)
+
+
+def failure(what: str, error: Exception) -> Text:
+    return Text(f"{what} could not be made ({type(error).__name__}: {error}).", "warning")
+
+
+def evidence(subject: Subject, case: Case | None) -> Iterator[Block]:
+    if case:
+        yield from figure(
+            "spr",
+            "Spawning left",
+            lambda: distribution(case, "spr"),
+            "Each draw is one possibility that the data allow. The risk is the share of them "
+            "below the limit.",
+        )
+        yield from figure(
+            "f_ratio",
+            "Fishing pressure",
+            lambda: distribution(case, "f_ratio"),
+            "Fishing mortality F over the reference level Fref. At 2, fishing is twice that level.",
+        )
+    plan, stock = subject.findings.run.plan, subject.stock
+    yield from figure(
+        "mean_lengths",
+        "Mean length of the fish",
+        lambda: lengths.mean_lengths(plan, stock, stock.samples[subject.place.period], case),
+        "With 90% ranges. Fishing makes the average fish smaller. The band runs from fishing at "
+        "the limit to no fishing.",
+    )
+    yield from figure(
+        "spr_by_year",
+        "Spawning left, by period",
+        lambda: status.history(subject),
+        "What each period's fishing would leave if kept up, with 90% ranges.",
+    )
+    if case:
+        measured = case.sample.has_lengths
+        yield from figure(
+            "length_composition",
+            "Lengths, measured and expected" if measured else "Lengths expected in the catch",
+            lambda: lengths.composition(case),
+            "The lines are the model's long-run catch. "
+            + (
+                "The bars should follow the solid one."
+                if measured
+                else "The data give only a mean."
+            ),
+        )
+        yield from figure(
+            "z_against_lc",
+            "Does the choice of Lc matter?",
+            lambda: lengths.z_against_lc(case),
+            "Z from the mean length above each Lc. It should be level from the Lc used onward.",
+        )
+
+
+def options(case: Case, fixes: Fixes | None) -> Iterator[Block]:
+    surface = cache(lambda: isopleths(case))
+    yield from figure(
+        "spr_isopleths",
+        "Spawning left, by size limit and fishing",
+        lambda: model.isopleth(case, surface(), "spr"),
+        "Lines of equal SPR, at the point estimate.",
+    )
+    yield from figure(
+        "yield_isopleths",
+        "Catch, by size limit and fishing",
+        lambda: model.isopleth(case, surface(), "ypr"),
+        "Yield per recruit, in % of the highest. The eumetric line is the best size for each F.",
+    )
+    if fixes:
+        yield from figure(
+            "transition",
+            "Catch in the years after a fix",
+            lambda: model.transition(case, fixes),
+            "At the point estimate, with as many young fish arriving each year as now.",
+        )
+
+
+def workings(case: Case) -> Iterator[Block]:
+    for name, title in _STEPS.items():
+        yield from figure(f"{name}_draws", f"{title}: the draws", partial(distribution, case, name))
+    yield from figure(
+        "growth",
+        "Length at age",
+        lambda: model.growth(case),
+        "Pale lines are growth groups, from the slowest fish to the fastest.",
+    )
+    for name, title in _CURVES.items():
+        yield from figure(
+            f"{name}_against_f", f"{title} against F", partial(model.curve, case, name)
+        )

@@ -1,0 +1,218 @@
+"""A stock's page. Its draws are made again, used, and let go before the next stock's."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from lengthwise.advice.fixes import Fixes, fix_sentences, quick_fixes
+from lengthwise.advice.outlook import Outlook
+from lengthwise.assessment.cases import Case
+from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
+from lengthwise.assessment.verdicts import VERDICT_WORDS, risk_text
+from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.estimators import Check
+from lengthwise.report import stock_figures
+from lengthwise.report.charts import status
+from lengthwise.report.inputs import life_history_text
+from lengthwise.report.method_output import method_sections
+from lengthwise.report.overview import risk_shown, verdict_badge
+from lengthwise.report.page import Badge, Block, Bullets, Section, Table, Text, cell_text
+from lengthwise.report.sliders import sliders
+from lengthwise.report.stock_figures import failure, figure
+from lengthwise.report.subjects import Subject, has_spr
+
+_UNFOLDED_STOCKS = 10
+_STATUS_WORDS = {"ok": "OK", "caution": "Caution", "not_assessed": "Not assessed"}
+_NUMBERS = {
+    "n": "Fish",
+    "lc": "Lc",
+    "mean_length": "Mean length",
+    "mean_length_se": "Its SE",
+    "z": "Z",
+    "m": "M",
+    "f": "F",
+    "f_ref": "Fref",
+    "f_ratio": "F / Fref",
+}
+
+
+@dataclass(frozen=True)
+class StockPage:
+    section: Section
+    fixes: Fixes | None
+    f_ratio_range: status.Range | None
+
+
+def stock_page(subject: Subject, anchor: str, stocks: int) -> StockPage:
+    """`stocks` is how many have a page."""
+    blocks: list[Block] = [*_summary(subject)]
+    case = stressed = fixes = f_range = None
+    options: list[Block] = []
+    try:
+        if subject.outcome.assessed:
+            case = subject.findings.case(subject.place)
+            f_range = status.f_ratio_range(case)
+            stressed = _stressed_case(subject)
+            fixes = _fixes(case, stressed) if subject.verdict != "unknown" else None
+            options = list(_options(case, fixes, stocks))
+    except Exception as error:  # a plugin's model, or its rule
+        blocks.append(failure("Part of this page", error))
+    blocks += stock_figures.evidence(subject, case)
+    if len(subject.peers) > 1:
+        blocks.append(Section("Do the methods and life histories agree?", [*_agreement(subject)]))
+    if options:
+        blocks.append(Section("What would fix it?", options))
+    blocks.append(Section("Can it be trusted?", [*_checklist(subject.outcome)]))
+    blocks += method_sections(subject)
+    blocks.append(Section("How it was worked out", [*_workings(subject, case)]))
+    title, folded = subject.name, stocks > _UNFOLDED_STOCKS
+    return StockPage(
+        Section(title, blocks, name=anchor, folded=folded, new_page=True), fixes, f_range
+    )
+
+
+def _stressed_case(subject: Subject) -> Case | None:
+    if any(check.name == STRESS_CHECK for check in subject.outcome.checks):
+        with contextlib.suppress(NotAssessableError):  # the check itself says why
+            case = subject.findings.case(subject.place, stress=True)
+            return case if len(case.draws.f) else None
+    return None
+
+
+def _fixes(case: Case, stressed: Case | None) -> Fixes:
+    fixes = quick_fixes(case)
+    return fixes.stressed(Outlook.of(stressed)) if stressed else fixes
+
+
+def _summary(subject: Subject) -> Iterator[Block]:
+    outcome, life = subject.outcome, subject.stock.life
+    row, number = outcome.row, outcome.number
+    about = [life and life.scientific_name, life and life.family]
+    about += [row["period"] != "all" and f"period {row['period']}", f"method {row['method']}"]
+    about += [row["life_history"] != "base" and f"life history {row['life_history']}"]
+    yield Text(" · ".join(str(part) for part in about if part), "small")
+    if not has_spr(outcome):
+        yield Text("Its status is unknown, which does not mean that it is healthy.", "lead")
+    else:
+        text = f"Today's fishing, kept up, leaves {number('spr'):.0%} of the unfished spawning"
+        if not math.isnan(number("spr_p05")):
+            high = "over 100%" if number("spr_p95") > 1 else f"{number('spr_p95'):.0%}"
+            text += f" (90% range {number('spr_p05'):.0%} to {high})"
+        if not math.isnan(number("spr_ref")):
+            text += f", against a limit of {number('spr_ref'):.0%}"
+        if subject.verdict != "unknown":
+            words = VERDICT_WORDS[subject.verdict].capitalize()
+            text = f"{words}: the risk is {risk_shown(outcome)}. {text}"
+        yield Text(f"{text}.", "lead")
+    if subject.stale:
+        latest = subject.stock.samples[-1].period
+        yield Text(
+            f"This is {row['period']}: the data of {latest} could not be assessed.", "warning"
+        )
+    yield from (Text(check.text, "warning") for check in outcome.checks if check.status != "ok")
+
+
+def _agreement(subject: Subject) -> Iterator[Block]:
+    peers = subject.peers
+    judged = [peer for peer in peers if peer.row["verdict"] != "unknown"]
+    if subject.dissenters:
+        verdicts = "; ".join(
+            f"{subject.variant(peer)}: {VERDICT_WORDS[peer.row['verdict']]}" for peer in judged
+        )
+        yield Text(
+            f"They disagree ({verdicts}). No one risk covers a wrong method or life history, so "
+            "take the whole spread as the uncertainty.",
+            "warning",
+        )
+    elif len(judged) > 1:
+        yield f"All {len(judged)} that have a verdict agree: {VERDICT_WORDS[subject.verdict]}."
+    if apart := subject.spr_apart:
+        yield Text(
+            f"Their estimates of the spawning left run from {apart[0]:.0%} to {apart[1]:.0%}, and "
+            "the 90% ranges do not all overlap. So the size of the fix depends on which is right.",
+            "warning",
+        )
+    yield _results(subject, peers)
+    if notes := [f"{subject.variant(p)}: {p.row['notes']}" for p in peers if p.row["notes"]]:
+        yield Bullets(notes)
+    yield from figure("comparison", "Spawning left, by each", lambda: status.comparison(subject))
+    yield Text(f"The rest of this page is by {subject.variant(subject.outcome)}.", "small")
+
+
+def _options(case: Case, fixes: Fixes | None, stocks: int) -> Iterator[Block]:
+    if case.estimate.f < 0:
+        return
+    if fixes:
+        yield Bullets(fix_sentences(fixes, case.task.life.unit))
+    yield sliders(case, fixes, stocks)
+    yield from stock_figures.options(case, fixes)
+
+
+def _checklist(outcome: Outcome) -> Iterator[Block]:
+    rows = [
+        (check.name[:1].upper() + check.name[1:], _check_badge(check), check.text)
+        for check in outcome.checks
+    ]
+    yield Table(("Check", "Result", "Finding"), rows, 3)
+    remarks = outcome.row["notes"]
+    for check in outcome.checks:
+        remarks = remarks.replace(check.text, "")
+    if remarks.strip():
+        yield Text(remarks.strip(), "small")
+
+
+def _workings(subject: Subject, case: Case | None) -> Iterator[Block]:
+    outcome = subject.outcome
+    yield life_history_text(subject.stock.life, case.task.life if case else None)
+    if len(subject.stock.samples) == 1:
+        yield _results(subject, [outcome])
+    else:
+        rows = sorted(subject.places, key=lambda place: -place.period)
+        table = _results(subject, [subject.findings.outcome(place) for place in rows], notes=True)
+        yield Section("Every period", [table], folded=True)
+    if not math.isnan(error := outcome.number("p_overfished_mcse")) and has_spr(outcome):
+        overfishing = risk_text(outcome.number("p_overfishing")) or "unknown"
+        yield Text(
+            f"Rates are per year. The risk of overfishing (F above Fref) is {overfishing}. The "
+            f"Monte Carlo error of the risk of being overfished is {100 * error:.2f} points, from "
+            f"{outcome.row['draws']:,} draws.",
+            "small",
+        )
+    if case:
+        yield from stock_figures.workings(case)
+
+
+def _results(subject: Subject, outcomes: Sequence[Outcome], notes: bool = False) -> Table:
+    several = bool(subject.variant(subject.outcome))
+    rows: list[list[str | Badge]] = []
+    for outcome in outcomes:
+        number, shown = outcome.number, has_spr(outcome)
+        names = [outcome.row["period"], subject.variant(outcome)][: 1 + several]
+        spr = f"{number('spr'):.1%}" if shown else ""
+        if shown and not math.isnan(number("spr_p05")):
+            spr += f" ({100 * number('spr_p05'):.0f}\u2013{100 * number('spr_p95'):.0f})"
+        stressed = risk_text(number("p_overfished_stressed")) if risk_shown(outcome) else ""
+        failed = dict.fromkeys(check.name for check in outcome.checks if check.status != "ok")
+        rows.append(
+            [
+                *(*names, verdict_badge(outcome), _status_badge(outcome.row["status"])),
+                *([", ".join(failed)] if notes else []),
+                *(risk_shown(outcome), stressed, spr),
+                *(cell_text(number(name), 4 if name == "mean_length" else 3) for name in _NUMBERS),
+            ]
+        )
+    words = [*["Period", "By"][: 1 + several], "Verdict", "Checks", *(["Failed"] if notes else [])]
+    numbers = ["Risk", "Stressed risk", "SPR (90% range)", *_NUMBERS.values()]
+    return Table([*words, *numbers], rows, len(words))
+
+
+def _check_badge(check: Check) -> Badge:
+    untested = check.status == "ok" and check.text.startswith("Not tested")
+    return Badge("Not tested", "unknown") if untested else _status_badge(check.status)
+
+
+def _status_badge(status: str) -> Badge:
+    return Badge(_STATUS_WORDS[status], status)

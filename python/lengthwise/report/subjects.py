@@ -1,0 +1,121 @@
+"""A stock as the report tells it: one row leads, and its other rows stand beside that one."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from lengthwise.assessment.findings import Findings, Place
+from lengthwise.assessment.outcomes import Outcome
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.data import Stock
+from lengthwise.errors import InputError
+from lengthwise.tables import name_key
+from lengthwise.tables.labels import listed
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    findings: Findings
+    places: tuple[Place, ...]
+    """All its rows: every period, method and life history."""
+    place: Place
+    """The row that leads."""
+
+    @property
+    def stock(self) -> Stock:
+        return self.findings.run.dataset.stocks[self.place.stock]
+
+    @property
+    def name(self) -> str:
+        return self.stock.name
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.findings.outcome(self.place)
+
+    @property
+    def verdict(self) -> str:
+        return str(self.outcome.row["verdict"])
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return [self.findings.outcome(place) for place in self.places]
+
+    @property
+    def peers(self) -> list[Outcome]:
+        """The rows of the leading period, itself included: one a method and life history."""
+        return [each for each in self.outcomes if each.row["period"] == self.outcome.row["period"]]
+
+    @property
+    def dissenters(self) -> list[Outcome]:
+        """The peers that have a verdict, and another one."""
+        return [each for each in self.peers if each.row["verdict"] not in (self.verdict, "unknown")]
+
+    @property
+    def spr_apart(self) -> tuple[float, float] | None:
+        """The lowest and highest SPR of the peers, if two of their 90% ranges do not meet."""
+        judged = [each.number for each in self.peers if each.row["verdict"] != "unknown"]
+        if not judged or max(n("spr_p05") for n in judged) <= min(n("spr_p95") for n in judged):
+            return None
+        return min(n("spr") for n in judged), max(n("spr") for n in judged)
+
+    @property
+    def stale(self) -> bool:
+        """Whether there are later data, which could not be assessed."""
+        return self.place.period < len(self.stock.samples) - 1
+
+    def variant(self, outcome: Outcome) -> str:
+        """What tells a row from the others of its period; nothing if there are none."""
+        parts = []
+        if len(self.findings.run.plan.methods) > 1:
+            parts.append(outcome.row["method"])
+        if self.places[0].stock != self.places[-1].stock:
+            parts.append(outcome.row["life_history"])
+        return ", ".join(parts)
+
+
+def subjects_of(findings: Findings, **keys: object) -> list[Subject]:
+    """One for each stock name, among the rows with these values of the key columns.
+
+    The latest period that could be assessed leads. Within it, the first life history and the first
+    method that have a verdict do.
+    """
+    stocks = findings.run.dataset.stocks
+    by_name: dict[str, list[Place]] = defaultdict(list)
+    for place in _matching(findings, keys):
+        by_name[stocks[place.stock].name].append(place)
+
+    def rank(place: Place) -> tuple[bool, int, bool]:
+        outcome = findings.outcome(place)
+        later = len(stocks[place.stock].samples) - place.period
+        return not outcome.assessed, later, outcome.row["verdict"] == "unknown"
+
+    return [Subject(findings, tuple(rows), min(rows, key=rank)) for rows in by_name.values()]
+
+
+def _matching(findings: Findings, keys: dict[str, object]) -> list[Place]:
+    places = list(findings.places())
+    for name, wanted in keys.items():
+        if wanted is not None:
+            values = [findings.outcome(place).row[name] for place in places]
+            key = name_key(str(wanted))
+            places = [p for p, v in zip(places, values, strict=True) if name_key(v) == key]
+            if not places:
+                choices = listed(list(dict.fromkeys(values)), 12)
+                raise InputError(f"There is no {name} {wanted!r}: try {choices}.")
+    return places
+
+
+def has_spr(outcome: Outcome) -> bool:
+    """A negative F gives an SPR over 100%, which must never be shown as good news."""
+    return outcome.assessed and outcome.number("z") >= outcome.number("m")
+
+
+def length_label(what: str, life: LifeHistory | None) -> str:
+    unit = " ".join(filter(None, (life.unit, life.length_type))) if life and life.unit else ""
+    return f"{what} ({unit or 'input unit'})"
+
+
+def length_text(length: float, life: LifeHistory | None) -> str:
+    return f"{length:,.5g} {life.unit or '' if life else ''}".rstrip()
