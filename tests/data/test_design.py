@@ -194,6 +194,13 @@ def test_counts_without_lengths_give_a_density():
     assert one(fish.drop(columns="length"), sizes).density()[0].mean == pytest.approx(1.875)
 
 
+def test_pooled_years_give_the_mean_abundance():
+    fish, sizes = survey([A, B])
+    years = pd.concat([fish.assign(year=2020), fish.assign(year=2021, count=fish["count"] * 3)])
+    (found,) = one(years, sizes, pool="all").density()
+    assert (found.mean, found.abundance) == pytest.approx((2 * 1.875, 2 * 16950))
+
+
 def test_a_year_without_the_stock_has_a_density_of_zero_and_no_cv():
     fish, sizes = survey([A])
     years = pd.concat([fish.assign(year=2020, stock="a"), fish.assign(year=2021, stock="b")])

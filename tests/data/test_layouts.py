@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -8,6 +9,9 @@ LAYOUTS = {
     "a row a fish": "length\n42.5\n42.5\n47.5\n47.5\n47.5\n57.5\n",
     "synonyms": "Species,FL,Number\nCod,42.5,2\nCod,47.5,3\nCod,57.5,1\n",
     "numbered fish": "No.,Length (cm)\n1,42.5\n2,42.5\n3,47.5\n4,47.5\n5,47.5\n6,57.5\n",
+    "a stray year": "length,count,TAC2020,v1.2.3\n42.5,2,9,9\n47.5,3,9,9\n57.5,1,9,9\n",
+    "subtotals": "sex,length,count\nF,42.5,2\nF,47.5,3\nM,57.5,1\nTotal,42.5,2\nTotal,57.5,1\n",
+    "lengths and their classes": "length,lower,n\n42.5,40,2\n47.5,40,3\n57.5,50,1\n",
     "midpoints": "mid,count\n37.5,9\n42.5,2\n47.5,3\n57.5,1\n",
     "lower edges": "lower,count\n35,9\n40,2\n45,3\n55,1\n",
     "lower and mid": "lower,mid,count\n40,42.5,2\n45,47.5,3\n55,57.5,1\n",
@@ -54,6 +58,7 @@ def test_years_formatted_as_numbers_are_not_fish(read):
     [
         ("2010\n1950\n2100\n1820\n", "could be years or lengths"),
         ("50,5\n61,2\n44,8\n70,1\n", "no header"),
+        (",X2019,X2020\n1,50,61\n2,72,58\n3,64,66\n", "row numbers or length classes"),
         ("lower,count\n40,5\n", "--class-width"),
         ("FL,TL\n50,54\n", "several kinds of length"),
         ("length,length\n50,54\n", "2 columns that could be length"),
@@ -104,7 +109,20 @@ def test_raised_counts_never_set_the_sample_size(sample, table):
     assert "--sample-size" in found.mean_length.cautions[0]
     with pytest.raises(NotAssessableError, match="sample_size"):
         found.composition()
+    with pytest.raises(NotAssessableError, match="sample_size"):
+        found.resample(np.random.default_rng(1))
     assert sample(table, sample_size=80).composition().counts == pytest.approx([20, 60])
+
+
+def test_counts_that_look_raised_get_a_caution(sample):
+    assert "raised to the catch" in sample("mid,count\n45,250000\n55,90000\n").cautions[0]
+
+
+@pytest.mark.parametrize(
+    "header", ["X2015", "n_2015", "Year 2015", "Jan-2015", "2015 Q1", "15.1.15"]
+)
+def test_years_in_the_header_of_a_wide_table(sample, header):
+    assert sample(f"length,{header}\n45,1\n55,2\n").period == "2015"
 
 
 def test_a_bare_weight_is_body_mass(read):

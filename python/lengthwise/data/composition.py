@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lengthwise.data.records import SLACK, Records
+from lengthwise.data.records import SLACK, UNKNOWN_SIZE, Records
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.tables.arrays import Floats
 
@@ -128,10 +128,7 @@ def sample_size(part: Records) -> float:
     """The honest number of observations in a composition of these records."""
     size = part.moments().n_effective
     if size is None:
-        raise NotAssessableError(
-            "The counts are raised or fractional, so the number of fish measured is unknown: "
-            "add a column sample_size, or give --sample-size."
-        )
+        raise NotAssessableError(UNKNOWN_SIZE)
     return size
 
 

@@ -37,4 +37,5 @@ def density_of(records: Records, shortest: float, longest: float) -> Density | N
         number = np.where((length >= shortest) & (length < longest), number, 0.0)
     total, se = float(number.sum()), math.sqrt(clusters.variance(number))
     stations = float(clusters.size.sum())
-    return Density(records.source, total / stations, se / stations, total, se, clusters.units)
+    abundance = (total / clusters.years, se / clusters.years)
+    return Density(records.source, total / stations, se / stations, *abundance, clusters.units)

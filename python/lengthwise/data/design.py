@@ -43,6 +43,8 @@ class Clusters:
     size: Floats | None = None
     """For each stratum, the stations that would fill it, when the survey was mapped."""
     stations: Stations | None = None
+    years: int = 1
+    """Pooled, each with strata of its own."""
 
     @classmethod
     def of_trips(cls, trips: Ints) -> Clusters:

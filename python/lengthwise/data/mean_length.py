@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lengthwise.data.records import Records
+from lengthwise.data.records import UNKNOWN_SIZE, Records
 from lengthwise.data.summaries import Summary
 from lengthwise.errors import NotAssessableError
 from lengthwise.tables.labels import listed
@@ -164,10 +164,7 @@ def _of_records(records: Records, lc: float, geometric: bool) -> _Finding | None
 def _cautions(kept: Records, mean: SourceMean) -> Iterator[str]:
     units = kept.units_with_fish
     if mean.se is None and kept.raised:
-        yield (
-            "The counts are raised or fractional, so the sample size and the standard error are "
-            "unknown: add a column sample_size, or give --sample-size."
-        )
+        yield UNKNOWN_SIZE
     elif units == 1:
         yield (
             "All the fish come from one trip, so they are taken as independent and the interval "

@@ -13,6 +13,8 @@ _YEAR = r"(?:1[89]|2[01])[0-9]{2}"
 _SINGLE = re.compile(rf"(?:[a-z]{{1,4}}[ _.]?(?={_YEAR})|')?([0-9]{{1,4}})(?:[.,]0*)?")
 _RANGE = re.compile(rf"({_YEAR}) ?(?:-|\u2013|\u2014|/|:|to|_) ?({_YEAR}|[0-9]{{2}})")
 _TIME = re.compile(r"[ t]+[0-9]{1,2}:[0-9]{2}.*")
+_COLUMN_PREFIX = re.compile(r"^(x|y|yr|year|fy|n|count|freq|len|length)[ _.]?(?=[0-9])")
+_DATE_WORDS = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*|to|q(?=[1-4])|,")
 _CENTURY_PIVOT = 50
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
@@ -81,17 +83,13 @@ def year_of_date(text: str) -> int | None:
 
 def period_of_header(text: str) -> Period | None:
     """The period that heads a column of a wide table: a year, a range or a date."""
-    period = parse_period(text)
-    if period is not None:
+    text = _COLUMN_PREFIX.sub("", text.strip().lower())
+    if not re.fullmatch(r"[0-9][-0-9\u2013/._: ]*", _DATE_WORDS.sub("", text).strip(" -_./")):
+        return None
+    if (period := parse_period(text)) is not None:
         return period if period.first >= 1800 else None
-    year = (
-        year_of_date(text)
-        if re.search(r"[0-9][^0-9]+[0-9]|[0-9]{8}|[a-z]{3}.[0-9]{4}", text.lower())
-        else None
-    )
-    return (
-        None if year is None or re.fullmatch(r"[0-9]+[.,][0-9]+", text) else Period.of(year, year)
-    )
+    year = None if re.fullmatch(r"[0-9]{1,7}(\.[0-9]+)?", text) else year_of_date(text)
+    return None if year is None else Period.of(year, year)
 
 
 def pooled(period: Period, pools: Sequence[Period]) -> Period:

@@ -20,6 +20,11 @@ from lengthwise.tables.arrays import Floats, Ints
 Scale = tuple[str, str]
 """A unit and a length type; either is "" when not stated."""
 
+_MANY = 20_000
+_LOOKS_RAISED = (
+    f"A row counts over {_MANY:,} fish. If the counts are raised to the catch, the interval is far "
+    "too narrow: give the fish measured in a column sample_size, or with --sample-size."
+)
 _DEFAULTS = {"width": 0.0, "weight": 1.0, "raised": 0.0, "imputed": 0.0, "stratum_weight": 1.0}
 
 
@@ -159,6 +164,9 @@ class _Cutter:
         scales, scale = self._scales(rows)
         cautions, faults = self._messages("caution", every), self._messages("fault", every)
         remarks = tuple(self._imputed(rows))
+        records = self._records(rows, occasion)
+        if records.clusters is None and not records.raised and records.count.max(initial=0) > _MANY:
+            cautions += (_LOOKS_RAISED,)
         if survey is not None:
             cautions += tuple(survey.cautions.get(occasion, ()))
             remarks += tuple(survey.remarks.get(occasion, ()))
@@ -173,7 +181,7 @@ class _Cutter:
         return Piece(
             stock,
             self.periods[self.pooled.at(self.examples[occasion])],
-            self._records(rows, occasion),
+            records,
             scales,
             tuple(lcs),
             scale,

@@ -10,10 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lengthwise.data.design import Clusters
+from lengthwise.errors import NotAssessableError
 from lengthwise.tables.arrays import Floats, Ints, Mask
 
 SLACK = 1e-9
 """Relative. A length that equals Lc must still do so after a change of unit."""
+UNKNOWN_SIZE = (
+    "The counts are raised or fractional, so the number of fish measured is unknown: add a column "
+    "sample_size, or give --sample-size."
+)
 
 
 class Moments(NamedTuple):
@@ -148,7 +153,9 @@ class Records:
                 if times @ self.number > 0:
                     return replace(self, count=self.count * times)
         total = float(self.count.sum())
-        if self.raised or total <= 0:
+        if self.raised:
+            raise NotAssessableError(UNKNOWN_SIZE)
+        if total <= 0:
             return self
         fish = max(1, round(total))
         count = rng.multinomial(fish, self.count / total).astype(float)

@@ -169,6 +169,12 @@ class Sample:
 
     def resample(self, rng: np.random.Generator) -> Sample:
         """A bootstrap replicate: of trips within strata, or of fish. Summaries vary normally."""
+        self._check()
+        if all(isinstance(part, Summary) and part.se is None for part in self._parts):
+            raise NotAssessableError(
+                "The mean length has no standard error, so it cannot be resampled: give se, or "
+                "ci_low, ci_high and n; or ask for point estimates with --draws 0."
+            )
         # One deviate moves all published means, whose combined variance is the average of theirs.
         deviate = float(rng.standard_normal())
         parts = tuple(

@@ -188,10 +188,10 @@ class Survey:
             stations = Stations(station, within, self._stations[units], self._factor[units])
         else:
             strata, stratum = _distinct(self.unit_stratum[units])
+        years = 1 if size is None else len(self._text["period"][self._stratum_row[strata]].used())
+        sampled, unsampled = self.sampled[strata], self.unsampled[strata]
         total = round(self._units[occasion])
-        return Clusters(
-            unit, stratum, self.sampled[strata], self.unsampled[strata], total, size, stations
-        )
+        return Clusters(unit, stratum, sampled, unsampled, total, size, stations, years)
 
 
 def _units(trips: Ints, occasion: Ints, year: Labels, strata: Labels) -> tuple[Ints, Ints]:

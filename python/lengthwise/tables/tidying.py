@@ -96,17 +96,17 @@ def _repeated_headers(table: Table) -> Mask:
 
 def _totals(table: Table, filled: np.ndarray) -> Mask:
     rows = np.zeros(len(table), bool)
-    for position, (name, cells) in enumerate(_texts(table).items()):
-        if re.search("type|meas|note|comment|remark", name, re.IGNORECASE):
-            continue  # here "total" is a way to measure a fish, or prose
+    for name, cells in _texts(table).items():
         everything = "\n".join(cells.names).lower()
-        if any(stem in everything for stem in _TOTAL_STEMS):
-            found = cells.test(lambda text: len(text) < 99 and _TOTAL.fullmatch(text.strip()))
-            # A total sums other rows, and leaves some cell empty unless it heads its row.
-            if position > 0 and found.sum() > 1:
-                found &= filled < filled.max()
-            if 2 * found.sum() <= np.count_nonzero(filled):
-                rows |= found
+        if not any(stem in everything for stem in _TOTAL_STEMS):
+            continue
+        if re.search("type|meas|note|comment|remark", name, re.IGNORECASE) or re.search(
+            "(?m)^(fork|standard)", everything
+        ):
+            continue  # here "total" is a way to measure a fish, or prose
+        found = cells.test(lambda text: len(text) < 99 and _TOTAL.fullmatch(text.strip()))
+        if 2 * found.sum() <= np.count_nonzero(filled):  # else it is all that the table holds
+            rows |= found
     first = next(iter(table._cells.values()), None)
     if isinstance(first, Labels) and len(table) > 3 and is_number(first.at(0)):
         for row in range(max(1, len(table) - _LAST_ROWS), len(table)):

@@ -48,8 +48,11 @@ def length_column(columns: Columns, length_type: str | None) -> tuple[str, str]:
     """The role and header of the column of lengths."""
     roles = ("lower", "mid", "length")
     for role in [role for role in roles if role in columns.mapped] or roles[:2]:
-        if column := columns.filled(role):
+        if (column := columns.filled(role)) and (
+            role in columns.mapped or not _finer(columns, column)
+        ):
             return role, column
+        columns.used.pop(role, None)
     table = columns.table
     typed = [c for c in (*table.matches("length"), *_typed(columns)) if heading(c).length_type]
     if typed and len(typed) == len(table.matches("length")) + len(_typed(columns)):
@@ -65,6 +68,18 @@ def length_column(columns: Columns, length_type: str | None) -> tuple[str, str]:
     return "length", columns.require("length")
 
 
+def _finer(columns: Columns, classes: str) -> bool:
+    """Whether the table also has exact lengths, which vary within its classes."""
+    table = columns.table
+    exact = table.matches("length")
+    if len(exact) != 1 or exact == [classes]:
+        return False
+    lengths, edges = (table.parse(column).values for column in (exact[0], classes))
+    known = ~np.isnan(lengths + edges)
+    offsets = np.unique((lengths - edges)[known].round(6))
+    return len(offsets) > 2 or len(np.unique(lengths[known])) > len(np.unique(edges[known]))
+
+
 def read_lengths(columns: Columns, kind: str, column: str) -> Lengths:
     table = columns.table
     values, unreadable, unit = table.parse(column)
@@ -75,10 +90,7 @@ def read_lengths(columns: Columns, kind: str, column: str) -> Lengths:
         return lengths._replace(width=table.numbers(given))
     if kind == "lower" and (mid := columns.find("mid") or columns.find("length")):
         half = table.parse(mid).values - values
-        if (
-            len(np.unique(half[~np.isnan(half)].round(6))) <= len(np.unique(values)) // 2 + 1
-            and (half > 0).any()
-        ):
+        if (half > 0).any() and not (half <= 0).any():
             return lengths._replace(width=2 * half)
     if kind == "lower" and (upper := columns.find("upper")):
         return lengths._replace(width=_closed(values, table.parse(upper).values))

@@ -27,10 +27,18 @@ class WideReader:
     summary = "A column a year or date, of counts by length class or of single lengths."
 
     def claim(self, tables: Sequence[Table], options: ReadOptions) -> Sequence[Table]:
-        return [table for table in tables if not table.has_header or _dated_columns(table)]
+        return [table for table in tables if _is_wide(columns_of(table, options))]
 
     def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Observations]:
         return (_read(table, options) for table in tables)
+
+
+def _is_wide(columns: Columns) -> bool:
+    dated = len(_dated_columns(columns.table))
+    long = any(map(columns.has, ("year", "date", "trip"))) or (dated == 1 and columns.has("count"))
+    return not columns.table.has_header or (
+        dated > 0 and not (long and classes.has_lengths(columns))
+    )
 
 
 def _dated_columns(table: Table) -> dict[str, str]:
@@ -51,6 +59,7 @@ def _read(table: Table, options: ReadOptions) -> Observations:
         unnamed = first not in periods and not any(map(columns.has, ("stock", "source")))
         in_classes = classes.has_lengths(columns) or (unnamed and _are_classes(table, first))
     if in_classes and not classes.has_lengths(columns):
+        _refuse_row_numbers(table, list(periods))
         columns.mapped["length"] = first
     found = (_classes if in_classes else _fish)(columns, periods, options)
     if table.has_header or len(periods) == 1:
@@ -88,6 +97,17 @@ def _are_classes(table: Table, column: str) -> bool:
     gaps = np.diff(values[~np.isnan(values)])
     ordered = len(gaps) > 0 and bool((gaps > 0).all() or (gaps < 0).all())
     return ordered and float(np.mean(np.isclose(gaps, np.median(gaps), rtol=0.02))) >= 0.6
+
+
+def _refuse_row_numbers(table: Table, years: list[str]) -> None:
+    """R and pandas write 1, 2, 3 down the side. As classes, some of those would be empty."""
+    first = table.parse(table.columns[0]).values
+    serial = first[0] in (0, 1) and (np.diff(first) == 1).all()
+    if serial and not any((table.parse(column).values == 0).any() for column in years):
+        raise InputError(
+            f"{table.name}: the first column could hold row numbers or length classes. Delete "
+            "it, or head it length."
+        )
 
 
 def _numbered(table: Table, columns: Sequence[str], in_classes: bool) -> dict[str, str]:
