@@ -5,9 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from click.testing import CliRunner
 
 import lengthwise
 from lengthwise.biology.life_history import LifeHistory
+from lengthwise.cli import main
 from tests.oracle import production as oracle
 
 EXAMPLES = Path(lengthwise.__file__).parent / "examples"
@@ -17,9 +19,13 @@ HOGFISH = LifeHistory(**pd.read_csv(EXAMPLES / "hogfish_life_history.csv").iloc[
 POWER = {"spear": 1.0, "hook": 0.16, "trap": 0.5}
 
 
-def fished_stock(*, depletion=0.8, last=45.0, sd=0.0, seed=1, **model):
-    """MSY 100 and Fmsy 0.2, fished down and then eased to a catch of `last`."""
-    catches = np.interp(np.arange(30), [0, 9, 14, 19, 29], [60, 135, 115, 60, last])
+def run(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def fished_stock(*, times=1.0, depletion=0.8, sd=0.0, seed=1, **model):
+    """MSY 100 and Fmsy 0.2, fished down and then left to recover."""
+    catches = times * np.interp(np.arange(30), [0, 9, 14, 19, 29], [60, 135, 115, 60, 45])
     biomass = np.array(oracle.path(catches, 100, 0.2, depletion, **model))[:, 1]
     cpue = 0.01 * biomass * np.exp(np.random.default_rng(seed).normal(0, sd, 30))
     return pd.DataFrame({"year": np.arange(1990, 2020), "catch": catches, "cpue": cpue})

@@ -54,9 +54,10 @@ def test_integrated_catches_give_back_each_q_and_the_recruitment():
     series = Series(
         years, dict(zip("ab", catches, strict=True)), (), dict(zip("ab", effort, strict=True))
     )
-    fit = fit_abundance(AbundanceModel(series, 0.2, catch_sd=0.02, recruitment_sd=0.05))
+    model = AbundanceModel(series, 0.2, catch_sd=0.02, recruitment_sd=0.05)
+    fit = fit_abundance(model)
     assert not fit.faults
-    assert fit.model.path(fit.optimum.x[None]).q[0] == pytest.approx([5e-4, 2e-3], rel=0.05)
+    assert model.path(fit.optimum.x[None]).q[0] == pytest.approx([5e-4, 2e-3], rel=0.05)
     assert math.exp(fit.optimum.x[2]) == pytest.approx(1000, rel=0.05)
     low, high = fit.profile.interval
     assert low < f[:, -1].sum() < high

@@ -11,11 +11,10 @@ from lengthwise.catch_effort.age_fit import (
     F_LIMITS,
     age_problem,
     fit_ages,
-    in_conflict,
     leave_each_out,
 )
 from lengthwise.catch_effort.age_model import AgeModel, selectivities
-from lengthwise.catch_effort.age_stock import AgeStock
+from lengthwise.catch_effort.age_stock import AgeStock, Fishery
 from lengthwise.catch_effort.ages import Ages
 from lengthwise.catch_effort.control import constant_f, project
 from lengthwise.catch_effort.read_series import read_series
@@ -35,26 +34,34 @@ def model_of(series, ages, given=None, **settings):
 def hogfish():
     kinds = {"cpue", "index", "mean_length", "fleets"}
     model = model_of(read_series(EXAMPLES / "hogfish_series.csv", kinds)[0], AGES)
-    return fit_ages(model), leave_each_out(model)
+    return fit_ages(model), leave_each_out(model), model
 
 
 def test_hogfish_without_the_survey_gives_the_published_f(hogfish):
     fit = hogfish[1]["index_survey"]
     assert fit.optimum.f == pytest.approx(0.519, abs=0.01)
     assert fit.profile.interval == pytest.approx((0.335, 0.82), abs=0.02)
-    assert fit.model.path(fit.optimum.x[None]).f[0, -5:].mean() == pytest.approx(0.603, abs=0.01)
+    assert hogfish[2].path(fit.optimum.x[None]).f[0, -5:].mean() == pytest.approx(0.603, abs=0.01)
     assert fit.optimum.objective == pytest.approx(15.89, abs=0.05)
     assert not fit.faults
 
 
+def test_the_draws_of_f_agree_with_its_profile(hogfish):
+    fit, model = hogfish[1]["index_survey"], hogfish[2]
+    model = replace(model, series=model.series.without("index_survey"))
+    normals = np.random.default_rng(1).standard_normal((20_000, len(fit.optimum.x)))
+    f = age_problem(model).scatter(fit.optimum.x, model.last_state, normals)[:, 0]
+    assert np.quantile(f, [0.025, 0.975]) == pytest.approx(fit.profile.interval, rel=0.05)
+
+
 def test_hogfish_with_the_survey_does_not(hogfish):
-    fit, without = hogfish
+    fit, without, model = hogfish
     assert fit.optimum.f == pytest.approx(0.110, abs=0.005)
     assert fit.profile.interval == pytest.approx((0.082, 0.147), abs=0.005)
     assert fit.optimum.objective == pytest.approx(87.80, abs=0.05)
     assert sum(fit.objective_by_source.values()) == pytest.approx(fit.optimum.objective)
-    assert in_conflict(fit, without["index_survey"])
-    _, far = age_problem(fit.model).profile(fit.optimum, F_LIMITS, stop=50)
+    assert fit.conflicts_with(without["index_survey"])
+    _, far = age_problem(model).profile(fit.optimum, F_LIMITS, stop=50)
     assert np.interp(math.log(0.56), np.log(far.values), far.rise) == pytest.approx(48, abs=1)
 
 
@@ -132,14 +139,15 @@ def test_simulated_sources_give_back_the_parameters():
     assert np.exp(fit.optimum.x[:2]) == pytest.approx([50, 0.3], rel=0.02)
     assert fit.optimum.x[2:] == pytest.approx(deviations, abs=0.02)
     assert model.path(fit.optimum.x[None]).group_f[0] == pytest.approx(f, rel=0.02)
-    assert not any(in_conflict(fit, reduced) for reduced in leave_each_out(model).values())
+    assert not any(fit.conflicts_with(reduced) for reduced in leave_each_out(model).values())
 
 
 def test_a_stock_projected_at_fmsy_settles_at_msy():
     model, _ = simulate([(0.2, 0.3)] * 3, np.zeros(3), steepness=0.75)
-    stock = AgeStock.after(model, np.array([math.log(50), math.log(0.3), 0, 0, 0]))
+    x = np.array([math.log(50), math.log(0.3), 0, 0, 0])
+    stock, _ = AgeStock.of(Fishery.at(model, x), model.last_state(x[None]))
     at_msy = project(stock, constant_f(stock.f_msy), 0, 150).iloc[-1]
-    assert (at_msy["catch"], at_msy["b_ratio"]) == pytest.approx((stock.fishery.at_msy[0], 1))
+    assert (at_msy["catch"], at_msy["b_ratio"]) == pytest.approx((50 * stock.fishery.at_msy[0], 1))
     for times in (0.9, 1.1):
         assert (
             project(stock, constant_f(times * stock.f_msy), 0, 150)["catch"].iloc[-1]

@@ -14,7 +14,6 @@ from lengthwise.catch_effort.control import (
 )
 from lengthwise.catch_effort.production_model import ProductionModel, ProductionStock, time_to_bmsy
 from lengthwise.catch_effort.series import Series
-from lengthwise.errors import InputError
 
 
 def stock(b_ratio, f_msy=0.2, **settings):
@@ -43,8 +42,6 @@ def test_rounding_never_rebuilds_a_stock_fished_at_fmsy():
 def test_thresholds():
     assert [default_msst(m) for m in (0.13, 0.8, None)] == [0.87, 0.5, 0.5]
     assert ControlRule(msst=0.8).mfmt(stock([0.2, 0.8, 1.5])) == pytest.approx([0.05, 0.2, 0.2])
-    with pytest.raises(InputError, match="msst is 80"):
-        ControlRule(msst=80)
 
 
 def test_optimum_yield_settles_above_bmsy():

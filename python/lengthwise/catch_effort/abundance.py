@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lengthwise.catch_effort.penalised import Optimum, Problem
-from lengthwise.catch_effort.profile import Profile
-from lengthwise.catch_effort.series import Floats, Series
+from lengthwise.catch_effort.penalised import PenalisedFit, Problem, check_years
+from lengthwise.catch_effort.series import Floats, Series, catch_name
 from lengthwise.errors import InputError
 
 F_LIMITS = (1e-3, 5.0)
@@ -42,6 +41,8 @@ class AbundanceModel:
     m: float
     catch_sd: float = 0.2
     recruitment_sd: float = 0.6
+    left_out: str = ""
+    """The name of a catch that is not fitted."""
 
     @property
     def effort(self) -> Floats:
@@ -67,7 +68,7 @@ class AbundanceModel:
         return AbundancePath(q, f, recruits, mean, f * mean[:, None])
 
     def residuals(self, sets: Floats) -> tuple[dict[str, Floats], Floats]:
-        """Scaled residuals by source, and F in the last year that had any effort."""
+        """Scaled residuals by source, and the last year's F."""
         path = self.path(sets)
         parts = {}
         for index, (fleet, catch) in enumerate(
@@ -75,31 +76,19 @@ class AbundanceModel:
         ):
             seen = np.isfinite(catch)
             ratio = catch[seen] / path.catch[:, index, seen]
-            parts[f"catch_{fleet}".strip("_")] = np.log(ratio) / self.catch_sd
+            parts[catch_name(fleet)] = np.log(ratio) / self.catch_sd
+        parts.pop(self.left_out, None)
         parts["recruitment"] = sets[:, len(self.series.catches) + 1 :] / self.recruitment_sd
         return parts, path.f[:, :, -1].sum(axis=1)
 
 
-@dataclass(frozen=True)
-class AbundanceFit:
-    model: AbundanceModel
-    optimum: Optimum
-    profile: Profile
-    faults: list[str]
-    """Why the model is not identifiable; empty when it is."""
-
-
 def abundance_problem(model: AbundanceModel) -> Problem:
-    def evaluate(sets: Floats) -> tuple[Floats, Floats]:
-        parts, f = model.residuals(sets)
-        return np.hstack(list(parts.values())), f
-
     fleets, years = model.effort.shape
     scale = np.log(model.series.catch.mean())
     low, high = np.log(_FLEET_F_BOUNDS)
     lower = np.concatenate([np.full(fleets, low), [scale - 10], np.full(years, -15.0)])
     upper = np.concatenate([np.full(fleets, high), [scale + 20], np.full(years, 15.0)])
-    return Problem(evaluate, lower, upper)
+    return Problem(model.residuals, lower, upper)
 
 
 def abundance_start(model: AbundanceModel, f: float) -> Floats:
@@ -110,26 +99,33 @@ def abundance_start(model: AbundanceModel, f: float) -> Floats:
     return np.concatenate([np.log(f * catches / catches.sum()), [np.log(recruits)], deviations])
 
 
-def fit_abundance(model: AbundanceModel) -> AbundanceFit:
+def fit_abundance(model: AbundanceModel) -> PenalisedFit:
     _check(model)
     problem = abundance_problem(model)
     best = problem.best_of(abundance_start(model, f) for f in (0.05, 0.3, 1.5))
     best, profile = problem.profile(best, F_LIMITS)
     faults = []
-    if np.any(problem.on_bounds(best.x)):
+    if np.any(problem.on_bounds(best.x)) and not model.left_out:
         faults.append("q or recruitment sits on a bound")
     if not F_LIMITS[0] < best.f < F_LIMITS[1]:
         way = "rises" if best.f > 1 else "falls"
-        faults.append(f"the fit keeps improving as F {way}, to {best.f:.3g}")
+        faults.append(f"the fit keeps improving as F {way}, past any likely value")
     elif reason := profile.openness():
         faults.append(reason)
-    if not best.converged and not faults:
-        faults.append("the optimiser did not settle")
-    return AbundanceFit(model, best, profile, faults)
+    return problem.fit(best, profile, faults)
+
+
+def leave_each_catch_out(model: AbundanceModel) -> dict[str, PenalisedFit]:
+    """A refit without each fleet's catch in turn. Its effort still kills fish."""
+    names = [catch_name(fleet) for fleet in model.series.catches]
+    if len(names) < 2:
+        return {}
+    return {name: fit_abundance(replace(model, left_out=name)) for name in names}
 
 
 def _check(model: AbundanceModel) -> None:
     series = model.series
+    check_years(len(series.years))
     for fleet, catch in series.catches.items():
         column = f"effort_{fleet}".strip("_")
         if fleet not in series.efforts:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from lengthwise.catch_effort.age_model import MAX_F, SHORTFALL, AgeModel
 from lengthwise.catch_effort.ages import survivorship
-from lengthwise.catch_effort.penalised import Optimum, Problem
-from lengthwise.catch_effort.profile import RISE_95, Profile
+from lengthwise.catch_effort.penalised import PenalisedFit, Problem, check_years
+from lengthwise.catch_effort.profile import RISE_95
 from lengthwise.catch_effort.series import Floats
 from lengthwise.errors import InputError
 
@@ -18,32 +18,13 @@ F_LIMITS = (1e-3, 0.9 * MAX_F)
 INITIAL_F_BOUNDS = (1e-3, 3.0)
 
 
-@dataclass(frozen=True)
-class AgeFit:
-    model: AgeModel
-    optimum: Optimum
-    profile: Profile
-    faults: list[str]
-    """Why the model is not identifiable; empty when it is."""
-    unfished_start: bool
-
-    @property
-    def objective_by_source(self) -> dict[str, float]:
-        parts, _ = self.model.residuals(self.optimum.x[None])
-        return {name: float(np.sum(part**2) / 2) for name, part in parts.items()}
-
-
 def age_problem(model: AgeModel) -> Problem:
-    def evaluate(sets: Floats) -> tuple[Floats, Floats]:
-        parts, f = model.residuals(sets)
-        return np.hstack(list(parts.values())), f
-
     years = len(model.series.years)
     low, high = np.log(INITIAL_F_BOUNDS)
     # R0 may go far enough for F to pass both ends of its profile.
     lower = np.concatenate([[_start(model, 1.0)[0] - 5, low], np.full(years, -10.0)])
     upper = np.concatenate([[_start(model, 1e-5)[0], high], np.full(years, 10.0)])
-    return Problem(evaluate, lower, upper)
+    return Problem(model.residuals, lower, upper)
 
 
 def _start(model: AgeModel, f: float) -> Floats:
@@ -56,8 +37,9 @@ def _start(model: AgeModel, f: float) -> Floats:
     return np.concatenate([np.log([r0, f]), np.zeros(catch.shape[1])])
 
 
-def fit_ages(model: AgeModel, stop: float = 2 * RISE_95) -> AgeFit:
+def fit_ages(model: AgeModel, stop: float = 2 * RISE_95) -> PenalisedFit:
     """The best of three starts, with the last F profiled out to a rise of `stop`."""
+    check_years(len(model.series.years))
     if model.series.catch[-1] == 0:
         raise InputError(
             f"There is no catch in {model.series.years[-1]}, so there is no F to estimate: end "
@@ -80,12 +62,10 @@ def fit_ages(model: AgeModel, stop: float = 2 * RISE_95) -> AgeFit:
         faults.append(f"the F before the first year sits on its bound of {INITIAL_F_BOUNDS[1]:g}")
     if reason := profile.openness():
         faults.append(reason)
-    if not best.converged and not faults:
-        faults.append("the optimiser did not settle")
-    return AgeFit(model, best, profile, faults, unfished_start=bool(at_lower[1]))
+    return problem.fit(best, profile, faults)
 
 
-def leave_each_out(model: AgeModel) -> dict[str, AgeFit]:
+def leave_each_out(model: AgeModel) -> dict[str, PenalisedFit]:
     """A refit without each source in turn. With one source there is nothing left to fit."""
     sources = model.series.sources
     if len(sources) < 2:
@@ -94,9 +74,3 @@ def leave_each_out(model: AgeModel) -> dict[str, AgeFit]:
         source.name: fit_ages(replace(model, series=model.series.without(source.name)))
         for source in sources
     }
-
-
-def in_conflict(full: AgeFit, reduced: AgeFit) -> bool:
-    """Whether dropping a source moves F so far that the two 95% sets do not even touch."""
-    (low, high), (other_low, other_high) = full.profile.interval, reduced.profile.interval
-    return other_low > high or other_high < low

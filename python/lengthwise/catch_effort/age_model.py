@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from lengthwise._core import Execution
 from lengthwise._core import age_structure as core
+from lengthwise.biology.life_history import LifeHistory
 from lengthwise.catch_effort.ages import (
     Ages,
     Selectivity,
     balanced_recruits,
     survivorship,
 )
-from lengthwise.catch_effort.series import Floats, Series, Source, match_name
-from lengthwise.errors import InputError
+from lengthwise.catch_effort.series import Floats, Series, Source, catch_name, match_name
+from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.tables.headers import MILLIMETRES
 
 MAX_F = core.MAX_F
 SHORTFALL = "catch shortfall"
@@ -100,6 +103,11 @@ class AgeModel:
         f = (group_f @ share).max(axis=-1)
         return AgePath(end, mean, group_f, f, shortfall.sum(axis=-1), start)
 
+    def last_state(self, sets: Floats) -> Floats:
+        """A row a set: the last F, R0, and the numbers at age at the end of the last year."""
+        path = self.path(sets)
+        return np.column_stack([path.f[:, -1], np.exp(sets[:, 0]), path.end_numbers[:, -1]])
+
     def seen_through(self, source: Source) -> list[tuple[float, Selectivity]]:
         """A source's own selectivity, else its fleet's, else all fleets' by share of the catch."""
         for name in (source.name, source.fleet):
@@ -139,6 +147,31 @@ class AgeModel:
         return parts, path.f[:, -1]
 
 
+def on_scale_of(life: LifeHistory, series: Series) -> Series:
+    """The series with its mean lengths in the unit of the life history, which they must fit."""
+
+    def scaled(source: Source) -> Source:
+        if source.kind != "mean_length":
+            return source
+        if source.length_type and life.length_type and source.length_type != life.length_type:
+            raise InputError(
+                f"{source.name} is in {source.length_type} and the life history in "
+                f"{life.length_type}: convert one of them."
+            )
+        values = source.values
+        if source.unit and life.unit:
+            values = values * MILLIMETRES[source.unit] / MILLIMETRES[life.unit]
+        least = 0.8 * (life.lc or 0.125 * life.linf)
+        if (odd := (values <= least) | (values >= life.linf)).any():
+            raise NotAssessableError(
+                f"{source.name} is {values[odd][0]:g} in {series.years[odd][0]}, outside the "
+                f"{least:.4g} to {life.linf:g} that lc and linf allow: check the units."
+            )
+        return replace(source, values=values, unit=life.unit)
+
+    return replace(series, sources=tuple(map(scaled, series.sources)))
+
+
 def selectivities(
     series: Series, ages: Ages, given: Mapping[str, float | Sequence[float]]
 ) -> dict[str, Selectivity]:
@@ -146,14 +179,14 @@ def selectivities(
 
     Fleets default to a knife edge at the age of `lc`, and survey indices to all ages.
     """
-    columns = {f"catch_{fleet}".strip("_"): fleet for fleet in series.catches}
+    columns = {catch_name(fleet): fleet for fleet in series.catches}
     columns |= {fleet: fleet for fleet in series.catches if fleet}
     columns |= {source.name: source.name for source in series.sources}
     chosen = {
         columns[match_name(name, list(columns))]: (
-            ages.knife_edge(value) if isinstance(value, int | float) else ages.by_age(value)
+            ages.knife_edge(value) if isinstance(value, float) else ages.by_age(value)
         )
-        for name, value in given.items()
+        for name, value in ((name, _floats(name, value)) for name, value in given.items())
     }
     for fleet in series.catches:
         if fleet in chosen:
@@ -166,3 +199,10 @@ def selectivities(
         chosen[fleet] = ages.knife_edge(ages.age_at(ages.life.lc))
     surveys = (source.name for source in series.sources if source.kind == "index")
     return dict.fromkeys(surveys, ages.by_age([1.0])) | chosen
+
+
+def _floats(name: str, value: object) -> float | list[float]:
+    try:
+        return cast("float | list[float]", np.asarray(value, dtype=np.float64).tolist())
+    except (TypeError, ValueError):
+        raise InputError(f"The selectivity of {name} must be an age, or shares by age.") from None

@@ -18,17 +18,23 @@ class Fishery:
     """A fitted model's productivity under one mix of fleets. Recruitment stays at its median."""
 
     model: AgeModel
-    r0: float
     share: Floats
     weight: Floats
 
+    @classmethod
+    def at(cls, model: AgeModel, x: Floats) -> Fishery:
+        path = model.path(x[None])
+        share, weight, _ = model.groups
+        mix = path.group_f[0, -1] / path.f[0, -1]
+        return cls(model, mix @ share, mix @ weight)
+
     def in_balance(self, f: float) -> tuple[float, float]:
-        """Long-run yield and spawning output at this F."""
+        """Long-run yield and spawning output at this F, for an R0 of 1."""
         z = self.model.ages.life.m + f * self.share
         alive = survivorship(z)
         output = float(alive @ self.model.output)
         spr = output / self.model.unfished_output
-        recruits = self.r0 * max(0.0, float(balanced_recruits(np.array(spr), self.model.steepness)))
+        recruits = max(0.0, float(balanced_recruits(np.array(spr), self.model.steepness)))
         return float(recruits * f * (alive * -np.expm1(-z) / z) @ self.weight), recruits * output
 
     @cached_property
@@ -48,41 +54,39 @@ class Fishery:
 
     @cached_property
     def at_msy(self) -> tuple[float, float]:
-        """MSY and the spawning output that goes with it."""
+        """MSY and the spawning output that goes with it, for an R0 of 1."""
         return self.in_balance(self.f_msy) if np.isfinite(self.f_msy) else (np.nan, np.nan)
 
 
 @dataclass(frozen=True)
 class AgeStock:
-    """The `control.Stock` of an age-structured fit. It has one draw: the best fit."""
+    """The `control.Stock` of an age-structured fit, with a row of numbers at age a draw."""
 
     fishery: Fishery
+    r0: Floats
     numbers: Floats
     max_f: float = MAX_F
 
     @classmethod
-    def after(cls, model: AgeModel, x: Floats) -> AgeStock:
-        """The stock at the end of the last year."""
-        path = model.path(x[None])
-        share, weight, _ = model.groups
-        mix = path.group_f[0, -1] / path.f[0, -1]
-        return cls(Fishery(model, np.exp(x[0]), mix @ share, mix @ weight), path.end_numbers[:, -1])
+    def of(cls, fishery: Fishery, states: Floats) -> tuple[AgeStock, Floats]:
+        """The stock in each row of `AgeModel.last_state`, and its last F."""
+        return cls(fishery, states[:, 1], states[:, 2:]), states[:, 0]
 
     @property
     def f_msy(self) -> Floats:
-        return np.array([self.fishery.f_msy])
+        return np.full(len(self.r0), self.fishery.f_msy)
 
     @property
     def b_ratio(self) -> Floats:
-        return self.numbers @ self.fishery.model.output / self.fishery.at_msy[1]
+        return self.numbers @ self.fishery.model.output / (self.r0 * self.fishery.at_msy[1])
 
     def fished(self, f: Floats) -> tuple[AgeStock, Floats]:
         fishery, model = self.fishery, self.fishery.model
         z = model.ages.life.m + f[:, None] * fishery.share
         catch = f * ((self.numbers * -np.expm1(-z) / z) @ fishery.weight)
-        depletion = self.numbers @ model.output / (fishery.r0 * model.unfished_output)
+        depletion = self.numbers @ model.output / (self.r0 * model.unfished_output)
         survivors = self.numbers * np.exp(-z)
         numbers = np.roll(survivors, 1, axis=1)
-        numbers[:, 0] = fishery.r0 * beverton_holt(depletion, model.steepness)
+        numbers[:, 0] = self.r0 * beverton_holt(depletion, model.steepness)
         numbers[:, -1] += survivors[:, -1]
         return replace(self, numbers=numbers), catch

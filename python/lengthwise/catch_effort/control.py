@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from lengthwise.catch_effort.series import Floats
-from lengthwise.errors import InputError
 
 HORIZON = 200
 """Years. A stock that is not rebuilt by then is taken never to rebuild."""
@@ -49,15 +48,6 @@ class ControlRule:
     """The F of optimum yield, as a share of MFMT."""
     rebuild_probability: float = 0.5
     rebuild_years: float = 10.0
-
-    def __post_init__(self) -> None:
-        for name in ("msst", "optimum", "rebuild_probability"):
-            if not 0 < getattr(self, name) <= 1:
-                raise InputError(
-                    f"{name} is {getattr(self, name):g}: give a share above 0 and up to 1."
-                )
-        if not 1 <= self.rebuild_years <= HORIZON:
-            raise InputError(f"rebuild_years must be from 1 to {HORIZON}.")
 
     def mfmt(self, stock: Stock) -> Floats:
         """Maximum fishing mortality threshold: Fmsy, falling in proportion below MSST."""

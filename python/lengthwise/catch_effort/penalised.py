@@ -10,12 +10,20 @@ from scipy.optimize import least_squares
 
 from lengthwise.catch_effort.profile import RISE_95, Profile
 from lengthwise.catch_effort.series import Floats
+from lengthwise.errors import InputError
 
 _DIFFERENCE = 1e-7
 _PIN = 100.0
 """Weight that holds ln F near a profile's target."""
 _LONGEST_STEP = 0.7
 _ON_BOUND = 1e-3
+MAX_YEARS = 150
+"""A deviation a year makes the cost grow with the cube of the years."""
+
+
+def check_years(years: int) -> None:
+    if not 3 <= years <= MAX_YEARS:
+        raise InputError(f"The series has {years} years: this model takes 3 to {MAX_YEARS}.")
 
 
 @dataclass(frozen=True)
@@ -28,16 +36,66 @@ class Optimum:
 
 
 @dataclass(frozen=True)
+class PenalisedFit:
+    optimum: Optimum
+    profile: Profile
+    residuals: dict[str, Floats]
+    """At the optimum, by source, in standard deviations."""
+    faults: list[str]
+    """Why the model is not identifiable; empty when it is."""
+
+    @property
+    def objective_by_source(self) -> dict[str, float]:
+        return {name: float(np.sum(part**2) / 2) for name, part in self.residuals.items()}
+
+    def conflicts_with(self, other: PenalisedFit) -> bool:
+        """Whether the two 95% sets of the last F do not even touch."""
+        (low, high), (other_low, other_high) = self.profile.interval, other.profile.interval
+        return other_low > high or other_high < low
+
+
+@dataclass(frozen=True)
 class Problem:
     """Half the sum of squared residuals, within bounds."""
 
-    evaluate: Callable[[Floats], tuple[Floats, Floats]]
-    """From a row a parameter set to a row of residuals each, and each one's last F."""
+    parts: Callable[[Floats], tuple[dict[str, Floats], Floats]]
+    """From a row a parameter set to each source's row of residuals, and each set's last F."""
     lower: Floats
     upper: Floats
 
+    def evaluate(self, sets: Floats) -> tuple[Floats, Floats]:
+        parts, f = self.parts(sets)
+        return np.hstack(list(parts.values())), f
+
+    def fit(self, best: Optimum, profile: Profile, faults: list[str]) -> PenalisedFit:
+        if not best.converged and not faults:
+            faults = ["the optimiser did not settle"]
+        residuals = {name: part[0] for name, part in self.parts(best.x[None])[0].items()}
+        return PenalisedFit(best, profile, residuals, faults)
+
     def on_bounds(self, x: Floats) -> tuple[np.ndarray, np.ndarray]:
         return x - self.lower < _ON_BOUND, self.upper - x < _ON_BOUND
+
+    def jacobian(self, x: Floats, pin: float | None = None) -> Floats:
+        values = self._residuals(_nudged(x), pin)
+        return np.asarray((values[1:] - values[0]).T / _DIFFERENCE)
+
+    def _residuals(self, sets: Floats, pin: float | None) -> Floats:
+        values, f = self.evaluate(sets)
+        return values if pin is None else np.column_stack([values, _PIN * (np.log(f) - pin)])
+
+    def scatter(self, x: Floats, outputs: Callable[[Floats], Floats], normals: Floats) -> Floats:
+        """Lognormal draws of positive `outputs` about the optimum `x`, by the delta method.
+
+        `normals` has a row a draw. Drawing the parameters themselves would not do: the catches
+        confine them to a curved ridge, which a normal scatter leaves at once.
+        """
+        free = ~np.any(self.on_bounds(x), axis=0)
+        root = np.linalg.qr(self.jacobian(x)[:, free]).R
+        logs = np.log(np.maximum(outputs(_nudged(x)), 1e-300))
+        slopes = (logs[1:] - logs[0])[free] / _DIFFERENCE
+        spread = normals[:, free] @ np.linalg.lstsq(root.T, slopes)[0]
+        return np.asarray(np.exp(logs[0] + np.clip(spread, -50, 50)))
 
     def best_of(self, starts: Iterable[Floats]) -> Optimum:
         return min((self.solve(start) for start in starts), key=lambda fit: fit.objective)
@@ -45,20 +103,14 @@ class Problem:
     def solve(self, start: Floats, pin: float | None = None) -> Optimum:
         """Minimise from `start`, with ln F held near `pin` if that is given."""
 
-        def residuals(sets: Floats) -> Floats:
-            values, f = self.evaluate(sets)
-            return values if pin is None else np.column_stack([values, _PIN * (np.log(f) - pin)])
-
-        def residuals_at(x: Floats) -> Floats:
-            return residuals(x[None]).ravel()
+        def residuals(x: Floats) -> Floats:
+            return self._residuals(x[None], pin).ravel()
 
         def jacobian(x: Floats) -> Floats:
-            # One pass over all the nudged sets costs little more than a pass over one.
-            values = residuals(np.vstack([x, x + _DIFFERENCE * np.eye(len(x))]))
-            return np.asarray((values[1:] - values[0]).T / _DIFFERENCE)
+            return self.jacobian(x, pin)
 
         found = least_squares(
-            residuals_at,
+            residuals,
             np.clip(start, self.lower, self.upper),
             jacobian,
             bounds=(self.lower, self.upper),
@@ -96,7 +148,7 @@ class Problem:
         target = np.log(best.f)
         while direction * (limit - target) > 1e-9 and root**2 <= stop:
             target += direction * min(step, abs(limit - target))
-            points.append(self.solve(points[-1].x, target))
+            points.append(self.solve(_ahead(points, target), target))
             if abs(np.log(points[-1].f) - target) > _LONGEST_STEP:
                 break  # The bounds on the parameters allow no F further out.
             previous, root = root, np.sqrt(max(points[-1].objective - best.objective, 0))
@@ -104,3 +156,17 @@ class Problem:
             aim = 0.45 * max(1.0, root / 1.5)
             step = min(step * np.clip(aim / max(root - previous, 1e-9), 0.5, 2.5), _LONGEST_STEP)
         return points[1:]
+
+
+def _ahead(points: list[Optimum], target: float) -> Floats:
+    """Where the line through the last two fits reaches this ln F."""
+    if len(points) < 2 or points[-1].f == points[-2].f:
+        return points[-1].x
+    before, last = points[-2:]
+    reach = np.clip((target - np.log(last.f)) / np.log(last.f / before.f), 0, 3)
+    return np.asarray(last.x + reach * (last.x - before.x))
+
+
+def _nudged(x: Floats) -> Floats:
+    """`x`, then a copy with each parameter nudged: one pass over them gives every slope."""
+    return np.vstack([x, x + _DIFFERENCE * np.eye(len(x))])

@@ -139,10 +139,13 @@ def _trace(model: ProductionModel, best: Floats, quantity: int) -> Floats:
 
 
 def _where_to_look(values: Floats, rise: Floats) -> Floats:
-    """Points that quarter each step across the 95% line, or the steps beside the optimum."""
+    """Points that quarter each step across the 95% line, and halve the long ones within it."""
     inside = rise <= max(RISE_95, rise.min())
     steps = np.flatnonzero(inside[:-1] != inside[1:])
-    return np.geomspace(values[steps], values[steps + 1], 5)[1:-1].ravel()
+    crossing = np.geomspace(values[steps], values[steps + 1], 5)[1:-1].ravel()
+    within = values[inside]
+    long = np.diff(np.log(within)) > np.log(within[-1] / within[0]) / 8
+    return np.concatenate([crossing, np.sqrt(within[:-1] * within[1:])[long]])
 
 
 def _held(model: ProductionModel, quantity: int, values: Floats, starts: Floats) -> Floats:
@@ -151,4 +154,4 @@ def _held(model: ProductionModel, quantity: int, values: Floats, starts: Floats)
     rows = model.solve(starts.reshape(-1, 3), (quantity, each))
     score = rows[:, SS] + (_PIN_WEIGHT * np.log(rows[:, quantity] / each)) ** 2
     winners = score.reshape(len(values), -1).argmin(axis=1)
-    return np.take(rows, np.arange(len(values)) * starts.shape[1] + winners, axis=0)
+    return np.asarray(rows[np.arange(len(values)) * starts.shape[1] + winners])

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from lengthwise._core import Execution
-from lengthwise._core import draws as streams
 from lengthwise._core import production as core
 from lengthwise.catch_effort.series import Floats, Series, plain_name
 from lengthwise.errors import InputError
+from lengthwise.protocols.streams import Stream
 
 PARAMETERS = ("msy", "f_msy", "depletion")
 SS, LAST_F, B_RATIO, CONVERGED, SUPPLIED = range(3, 8)
@@ -45,8 +45,6 @@ class ProductionModel:
         bounds: Mapping[str, tuple[float, float]] | None = None,
         threads: int = 1,
     ) -> ProductionModel:
-        if not 0.2 <= shape <= 10:
-            raise InputError(f"shape is {shape:g}: give 0.2 to 10 (2 is Schaefer, 1 is Fox).")
         catch = series.catch
         limits = {
             "msy": (0.05 * catch.mean(), 20 * catch.max()),
@@ -116,7 +114,7 @@ class ProductionModel:
         return core.fit(*self._data(), searches, self.execution)
 
     def bootstrap(self, best: Floats, draws: int, seed: int) -> Floats:
-        key = streams.child_key(seed, b"production bootstrap")
+        key = Stream(seed).child("production bootstrap").key
         search = self._searches(best[None, :3])
         return core.bootstrap(*self._data(), search, draws, key, self.execution)
 

@@ -8,10 +8,10 @@ import pandas as pd
 from lengthwise.catch_effort.columns import Reading, amounts, refuse, years_of
 from lengthwise.catch_effort.compliance import count_breaches
 from lengthwise.data.regulations import Regulation
-from lengthwise.data.units import MILLIMETRES, Conversion, length_type_named, unit_named
+from lengthwise.data.units import Conversion
 from lengthwise.errors import InputError
 from lengthwise.tables import Table
-from lengthwise.tables.headers import heading
+from lengthwise.tables.headers import MILLIMETRES, heading, length_type_named, unit_named
 from lengthwise.tables.labels import listed
 
 KNOWN = ("year", "length", "bag", "nsublegal", "nlegal", "noverbag", "nwithinbag")

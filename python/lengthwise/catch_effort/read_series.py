@@ -206,7 +206,8 @@ def _source(
     names = (column.name, "") if alone else (column.name,)
     spread = next((each for each in columns if each.spread and each.name in names), None)
     sd = None if spread is None else _log_sd(table, spread, values)[order]
-    return Source(column.name, cast(Kind, column.kind), values[order], sd)
+    _, unit, length_type = heading(column.header)
+    return Source(column.name, cast(Kind, column.kind), values[order], sd, unit, length_type)
 
 
 def _log_sd(table: Table, column: _Column, values: Floats) -> Floats:

@@ -14,7 +14,7 @@ _KNOWN = ("year", "gear", "catch", "effort", "hours", "trips", "mode")
 _YES = ("1", "y", "yes", "true", "t")
 _NO = ("0", "n", "no", "false", "f")
 _BLOCKS = ("block", "season", "quarter", "wave", "area", "region", "county")
-_OURS = (
+RESERVED = (
     "year",
     "gear",
     "fleet",
@@ -77,7 +77,7 @@ def _common(table: Table, labels: Sequence[str]) -> pd.DataFrame:
     rows["gear"] = _labels(table, "gear", "gear type", "method")
     rows["fleet"] = _labels(table, "fleet", "sector") if table.find("fleet", "sector") else ""
     for name in labels:
-        if name not in _OURS:
+        if name not in RESERVED:
             rows[name] = _labels(table, name)
     column = table.require("catch", "landings", "landed", "kept")
     rows["catch"] = catch = amounts(table, column)

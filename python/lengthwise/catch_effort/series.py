@@ -28,6 +28,9 @@ class Source:
     values: Floats
     sd: Floats | None = None
     """Standard deviation of the log of each value, where the user gave one."""
+    unit: str | None = None
+    length_type: str | None = None
+    """These two are of a mean length, where its header states them."""
 
     @property
     def seen(self) -> NDArray[np.bool_]:
@@ -94,6 +97,10 @@ def match_name(typed: str, names: Sequence[str]) -> str:
         if name == typed or plain_name(name) == plain_name(typed):
             return name
     raise InputError(f"{shown(typed)} is not in the data: choose from {listed(names, 30)}.")
+
+
+def catch_name(fleet: str) -> str:
+    return f"catch_{fleet}".strip("_")
 
 
 def plain_name(text: str) -> str:

@@ -13,10 +13,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from lengthwise.data.periods import parse_period, year_of_date
-from lengthwise.data.units import length_type_named, unit_named
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.tables import InputFile, Source, Table, name_key, read_table
-from lengthwise.tables.headers import heading
+from lengthwise.tables.headers import heading, length_type_named, unit_named
 from lengthwise.tables.labels import shown
 
 if TYPE_CHECKING:
@@ -111,12 +110,13 @@ class Comparison(NamedTuple):
     @property
     def caution(self) -> str:
         start = f"{self.series} crosses a change of regulations in {self.date} ({self.rule})"
-        if math.isnan(self.change):
+        # One value repeated on both sides is a pooled figure, not evidence that nothing changed.
+        if math.isnan(self.change) or (self.change == 0 and math.isnan(self.p_value)):
             return f"{start}, so its years may not be comparable."
         test = "" if math.isnan(self.p_value) else f", p = {self.p_value:.2g}"
         return (
             f"{start}: it averages {self.before:.4g} before and {self.after:.4g} after "
-            f"({self.change:+.0%}{test}), which may be the rule's doing and not the stock's."
+            f"({self.change:+.0%}{test}). A rule can shift it with no change in the stock."
         )
 
 

@@ -1,0 +1,146 @@
+"""`age_structured`: a stock at age, tuned to indices and mean length."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from pandas import DataFrame
+
+from lengthwise.api import catch_effort as shared
+from lengthwise.assessment.settings import whole_number
+from lengthwise.biology.assumptions import Assumptions
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.catch_effort.age_findings import COLUMNS, assess_ages
+from lengthwise.catch_effort.age_model import AgeModel, on_scale_of, selectivities
+from lengthwise.catch_effort.ages import Ages
+from lengthwise.catch_effort.findings import Findings, joined
+from lengthwise.catch_effort.read_series import read_series
+from lengthwise.errors import NotAssessableError
+from lengthwise.tables import Source
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AgeStructuredResult(shared.CatchEffortResult):
+    """`summary` has a row for each life history, and every table says which one it is of."""
+
+    _title = "Age-structured model"
+
+    def _shown(self) -> DataFrame:
+        if "leave_out" not in self.tables:
+            return DataFrame()
+        keys = ["life_history", "source"]
+        fits = self.table("leave_out").rename(columns={"left_out": "source"})
+        fits = fits.merge(self.table("sources")[[*keys, "share"]], on=keys, how="left")
+        names = ("without " + fits["source"]).replace("without none", "all sources")
+        if len(self._table) > 1:
+            names = fits["life_history"] + ": " + names
+        rows = zip(
+            names, fits["f"].where(fits["identifiable"]), fits["f_low"], fits["f_high"], strict=True
+        )
+        shown = shared.quantity_table(list(rows), "95% profile")
+        shown.loc[~fits["identifiable"], "95% profile"] = "not identifiable"
+        shown["Its share of the misfit"] = [f"{s:.0%}" if s == s else "" for s in fits["share"]]
+        return shown.rename(columns={"Quantity": "Fit", "Value": "Last F"})
+
+    def _footer(self) -> list[str]:
+        if len(self._table) > 1 or "projections" not in self.tables:
+            return []
+        meaning = f"Overfished here means {self._findings.recorded('Overfished')}."
+        return [*shared.advice_lines(self._findings.tables), meaning]
+
+
+def age_structured(
+    data: Source,
+    life_history: Source,
+    *,
+    selectivity: Mapping[str, float | Sequence[float]] | None = None,
+    steepness: float = 1.0,
+    recruitment_sd: float = 0.6,
+    spawners: str = "mature",
+    use: str | Sequence[str] = (),
+    smooth: int = 3,
+    msst: float | None = None,
+    optimum: float = 0.75,
+    rebuild_probability: float = 0.5,
+    rebuild_years: float = 10.0,
+    p_star: float | Sequence[float] = (0.1, 0.25, 0.4),
+    implementation_cv: float = 0.0,
+    project: str | Sequence[str] = (),
+    years: int = 20,
+    regulations: Source | None = None,
+    about: Mapping[str, str] | None = None,
+    draws: int = 1000,
+    seed: int = 1,
+    pick: str | Sequence[str] = (),
+    life_sheet: str | None = None,
+    decimal: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> AgeStructuredResult:
+    """F and spawning biomass from catches, indices and mean lengths, and whether those agree.
+
+    Parameters
+    ----------
+    data
+        A row a year: `year`; `catch`, or `catch_FLEET` for each fleet; and any columns starting
+        `cpue` (weight caught), `index` (numbers surveyed) or `mean_length`, each with an optional
+        `_cv`, `_cv_percent`, `_se` or `_log_sd`.
+    life_history
+        Of one stock. Each row is fitted, so another growth curve is another row.
+    selectivity
+        By fleet or source: a knife-edge age, or a share for each age from 1. Fleets default to
+        the age at `lc`, and surveys to all ages.
+    steepness, recruitment_sd, spawners
+        Beverton-Holt recruitment, from `mature` fish or `female` ones. The default steepness of 1
+        makes recruitment independent of the stock, as in SEDAR 6, and is the most hopeful choice.
+    smooth
+        Years in the running mean of the table `length_mortality`.
+
+    The other arguments are those of `production`; `about` also takes `steepness`.
+    """
+    kinds = {"cpue", "index", "mean_length", "fleets"}
+    series, reading = read_series(data, kinds, shared.texts(use), shared.decimal_mark(decimal))
+    lives = shared.one_stock(
+        life_history, reading, pick=pick, life_sheet=life_sheet, decimal=decimal
+    )
+    steepness = shared.number("steepness", steepness, 0.2, 1, above=True)
+    recruitment_sd = shared.number("recruitment_sd", recruitment_sd, 1e-3, 3)
+    smooth = whole_number("smooth", smooth, 1, 100)
+
+    rules = shared.regulations_of(regulations, reading, lives[0])
+    common = Findings.of(reading)
+    common.record_series(series)
+    topics = ["boundary", "catch", "steepness", *(source.name for source in series.sources)]
+    common.record_about(about or {}, topics)
+    common.check_regulations(rules, series.years, {s.name: s.values for s in series.sources})
+
+    def fit(life: LifeHistory) -> Findings:
+        found = common.copy()
+        try:
+            ages = Ages(Assumptions().complete(life))
+            scaled = on_scale_of(ages.life, series)
+        except NotAssessableError as error:
+            found.refuse(str(error))
+            return found.finish_row(COLUMNS, {"year": int(series.years[-1]), "draws": 0})
+        gears = selectivities(series, ages, selectivity or {})
+        asked = shared.management(
+            ages.life.m,
+            (ages.generation_time(spawners), f"by the weight of {spawners} fish"),
+            msst=msst,
+            optimum=optimum,
+            rebuild_probability=rebuild_probability,
+            rebuild_years=rebuild_years,
+            p_star=p_star,
+            implementation_cv=implementation_cv,
+            project=project,
+            years=years,
+            draws=draws,
+            seed=seed,
+        )
+        model = AgeModel(scaled, ages, gears, steepness, recruitment_sd, spawners)
+        return assess_ages(model, asked, smooth, found)
+
+    found = joined({life.label: fit(life) for life in lives}, "life_history")
+    found.tables["summary"].insert(0, "stock", lives[0].stock)
+    return AgeStructuredResult._of(found, out)

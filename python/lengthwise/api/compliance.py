@@ -1,0 +1,99 @@
+"""`compliance`: how often a size limit and a bag limit are broken."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from lengthwise.api import catch_effort as shared
+from lengthwise.catch_effort.columns import Reading
+from lengthwise.catch_effort.compliance import LIMITS, compliance_table
+from lengthwise.catch_effort.findings import Findings
+from lengthwise.catch_effort.read_compliance import KNOWN, breaches_by_year, has_limit
+from lengthwise.data.regulations import Regulation, Regulations
+from lengthwise.errors import InputError
+from lengthwise.tables import Source, read_table
+
+_BREACH = {"size": "of fish were under the size limit", "bag": "of bags were over the bag limit"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ComplianceResult(shared.CatchEffortResult):
+    """`summary` has a row for each limit and year, then rows pooled before and after each rule."""
+
+    _title = "Compliance"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._findings.cautions)
+
+    def _shown(self) -> pd.DataFrame:
+        return self._table[self._table["pooled"]].drop(columns="pooled")
+
+    def _footer(self) -> list[str]:
+        return [
+            "The 95% intervals are Wilson's. Fish from one trip are not independent, so they are "
+            "too narrow. The summary also has a row a year."
+        ]
+
+
+def compliance(
+    data: Source,
+    regulations: Source | None = None,
+    *,
+    conversion: str | None = None,
+    decimal: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> ComplianceResult:
+    """The percentage of fish under the size limit and of bags over the bag limit.
+
+    `data` has a row a fish (`year`, `length`) or a bag (`year`, `bag`), or yearly counts
+    (`n_sublegal`, `n_legal`, `n_over_bag`, `n_within_bag`). `regulations` gives each limit and
+    its date. A limit is also applied to the years before it, as a baseline. `conversion` links
+    two length types, as in `TL=1.08*FL+2`.
+    """
+    table, reading = read_table(data, known=KNOWN, decimal=shared.decimal_mark(decimal)), Reading()
+    reading.add(table)
+    rules = shared.regulations_of(regulations, reading) or Regulations()
+    parts = []
+    for limit in (limit for limit in LIMITS if has_limit(table, limit)):
+        for rule, first, end in _spells(rules, limit):
+            counts = breaches_by_year(table, limit, rule, conversion, reading)
+            counts = counts[(counts["year"] >= first) & (counts["year"] + 1 <= end)]
+            part = compliance_table(counts, limit, rule)
+            part.insert(1, "since", "" if rule is None else rule.date)
+            parts += [part] if len(part) else []
+    if not parts:
+        raise InputError(
+            f"{table.name} has no fish or bags to count: give a column length or bag, or the "
+            "counts n_sublegal and n_legal, or n_over_bag and n_within_bag."
+        )
+    found = Findings.of(reading)
+    found.headline = " ".join(filter(None, map(_sentence, parts)))
+    found.record("input", {f"Rule of {rule.date}": rule.description for rule in rules.rules})
+    found.record("assumption", {"At the limit": "a fish or a bag exactly at the limit complies"})
+    return ComplianceResult._of(found.finish(pd.concat(parts, ignore_index=True)), out)
+
+
+def _spells(rules: Regulations, limit: str) -> Iterator[tuple[Regulation | None, float, float]]:
+    """Each rule that sets this limit, with the starts of the ones before and after it."""
+    setting = [rule for rule in rules.rules if getattr(rule, f"{limit}_limit") is not None]
+    if not any(r.size_limit is not None or r.bag_limit is not None for r in rules.rules):
+        setting = list(rules.rules)  # Dates alone are enough to divide counts.
+    edges = [-math.inf, *(rule.start for rule in setting), math.inf]
+    if not setting:
+        yield None, -math.inf, math.inf
+    yield from zip(setting, edges, edges[2:], strict=False)
+
+
+def _sentence(part: pd.DataFrame) -> str:
+    pools = part[part["pooled"]]
+    if pools.empty:
+        return ""
+    first, *later = pools[["percent", "period", "phase", "since"]].to_numpy()
+    text = f"In {first[1]}, {first[0]:.1f}% {_BREACH[part['limit'].iloc[0]]}"
+    return text + "".join(f"; from {s} on, {p:.1f}%" for p, _, _, s in later) + "."

@@ -1,0 +1,190 @@
+"""`production`: a surplus production model fitted to catch and indices of abundance."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from pandas import DataFrame
+
+from lengthwise.api import catch_effort as shared
+from lengthwise.api.arguments import number_list
+from lengthwise.api.results import cell_text
+from lengthwise.assessment.pool import thread_count
+from lengthwise.biology.assumptions import Assumptions
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.catch_effort.ages import Ages
+from lengthwise.catch_effort.findings import Findings
+from lengthwise.catch_effort.production_findings import assess_production
+from lengthwise.catch_effort.production_model import ProductionModel
+from lengthwise.catch_effort.read_series import read_series
+from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.tables import Source
+
+_SHOWN = {
+    "msy": "MSY",
+    "f_msy": "Fmsy",
+    "b_msy": "Bmsy",
+    "depletion": "First biomass / K",
+    "f": "Last F",
+    "f_ratio": "F / Fmsy",
+    "b_ratio": "B / Bmsy",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ProductionResult(shared.CatchEffortResult):
+    """`summary` has one row. Its status is `not_assessed` when the model is not identifiable."""
+
+    _title = "Production model"
+
+    def _shown(self) -> DataFrame:
+        if not self._answered():
+            return DataFrame()
+        table = self.table("parameters").set_index("parameter").loc[list(_SHOWN)]
+        rows = zip(
+            _SHOWN.values(),
+            table["value"],
+            table["profile_low"],
+            table["profile_high"],
+            strict=True,
+        )
+        shown = shared.quantity_table(list(rows), "95% profile")
+        drawn = table[["value", "p05", "p95"]].where(table["role"] != "fixed").itertuples()
+        if "draws" in self.tables:
+            shown["90% bootstrap"] = shared.quantity_table(list(drawn), "range")["range"]
+        return shown
+
+    def _footer(self) -> list[str]:
+        row, found = self._table.iloc[0], self._findings
+        lines = shared.advice_lines(found.tables)
+        msy = found.tables["equilibrium"]["msy"].dropna()
+        if len(msy) and self._answered():
+            lines.append(
+                f"The equilibrium model puts MSY at {cell_text(msy.min(), 3)} to "
+                f"{cell_text(msy.max(), 3)}. It overstates MSY on a declining stock."
+            )
+        if self._answered():
+            lines.append(f"Overfished here means {found.recorded('Overfished')}.")
+        return [*lines, f"Model: {row['model']}, with {row['draws']:,} bootstrap refits."]
+
+
+def production(
+    data: Source,
+    *,
+    shape: float = 2.0,
+    discrete: bool = False,
+    fix: Mapping[str, float] | None = None,
+    bounds: Mapping[str, Sequence[float]] | None = None,
+    use: str | Sequence[str] = (),
+    life_history: Source | None = None,
+    m: float | None = None,
+    generation_time: float | None = None,
+    msst: float | None = None,
+    optimum: float = 0.75,
+    rebuild_probability: float = 0.5,
+    rebuild_years: float = 10.0,
+    p_star: float | Sequence[float] = (0.1, 0.25, 0.4),
+    implementation_cv: float = 0.0,
+    project: str | Sequence[str] = (),
+    years: int = 20,
+    regulations: Source | None = None,
+    about: Mapping[str, str] | None = None,
+    draws: int = 1000,
+    seed: int = 1,
+    threads: int | None = None,
+    pick: str | Sequence[str] = (),
+    life_sheet: str | None = None,
+    decimal: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> ProductionResult:
+    """MSY and stock status from yearly catches and indices of abundance (Prager 1994).
+
+    Parameters
+    ----------
+    data
+        A row a year: `year`, `catch`, and columns whose names start with `cpue` or `index`.
+    shape, discrete
+        2 is Schaefer's curve and 1 is Fox's. `discrete` takes yearly steps (Polacheck et al. 1993).
+    fix, bounds
+        A value, or a (low, high) pair, for any of `msy`, `f_msy` and `depletion`.
+    use
+        The indices to fit, each as `NAME` or `NAME:FIRST-LAST`. The catch stays whole.
+    life_history, m, generation_time
+        M sets the default `msst`, and the generation time the years allowed for a slow stock to
+        rebuild. Either comes from the life history unless it is given.
+    msst, optimum, rebuild_probability, rebuild_years
+        The control rule. The defaults follow Restrepo et al. 1998; `msst` is then max(0.5, 1 - M).
+    p_star, implementation_cv
+        Chances of overfishing to give next year's catch for, and the error in meeting a target.
+    project, years
+        Further policies to project, as `f=0.1` or `catch=250`, and for how long.
+    regulations, about
+        A dated table of rules; and your own words on `boundary`, `catch` and each index.
+    draws
+        Bootstrap refits. 0 gives the best fit and its profiles alone.
+    """
+    series, reading = read_series(
+        data, {"cpue", "index"}, shared.texts(use), shared.decimal_mark(decimal)
+    )
+    life = None
+    if life_history is not None:
+        life = _only(
+            shared.one_stock(
+                life_history, reading, pick=pick, life_sheet=life_sheet, decimal=decimal
+            )
+        )
+    asked = shared.management(
+        shared.number("m", m, 0, 50, above=True) if m is not None else life.m if life else None,
+        _generation(generation_time, life),
+        msst=msst,
+        optimum=optimum,
+        rebuild_probability=rebuild_probability,
+        rebuild_years=rebuild_years,
+        p_star=p_star,
+        implementation_cv=implementation_cv,
+        project=project,
+        years=years,
+        draws=draws,
+        seed=seed,
+    )
+    model = ProductionModel.of(
+        series,
+        shape=shared.number("shape", shape, 0.2, 10),
+        discrete=bool(discrete),
+        fix={name: shared.number(name, value, 0, math.inf) for name, value in (fix or {}).items()},
+        bounds={name: _pair(name, pair) for name, pair in (bounds or {}).items()},
+        threads=thread_count(threads),
+    )
+    rules = shared.regulations_of(regulations, reading, life)
+    found = Findings.of(reading)
+    found.record_series(series)
+    found.record_about(about or {}, ["boundary", "catch", *(s.name for s in series.sources)])
+    found.check_regulations(rules, series.years, {s.name: s.values for s in series.sources})
+    return ProductionResult._of(assess_production(model, asked, found), out)
+
+
+def _only(lives: Sequence[LifeHistory]) -> LifeHistory:
+    if len(lives) > 1:
+        raise InputError(f"There are {len(lives)} life histories: choose one with --pick.")
+    try:
+        return Assumptions().complete(lives[0])
+    except NotAssessableError as error:
+        raise InputError(str(error)) from None
+
+
+def _generation(given: float | None, life: LifeHistory | None) -> tuple[float | None, str]:
+    if given is not None:
+        return shared.number("generation_time", given, 0, 200, above=True), "as given"
+    if life is None:
+        return None, "give it, or a life history"
+    return Ages(life).generation_time("mature"), "by the weight of all mature fish"
+
+
+def _pair(name: str, given: Sequence[float]) -> tuple[float, float]:
+    numbers = number_list(name, given, 0, math.inf)
+    if len(numbers) != 2:
+        raise InputError(f"The bounds of {name} need two numbers, the lower and then the upper.")
+    return numbers[0], numbers[1]

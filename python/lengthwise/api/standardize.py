@@ -1,0 +1,100 @@
+"""`standardize`: one series of catch, effort and CPUE from many gears."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from pandas import DataFrame
+
+from lengthwise.api import catch_effort as shared
+from lengthwise.api.results import cell_text
+from lengthwise.catch_effort.columns import Reading
+from lengthwise.catch_effort.findings import Findings
+from lengthwise.catch_effort.standard_findings import (
+    describe_expansion,
+    gather_rows,
+    standardize_rows,
+)
+from lengthwise.tables import Source
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class StandardizeResult(shared.CatchEffortResult):
+    """`summary` has `year`, `catch`, `effort` and `cpue`, ready for `production`."""
+
+    _title = "Standardized catch and effort"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._findings.cautions)
+
+    def _footer(self) -> list[str]:
+        tables = self._findings.tables
+        lines = [f"Catch counts {self._findings.recorded('Catch counts')}."]
+        if "gears" in tables:
+            lines += [_gear_line(tables["gears"]), _anova_line(tables["anova"])]
+        return lines
+
+
+def _gear_line(gears: DataFrame) -> str:
+    factors = [
+        f"{gear} {cell_text(gcf, 3)}" + f" ({low:.3g} to {high:.3g})" * (low < high)
+        for gear, gcf, low, high in gears[["gear", "gcf", "gcf_low", "gcf_high"]].to_numpy()
+    ]
+    return f"Fishing power, with 95% intervals: {'; '.join(factors)}."
+
+
+def _anova_line(anova: DataFrame) -> str:
+    terms = [
+        f"{term}{f' (Type {kind})' * bool(kind)} {cell_text(ss)} on {df} df"
+        for kind, term, df, ss in anova[["type", "term", "df", "sum_of_squares"]].to_numpy()
+    ]
+    return f"Sums of squares: {'; '.join(terms)}."
+
+
+def standardize(
+    data: Source | None = None,
+    *,
+    intercepts: Source | None = None,
+    trips: Source | None = None,
+    block: str | Sequence[str] = (),
+    standard: str | None = None,
+    use: str | Sequence[str] = (),
+    releases: bool = False,
+    regulations: Source | None = None,
+    about: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> StandardizeResult:
+    """Put the effort of every gear in the unit of one (Robson 1966), and give CPUE by year.
+
+    Parameters
+    ----------
+    data
+        Logbook rows, which are not raised: `year`, `gear`, `catch`, `effort` and the blocks.
+    intercepts, trips
+        A row for each trip that a survey met, and the total of `trips` in each stratum.
+    block
+        The columns that, with the year, name the times and places in which gears are compared.
+        By default, those named block, season, quarter, wave, area, region or county.
+    standard
+        The gear whose unit is kept. By default the one in most blocks.
+    use
+        The gears or fleets of the CPUE, each as `NAME` or `NAME:FIRST-LAST`. Catch stays whole.
+    releases
+        Count the fish released alive in the CPUE. They never count in the catch.
+    """
+    reading = Reading()
+    rows, blocks, expansion = gather_rows(
+        data, intercepts, trips, shared.texts(block), shared.decimal_mark(decimal), reading
+    )
+    rules = shared.regulations_of(regulations, reading)
+    found = Findings.of(reading)
+    found.record_about(about or {}, ["boundary", "catch", "cpue"])
+    if expansion is not None:
+        describe_expansion(expansion, found)
+    years = standardize_rows(rows, blocks, standard, shared.texts(use), bool(releases), found)
+    found.check_regulations(rules, years["year"].to_numpy(), {"cpue": years["cpue"].to_numpy()})
+    return StandardizeResult._of(found.finish(years), out)

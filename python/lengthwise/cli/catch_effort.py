@@ -1,0 +1,106 @@
+"""Flags and printing that the catch and effort commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import click
+
+from lengthwise.cli import flags
+from lengthwise.cli.output import show, warn
+
+if TYPE_CHECKING:
+    from lengthwise.api.catch_effort import CatchEffortResult
+
+
+def name_numbers(
+    context: click.Context, parameter: click.Parameter, items: tuple[str, ...]
+) -> dict[str, float | list[float]]:
+    """The callback of a repeated flag written NAME=1.5 or NAME=1,2,3."""
+    lists = {
+        name: flags.NumberList().convert(text, parameter, context)
+        for name, text in flags.name_values(context, parameter, items).items()
+    }
+    return {name: values[0] if len(values) == 1 else values for name, values in lists.items()}
+
+
+def use_flag(what: str) -> Callable[[flags.Command], flags.Command]:
+    return click.option(
+        "--use",
+        multiple=True,
+        metavar="NAME[:FIRST-LAST]",
+        help=f"Only these {what}, in these years. The catch stays whole.",
+    )
+
+
+regulations_flag = click.option(
+    "--regulations", metavar="FILE", help="A dated table of size limits, bag limits and the like."
+)
+about_flag = click.option(
+    "--about",
+    multiple=True,
+    metavar="TOPIC=TEXT",
+    callback=flags.name_values,
+    help="For the record: the stock's boundary, what catch includes, what a source covers.",
+)
+decimal_flag = click.option(
+    "--decimal", metavar="point|comma", help="The decimal mark, where it is ambiguous."
+)
+recruitment_sd_flag = click.option(
+    "--recruitment-sd", default=0.6, show_default=True, help="Of the log of recruitment."
+)
+
+advice_flags = flags.together(
+    click.option(
+        "--msst", type=float, help="Overfished below this share of Bmsy; max(0.5, 1 - M) if absent."
+    ),
+    click.option("--optimum", default=0.75, show_default=True, help="Target F over MFMT."),
+    click.option(
+        "--rebuild-probability",
+        default=0.5,
+        show_default=True,
+        help="The chance of B >= Bmsy that counts as rebuilt.",
+    ),
+    click.option(
+        "--rebuild-years", default=10.0, show_default=True, help="Allowed to a stock that can."
+    ),
+    click.option(
+        "--p-star",
+        type=flags.NumberList(),
+        default="0.1,0.25,0.4",
+        show_default=True,
+        help="Chances of overfishing to give next year's catch for.",
+    ),
+    click.option("--implementation-cv", default=0.0, help="Error in meeting a catch target."),
+    click.option(
+        "--project", multiple=True, metavar="f=F|catch=C", help="Also project this policy."
+    ),
+    click.option("--years", default=20, show_default=True, help="Years to project."),
+    click.option("--draws", default=1000, show_default=True, help="0 gives the best fit alone."),
+    flags.seed_flag,
+)
+
+output_flags = flags.together(
+    click.option("--table", metavar="NAME", help="Print this table in place of the summary."),
+    flags.out_flag,
+    flags.format_flag,
+)
+
+
+def show_table(result: CatchEffortResult, table: str | None, form: str) -> None:
+    """Prints the summary or another table. The exit status is the summary's either way."""
+    from lengthwise.api.results import Result
+
+    found = result._findings
+    if table in (None, "summary") or (table not in result.tables and not result._answered()):
+        if form != "table" and found.refusal:
+            warn(found.refusal)
+        show(result, form)
+        return
+    chosen = Result(result.table(str(table)))
+    for text in filter(None, dict.fromkeys([found.refusal, *found.cautions])):
+        warn(text)
+    show(chosen, form)
+    if not result._answered():
+        click.get_current_context().exit(3)

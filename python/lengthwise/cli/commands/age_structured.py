@@ -1,0 +1,44 @@
+from typing import Any
+
+import click
+
+from lengthwise.cli import catch_effort, flags
+
+
+@click.command("age-structured")
+@click.argument("data", metavar="FILE")
+@flags.life_history_flag
+@click.option(
+    "--selectivity",
+    multiple=True,
+    metavar="NAME=AGE|SHARES",
+    callback=catch_effort.name_numbers,
+    help="Of a fleet or source: a knife-edge age, or shares from age 1, as in 0.2,1,0.5.",
+)
+@click.option("--steepness", default=1.0, show_default=True, help="Of Beverton-Holt recruitment.")
+@catch_effort.recruitment_sd_flag
+@click.option(
+    "--spawners",
+    type=click.Choice(["mature", "female"]),
+    default="mature",
+    show_default=True,
+    help="The fish that count as spawning biomass.",
+)
+@catch_effort.use_flag("sources")
+@click.option(
+    "--smooth", default=3, show_default=True, help="Years averaged in the table length_mortality."
+)
+@catch_effort.advice_flags
+@catch_effort.regulations_flag
+@catch_effort.about_flag
+@flags.life_table_flags
+@catch_effort.output_flags
+def command(table: str | None, form: str, **arguments: Any) -> None:
+    """Whether catch, indices and mean length tell one story.
+
+    FILE has year; catch, or catch_FLEET for each fleet; and columns whose names start with cpue,
+    index or mean_length.
+    """
+    from lengthwise.api.age_structured import age_structured
+
+    catch_effort.show_table(age_structured(**arguments), table, form)
