@@ -10,8 +10,8 @@ from __future__ import annotations
 
 import argparse
 import math
-import time
-from collections.abc import Callable
+
+from timing import best_seconds, print_ratios  # isort: skip
 
 import numpy as np
 from scipy.optimize import brentq, least_squares
@@ -88,25 +88,23 @@ def simulated(shape: int) -> ProductionModel:
     return ProductionModel.of(series, shape=shape, threads=1)
 
 
-def timed(job: Callable[[], Floats], repeats: int) -> tuple[float, Floats]:
-    best = math.inf
-    for _ in range(repeats):
-        start = time.process_time()
-        result = job()
-        best = min(best, time.process_time() - start)
-    return best, result
-
-
 def compare(name: str, shape: int, refits: int, plain_refits: int) -> None:
     model = simulated(shape)
     best = fit_production(model).best
-    core, ours = timed(lambda: model.bootstrap(best, refits, seed=1), repeats=5)
-    plain, theirs = timed(lambda: plain_bootstrap(model, best, plain_refits), repeats=1)
-    plain *= refits / plain_refits
-    print(f"{name}: core {core * 1e3:.1f} ms, plain {plain:.1f} s, {plain / core:.0f} times")
-    for label, draws in (("core", ours), ("plain", theirs)):
-        low, high = np.quantile(draws[:, 0], [0.1, 0.9])
-        print(f"  80% interval of MSY, {label}: {low:.1f} to {high:.1f} ({len(draws)} refits)")
+    draws: dict[str, Floats] = {}
+
+    def core() -> None:
+        draws["core"] = model.bootstrap(best, refits, seed=1)
+
+    def plain() -> None:
+        draws["plain"] = plain_bootstrap(model, best, plain_refits)
+
+    seconds = best_seconds({"core": core}) | best_seconds({"plain": plain}, rounds=1)
+    seconds["plain"] *= refits / plain_refits
+    print_ratios(f"{name}, {refits:,} refits", seconds, "ms", 1e3)
+    for label, found in draws.items():
+        low, high = np.quantile(found[:, 0], [0.1, 0.9])
+        print(f"  80% interval of MSY, {label}: {low:.1f} to {high:.1f} ({len(found):,} refits)")
 
 
 def main() -> None:
