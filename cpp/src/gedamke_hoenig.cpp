@@ -14,11 +14,11 @@ namespace {
 struct Effort {
   double grid_tolerance;
   int grid_evaluations;
-  std::size_t finalists;  // the sets of change points that are then freed
+  std::size_t finalists;  // the sets that are then freed, for each change point
   double tolerance;
   int evaluations;
 };
-constexpr Effort kSearchEffort{1e-5, 40, 32, 1e-13, 1000};
+constexpr Effort kSearchEffort{1e-5, 40, 16, 1e-13, 1000};
 constexpr Effort kRefitEffort{1e-2, 6, 3, 1e-5, 200};
 
 // A set whose sum of squares is d^2 sigma^2 above the best needs noise of about d / 2 standard
@@ -68,9 +68,11 @@ void check(const MortalitySteps& steps) {
 struct Stages {
   Stages(const SeriesDesign& design, std::size_t breaks, const Effort& effort)
       : free{breaks, break_range(design.year), true, effort.tolerance, effort.evaluations},
-        fixed{breaks, free.range, false, effort.grid_tolerance, effort.grid_evaluations} {}
+        fixed{breaks, free.range, false, effort.grid_tolerance, effort.grid_evaluations},
+        finalists(std::max<std::size_t>(1, effort.finalists * breaks)) {}
 
   DescentRules free, fixed;
+  std::size_t finalists;
 };
 
 // Adds every way of placing the change points from the `placed`-th on, none before `earliest`.
@@ -135,11 +137,11 @@ std::vector<StepJob> refit_jobs(std::span<const ScaledSeries> series, const Step
 // The finalists of each series, converged: the same number for each, one series after another.
 std::vector<StepJob> refit(StepFitter& fitter, const Stages& stages, std::vector<StepJob> jobs,
                            std::size_t starts) {
-  if (starts > kRefitEffort.finalists) {
+  if (starts > stages.finalists) {
     fitter.descend(stages.fixed, jobs);
     std::vector<StepJob> finalists;
     for (std::size_t first = 0; first < jobs.size(); first += starts) {
-      append_best({jobs.data() + first, starts}, kRefitEffort.finalists, finalists);
+      append_best({jobs.data() + first, starts}, stages.finalists, finalists);
     }
     jobs = std::move(finalists);
   }
@@ -209,7 +211,7 @@ StepSearch search_steps(const ExploitedPhase& phase, const SeriesDesign& design,
   });
 
   std::vector<StepJob> finalists;
-  append_best(grid, kSearchEffort.finalists, finalists);
+  append_best(grid, stages.finalists, finalists);
   StepFitter fitter(design, execution);
   fitter.descend(stages.free, finalists);
   const StepJob& best = best_of(finalists);

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _TOUCHING = 1e-4  # years
 _VAGUE = math.log(2) / 1.96  # the standard error of ln Z that leaves it unsure by a factor of 2
-_RIVAL_SHARE, _RIVAL_RATIO = 0.25, 1.5
+_RIVAL_SHARE, _SLIGHT_SHARE, _RIVAL_RATIO = 0.25, 0.1, 1.5
 _UNSEEN_YEARS = 2
 _EXTRA_SCATTER = 2.0
 _COARSE = 0.25  # half a class over (mean - Lc)
@@ -76,14 +76,13 @@ class Review:
         if not fit.log_z_se[regime] <= _VAGUE:
             text = f"The series does not fix this year's Z within a factor of 2. {_FEWER}"
             return Check(name, "caution", text)
-        for other, share in zip(self.models.fits, self.models.shares, strict=True):
-            rival = other.z[_regime(other, year)]
-            if share >= _RIVAL_SHARE and max(rival / z, z / rival) > _RIVAL_RATIO:
-                text = (
-                    f"With breaks={other.breaks} the fit is about as good and Z is {rival:.3g}, "
-                    f"not {z:.3g}. The risk allows for both: rely on it, not on the point estimate."
-                )
-                return Check(name, "caution", text)
+        if rival := self._rival(year):
+            text = (
+                f"With breaks={rival.breaks} the fit is about as good and Z is "
+                f"{rival.z[_regime(rival, year)]:.3g}, not {z:.3g}. The risk weighs both: rely on "
+                "it, not on the point estimate."
+            )
+            return Check(name, "caution", text)
         for earliest, latest in fit.change_intervals:
             if earliest < year <= latest:
                 text = (
@@ -92,6 +91,19 @@ class Review:
                 )
                 return Check(name, "caution", text)
         return Check(name, "ok", "The series tells this year's Z from those before and after.")
+
+    def _rival(self, year: float) -> Fit | None:
+        """A fit with many of the draws, and a Z far from the chosen one."""
+        shares = dict(zip(self.models.fits, self.models.shares, strict=True))
+        z = self.fit.z[_regime(self.fit, year)]
+        for other, share in shares.items():
+            regime = _regime(other, year)
+            far = math.log(_RIVAL_RATIO)
+            if shares[self.fit] < _SLIGHT_SHARE:  # the draws may then miss the point estimate
+                far = min(far, 1.645 * other.log_z_se[regime])
+            if share >= _RIVAL_SHARE and abs(math.log(other.z[regime] / z)) > far:
+                return other
+        return None
 
 
 def _regime(fit: Fit, year: float) -> int:

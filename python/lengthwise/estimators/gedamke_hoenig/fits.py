@@ -28,7 +28,7 @@ class Steps:
 
     @cached_property
     def breaks(self) -> FloatArray:
-        return np.isfinite(self.change).sum(axis=1, dtype=float)
+        return np.asarray(np.isfinite(self.change).sum(axis=1), float)
 
     def in_force(self, year: float) -> tuple[FloatArray, FloatArray]:
         """Z at that instant, and the change point at which it began; NaN for the first Z."""
@@ -77,11 +77,15 @@ class Fit:
 
     @property
     def bic(self) -> float:
-        """Less a constant, and with sigma held at or above the sampling error."""
+        """Less a constant, and with sigma held at or above the sampling error.
+
+        A change costs 3 ln(years), not 2: its date is picked from all the years, which gives
+        noise that many chances to mimic one (Zhang and Siegmund 2007).
+        """
         years = len(self.series.year)
         variance = max(self.sigma, self.series.sampling_sigma) ** 2
         deviance = years * math.log(variance) + self.sum_of_squares / variance
-        return deviance + self.parameters * math.log(years)
+        return deviance + 3 * self.breaks * math.log(years)
 
     @cached_property
     def log_z_se(self) -> FloatArray:

@@ -162,7 +162,7 @@ def _require_a_series(year: FloatArray, left_out: Mapping[str, str], breaks: int
 
 
 def _weights(means: Sequence[MeanLength], kind: str, checks: list[Check]) -> FloatArray:
-    offered = {
+    offered: dict[str, list[float]] = {
         "n": [each.n or 0 for each in means],
         "se": [1 / each.se**2 if each.se else 0 for each in means],
         "equal": [1] * len(means),
