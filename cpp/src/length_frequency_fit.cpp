@@ -161,9 +161,10 @@ class Fitter {
 
   Point evaluate(std::vector<double> x) {
     if (should_stop_ && should_stop_()) throw Interrupted();
-    ++evaluations_;
-    const std::span<const double> terms =
-        model_.evaluate(x.data(), {x[years_], model_.exp(x.back())});
+    const Logistic selectivity{x[years_], model_.exp(x.back())};
+    const std::span<const double> terms = evaluations_++ == 0
+                                              ? model_.evaluate_start(x.data(), selectivity)
+                                              : model_.evaluate(x.data(), selectivity);
     Point point{std::move(x)};
     point.gradient.resize(years_ + 2);
     point.diagonal.resize(years_ + 2);

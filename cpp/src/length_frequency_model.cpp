@@ -76,6 +76,7 @@ CatchModel::CatchModel(const Stock& stock, const Sampling& sampling, const Execu
 void CatchModel::choose(std::size_t draw) {
   const Life next = life_of(stock_, draw);
   const bool same_growth = next.linf == life_.linf && next.k == life_.k && next.t0 == life_.t0;
+  if (!same_growth || next.m != life_.m) remembered_at_.clear();
   life_ = next;
   if (same_growth && !reached_.empty()) return;
   grow_(life_, edges_.data(), classes(), mean_length_.data(), arrivals_.data());
@@ -124,10 +125,20 @@ std::span<const double> CatchModel::evaluate(const double* f, Logistic selectivi
       const double share = terms[0] * scale;
       terms[0] = std::max(share, kLeastShare);
       for (std::size_t t = 1; t < kTerms; ++t) terms[t] = (terms[t] - share * total[t]) * scale;
-      terms[1] *= life_.step;  // the kernel's F is per step
     }
   }
   return terms_;
+}
+
+std::span<const double> CatchModel::evaluate_start(const double* f, Logistic selectivity) {
+  std::vector<double> at(f, f + years());
+  at.insert(at.end(), {selectivity.l50, selectivity.scale});
+  if (at != remembered_at_) {
+    evaluate(f, selectivity);
+    remembered_ = terms_;
+    remembered_at_ = std::move(at);
+  }
+  return remembered_;
 }
 
 void CatchModel::log(std::span<const double> x, std::span<double> out) const {

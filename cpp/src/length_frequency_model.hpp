@@ -20,6 +20,8 @@ class CatchModel {
 
   // years x classes x kTerms: each class's share of the catch, then its derivatives.
   std::span<const double> evaluate(const double* f, Logistic selectivity);
+  // The same, but free when the last start was here too, as for draws that differ only in fish.
+  std::span<const double> evaluate_start(const double* f, Logistic selectivity);
 
   // The kernels' functions, whose bits do not depend on the C library.
   void log(std::span<const double> x, std::span<double> out) const;
@@ -41,7 +43,7 @@ class CatchModel {
   std::vector<std::size_t> steps_fished_;
   std::size_t ages_kept_;
   Scratch scratch_;
-  std::vector<double> mean_length_, arrivals_, terms_;
+  std::vector<double> mean_length_, arrivals_, terms_, remembered_, remembered_at_;
   std::vector<Departure> departures_;
   std::vector<std::uint32_t> departed_;
   std::vector<char> reached_;

@@ -1,6 +1,5 @@
 // The per-recruit sums of the length-frequency model, a Pack of growth groups at a time.
-#include "kernels/length_frequency.hpp"
-#include "simd/maths.hpp"
+#include "kernels/length_frequency_lanes.hpp"
 
 namespace lengthwise::length_frequency {
 using namespace LENGTHWISE_ISA;
@@ -11,23 +10,19 @@ struct Cell {
   Pack length, weight, spawning, selectivity;
 };
 
-LENGTHWISE_INLINE Pack share_at(const Logistic& ogive, const Pack& length) {
-  if (ogive.scale == 0.0) return select(length >= ogive.l50, 1.0, 0.0);
-  return 1.0 / (1.0 + exp_bounded((ogive.l50 - length) * (1.0 / ogive.scale)));
-}
-
 // Lays out the scratch memory as `cell_scratch` counts it.
 class Cells {
  public:
   Cells(const Life& life, const Biology& biology, void* scratch)
       : life_(life),
         biology_(biology),
+        maturity_(biology.maturity, life),
+        selectivity_(biology.selectivity, life),
         cells_(static_cast<Cell*>(scratch)),
         length_(reinterpret_cast<double*>(cells_ + life.ages)),
         weight_(length_ + life.ages) {
     for (std::size_t age = 0; age < life.ages; age += kLanes) {
-      const Pack grown = -expm1(-life.k * (count_from(age) * life.step - life.t0));
-      const Pack length = life.linf * max(grown, 0.0);
+      const Pack length = mean_length_from(life, age);
       store(length, length_, age, life.ages);
       store(pow_positive(length, biology.weight_power), weight_, age, life.ages);
     }
@@ -36,8 +31,7 @@ class Cells {
   [[nodiscard]] LENGTHWISE_INLINE Cell at(std::size_t first_group, std::size_t age) const {
     const Pack length = load(life_.size + first_group) * length_[age];
     const Pack weight = load(biology_.weight + first_group) * weight_[age];
-    return {length, weight, weight * share_at(biology_.maturity, length),
-            share_at(biology_.selectivity, length)};
+    return {length, weight, weight * maturity_.at(length), selectivity_.at(length)};
   }
 
   [[nodiscard]] const Cell* tabulate(std::size_t first_group) const {
@@ -50,6 +44,7 @@ class Cells {
  private:
   const Life& life_;
   const Biology& biology_;
+  LogisticLanes maturity_, selectivity_;
   Cell* cells_;
   double* length_;
   double* weight_;
@@ -58,17 +53,19 @@ class Cells {
 constexpr std::size_t kTotals = 6;
 
 // Writes one Pack of each of the kTotals rows at `to`, in the order of Totals.
-template <bool wants_catch>
-void follow(const Life& life, const Cell* cells, double f, const SizeLimit& limit, double* to) {
+template <Mortality mortality, bool wants_catch, class CellAt>
+void follow(const Life& life, CellAt cell_at, double f, const SizeLimit& limit, double* to) {
+  const double m_a_step = life.m * life.step;
+  const double f_a_step = f * life.step;
   const bool at_end = life.census == Census::end;
   const bool limited = limit.lc > 0.0 || limit.lc_max < HUGE_VAL;
   double natural[kLanes];
-  store(survival(life.m, life.step).share, natural);
+  store(fate<mortality>(m_a_step).survives, natural);
   double unfished = at_end ? natural[0] : 1.0;
   Pack alive = 1.0;
   Pack sum[kTotals] = {0.0, 0.0, 0.0, 0.0, 0.0, 0.0};
   for (std::size_t age = 0; age < life.ages; ++age) {
-    const Cell& cell = cells[age];
+    const Cell& cell = cell_at(age);
     Pack landed = cell.selectivity;
     Pack killed = landed;
     if (limited) {
@@ -76,13 +73,13 @@ void follow(const Life& life, const Cell* cells, double f, const SizeLimit& limi
       killed = select(legal, landed, landed * limit.release_mortality);
       landed = select(legal, landed, 0.0);
     }
-    const Survival step = survival(life.m + f * killed, life.step);
-    const Pack survivors = alive * step.share;
+    const Fate step = fate<mortality>(m_a_step + f_a_step * killed);
+    const Pack survivors = alive * step.survives;
     const Pack counted = at_end ? survivors : alive;
     sum[0] += unfished * cell.spawning;
     sum[1] += counted * cell.spawning;
     if constexpr (wants_catch) {
-      const Pack exposure = landed * step.fish_years;
+      const Pack exposure = landed * step.mean_alive;
       const Pack caught = counted * exposure;
       sum[2] += alive * exposure * cell.weight;
       sum[3] += caught;
@@ -90,9 +87,21 @@ void follow(const Life& life, const Cell* cells, double f, const SizeLimit& limi
       sum[5] += caught * cell.weight;
     }
     unfished *= natural[0];
-    alive = max(survivors, 1e-150);  // arithmetic near underflow is very slow
+    alive = age % 8 == 0 ? max(survivors, kFewest) : survivors;
   }
   for (std::size_t total = 0; total < kTotals; ++total) store(sum[total], to + total * kRow);
+}
+
+template <bool wants_catch, class CellAt>
+void follow(const Life& life, CellAt cell_at, double f, const SizeLimit& limit, double* to) {
+  const Mortality mortality = mortality_up_to((life.m + (f < 0.0 ? -f : f)) * life.step);
+  if (mortality == Mortality::light) {
+    follow<Mortality::light, wants_catch>(life, cell_at, f, limit, to);
+  } else if (mortality == Mortality::moderate) {
+    follow<Mortality::moderate, wants_catch>(life, cell_at, f, limit, to);
+  } else {
+    follow<Mortality::heavy, wants_catch>(life, cell_at, f, limit, to);
+  }
 }
 
 }  // namespace
@@ -103,10 +112,16 @@ void totals_kernel<kIsa>(const Life& life, const Biology& biology, double f,
                          Totals* out) {
   const Cells cells(life, biology, scratch);
   for (std::size_t g = 0; g < kRow; g += kLanes) {
-    const Cell* const table = cells.tabulate(g);
+    if (!wants_catch && limits.size() == 1) {  // the usual case, in which no cell is used twice
+      const auto made = [&](std::size_t age) { return cells.at(g, age); };
+      follow<false>(life, made, f, limits[0], cells.spare() + g);
+      continue;
+    }
+    const auto stored = [table = cells.tabulate(g)](std::size_t age) -> const Cell& {
+      return table[age];
+    };
     for (std::size_t i = 0; i < limits.size(); ++i) {
-      double* const to = cells.spare() + i * kTotals * kRow + g;
-      (wants_catch ? follow<true> : follow<false>)(life, table, f, limits[i], to);
+      follow<true>(life, stored, f, limits[i], cells.spare() + i * kTotals * kRow + g);
     }
   }
   for (std::size_t i = 0; i < limits.size(); ++i) {
@@ -115,9 +130,9 @@ void totals_kernel<kIsa>(const Life& life, const Biology& biology, double f,
       for (std::size_t g = 0; g < kGroups; ++g) {
         sum += cells.spare()[(i * kTotals + total) * kRow + g];
       }
-      return sum / kGroups;
+      return sum * life.step / kGroups;
     };
-    out[i] = {mean(0) * life.step, mean(1) * life.step, mean(2), mean(3), mean(4), mean(5)};
+    out[i] = {mean(0), mean(1), mean(2), mean(3), mean(4), mean(5)};
   }
 }
 
