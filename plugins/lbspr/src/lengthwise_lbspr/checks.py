@@ -9,7 +9,7 @@ import numpy as np
 
 import lengthwise as lw
 from lengthwise_lbspr.fit import LEAST_F_OVER_M, MOST_F_OVER_M, Fit, Period, Refits
-from lengthwise_lbspr.likelihood import LOG_SPREAD, LOG_Z_OVER_M, SEL50
+from lengthwise_lbspr.likelihood import SPREAD, LOG_Z_OVER_M, SEL50
 
 _FEWEST_CLASSES = 5  # three parameters and the total leave one to spare
 _HIGH_F_OVER_M, _HIGH_SEL50 = 5.0, 0.85
@@ -79,7 +79,7 @@ def _bounds(fit: Fit) -> lw.Check:
     if at_low[SEL50]:
         text = "sel50 is at its bound of 0: the lengths show no rise in selectivity. Try lbar."
         return lw.Check(name, "caution", text)
-    if fit.theta[LOG_SPREAD] < math.log(_SHARP):
+    if fit.theta[SPREAD] < _SHARP:
         text = (
             "Selectivity rises within half a length class, so sel50 and sel95 are not identified. "
             "That is usual under a size limit; compare with lbar, which assumes a knife edge."
@@ -96,7 +96,7 @@ def _identifiability(fit: Fit) -> lw.Check:
     if errors[LOG_Z_OVER_M] > _VAGUE:
         text = f"These lengths do not fix total mortality within a factor of 2. {cure}"
         return lw.Check(name, "caution", text)
-    if errors[LOG_SPREAD] > 1 and fit.theta[LOG_SPREAD] >= math.log(_SHARP):
+    if errors[SPREAD] > fit.theta[SPREAD] >= _SHARP:
         return lw.Check(name, "caution", f"These lengths hardly fix the selectivity. {cure}")
     text = f"Given the life history, total mortality has an error of {errors[LOG_Z_OVER_M]:.0%}."
     return lw.Check(name, "ok", text)

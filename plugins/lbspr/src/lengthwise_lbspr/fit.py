@@ -12,14 +12,16 @@ import numpy as np
 import lengthwise as lw
 from lengthwise_lbspr import classes as layout
 from lengthwise_lbspr.classes import Classes, Floats, rows
-from lengthwise_lbspr.likelihood import LOG_SPREAD, LOG_Z_OVER_M, SEL50, Likelihood
+from lengthwise_lbspr.likelihood import SPREAD, LOG_Z_OVER_M, SEL50, Likelihood
 from lengthwise_lbspr.model import LbsprModel
 from lengthwise_lbspr.scoring import Minima, minimise
 
 LEAST_F_OVER_M, MOST_F_OVER_M = -0.9, 50.0
-_SHARPEST = 0.1  # SL95 - SL50 in class widths; no class can tell anything sharper apart
+# SL95 - SL50 in class widths. The classes cannot tell sharper curves apart, and on the plateau that
+# those make a fit would stall. The R package has no such bound.
+_SHARPEST, _SHARPEST_COMPAT = 0.25, 0.1
 _FINEST, _MERGED = 100, 50  # classes up to Linf
-_POINT_GAIN = 1e-13  # for each fish
+_POINT_GAIN = 1e-11  # for each fish
 _DRAW_GAIN = 1e-4  # for all of them: about a hundredth of a standard error
 _FIRST = np.zeros(1, np.intp)
 
@@ -93,17 +95,19 @@ class Period:
         """A negative F is allowed, as for mean length, so that fish too large for the life history
         show as such and not as an unfished stock."""
         reach = self.reach / self.width
-        least = 0.0 if self.compat else math.log1p(LEAST_F_OVER_M)
-        low = [0.0, math.log(_SHARPEST), least]
-        return np.array(low), np.array([reach, math.log(max(reach, 1)), math.log1p(MOST_F_OVER_M)])
+        low = [0.0, _SHARPEST, math.log1p(LEAST_F_OVER_M)]
+        if self.compat:
+            low = [0.0, _SHARPEST_COMPAT, 0.0]
+        return np.array(low), np.array([reach, max(reach, 1), math.log1p(MOST_F_OVER_M)])
 
     def minimise(self, likelihood: Likelihood, start: Floats, gain: float) -> Minima:
-        longest = np.array([0.1 * self.reach / self.width, 1.0, 1.0])
+        tenth = 0.1 * self.reach / self.width
+        longest = np.array([tenth, tenth, 1.0])
         return minimise(likelihood, start, *self.bounds, longest, gain)
 
     def model(self, classes: Classes, life: lw.LifeDraws, theta: Floats) -> LbsprModel:
         sel50 = theta[:, SEL50] * self.width
-        sel95 = sel50 + np.exp(theta[:, LOG_SPREAD]) * self.width
+        sel95 = sel50 + theta[:, SPREAD] * self.width
         return LbsprModel(life, sel50, sel95, classes, self.compat)
 
 
@@ -138,11 +142,11 @@ def fit(period: Period) -> Fit:
     cumulative = np.append(0.0, np.cumsum(data.counts)) / data.counts.sum()
     first, *lengths = np.interp([0.01, 0.1, 0.35, 0.7], cumulative, data.edges / period.width)
     starts = [
-        (length, math.log(max(length - first, 1.0)), math.log1p(f_over_m))
+        (length, max(length - first, 1.0), math.log1p(f_over_m))
         for length, f_over_m in zip(lengths, (0.3, 1.5, 5.0), strict=True)
     ]
     found = period.minimise(likelihood, np.array(starts), _POINT_GAIN)
-    best = int(np.argmin(found.value - 1e-10 * found.converged))
+    best = int(np.argmin(found.value - 1e-8 * found.converged))
     theta = found.theta[best : best + 1]
     return Fit(
         period,
@@ -163,7 +167,7 @@ def refit(
     classes = period.classes(life)
     whole = period.likelihood(classes, life, counts)
     start = point.theta.copy()
-    start[LOG_SPREAD] = max(start[LOG_SPREAD], 0.0)  # a knife edge has no slope to leave by
+    start[SPREAD] = max(start[SPREAD], 0.5)  # a knife edge has no slope to leave by
     theta, converged = np.empty((draws, 3)), np.empty(draws, bool)
     for index in whole.classes.batches(draws):
         progress(index.start / draws)

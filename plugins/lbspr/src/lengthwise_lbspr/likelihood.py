@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from lengthwise_lbspr.classes import LN_19, Classes, Floats, leaving, logistic, rows, survivors
 
-SEL50, LOG_SPREAD, LOG_Z_OVER_M = range(3)
-"""The parameters: SL50, ln(SL95 - SL50) and ln(1 + F/M), with lengths in class widths."""
+SEL50, SPREAD, LOG_Z_OVER_M = range(3)
+"""The parameters: SL50, SL95 - SL50 and ln(1 + F/M), with lengths in class widths."""
 
 # Added to every share, so that a fish longer than the model allows cannot make the misfit infinite.
 FLOOR = 1e-6
@@ -83,11 +83,11 @@ class Likelihood:
 
 
 def _selectivity(length: Floats, theta: Floats) -> tuple[Floats, Floats]:
-    sel50, spread = theta[:, SEL50, None], np.exp(theta[:, LOG_SPREAD, None])
+    sel50, spread = theta[:, SEL50, None], theta[:, SPREAD, None]
     share = logistic(length, sel50, spread)
     slopes = np.zeros((len(theta), 3, len(length)))
     slopes[:, SEL50] = share * (share - 1) * (LN_19 / spread)
-    slopes[:, LOG_SPREAD] = slopes[:, SEL50] * (length - sel50)
+    slopes[:, SPREAD] = slopes[:, SEL50] * (length - sel50) / spread
     return share, slopes
 
 
