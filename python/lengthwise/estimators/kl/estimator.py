@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
 
 from lengthwise.errors import NotAssessableError
-from lengthwise.estimators.kl import checks
+from lengthwise.estimators.kl import checks, diagnostics
 from lengthwise.estimators.kl.bootstrap import Refits, refit
+from lengthwise.estimators.kl.figures import figures
 from lengthwise.estimators.kl.model import DEFAULT_LENGTH_CV
 from lengthwise.estimators.kl.series import Series, Year, gather
-from lengthwise.protocols.estimators import Estimate, Estimator, Option, Task
+from lengthwise.protocols.estimators import Estimate, Estimator, Figure, Option, Task
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from lengthwise.data import Sample
 
 _NOT_CONVERGED = (
@@ -59,6 +62,29 @@ class Kl(Estimator):
         fitted = _estimates(task, series) if series else iter(())
         for sample in task.samples:
             yield Estimate.refused(refusals[sample]) if sample in refusals else next(fitted)
+
+    def figures(self, task: Task, estimates: Sequence[Estimate]) -> Iterator[Figure]:
+        if years := _fitted(estimates):
+            yield from figures(years, task.life.unit)
+
+    def tables(self, task: Task, estimates: Sequence[Estimate]) -> dict[str, DataFrame]:
+        import pandas as pd
+
+        if not (years := _fitted(estimates)):
+            return {}
+        chosen = task.options["selectivity"], task.options["fishing_start"]
+        rows = {
+            "aic": diagnostics.approaches(years[0].series, *chosen),
+            "sensitivity": diagnostics.sensitivity(years),
+            "identifiability": diagnostics.identifiability(years),
+            "fit": diagnostics.classes(years),
+            "surface": diagnostics.surface_rows(years[-1]),
+        }
+        return {name: pd.DataFrame(list(each)) for name, each in rows.items()}
+
+
+def _fitted(estimates: Sequence[Estimate]) -> list[Year]:
+    return [estimate.details for estimate in estimates if estimate.details is not None]
 
 
 def _estimates(task: Task, series: Series) -> Iterator[Estimate]:

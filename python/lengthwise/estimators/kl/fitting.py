@@ -33,9 +33,9 @@ class Problem:
     def only(self, years: list[int]) -> Problem:
         return replace(self, counts=self.counts[years], steps_fished=self.steps_fished[years])
 
-    def solve(self) -> Fit:
-        """The best of three starts."""
-        parameters, converged = self.solve_each(self.population, self.counts[None])
+    def solve(self, start: FloatArray | None = None) -> Fit:
+        """From `start`, or else the best of three starts."""
+        parameters, converged = self.solve_each(self.population, self.counts[None], start)
         return Fit(self, parameters[0], bool(converged[0]))
 
     def solve_each(
@@ -137,7 +137,7 @@ class Fit:
         """Each year's share of the objective."""
         return self.problem.divergence(slice(None), self._prediction[0])
 
-    @property
+    @cached_property
     def residuals(self) -> FloatArray:
         """Deviance residuals, which unlike Pearson's stay finite in nearly empty classes."""
         counts, expected = self.problem.fitted_counts, self.expected

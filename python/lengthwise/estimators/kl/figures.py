@@ -1,0 +1,178 @@
+"""The figures of `kl`. They draw on the axes they are given, and import no matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lengthwise.estimators.kl import diagnostics
+from lengthwise.estimators.kl.model import LN_19
+from lengthwise.estimators.kl.series import Year
+from lengthwise.protocols.estimators import Figure
+from lengthwise.protocols.models import FloatArray
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BLUE, _ORANGE, _INK, _GREY, _PALE = "#0072b2", "#e69f00", "#1c2733", "#6b7785", "#b9c3cd"
+_PERIODS_A_FIGURE = 8
+_MOST_TICKS = 9
+
+
+def figures(years: Sequence[Year], unit: str | None) -> Iterator[Figure]:
+    suffix, last = f" ({unit})" if unit else "", years[-1]
+    pages = np.array_split(range(len(years)), -(-len(years) // _PERIODS_A_FIGURE))
+    for number, page in enumerate(pages, 1):
+        some = [years[i] for i in page]
+        span = " to ".join(dict.fromkeys(year.sample.period for year in (some[0], some[-1])))
+        yield Figure(
+            f"fit-{number}" if len(pages) > 1 else "fit",
+            f"Lengths and their fit, {span}",
+            partial(_fit, some, suffix),
+            "Bars are the fish measured and lines the model. Each period has its own scale.",
+        )
+    yield Figure(
+        "residuals",
+        "Residuals of the fit",
+        partial(_residuals, years, suffix),
+        "Deviance residuals; chance seldom gives more than 2. A streak that climbs from year to "
+        "year is a strong or weak year class. A level band is a fault of growth or selectivity.",
+    )
+    yield Figure(
+        "selectivity",
+        "Fitted selectivity, and maturity",
+        partial(_selectivity, years, suffix),
+        "Selectivity to the left of maturity means that fish are caught before they can spawn.",
+    )
+    for against in ("sel50", "sel95"):
+        yield Figure(
+            f"surface-{against}",
+            f"Likelihood of F and {against}, {last.sample.period}",
+            partial(_surface, last, against, suffix),
+            "The rise in deviance (twice the divergence) from the best fit, with the other "
+            "parameters held. A long, slanting valley means that the two trade off.",
+        )
+    yield Figure(
+        "sensitivity",
+        f"Sensitivity of SPR to the life history, {last.sample.period}",
+        partial(_sensitivity, last),
+        "Each parameter is changed by 10% either way and the model refitted. The bar is the larger "
+        "effect, signed as for a rise.",
+    )
+
+
+def _classes(years: Sequence[Year]) -> tuple[slice, FloatArray]:
+    """Those to show, and all their edges."""
+    lower = years[0].fit.problem.edges
+    first, stop = diagnostics.shown_classes(years)
+    return slice(first, stop), np.append(lower, 2 * lower[-1] - lower[-2])[first : stop + 1]
+
+
+def _name_periods(axes: Axes, years: Sequence[Year]) -> None:
+    places = range(0, len(years), -(-len(years) // _MOST_TICKS))
+    labels = [years[i].sample.period for i in places]
+    axes.set_xticks(places, labels, parse_math=False)
+
+
+def _fit(years: Sequence[Year], suffix: str, axes: Axes) -> None:
+    shown, edges = _classes(years)
+    mids = (edges[:-1] + edges[1:]) / 2
+    pairs = [
+        (year.fit.problem.fitted_counts[year.row, shown], year.fit.expected[year.row, shown])
+        for year in years
+    ]
+    if len(years) == 1:
+        axes.stairs(pairs[0][0], edges, fill=True, color=_PALE)
+        axes.plot(mids, pairs[0][1], color=_BLUE)
+        axes.set(xlabel=f"Length{suffix}", ylabel="Fish")
+        return
+    for place, (counts, expected) in enumerate(pairs):
+        scale = 0.9 / max(counts.max(), expected.max())
+        axes.stairs(
+            place + scale * counts,
+            edges,
+            orientation="horizontal",
+            baseline=place,
+            fill=True,
+            color=_PALE,
+        )
+        axes.plot(place + scale * expected, mids, color=_BLUE, linewidth=1.2)
+    _name_periods(axes, years)
+    axes.set(ylabel=f"Length{suffix}", xlim=(-0.1, len(years)))
+
+
+def _residuals(years: Sequence[Year], suffix: str, axes: Axes) -> None:
+    shown, edges = _classes(years)
+    residuals = np.array([year.fit.residuals[year.row, shown] for year in years])
+    if len(years) == 1:
+        colours = [_ORANGE if each > 0 else _BLUE for each in residuals[0]]
+        axes.bar(edges[:-1], residuals[0], np.diff(edges), align="edge", color=colours)
+        for level in (-2, 2):
+            axes.axhline(level, color=_GREY, linestyle=":", linewidth=1)
+        axes.set(xlabel=f"Length{suffix}", ylabel="Residual")
+        return
+    place, length = np.meshgrid(range(len(years)), (edges[:-1] + edges[1:]) / 2, indexing="ij")
+    largest = abs(residuals).max()
+    area = 70 * abs(residuals) / max(largest, 3.0)
+    for chosen, label, face, edge in (
+        (residuals > 0, "More fish than expected", _ORANGE, _ORANGE),
+        (residuals < 0, "Fewer", "none", _BLUE),
+    ):
+        axes.scatter(
+            place[chosen],
+            length[chosen],
+            area[chosen],
+            facecolors=face,
+            edgecolors=edge,
+            linewidths=0.6,
+            label=label,
+        )
+    _name_periods(axes, years)
+    axes.set(ylabel=f"Length{suffix}", xlabel=f"The largest residual is {largest:.1f}")
+    axes.set_xlim(-0.7, len(years) - 0.3)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False)
+
+
+def _logistic(length: FloatArray, l50: float, l95: float | None) -> FloatArray:
+    if l95 is None:
+        return np.asarray(length >= l50, float)
+    return np.asarray((1 + np.tanh(LN_19 * (length - l50) / (l95 - l50) / 2)) / 2)
+
+
+def _selectivity(years: Sequence[Year], suffix: str, axes: Axes) -> None:
+    *earlier, last = dict.fromkeys(year.fit for year in years)
+    population = last.problem.population
+    length = np.linspace(0, population.longest, 400)
+    for index, fit in enumerate(earlier):
+        label = None if index else "Earlier periods"
+        axes.plot(length, _logistic(length, fit.sel50, fit.sel95), color=_PALE, lw=1, label=label)
+    label = "Selectivity, last period" if earlier else "Selectivity"
+    axes.plot(length, _logistic(length, last.sel50, last.sel95), color=_BLUE, label=label)
+    lm95 = None if population.lm95 is None else float(population.lm95)
+    mature = _logistic(length, float(population.lm), lm95)
+    axes.plot(length, mature, color=_ORANGE, linestyle="--", label="Maturity")
+    axes.set(xlabel=f"Length{suffix}", ylabel="Share")
+    axes.legend(loc="lower right", frameon=False)
+
+
+def _surface(year: Year, against: str, suffix: str, axes: Axes) -> None:
+    found = diagnostics.surface(year, against)
+    rise = 2 * (found.kl - year.fit.divergence.sum())
+    if levels := [each for each in (1, 4, 10, 30, 100, 300) if rise.min() < each < rise.max()]:
+        lines = axes.contour(found.f, found.lengths, rise, levels, colors=_BLUE, linewidths=1)
+        axes.clabel(lines, fmt="%g")
+    axes.plot(year.f, getattr(year.fit, against), "o", color=_INK, clip_on=False)
+    axes.set(xlim=found.f[[0, -1]], ylim=found.lengths[[0, -1]])
+    axes.set(xlabel="F (per year)", ylabel=f"{against}{suffix}")
+
+
+def _sensitivity(year: Year, axes: Axes) -> None:
+    (row,) = diagnostics.sensitivity([year])
+    names = sorted(diagnostics.PARAMETERS, key=lambda name: abs(np.nan_to_num(row[name])))
+    labels = [f"{name} (no fit)" if np.isnan(row[name]) else name for name in names]
+    axes.barh(labels, [np.nan_to_num(row[name]) / 10 for name in names], 0.6, color=_BLUE)
+    axes.axvline(0, color=_INK, linewidth=0.8)
+    axes.set_xlabel(f"Change in SPR from {row['spr']:.3g}")
