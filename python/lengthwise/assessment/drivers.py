@@ -1,0 +1,232 @@
+"""What drives the uncertainty in SPR, and so what is most worth measuring next.
+
+It reads the draws that a case already has, so it costs no refits and suits any estimator.
+docs/uncertainty.md gives the method.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import repeat
+from statistics import NormalDist
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lengthwise.assessment.cases import Case
+from lengthwise.assessment.checks import observed_mean
+from lengthwise.assessment.findings import Findings, Place
+from lengthwise.assessment.outcomes import KEY_COLUMNS
+from lengthwise.assessment.variance_shares import variance_shares
+from lengthwise.biology.life_draws import DRAWN, stress_errors
+from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.models import FloatArray
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+DRIVER_DRAWS = 4000
+"""Enough for shares within about two points."""
+
+MEASURES = {
+    **dict.fromkeys(("linf", "k", "t0"), "a growth study"),
+    "m": "an ageing study",
+    "lm": "a maturity study",
+    "fish": "more fish",
+    "trips": "more trips",
+}
+WORDS = {
+    "linf": "Linf",
+    "k": "k",
+    "t0": "t0",
+    "m": "M",
+    "lm": "maturity",
+    "fish": "sampling of fish",
+    "trips": "differences among trips",
+}
+COLUMNS = (
+    *KEY_COLUMNS,
+    *("driver", "share", "share_stressed", "measure", "interval_width", "interval_width_stressed"),
+    *("interval_width_measured", "measure_next"),
+)
+
+_FEWEST_DRAWS = 100
+_Z_95 = 1.6448536269514722
+_WORTH_NAMING = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """The uncertainty of one set of draws."""
+
+    shares: Mapping[str, float]
+    """Largest first."""
+    spr: FloatArray
+
+    def removable(self, measure: str) -> float:
+        """The share that `measure` works on. More trips bring more fish too."""
+        helped = (measure, "more fish") if measure == "more trips" else (measure,)
+        return sum(share for name, share in self.shares.items() if MEASURES[name] in helped)
+
+    def interval(self, measure: str = "") -> tuple[float, float]:
+        """The 90% interval; with a `measure`, after it has halved the errors that it works on."""
+        tail = NormalDist().cdf(-_Z_95 * math.sqrt(1 - 0.75 * self.removable(measure)))
+        low, high = np.quantile(self.spr, [tail, 1 - tail])
+        return float(low), float(high)
+
+    def width(self, measure: str = "") -> float:
+        low, high = self.interval(measure)
+        return high - low
+
+
+@dataclass(frozen=True)
+class Drivers:
+    stated: Split
+    stressed: Split | None
+    """With the assumed errors, where the user left some unstated."""
+    assumed: Mapping[str, float]
+
+    @property
+    def fullest(self) -> Split:
+        """Advice rests on it, since an error is no smaller for being unstated."""
+        return self.stressed or self.stated
+
+    @property
+    def ranked(self) -> list[str]:
+        return list(dict.fromkeys([*self.fullest.shares, *self.stated.shares]))
+
+    @property
+    def measure_next(self) -> str:
+        split = self.fullest
+        best = max((MEASURES[name] for name in split.shares), key=split.removable)
+        # More trips always help at least as much as more fish, but they cost more.
+        fish_will_do = best == "more trips" and split.shares["trips"] < split.shares["fish"]
+        return "more fish" if fish_will_do else best
+
+    @property
+    def text(self) -> str:
+        sentences = [f"The uncertainty in SPR comes mostly from {_leaders(self.stated)}."]
+        if stressed := self.stressed:
+            errors = " and ".join(f"{e:.0%} in {WORDS[name]}" for name, e in self.assumed.items())
+            share = sum(stressed.shares.get(name, 0.0) for name in self.assumed)
+            sentences.append(
+                f"That leaves out errors that were not stated. Assumed ones of {errors} would take "
+                f"the 90% interval from {_points(self.stated.width())} points wide to "
+                f"{_points(stressed.width())}, and make up {share:.0%} of the uncertainty."
+            )
+        measure, split = self.measure_next, self.fullest
+        how = "Four times as many" if measure.startswith("more") else "Halving its errors"
+        sentences.append(
+            f"Most worth having next: {measure}. {how} would narrow the interval from "
+            f"{_points(split.width())} points to about {_points(split.width(measure))}."
+        )
+        return " ".join(sentences)
+
+
+def drivers_of(case: Case, stressed: Case | None = None) -> Drivers | None:
+    """None where the draws are too few, or do not differ."""
+    stated = _split(case)
+    if stated is None:
+        return None
+    return Drivers(stated, stressed and _split(stressed), _assumed(case))
+
+
+def drivers_at(findings: Findings, place: Place, case: Case) -> Drivers | None:
+    """Of the `case` at `place`. It makes the stressed case where one is needed."""
+    stressed = None
+    if _assumed(case):
+        draws = _draws(findings, place.method)
+        try:
+            stressed = findings.case(place, draws=draws, stress=True)
+        except NotAssessableError:  # the row's own checks say that the stress gave no answer
+            stressed = None
+    return drivers_of(case, stressed)
+
+
+def drivers_table(findings: Findings) -> DataFrame:
+    """A row for each driver of each assessed row of the summary, the largest first."""
+    import pandas as pd
+
+    rows = [
+        (
+            *(keys[name] for name in KEY_COLUMNS),
+            driver,
+            found.stated.shares.get(driver, 0.0),
+            found.stressed.shares.get(driver, 0.0) if found.stressed else math.nan,
+            MEASURES[driver],
+            found.stated.width(),
+            found.stressed.width() if found.stressed else math.nan,
+            found.fullest.width(MEASURES[driver]),
+            found.measure_next,
+        )
+        for keys, found in _of_all_rows(findings)
+        for driver in found.ranked
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _of_all_rows(findings: Findings) -> Iterator[tuple[Mapping[str, str], Drivers]]:
+    plan = findings.run.plan
+    for index, stock in enumerate(findings.run.dataset.stocks):
+        unstated = stock.life and stress_errors(stock.life, plan.joint_draws(stock))
+        for method in range(len(plan.methods)):
+            draws = _draws(findings, method)
+            plain = findings.cases(index, method, draws=draws)
+            stressed: Iterator[Case | None] = repeat(None)
+            if unstated and plan.settings.stress:
+                stressed = (c for _, c in findings.cases(index, method, draws=draws, stress=True))
+            for (outcome, case), other in zip(plain, stressed, strict=False):
+                if case and (found := drivers_of(case, other)):
+                    yield outcome.row, found
+
+
+def _draws(findings: Findings, method: int) -> int:
+    plan = findings.run.plan
+    return min(plan.draws(plan.methods[method]), DRIVER_DRAWS)
+
+
+def _assumed(case: Case) -> dict[str, float]:
+    if not (case.plan.settings.stress and case.stock.life):
+        return {}
+    return stress_errors(case.stock.life, case.plan.joint_draws(case.stock))
+
+
+def _split(case: Case) -> Split | None:
+    try:
+        draws = case.draws if case.task.draws else None
+    except NotAssessableError:  # most refits failed
+        return None
+    if draws is None or len(draws.spr) < _FEWEST_DRAWS:
+        return None
+    spr, life = draws.spr[:DRIVER_DRAWS], case.task.life_draws.take(draws.kept)
+    if spr.min() == spr.max():
+        return None
+    given = {name: np.ravel(getattr(life, name))[:DRIVER_DRAWS] for name in DRAWN}
+    inputs = {name: values for name, values in given.items() if values.min() < values.max()}
+    *of_life, sampling = variance_shares(list(inputs.values()), spr)
+    shares = dict(zip(inputs, of_life, strict=True)) | _sampling(case, sampling)
+    return Split(dict(sorted(shares.items(), key=lambda item: -item[1])), spr)
+
+
+def _sampling(case: Case, share: float) -> dict[str, float]:
+    """Independent fish would leave n_effective / n of the variance; trips add the rest."""
+    observed = observed_mean(case.sample)
+    if not (observed and observed.units and observed.n and observed.n_effective):
+        return {"fish": share}
+    among_fish = min(observed.n_effective / observed.n, 1.0)
+    return {"fish": share * among_fish, "trips": share * (1 - among_fish)}
+
+
+def _leaders(split: Split) -> str:
+    named = [
+        f"{WORDS[name]} ({share:.0%})"
+        for name, share in list(split.shares.items())[:3]
+        if share >= _WORTH_NAMING
+    ]
+    return " and ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
+
+
+def _points(width: float) -> str:
+    return f"{100 * width:.{0 if width >= 0.1 else 1}f}"
