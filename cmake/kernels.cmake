@@ -8,7 +8,8 @@ function(lengthwise_add_kernels isa)
   target_include_directories(${target} PRIVATE cpp/include cpp/src)
   target_compile_definitions(${target} PRIVATE LENGTHWISE_ISA=${isa}
     $<$<BOOL:${LENGTHWISE_PLAIN_DOUBLES}>:LENGTHWISE_PLAIN_DOUBLES>)
-  target_compile_options(${target} PRIVATE ${ARGN})
+  # GCC would otherwise finish one vector of a Pack before it starts the next, and stall on each.
+  target_compile_options(${target} PRIVATE ${ARGN} $<$<CXX_COMPILER_ID:GNU>:-fno-tree-ter>)
   target_sources(lengthwise PRIVATE $<TARGET_OBJECTS:${target}>)
 endfunction()
 

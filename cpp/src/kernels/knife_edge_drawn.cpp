@@ -7,42 +7,80 @@ using namespace LENGTHWISE_ISA;
 
 namespace {
 
-// The first step at which a group whose asymptote is `linf` is `length` long; `steps` if never.
-Pack first_step(const Growth& growth, const Pack& linf, const Pack& length, double steps) {
-  const Pack left = (linf - length) / linf;
-  const Pack age = growth.t0 - log_positive(left) / growth.k;
-  const Pack step = ceil(clamp(age * double{kStepsPerYear} - 0.5, 0.0, steps));
-  // The test is false for NaN too, so the result is always a valid index.
-  const Pack valid = select((left > 0.0) & (step >= 0.0), step, steps);
-  return select(length > 0.0, valid, 0.0);
-}
+// The first step at which a group has reached a length.
+class FirstStep {
+ public:
+  FirstStep(const Growth& growth, const Pack& length, std::size_t steps)
+      : share_(length / growth.linf),
+        origin_(select(length > 0.0, growth.t0 * double{kStepsPerYear} - 0.5, -HUGE_VAL)),
+        pace_(double{kStepsPerYear} / growth.k),
+        never_(static_cast<double>(steps)) {}
 
-// Fills unfished[0..steps] and fished[0..steps], for fish whose Linf is 1.
+  LENGTHWISE_INLINE Pack operator()(double group_size) const {
+    const Pack left = 1.0 - share_ * (1.0 / group_size);
+    const Pack step = ceil(clamp(origin_ - log_positive(left) * pace_, 0.0, never_));
+    // The test is false for NaN too, so the result is always a valid index.
+    return select((left > 0.0) & (step >= 0.0), step, never_);
+  }
+
+ private:
+  Pack share_, origin_, pace_;
+  double never_;
+};
+
+// length^b from one step to the next. Once a step adds little length, a few terms of the binomial
+// series of (new / old)^b do for a logarithm and an exponential.
+class WeightSteps {
+ public:
+  explicit WeightSteps(double b) : b_(b) {
+    for (std::size_t n = 0; n < kTerms; ++n) {
+      const auto order = static_cast<double>(n);
+      binomial_[n] = n == 0 ? 1.0 : binomial_[n - 1] * (b - order + 1.0) / order;
+    }
+  }
+
+  LENGTHWISE_INLINE Pack next(const Pack& length) {
+    const Pack gain = (length - length_) / length_;
+    const double* c = binomial_;
+    const Mask slow = (gain >= 0.0) & (gain < 1.0 / 64) & (length_ > 0.0);
+    weight_ *= polynomial(gain, 1.0, c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8]);
+    if (any(!slow)) weight_ = select(slow, weight_, pow_positive(length, b_));
+    length_ = length;
+    return weight_;
+  }
+
+ private:
+  static constexpr std::size_t kTerms = 9;  // the next is under 1e-15 for any b up to 10
+  double b_;
+  double binomial_[kTerms];
+  Pack length_ = 0.0;
+  Pack weight_ = 0.0;
+};
+
+// For each step from 0 to `steps`, and a fish whose Linf is 1: the weight-years from there on under
+// M for each recruit (`unfished`), and under Z for each fish that gets there (`fished`).
 void run_tails(const CohortJob& job, const Growth& growth, const Pack& x, const Pack& y,
                Pack* unfished, Pack* fished) {
-  // exp(-k (age - t0)) for each step, forward so that it can only underflow; then a forward pass
-  // for the weights, whose steps do not wait on each other.
   const Pack slowing = exp(-(growth.k * kStep));
-  Pack left = 0.0;
+  WeightSteps weights(job.cohort.weight.b);
+  Pack left = 0.0;  // exp(-k (age - t0))
+  Pack alive = 1.0;
   for (std::size_t j = 0; j < job.steps; ++j) {
     const Pack age = (static_cast<double>(j) + 0.5) * kStep;
-    left = j % 16 == 0 ? exp_bounded(growth.k * (growth.t0 - age)) : left * slowing;
-    fished[j] = pow_positive(1.0 - left, job.cohort.weight.b);
+    left = j % 32 == 0 ? exp_bounded(growth.k * (growth.t0 - age)) : left * slowing;
+    const Pack weight = weights.next(1.0 - left);
+    fished[j] = weight;
+    unfished[j] = weight * alive;
+    alive *= x;
   }
   Pack under_m = 0.0;
   Pack under_z = 0.0;
   unfished[job.steps] = fished[job.steps] = 0.0;
   for (std::size_t j = job.steps; j-- > 0;) {
-    unfished[j] = under_m = fished[j] + x * under_m;
+    unfished[j] = under_m += unfished[j];
     fished[j] = under_z = fished[j] + y * under_z;
   }
 }
-
-struct Maturity {
-  Pack step;
-  Pack unfished;  // the tail under M, times survival to this step
-  Pack fished;    // the tail under Z
-};
 
 }  // namespace
 
@@ -51,8 +89,8 @@ void knife_edge_drawn_kernel<kIsa>(const CohortJob& job, std::span<const SizeLim
                                    const Outputs& out, void* scratch, Piece piece) {
   Pack* const unfished = static_cast<Pack*>(scratch);
   Pack* const fished = unfished + job.steps + 1;
-  const auto steps = static_cast<double>(job.steps);
   const GrowthGroups& groups = job.groups;
+  const bool wants_catch = !out.spans.ypr.empty() || !out.spans.biomass.empty();
 
   for (std::size_t i = piece.begin; i < piece.end; i += kLanes) {
     const Growth growth(job.cohort, i, piece.end);
@@ -63,40 +101,37 @@ void knife_edge_drawn_kernel<kIsa>(const CohortJob& job, std::span<const SizeLim
     run_tails(job, growth, natural.share, total.share, unfished, fished);
     const Pack scale = pow_positive(growth.linf, job.cohort.weight.b);
 
-    Maturity maturity[kGrowthGroups];
-    const Pack lm = load(job.cohort.maturity.l50, i, piece.end);
+    const FirstStep matures(growth, load(job.cohort.maturity.l50, i, piece.end), job.steps);
+    Pack maturity[kGrowthGroups];
+    Pack unfished_ssb[kGrowthGroups];
     Pack all_unfished = 0.0;
     for (std::size_t g = 0; g < kGrowthGroups; ++g) {
-      const Pack step = first_step(growth, groups.size[g] * growth.linf, lm, steps);
-      maturity[g] = {step, exp_bounded(m * step * -kStep) * gather(unfished, step),
-                     gather(fished, step)};
-      all_unfished += groups.share[g] * groups.weight[g] * maturity[g].unfished;
+      maturity[g] = matures(groups.size[g]);
+      unfished_ssb[g] = gather(unfished, maturity[g]);
+      all_unfished += groups.share[g] * groups.weight[g] * unfished_ssb[g];
     }
 
     for (std::size_t row = 0; row < limits.size(); ++row) {
       const Pack lc =
           limits[row].lc > 0.0 ? limits[row].lc : load(job.cohort.selectivity.l50, i, piece.end);
+      const FirstStep enters(growth, lc, job.steps);
       Pack before_entry = 0.0;
       Pack after_entry = 0.0;
       Pack biomass = 0.0;
       for (std::size_t g = 0; g < kGrowthGroups; ++g) {
-        const Maturity& mature = maturity[g];
         const double weight = groups.share[g] * groups.weight[g];
-        const Pack entry = first_step(growth, groups.size[g] * growth.linf, lc, steps);
-        const Pack reached = exp_bounded(m * entry * -kStep);
-        const Pack exploitable = reached * gather(fished, entry);
-        biomass += weight * exploitable;
-        const Mask early = mature.step <= entry;
-        Pack spawning = exploitable;
+        const Pack entry = enters(groups.size[g]);
+        const auto fished_from = [&](const Pack& step) {
+          return weight * exp_bounded((m * step + f * (step - entry)) * -kStep) *
+                 gather(fished, step);
+        };
+        const Mask early = maturity[g] <= entry;
+        const Pack spawning = fished_from(max(entry, maturity[g]));
+        after_entry += spawning;
         if (any(early)) {
-          const Pack spared = mature.unfished - reached * gather(unfished, entry);
-          before_entry += select(early, weight * spared, 0.0);
+          before_entry += select(early, weight * (unfished_ssb[g] - gather(unfished, entry)), 0.0);
         }
-        if (any(!early)) {
-          const Pack waiting = exp_bounded((m + f) * (entry - mature.step) * kStep);
-          spawning = select(early, exploitable, reached * waiting * mature.fished);
-        }
-        after_entry += weight * spawning;
+        if (wants_catch) biomass += any(!early) ? fished_from(entry) : spawning;
       }
       const Totals totals{
           .unfished_ssb = scale * natural.fish_years * all_unfished,

@@ -11,11 +11,21 @@ inline constexpr double kLn2High = 0x1.62e42feep-1;
 inline constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
 inline constexpr double kLog2E = 1.4426950408889634;
 
-// first + x * (second + x * (...))
-LENGTHWISE_INLINE Pack polynomial(const Pack& /*x*/, double last) { return last; }
+LENGTHWISE_INLINE Pack pairs(const Pack& /*x*/, const Pack& /*square*/, double a) { return a; }
 template <class... Rest>
-LENGTHWISE_INLINE Pack polynomial(const Pack& x, double first, Rest... rest) {
-  return first + x * polynomial(x, rest...);
+LENGTHWISE_INLINE Pack pairs(const Pack& x, const Pack& square, double a, double b, Rest... rest) {
+  if constexpr (sizeof...(rest) == 0) {
+    return a + x * b;
+  } else {
+    const Pack higher = square * pairs(x, square, rest...);
+    return (a + x * b) + higher;
+  }
+}
+
+// c0 + c1 x + c2 x^2 + ..., two terms at a time, which halves the chain of dependent operations.
+template <class... Coefficients>
+LENGTHWISE_INLINE Pack polynomial(const Pack& x, Coefficients... coefficients) {
+  return pairs(x, x * x, coefficients...);
 }
 
 // (exp(x) - 1) / x for |x| <= ln(2) / 2.
@@ -82,7 +92,7 @@ LENGTHWISE_INLINE Pack pow_positive(const Pack& x, const Pack& power) {
   return select(x >= 0x1p-1022, exp_bounded(power * log_positive(x)), 0.0);
 }
 
-inline Pack logistic(const Pack& x) { return 1.0 / (1.0 + exp_bounded(-x)); }
+LENGTHWISE_INLINE Pack logistic(const Pack& x) { return 1.0 / (1.0 + exp_bounded(-x)); }
 
 // What becomes of one fish over a time `dt` at mortality `z`, which may be 0 or negative.
 struct Survival {

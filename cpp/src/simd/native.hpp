@@ -114,5 +114,23 @@ LENGTHWISE_INLINE Word multiply_low(Word a, Word b) { return (a & 0xffffffff) * 
 
 #endif
 
+// The doubles at these indices from `table`.
+LENGTHWISE_INLINE Real gather(const void* table, Word index) {
+  [[maybe_unused]] const auto at = [table](std::uint64_t i) {
+    double value = 0.0;
+    std::memcpy(&value, static_cast<const char*>(table) + sizeof value * i, sizeof value);
+    return value;
+  };
+#if LENGTHWISE_WIDTH == 8
+  return _mm512_mask_i64gather_pd(Real{}, 0xff, cast<__m512i>(index), table, 8);
+#elif LENGTHWISE_WIDTH == 4
+  return Real{at(index[0]), at(index[1]), at(index[2]), at(index[3])};
+#elif LENGTHWISE_WIDTH == 2
+  return Real{at(index[0]), at(index[1])};
+#else
+  return at(index);
+#endif
+}
+
 }  // namespace native
 }  // namespace lengthwise::LENGTHWISE_ISA

@@ -169,13 +169,8 @@ LENGTHWISE_INLINE Bits to_integer(const Pack& a) {
 // Each lane's own entry of table[index]. The caller keeps `index` whole and within the table.
 LENGTHWISE_INLINE Pack gather(const Pack* table, const Pack& index) {
   const Bits offset = to_integer(index * double{kLanes} + count_from(0));
-  std::uint64_t offsets[kLanes];
-  std::memcpy(offsets, &offset, sizeof offsets);
-  double lanes[kLanes];
-  for (std::size_t i = 0; i < kLanes; ++i) {
-    std::memcpy(lanes + i, reinterpret_cast<const char*>(table) + 8 * offsets[i], 8);
-  }
-  return load(lanes);
+  return {native::gather(table, offset.p0), native::gather(table, offset.p1),
+          native::gather(table, offset.p2), native::gather(table, offset.p3)};
 }
 
 }  // namespace lengthwise::LENGTHWISE_ISA
