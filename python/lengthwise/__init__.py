@@ -3,7 +3,8 @@
     import lengthwise as lw
     lw.assess("lengths.csv", "life_history.csv")
 
-The public names are those in `__all__` and in `lengthwise.testing`. All else is private.
+The public names are those in `__all__` and in the modules `arrays`, `figures` and `testing`. All
+else is private.
 """
 
 import importlib as _importlib
@@ -26,6 +27,7 @@ _MODULES = {
     "api.plugins": "PluginsResult plugins",
     "api.production": "ProductionResult production",
     "api.project": "ProjectionResult project",
+    "api.project_draws": "ProjectionDraws project_draws",
     "api.repeat": "repeat",
     "api.results": "Result",
     "api.selftest": "SelftestResult selftest",
@@ -48,12 +50,15 @@ _MODULES = {
     "protocols.streams": "Stream",
     "tables": "LedgerEntry Table",
 }
+_PUBLIC_MODULES = ("arrays", "figures", "testing")
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> _typing.Any:
+    if name in _PUBLIC_MODULES:
+        return _importlib.import_module(f"lengthwise.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'lengthwise' has no attribute {name!r}")
     value = globals()[name] = getattr(_importlib.import_module(f"lengthwise.{_HOMES[name]}"), name)

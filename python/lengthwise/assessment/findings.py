@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lengthwise._core import Execution
 from lengthwise.assessment.cases import Case, cases
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _TEXT_COLUMNS = {*KEY_COLUMNS, "status", "verdict", "notes"}
+_WHOLE_COLUMNS = {"draws": "int64", "n": "Int64"}
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,13 @@ class Findings:
         import pandas as pd
 
         own = [name for method in self.run.plan.methods for name in method.estimator.columns]
-        table = {}
+        table: dict[str, Any] = {}
         for name in dict.fromkeys([*COLUMNS, *own]):
             values = [outcome.row.get(name) for outcome in self.outcomes]
             if name in _TEXT_COLUMNS or (name in own and any(isinstance(v, str) for v in values)):
                 table[name] = pd.Series(values)
             else:
-                table[name] = pd.Series(values, dtype={"draws": int, "n": "Int64"}.get(name, float))
+                table[name] = pd.Series(values, dtype=_WHOLE_COLUMNS.get(name, "float64"))
         return pd.DataFrame(table)
 
     def outcome(self, place: Place) -> Outcome:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
+from itertools import islice
 from typing import Any
 
 from lengthwise._core import Execution
@@ -49,54 +50,63 @@ class Outcome:
 
 
 def assess_stock(
-    plan: Plan, stock: Stock, execution: Execution, on_progress: OnProgress | None = None
+    plan: Plan,
+    stock: Stock,
+    execution: Execution,
+    on_progress: OnProgress | None = None,
+    *,
+    last_only: bool = False,
 ) -> list[Outcome]:
-    """A row for each period and method, in that order."""
+    """A row for each period and method, in that order.
+
+    With `last_only` the estimators still get every period, but only the last is judged.
+    """
 
     def stage(index: int) -> OnProgress | None:
-        stages = 2 * len(plan.methods)  # each has its own run and its stress
+        stages = len(plan.methods) * (2 if plan.settings.stress else 1)
         return on_progress and (lambda share: on_progress((index + share) / stages))
 
-    by_method = [
-        _by_period(plan, stock, method, execution, stage(2 * i), stage(2 * i + 1))
-        for i, method in enumerate(plan.methods)
-    ]
+    first = len(stock.samples) - 1 if last_only else 0
+    by_method = []
+    for index, method in enumerate(plan.methods):
+        run = partial(cases, plan, stock, method, execution)
+        number = index * (2 if plan.settings.stress else 1)
+        plain = islice(run(on_progress=stage(number)), first, None)
+        stress = _Stress(islice(run(stress=True, on_progress=stage(number + 1)), first, None))
+        by_method.append(
+            [
+                _judge_safely(case, _row_of_data(stock, sample, method), partial(stress.risk, i))
+                for i, (sample, case) in enumerate(zip(stock.samples[first:], plain, strict=True))
+            ]
+        )
     return [outcome for period in zip(*by_method, strict=True) for outcome in period]
 
 
-def _by_period(
-    plan: Plan,
-    stock: Stock,
-    method: Method,
-    execution: Execution,
-    on_progress: OnProgress | None,
-    on_stress_progress: OnProgress | None,
-) -> list[Outcome]:
-    @cache
-    def stressed_risks() -> list[float | Refusal]:
-        found = cases(plan, stock, method, execution, stress=True, on_progress=on_stress_progress)
-        return [_stressed_risk(case, method) for case in found]
+class _Stress:
+    """The stressed run, which starts only when a period asks for it. They must ask in order."""
 
-    outcomes = []
-    found = cases(plan, stock, method, execution, on_progress=on_progress)
-    for period, (sample, case) in enumerate(zip(stock.samples, found, strict=True)):
-        row = _row_of_data(stock, sample, method)
-        if isinstance(case, Case):
-            try:
-                outcomes.append(_judge(case, row, lambda i=period: stressed_risks()[i]))  # type: ignore[misc]
-                continue
-            except Exception as error:  # a plugin's model or rule costs this row alone
-                case = Refusal.of(error, method)
-        refusal = Check("estimate", "not_assessed", case.reason)
-        outcomes.append(_outcome(row, [refusal], (), failed=case.failed))
-    return outcomes
+    def __init__(self, found: Iterator[Case | Refusal]) -> None:
+        self._found = enumerate(found)
+
+    def risk(self, period: int) -> float | Refusal:
+        case = next(case for index, case in self._found if index == period)
+        if isinstance(case, Refusal):
+            return case
+        try:
+            return case.risk.p_overfished
+        except Exception as error:
+            return Refusal.of(error, case.method)
 
 
-def _stressed_risk(case: Case | Refusal, method: Method) -> float | Refusal:
-    try:
-        return case.risk.p_overfished if isinstance(case, Case) else case
-    except Exception as error:
-        return Refusal.of(error, method)
+def _judge_safely(
+    case: Case | Refusal, row: dict[str, Any], stressed: Callable[[], float | Refusal]
+) -> Outcome:
+    if isinstance(case, Case):
+        try:
+            return _judge(case, row, stressed)
+        except Exception as error:  # a plugin's model or rule costs this row alone
+            case = Refusal.of(error, case.method)
+    return _outcome(row, [Check("estimate", "not_assessed", case.reason)], (), failed=case.failed)
 
 
 def _row_of_data(stock: Stock, sample: Sample, method: Method) -> dict[str, Any]:

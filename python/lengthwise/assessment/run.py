@@ -14,6 +14,7 @@ from lengthwise.assessment.settings import Settings
 from lengthwise.biology.joint_table import read_joint_draws
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.data import Dataset, ReadOptions, load
+from lengthwise.data.regulations import Comparison, Regulations, compare_mean_lengths, read_regulations
 from lengthwise.errors import InputError, LengthwiseError, NotAssessableError, PluginError
 from lengthwise.protocols.references import ReferenceRule
 from lengthwise.registry import Registry
@@ -29,6 +30,8 @@ class Run:
     """The dataset's, and any others."""
     packages: dict[str, str]
     """The version of lengthwise and of each plugin package."""
+    comparisons: tuple[tuple[Comparison, ...], ...] = ()
+    """With regulations, for each stock: its mean length before and after each that it crosses."""
 
 
 def prepare(
@@ -36,6 +39,7 @@ def prepare(
     life_history: Source,
     *,
     life_draws: Source | None = None,
+    regulations: Source | None = None,
     plugins: Sequence[object] = (),
     **keywords: Any,
 ) -> Run:
@@ -53,8 +57,9 @@ def prepare(
         known |= {name_key(stock.name) for stock in dataset.stocks if stock.life}
         joint = read_joint_draws(table, known)
         inputs += (replace(table.file, role="life_draws"),)
-    rule = _prepared(rule, dataset.life_histories, settings)
-    return Run(dataset, reading, Plan(settings, methods, rule, joint), inputs, registry.packages)
+    plan = Plan(settings, methods, _prepared(rule, dataset.life_histories, settings), joint)
+    run = Run(dataset, reading, plan, inputs, registry.packages)
+    return run if regulations is None else _with_regulations(run, read_regulations(regulations))
 
 
 def make_plan(
@@ -63,6 +68,29 @@ def make_plan(
     """The plan alone, for stocks that come from no file. The keywords are those of `Settings`."""
     settings, methods, rule = _choose(chosen, Registry(plugins))
     return Plan(settings, methods, _prepared(rule, life_histories, settings))
+
+
+def _with_regulations(run: Run, regulations: Regulations) -> Run:
+    stocks, comparisons, known = [], [], set()
+    for stock in run.dataset.stocks:
+        names = [stock.name, *([stock.life.stock, stock.life.scientific_name] if stock.life else [])]
+        known |= {name_key(name) for name in names if name}
+        found = tuple(compare_mean_lengths(regulations.of_stock(*names), stock.samples))
+        cautions = tuple(each.caution for each in found)
+        samples = tuple(replace(each, cautions=each.cautions + cautions) for each in stock.samples)
+        stocks.append(replace(stock, samples=samples))
+        comparisons.append(found)
+    warnings = run.dataset.warnings + tuple(
+        f"The regulations name {name!r}, which is not a stock in the data: check its spelling."
+        for name in regulations.stocks
+        if name_key(name) not in known
+    )
+    return replace(
+        run,
+        dataset=replace(run.dataset, stocks=tuple(stocks), warnings=warnings),
+        inputs=run.inputs + ((regulations.file,) if regulations.file else ()),
+        comparisons=tuple(comparisons),
+    )
 
 
 def _split(keywords: dict[str, Any]) -> tuple[dict[str, Any], ReadOptions]:
@@ -84,7 +112,7 @@ def _choose(
     methods = choose_methods(chosen.get("method", "lbar"), options, registry)
     reference = chosen.get("reference", "spr40")
     rule = reference if isinstance(reference, ReferenceRule) else registry.rule(str(reference))
-    plain = {
+    plain: dict[str, Any] = {
         "method": tuple(method.name for method in methods),
         "options": {
             f"{method.name}.{option.name}": method.options[option.name]

@@ -26,14 +26,13 @@ class Lbar(Estimator):
     name = "lbar"
     summary = "Z from mean length, with a maximum age (Ehrhardt and Ault 1992)"
     default_draws = 90_000
-
-    def max_age(self, task: Task) -> float:
-        return task.life.max_age
+    assumed_length_cv = 0.0
 
     def estimate(self, task: Task) -> Iterator[Estimate]:
+        max_age = task.life.max_age if self.assumes_max_age else math.inf
         for sample in task.samples:
             try:
-                yield _Period(task, sample, sample.mean_length, self.max_age(task)).estimate()
+                yield _Period(task, sample, sample.mean_length, max_age).estimate()
             except NotAssessableError as error:
                 yield Estimate.refused(str(error))
 
@@ -41,9 +40,7 @@ class Lbar(Estimator):
 class BevertonHolt(Lbar):
     name = "beverton-holt"
     summary = "Z from mean length, with no maximum age (Beverton and Holt 1956)"
-
-    def max_age(self, task: Task) -> float:
-        return math.inf
+    assumes_max_age = False
 
 
 @hookimpl

@@ -136,6 +136,12 @@ class Estimator(ABC):
     """Enough for an estimator that refits. One in closed form can afford 90,000."""
     assumes_equilibrium: bool = True
     """Whether a trend in mean length is a reason for caution."""
+    assumes_knife_edge: bool = True
+    """False if it fits a logistic selectivity. This and the next two set the self-test's stock."""
+    assumes_max_age: bool = True
+    """False if it takes fish to live on without end."""
+    assumed_length_cv: float = 0.07
+    """Its spread of length at age where the life history gives none; 0 if it allows for none."""
 
     @abstractmethod
     def estimate(self, task: Task) -> Iterable[Estimate]:

@@ -1,0 +1,119 @@
+import errno
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import lengthwise as lw
+from lengthwise.assessment.checkpoint import read_part
+from lengthwise.assessment.run import prepare
+from lengthwise.assessment.scan import scan
+from tests.assessment.stocks import FLORIDA, LIFE, MEAN, many_stocks, table
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+def test_a_killed_scan_resumes_with_identical_results(tmp_path):
+    means, lives = many_stocks(500)
+    means.to_csv(tmp_path / "means.csv", index=False)
+    lives.to_csv(tmp_path / "lives.csv", index=False)
+    command = [sys.executable, "-m", "lengthwise", "assess", "means.csv", "--life-history"]
+    command += ["lives.csv", "--format", "csv", "--threads", "1", "--draws", "30000"]
+
+    def run(*more):
+        return subprocess.run([*command, *more], cwd=tmp_path, capture_output=True, check=True)
+
+    with subprocess.Popen([*command, "--out", "out"], cwd=tmp_path) as first:
+        while first.poll() is None and not list(tmp_path.glob("out/scan/stocks-*")):
+            time.sleep(0.01)
+        first.kill()
+    saved = sum(len(read_part(path)[1]) for path in tmp_path.glob("out/scan/stocks-*"))
+    assert 0 < saved < 500
+    resumed = run("--out", "out")
+    assert f"Resumed {saved} of 500".encode() in resumed.stderr
+    assert resumed.stdout == run().stdout == (tmp_path / "out/summary.csv").read_bytes()
+
+
+def resumed(out, means, lives, **keywords):
+    seen = []
+    findings = scan(prepare(means, lives, draws=200, **keywords), out=out, progress=seen.append)
+    assert seen[-1].done == seen[-1].total
+    return seen[0].resumed, findings
+
+
+def test_changed_inputs_settings_or_damage_are_noticed(tmp_path):
+    means, lives = many_stocks(3)
+    (none, first), (all_three, second) = (resumed(tmp_path, means, lives) for _ in range(2))
+    assert (none, all_three) == (0, 3)
+    pd.testing.assert_frame_equal(first.summary(), second.summary(), check_exact=True)
+    assert [each.checks for each in first.outcomes] == [each.checks for each in second.outcomes]
+    for change in ({"seed": 2}, {"lives": lives.assign(k=0.21)}, {"means": means.assign(se=2)}):
+        with pytest.warns(lw.LengthwiseWarning, match="assessed afresh"):
+            assert resumed(tmp_path, **{"means": means, "lives": lives} | change)[0] == 0
+    next(tmp_path.glob("scan/stocks-*")).write_text("{")
+    with pytest.warns(lw.LengthwiseWarning, match="assessed afresh"):
+        assert resumed(tmp_path, means.assign(se=2), lives)[0] < 3
+
+
+def test_a_full_disk_gives_a_clear_error_and_no_half_written_file(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(lw.OutputError, match=r"No space left.*Free some space"):
+        lw.assess(*FLORIDA, draws=0, out=tmp_path)
+    assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
+
+
+def test_community_shares_leave_out_the_unknown():
+    stocks = {"A": (50, "X"), "B": (64, "X"), "C": (69, "Y"), "D": (95, "Y")}
+    means = table(MEAN, *({"stock": s, "mean_length": mean} for s, (mean, _) in stocks.items()))
+    lives = table(LIFE, *({"stock": s, "family": family} for s, (_, family) in stocks.items()))
+    result = lw.assess(means, lives, draws=2000)
+    risks, shares = result.summary.p_overfished, result.community.set_index("family")
+    assert shares[["stocks", "unknown"]].T.to_dict("list") == {"all": [3, 1], "X": [2, 0], "Y": [1, 1]}
+    assert shares.share_overfished["all"] == pytest.approx(risks[:3].mean())
+    assert 0.05 < risks[1] < 0.95
+    assert shares.loc["X", ["share_p05", "share_p95"]].tolist() == [0.5, 1]
+
+
+def test_a_run_repeats_from_its_record_unless_an_input_changed(tmp_path):
+    project = tmp_path / "project"
+    project.mkdir()
+    files = [Path(shutil.copy(path, project)) for path in FLORIDA]
+    settings = {"draws": 500, "seed": 7, "reference": "f=m", "where": "stock=Coney", "stress": False}
+    first = lw.assess(*files, out=project / "out", **settings)
+    assert "--no-stress" in json.loads((project / "out/run.json").read_text())["command"]
+    moved = project.rename(tmp_path / "moved")
+    pd.testing.assert_frame_equal(lw.repeat(moved / "out").summary, first.summary, check_exact=True)
+
+    (moved / files[0].name).write_text(FLORIDA[0].read_text().replace("272.7", "272.8"))
+    with pytest.raises(lw.InputError, match="changed since the run"):
+        lw.repeat(moved / "out")
+    with pytest.raises(lw.InputError, match="not a run record"):
+        lw.repeat(moved / "out/summary.csv")
+
+
+def test_a_run_on_dataframes_repeats_when_given_them_again(tmp_path):
+    first = lw.assess(table(MEAN), table(LIFE), draws=0, out=tmp_path)
+    with pytest.raises(lw.InputError, match="was a DataFrame"):
+        lw.repeat(tmp_path)
+    assert lw.repeat(tmp_path, data=table(MEAN), life_history=table(LIFE)).summary.equals(first.summary)
+
+
+@pytest.mark.filterwarnings("ignore:The run was made by lengthwise")
+def test_version_1_of_the_run_record_and_scan_folder_still_open():
+    stored = pd.read_csv(STORED / "run-v1/summary.csv", float_precision="round_trip")
+    again = lw.repeat(STORED / "run-v1").summary
+    numbers = ["z", "f_ref", "spr", "spr_median", "p_overfished", "p_overfished_stressed"]
+    pd.testing.assert_frame_equal(again[numbers], stored[numbers], rtol=1e-9)
+    fingerprint, stocks = read_part(STORED / "run-v1/scan/stocks-00000000.json")
+    assert fingerprint
+    assert [rows[0].row["spr"] for rows in stocks.values()] == stored.spr.tolist()
+    assert all(rows[0].checks for rows in stocks.values())
