@@ -17,9 +17,12 @@ __version__ = _VERSION
 # Loaded on first use, so that importing the package costs nothing. __init__.pyi lists the same
 # names for type checkers.
 _MODULES = {
+    "api.abundance": "AbundanceResult abundance",
+    "api.age_structured": "AgeStructuredResult age_structured",
     "api.assess": "Assessment assess",
     "api.catch": "CatchResult catch",
     "api.check": "CheckResult check",
+    "api.compliance": "ComplianceResult compliance",
     "api.demo": "demo",
     "api.life_history": "LifeHistoryResult life_history",
     "api.options": "OptionsResult options",

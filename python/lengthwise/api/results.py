@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import math
 import os
 import textwrap
 from collections.abc import Sequence
@@ -11,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lengthwise.report.page import cell_text as cell_text
 from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
@@ -123,12 +123,3 @@ class Result:
 
     def _repr_html_(self) -> str:
         return self._short_view().as_html()
-
-
-def cell_text(value: object, digits: int = 4) -> str:
-    """A cell for people: `digits` significant figures, and nothing for a missing value."""
-    if isinstance(value, float):
-        if math.isnan(value):
-            return ""
-        return f"{value:,.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
-    return "" if value is None or str(value) == "<NA>" else str(value)

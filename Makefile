@@ -1,0 +1,69 @@
+# `make demo` and `make test` do all their own set-up, into .venv and build/.
+PYTHON ?= python3
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+BIN := $(CURDIR)/.venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+export PATH := $(BIN):$(PATH)
+
+CPP := $(shell find cpp -name '*.?pp')
+BUILD_INPUTS := CMakeLists.txt pyproject.toml $(wildcard cmake/* plugins/*/pyproject.toml) $(CPP)
+PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
+SANITIZE := -O1 -fno-omit-frame-pointer -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+
+.PHONY: demo install test test-python test-cpp lint lint-python lint-cpp bench clean
+
+demo: install
+	$(BIN)/lengthwise demo
+
+install: .venv/installed
+
+test: test-python test-cpp
+
+test-python: install .venv/extra-test
+	$(BIN)/python -m pytest -q -n $(JOBS) --dist loadfile
+
+# The second build is also the one on plain doubles, which MSVC gets.
+test-cpp: .venv/tools
+	$(call cpp_tests,address,-fsanitize=address -fsanitize=undefined,OFF)
+	$(call cpp_tests,thread,-fsanitize=thread,ON)
+
+define cpp_tests
+	cmake -S . -B build/$(1) -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=None \
+		-DLENGTHWISE_TESTS=ON -DLENGTHWISE_PLAIN_DOUBLES=$(3) -DCMAKE_CXX_FLAGS="$(SANITIZE) $(2)"
+	cmake --build build/$(1) -j $(JOBS) -- --quiet
+	build/$(1)/core_tests
+endef
+
+lint: lint-python lint-cpp
+
+lint-python: install .venv/extra-test .venv/extra-lint
+	ruff format --check .
+	ruff check .
+	mypy python $(addsuffix /src,$(PLUGINS))
+	lint-imports
+
+lint-cpp: install .venv/extra-lint
+	clang-format --dry-run --Werror $(CPP)
+	.ci/tidy $(JOBS)
+
+bench: install
+	for each in $$(grep -l __main__ bench/*.py | grep -v calibration); do python $$each || exit; done
+
+clean:
+	rm -rf .venv build dist
+
+.venv/tools:
+	$(PYTHON) -m venv .venv
+	$(PIP) "scikit-build-core>=0.11" "pybind11>=3.0" cmake ninja hatchling editables
+	touch $@
+
+# Without build isolation, a change to one C++ file rebuilds only that file.
+.venv/installed: .venv/tools $(BUILD_INPUTS)
+	@echo "Building lengthwise; the first time takes a few minutes."
+	$(PIP) --no-build-isolation -Cbuild-dir=build/python -e .
+	$(PIP) --no-build-isolation --no-deps $(addprefix -e ./,$(PLUGINS))
+	touch $@
+
+.venv/extra-%: pyproject.toml | .venv/tools
+	$(PIP) $$($(BIN)/python -c "import tomllib; print(*tomllib.load(open('$<', 'rb'))['project']['optional-dependencies']['$*'])")
+	touch $@
