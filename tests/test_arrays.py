@@ -25,19 +25,42 @@ def test_the_solver_broadcasts_and_inverts():
 
 @pytest.mark.parametrize(
     ("name", "values"),
-    [("m", [0.1, 0.3]), ("linf", [90, 110]), ("sel95", [45, 60]), ("max_age", [4, 7]), ("weight_b", [2.8, 3.1])],
+    [
+        ("m", [0.1, 0.3]),
+        ("linf", [90, 110]),
+        ("sel95", [45, 60]),
+        ("max_age", [4, 7]),
+        ("weight_b", [2.8, 3.1]),
+    ],
 )
 def test_any_argument_of_the_cohort_model_broadcasts(name, values):
     found = arrays.per_recruit([[0.1], [0.4], [0.9]], **STOCK | {name: values})
     assert found.spr.shape == found.mean_weight.shape == (3, 2)
     given = {"sel95": None, "weight_b": 3} | STOCK | {name: values[1]}
-    stock = oracle.Stock(given["linf"], 0.2, 0, given["m"], given["max_age"], 0.07, (1, given["weight_b"]), (45, None), (40, given["sel95"]))
-    np.testing.assert_allclose([each[1, 1] for each in vars(found).values()], oracle.per_recruit(stock, 0.4))
+    stock = oracle.Stock(
+        given["linf"],
+        0.2,
+        0,
+        given["m"],
+        given["max_age"],
+        0.07,
+        (1, given["weight_b"]),
+        (45, None),
+        (40, given["sel95"]),
+    )
+    np.testing.assert_allclose(
+        [each[1, 1] for each in vars(found).values()], oracle.per_recruit(stock, 0.4)
+    )
 
 
 @pytest.mark.parametrize(
     ("change", "words"),
-    [({"k": -1}, "k is -1"), ({"m": [1, 2, 3]}, "broadcast"), ({"lm": None}, "give numbers"), ({"k": "x"}, "convert")],
+    [
+        ({"k": -1}, "k is -1"),
+        ({"m": [1, 2, 3]}, "broadcast"),
+        ({"lm": None}, "give numbers"),
+        ({"k": "x"}, "convert"),
+    ],
 )
 def test_bad_arguments_are_refused(change, words):
     with pytest.raises(lw.InputError, match=words):

@@ -43,14 +43,19 @@ def install(folder, name, source):
 
 
 def test_a_new_estimator_and_rule_get_risk_with_no_further_work():
-    plugins = [plugin("lengthwise_estimators", Constant()), plugin("lengthwise_reference_rules", HalfM())]
+    plugins = [
+        plugin("lengthwise_estimators", Constant()),
+        plugin("lengthwise_reference_rules", HalfM()),
+    ]
     row = assess_one(method="constant", reference="half-m", options={"f": "0.2"}, plugins=plugins)
     assert (row.f, row.given, row.f_ref, row.p_overfishing) == (0.2, 0.2, row.m / 2, 1)
 
 
 def test_options_reach_the_method_that_has_them():
     means, lives = many_stocks(1)
-    both = lw.assess(means, lives, method=["lbar", Constant()], options={"constant.f": 0.1}, draws=0)
+    both = lw.assess(
+        means, lives, method=["lbar", Constant()], options={"constant.f": 0.1}, draws=0
+    )
     assert both.summary.method.tolist() == ["lbar", "constant"]
     np.testing.assert_array_equal(both.summary.given, [np.nan, 0.1])
     for value, words in (("fast", "give a number"), (-1, "at least 0"), ("nan", "give a number")):
@@ -105,7 +110,10 @@ def lengthwise_reference_rules():
     [
         ("unimportable", "import no_such_package"),
         ("misspelt", "import lengthwise as lw\n@lw.hookimpl\ndef lengthwise_estimator(): pass"),
-        ("mistyped", "import lengthwise as lw\n@lw.hookimpl\ndef lengthwise_estimators(): return [1]"),
+        (
+            "mistyped",
+            "import lengthwise as lw\n@lw.hookimpl\ndef lengthwise_estimators(): return [1]",
+        ),
     ],
 )
 def test_a_plugin_that_fails_to_load_stops_nothing(tmp_path, monkeypatch, name, source):

@@ -119,7 +119,11 @@ def _refusal(name: str, error: Exception) -> InputError:
 def _flatten(arguments: Sequence[Any]) -> tuple[tuple[int, ...], list[Any]]:
     """The common shape, and each argument as None, a float, or a flat array of that shape's size."""
     flat = [
-        each if each is None else float(each) if isinstance(each, _NUMBER) else np.asarray(each, float)
+        each
+        if each is None
+        else float(each)
+        if isinstance(each, _NUMBER)
+        else np.asarray(each, float)
         for each in arguments
     ]
     shapes = {each.shape for each in flat if type(each) is np.ndarray}
@@ -131,5 +135,7 @@ def _flatten(arguments: Sequence[Any]) -> tuple[tuple[int, ...], list[Any]]:
             if each.size == 1:
                 flat[index] = each.item()
             else:
-                flat[index] = (each if each.shape == shape else np.broadcast_to(each, shape)).ravel()
+                flat[index] = (
+                    each if each.shape == shape else np.broadcast_to(each, shape)
+                ).ravel()
     return shape, flat

@@ -15,7 +15,9 @@ def table(base, *changes):
 
 def assess_one(mean=None, life=None, **keywords):
     """The row of one stock, with these changes to its mean length and life history."""
-    result = lw.assess(table(MEAN, mean or {}), table(LIFE, life or {}), **{"draws": 2000} | keywords)
+    result = lw.assess(
+        table(MEAN, mean or {}), table(LIFE, life or {}), **{"draws": 2000} | keywords
+    )
     (row,) = result.summary.itertuples()
     return row
 

@@ -81,7 +81,9 @@ def test_hogfish_per_recruit_against_sedar_6():
     ours = lw.per_recruit(HOGFISH, paper.f).summary
     assert len(ours) == 43
     np.testing.assert_allclose(ours.ypr / 1000, paper.ypr_kg, rtol=0.025)
-    np.testing.assert_allclose(ours[["mean_length", "spr"]], paper[["mean_length", "spr"]], rtol=0.025)
+    np.testing.assert_allclose(
+        ours[["mean_length", "spr"]], paper[["mean_length", "spr"]], rtol=0.025
+    )
 
 
 def test_hogfish_reference_points():

@@ -106,6 +106,12 @@ def test_ctrl_c_stops_hours_of_work(threads):
     timer = threading.Timer(0.7, signal.raise_signal, [signal.SIGINT])
     before = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
-        lw.assess(means, lives, draws=2_000_000, threads=threads, progress=lambda p: p.done or timer.start())
+        lw.assess(
+            means,
+            lives,
+            draws=2_000_000,
+            threads=threads,
+            progress=lambda p: p.done or timer.start(),
+        )
     timer.join()
     assert threading.active_count() == before

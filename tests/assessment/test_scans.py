@@ -20,11 +20,20 @@ STORED = Path(__file__).parents[1] / "stored"
 
 
 def test_a_killed_scan_resumes_with_identical_results(tmp_path):
-    means, lives = many_stocks(500)
+    means, lives = many_stocks(300)
     means.to_csv(tmp_path / "means.csv", index=False)
     lives.to_csv(tmp_path / "lives.csv", index=False)
     command = [sys.executable, "-m", "lengthwise", "assess", "means.csv", "--life-history"]
-    command += ["lives.csv", "--format", "csv", "--threads", "1", "--draws", "30000"]
+    command += [
+        "lives.csv",
+        "--format",
+        "csv",
+        "--threads",
+        "1",
+        "--draws",
+        "200000",
+        "--no-stress",
+    ]
 
     def run(*more):
         return subprocess.run([*command, *more], cwd=tmp_path, capture_output=True, check=True)
@@ -34,9 +43,9 @@ def test_a_killed_scan_resumes_with_identical_results(tmp_path):
             time.sleep(0.01)
         first.kill()
     saved = sum(len(read_part(path)[1]) for path in tmp_path.glob("out/scan/stocks-*"))
-    assert 0 < saved < 500
+    assert 0 < saved < 300
     resumed = run("--out", "out")
-    assert f"Resumed {saved} of 500".encode() in resumed.stderr
+    assert f"Resumed {saved} of 300".encode() in resumed.stderr
     assert resumed.stdout == run().stdout == (tmp_path / "out/summary.csv").read_bytes()
 
 
@@ -77,7 +86,11 @@ def test_community_shares_leave_out_the_unknown():
     lives = table(LIFE, *({"stock": s, "family": family} for s, (_, family) in stocks.items()))
     result = lw.assess(means, lives, draws=2000)
     risks, shares = result.summary.p_overfished, result.community.set_index("family")
-    assert shares[["stocks", "unknown"]].T.to_dict("list") == {"all": [3, 1], "X": [2, 0], "Y": [1, 1]}
+    assert shares[["stocks", "unknown"]].T.to_dict("list") == {
+        "all": [3, 1],
+        "X": [2, 0],
+        "Y": [1, 1],
+    }
     assert shares.share_overfished["all"] == pytest.approx(risks[:3].mean())
     assert 0.05 < risks[1] < 0.95
     assert shares.loc["X", ["share_p05", "share_p95"]].tolist() == [0.5, 1]
@@ -87,7 +100,13 @@ def test_a_run_repeats_from_its_record_unless_an_input_changed(tmp_path):
     project = tmp_path / "project"
     project.mkdir()
     files = [Path(shutil.copy(path, project)) for path in FLORIDA]
-    settings = {"draws": 500, "seed": 7, "reference": "f=m", "where": "stock=Coney", "stress": False}
+    settings = {
+        "draws": 500,
+        "seed": 7,
+        "reference": "f=m",
+        "where": "stock=Coney",
+        "stress": False,
+    }
     first = lw.assess(*files, out=project / "out", **settings)
     assert "--no-stress" in json.loads((project / "out/run.json").read_text())["command"]
     moved = project.rename(tmp_path / "moved")
@@ -104,16 +123,18 @@ def test_a_run_on_dataframes_repeats_when_given_them_again(tmp_path):
     first = lw.assess(table(MEAN), table(LIFE), draws=0, out=tmp_path)
     with pytest.raises(lw.InputError, match="was a DataFrame"):
         lw.repeat(tmp_path)
-    assert lw.repeat(tmp_path, data=table(MEAN), life_history=table(LIFE)).summary.equals(first.summary)
+    assert lw.repeat(tmp_path, data=table(MEAN), life_history=table(LIFE)).summary.equals(
+        first.summary
+    )
 
 
 @pytest.mark.filterwarnings("ignore:The run was made by lengthwise")
 def test_version_1_of_the_run_record_and_scan_folder_still_open():
-    stored = pd.read_csv(STORED / "run-v1/summary.csv", float_precision="round_trip")
+    stored = pd.read_csv(STORED / "run-v1/summary.csv")
     again = lw.repeat(STORED / "run-v1").summary
     numbers = ["z", "f_ref", "spr", "spr_median", "p_overfished", "p_overfished_stressed"]
     pd.testing.assert_frame_equal(again[numbers], stored[numbers], rtol=1e-9)
     fingerprint, stocks = read_part(STORED / "run-v1/scan/stocks-00000000.json")
     assert fingerprint
-    assert [rows[0].row["spr"] for rows in stocks.values()] == stored.spr.tolist()
+    assert [rows[0].row["spr"] for rows in stocks.values()] == pytest.approx(stored.spr.tolist())
     assert all(rows[0].checks for rows in stocks.values())

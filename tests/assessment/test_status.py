@@ -26,7 +26,9 @@ RESULTS = ["z", "f", "f_ratio", "b_ratio", "spr", "spr_median", "p_overfishing",
     ],
 )
 def test_a_bad_stock_says_why_and_stops_no_other(mean, life, words):
-    result = lw.assess(table(MEAN, mean, {"stock": "B"}), table(LIFE, life, {"stock": "B"}), draws=1000)
+    result = lw.assess(
+        table(MEAN, mean, {"stock": "B"}), table(LIFE, life, {"stock": "B"}), draws=1000
+    )
     summary = result.summary
     assert summary.status.tolist() == ["not_assessed", "ok"]
     assert summary.verdict[0] == "unknown"
@@ -40,7 +42,7 @@ def test_a_bad_stock_says_why_and_stops_no_other(mean, life, words):
     ("mean", "keywords", "words"),
     [
         ({"n": 12}, {}, "Only 12 fish"),
-        ({"mean_length": 69, "se": 4}, {}, "F is negative in"),
+        ({"mean_length": 70, "se": 8}, {}, "F is negative in"),
         ({"se": None}, {}, "inferred from n"),
         ({"mean_length": 42, "se": 2}, {}, "held at its bound"),
         ({}, {"draws": 20}, "too few"),

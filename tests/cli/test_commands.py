@@ -41,7 +41,7 @@ def test_the_table_leads_with_the_verdict_and_the_risk():
 def test_csv_and_json_hold_the_table_alone_at_full_precision():
     expected = lw.assess(*FLORIDA, draws=500).summary
     as_csv, as_json = (run(*ASSESS, "--draws", 500, "--format", f).stdout for f in ("csv", "json"))
-    from_csv = pd.read_csv(io.StringIO(as_csv), float_precision="round_trip")
+    from_csv = pd.read_csv(io.StringIO(as_csv), converters={"spr_median": float})
     for found in (from_csv, pd.DataFrame(json.loads(as_json))):
         assert list(found.columns) == list(expected.columns)
         assert found.spr_median.tolist() == expected.spr_median.tolist()
@@ -84,7 +84,17 @@ def test_a_stocks_name_stays_text(name):
 
 
 def test_the_recorded_command_and_repeat_give_the_same_table():
-    flags = ["--reference", "f0.1", "--spr-limit", 0.3, "--m-rule", "then", "--floor-f", "--seed", 4]
+    flags = [
+        "--reference",
+        "f0.1",
+        "--spr-limit",
+        0.3,
+        "--m-rule",
+        "then",
+        "--floor-f",
+        "--seed",
+        4,
+    ]
     first = assess({}, {}, *flags, "--out", "out", "--format", "csv").stdout
     with open("out/run.json") as record:  # noqa: PTH123
         command = shlex.split(json.load(record)["command"])

@@ -13,7 +13,9 @@ from tests.oracle import cohort as oracle
 from tests.oracle import mean_length as solvers
 
 NO_LIMIT = (0.0, math.inf, 0.0)
-RED_GROUPER = oracle.Stock(829, 0.1251, -1.2022, 0.1, 29, 0.07, (5e-6, 3.18), (292, None), (500, None))
+RED_GROUPER = oracle.Stock(
+    829, 0.1251, -1.2022, 0.1, 29, 0.07, (5e-6, 3.18), (292, None), (500, None)
+)
 
 
 def between(low, high):
@@ -117,7 +119,9 @@ def test_interpolated_spr_matches_the_exact_kernels_and_the_oracle(stock, spread
 
 def test_a_typical_stock_is_interpolated_and_a_wild_one_is_not():
     def differs(f):
-        one, two = (core.per_recruit(in_core(RED_GROUPER), f, [NO_LIMIT], n, Execution()) for n in (1, 2))
+        one, two = (
+            core.per_recruit(in_core(RED_GROUPER), f, [NO_LIMIT], n, Execution()) for n in (1, 2)
+        )
         np.testing.assert_allclose(one[0], two[0], rtol=1e-9)
         return (one[0] != two[0]).any()
 
@@ -156,11 +160,18 @@ ANY_FLOAT = st.floats() | st.sampled_from([0.0, 0.3, 5.0, 100.0])
 
 
 @settings(max_examples=300)
-@given(name=st.sampled_from(["linf", "k", "t0", "m", "max_age", "length_cv"]), x=ANY_FLOAT, f=ANY_FLOAT, many=st.booleans())
+@given(
+    name=st.sampled_from(["linf", "k", "t0", "m", "max_age", "length_cv"]),
+    x=ANY_FLOAT,
+    f=ANY_FLOAT,
+    many=st.booleans(),
+)
 def test_no_number_crashes_the_core(name, x, f, many):
     value = np.array([x, 1.0, x]) if many and name not in ("max_age", "length_cv") else x
     try:
-        found = core.per_recruit(in_core(RED_GROUPER, **{name: value}), f, [NO_LIMIT], 2, Execution())
+        found = core.per_recruit(
+            in_core(RED_GROUPER, **{name: value}), f, [NO_LIMIT], 2, Execution()
+        )
     except ValueError as error:
         assert "must" in str(error)  # noqa: PT017
     else:

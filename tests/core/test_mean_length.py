@@ -48,7 +48,9 @@ def test_solving_inverts_the_expected_mean_length(z):
     phase = 90.0, 0.16, 0.0, 30.0, 14.0
 
     def round_trip(execution):
-        return core.total_mortality(core.expected_mean_length(z, *phase, execution), *phase, execution)
+        return core.total_mortality(
+            core.expected_mean_length(z, *phase, execution), *phase, execution
+        )
 
     assert everywhere(round_trip)[0] == pytest.approx(z, rel=1e-10, abs=1e-10)
 
@@ -66,6 +68,8 @@ def test_a_draw_does_not_depend_on_its_neighbours():
     mean, linf = rng.uniform(25, 95, 20_001), rng.uniform(28, 100, 20_001)
 
     def solve(part):
-        return everywhere(lambda e: core.total_mortality(mean[part], linf[part], 0.16, 0.0, 30.0, 14.0, e))
+        return everywhere(
+            lambda e: core.total_mortality(mean[part], linf[part], 0.16, 0.0, 30.0, 14.0, e)
+        )
 
     np.testing.assert_array_equal(solve(slice(None))[5::7], solve(slice(5, None, 7)))

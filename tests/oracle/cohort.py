@@ -71,7 +71,9 @@ def cells(stock, limit=(0.0, math.inf, 0.0)):
     caught = [selected(stock, mean) for mean in means]
     exploited = by_weight(floored[-1])
     if sum(caught) > 0:
-        exploited = sum(s * by_weight(x) for s, x in zip(caught, floored, strict=True)) / sum(caught)
+        exploited = sum(s * by_weight(x) for s, x in zip(caught, floored, strict=True)) / sum(
+            caught
+        )
 
     def cell(size, mean, for_m):
         length = size * mean

@@ -9,15 +9,16 @@ from lengthwise.api.assess import Assessment, assess
 from lengthwise.errors import InputError
 from lengthwise.examples import example_path
 
-DEMOS: dict[str, tuple[str, str, dict[str, Any]]] = {
+_ASSESSMENTS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "florida": ("florida_mean_lengths.csv", "florida_life_history.csv", {}),
     "puerto-rico": (
         "puerto_rico_mean_lengths.csv",
         "puerto_rico_life_history.csv",
         {"where": ["source=TIP", "period=2000-2002"], "reference": "f=m", "spr_limit": 0.3},
     ),
-    "hogfish": ("hogfish_mean_length.csv", "hogfish_life_history.csv", {}),
+    "simulated": ("simulated_lengths.csv", "simulated_life_history.csv", {}),
 }
+DEMOS = (*_ASSESSMENTS, "hogfish")
 
 
 def demo(
@@ -26,5 +27,10 @@ def demo(
     """Runs an example of docs/examples.md. The keywords of `assess` override its settings."""
     if name not in DEMOS:
         raise InputError(f"There is no demo {name!r}: choose from {', '.join(DEMOS)}.")
-    data, life_history, settings = DEMOS[name]
+    if name == "hogfish":
+        from lengthwise.api.hogfish import case_study  # it loads SciPy
+
+        regulations = example_path("hogfish_regulations.csv")
+        return case_study(out=out, **{"regulations": regulations} | keywords)
+    data, life_history, settings = _ASSESSMENTS[name]
     return assess(example_path(data), example_path(life_history), out=out, **settings | keywords)

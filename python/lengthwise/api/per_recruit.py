@@ -58,7 +58,9 @@ def per_recruit(
     lorenzen: bool = False,
     spawning: str = "biomass",
     threads: int | None = None,
-    **reading: Any,
+    pick: str | Sequence[str] = (),
+    life_sheet: str | None = None,
+    decimal: str | None = None,
 ) -> PerRecruitResult:
     """SPR, yield and mean size for each life history, size limit `lc` and fishing mortality `f`.
 
@@ -76,6 +78,7 @@ def per_recruit(
     assumptions = Assumptions(
         m_rule=m_rule, survivorship=survivorship, lorenzen=lorenzen, spawning=spawning
     )
+    reading: dict[str, Any] = {"pick": pick, "life_sheet": life_sheet, "decimal": decimal}
     lives = load_life_histories(life_history, ReadOptions(**reading))
     if len(lives) * len(rates) * len(limits or [0]) > _MAX_ROWS:
         raise InputError(f"That makes over {_MAX_ROWS:,} rows: give fewer values of f or lc.")

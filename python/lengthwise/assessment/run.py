@@ -14,7 +14,12 @@ from lengthwise.assessment.settings import Settings
 from lengthwise.biology.joint_table import read_joint_draws
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.data import Dataset, ReadOptions, load
-from lengthwise.data.regulations import Comparison, Regulations, compare_mean_lengths, read_regulations
+from lengthwise.data.regulations import (
+    Comparison,
+    Regulations,
+    compare_mean_lengths,
+    read_regulations,
+)
 from lengthwise.errors import InputError, LengthwiseError, NotAssessableError, PluginError
 from lengthwise.protocols.references import ReferenceRule
 from lengthwise.registry import Registry
@@ -73,7 +78,10 @@ def make_plan(
 def _with_regulations(run: Run, regulations: Regulations) -> Run:
     stocks, comparisons, known = [], [], set()
     for stock in run.dataset.stocks:
-        names = [stock.name, *([stock.life.stock, stock.life.scientific_name] if stock.life else [])]
+        names = [
+            stock.name,
+            *([stock.life.stock, stock.life.scientific_name] if stock.life else []),
+        ]
         known |= {name_key(name) for name in names if name}
         found = tuple(compare_mean_lengths(regulations.of_stock(*names), stock.samples))
         cautions = tuple(each.caution for each in found)

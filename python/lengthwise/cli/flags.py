@@ -155,7 +155,11 @@ settings_flags = together(
     click.option(
         "--life-draws", metavar="FILE", help="Your own joint draws of linf, k, t0, lm or m."
     ),
-    click.option("--regulations", metavar="FILE", help="Dated rules; a series that crosses one gets a caution."),
+    click.option(
+        "--regulations",
+        metavar="FILE",
+        help="Dated rules; a series that crosses one gets a caution.",
+    ),
     reading_options,
 )
 

@@ -5,7 +5,6 @@ import click
 from lengthwise.api.per_recruit import per_recruit
 from lengthwise.cli import flags
 from lengthwise.cli.output import show
-from lengthwise.cli.reading import life_history_options
 
 
 @click.command("per-recruit")
@@ -28,7 +27,7 @@ from lengthwise.cli.reading import life_history_options
     help="Where selectivity has fallen again to 95% and 50%.",
 )
 @flags.assumption_flags
-@life_history_options
+@flags.life_table_flags
 @flags.threads_flag
 @flags.format_flag
 def command(form: str, **arguments: Any) -> None:
