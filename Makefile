@@ -62,6 +62,7 @@ clean:
 	@echo "Building lengthwise; the first time takes a few minutes."
 	$(PIP) --no-build-isolation -Cbuild-dir=build/python -e .
 	$(PIP) --no-build-isolation --no-deps $(addprefix -e ./,$(PLUGINS))
+	$(BIN)/python -m compileall -q python plugins
 	touch $@
 
 .venv/extra-%: pyproject.toml | .venv/tools

@@ -26,6 +26,7 @@ inline Isa checked_isa(const Execution& execution) {
    : (execution).isa == Isa::avx2        ? &kernel<Isa::avx2>   \
                                          : &kernel<Isa::baseline>)
 #else
-#define LENGTHWISE_KERNEL(kernel, execution) (checked_isa(execution), &kernel<Isa::baseline>)
+#define LENGTHWISE_KERNEL(kernel, execution) \
+  (checked_isa(execution) == Isa::baseline ? &kernel<Isa::baseline> : nullptr)
 #endif
 // NOLINTEND(bugprone-macro-parentheses)

@@ -81,6 +81,10 @@ class Case:
         f = float(self.estimate.f)
         return max(f, 0.0) if self.plan.settings.floor_f else f
 
+    @property
+    def at_equilibrium(self) -> bool:
+        return self.method.estimator.assumes_equilibrium and self.estimate.at_equilibrium
+
     @cached_property
     def point(self) -> PerRecruit:
         return self.model.evaluate(self.f)

@@ -166,7 +166,7 @@ def _trend(case: Case) -> Check | None:
     """A straight line through the mean lengths of the ten years that end with this period."""
     name, last = "trend in mean length", case.sample.year
     now = observed_mean(case.sample)
-    if not case.method.estimator.assumes_equilibrium or now is None:
+    if not case.at_equilibrium or now is None:
         return None
     series = [
         (sample.year, observed.mean)
@@ -240,7 +240,7 @@ def model_mean_length(case: Case) -> float:
 
 def _model_mean_length(case: Case) -> Check | None:
     name, observed = "model against observed mean length", observed_mean(case.sample)
-    if observed is None or not case.method.estimator.assumes_equilibrium:
+    if observed is None or not case.at_equilibrium:
         return None
     modelled = model_mean_length(case)
     text = (

@@ -58,9 +58,9 @@ def prepare(
     inputs, joint = dataset.inputs, {}
     if life_draws is not None:
         table = read_table(life_draws)
-        known = {name_key(life.stock) for life in dataset.life_histories}
-        known |= {name_key(stock.name) for stock in dataset.stocks if stock.life}
-        joint = read_joint_draws(table, known)
+        assessed = {name_key(stock.name) for stock in dataset.stocks if stock.life}
+        others = {name_key(life.stock) for life in dataset.life_histories}
+        joint = read_joint_draws(table, assessed, others)
         inputs += (replace(table.file, role="life_draws"),)
     plan = Plan(settings, methods, _prepared(rule, dataset.life_histories, settings), joint)
     run = Run(dataset, reading, plan, inputs, registry.packages)

@@ -14,8 +14,11 @@ _SYNONYMS = {"linf": ("l_inf",), "lm": ("l50", "m50")}
 _FIXED = ("max_age", "lm95", "lc", "weight_a", "weight_b", "length_cv")
 
 
-def read_joint_draws(table: Table, stocks: set[str]) -> dict[str, JointDraws]:
-    """Each stock's draws, under the `name_key` of its name. `stocks` are the keys to expect."""
+def read_joint_draws(table: Table, stocks: set[str], others: set[str]) -> dict[str, JointDraws]:
+    """Each stock's draws, under the `name_key` of its name.
+
+    `stocks` are the keys of those to be assessed; `others` may have draws too, which go unused.
+    """
     names = {name: (name, *_SYNONYMS.get(name, ())) for name in DRAWN}
     columns = {name: table.numbers(*also) for name, also in names.items() if table.find(*also)}
     if fixed := [name for name in _FIXED if table.find(name)]:
@@ -36,8 +39,9 @@ def read_joint_draws(table: Table, stocks: set[str]) -> dict[str, JointDraws]:
     joint: dict[str, JointDraws] = {}
     for owner in np.unique(owners).tolist():
         rows = np.flatnonzero(owners == owner)
-        if owner not in stocks or len(rows) < _MIN_ROWS:
-            fault = f"has only {len(rows)} draws" if owner in stocks else "is not a known stock"
+        known = owner in stocks or owner in others
+        if not known or len(rows) < _MIN_ROWS:
+            fault = f"has only {len(rows)} draws" if known else "is not a known stock"
             raise InputError(
                 f"{table.name}, row {table.rows[rows[0]]}: {owner!r} {fault}. Give at least "
                 f"{_MIN_ROWS} draws a stock, under its name in the life history."

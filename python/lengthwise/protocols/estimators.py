@@ -93,6 +93,8 @@ class Estimate:
     """Needed with draws whenever `model` is given."""
     n: int | None = None
     """The fish that the estimate rests on, if not those at or above Lc."""
+    at_equilibrium: bool = True
+    """False where an option has lifted the estimator's assumption of equilibrium."""
     checks: Sequence[Check] = ()
     remarks: Sequence[str] = ()
     """They join the row's notes without changing its status."""
