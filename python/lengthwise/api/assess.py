@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lengthwise._core import Execution
 from lengthwise.api.assessment_view import assessment_view
 from lengthwise.api.results import Result, View
 from lengthwise.assessment.community import community_table
@@ -63,6 +64,13 @@ class Assessment(Result):
         return community_table(self._findings)
 
     @property
+    def drivers(self) -> DataFrame:
+        """For each row, the inputs ranked by their share of the uncertainty in SPR."""
+        from lengthwise.assessment.drivers import drivers_table
+
+        return drivers_table(self._findings)
+
+    @property
     def ledger(self) -> DataFrame:
         """The rows of the files that were left out, and why."""
         return self._findings.run.dataset.ledger.to_frame()
@@ -103,6 +111,21 @@ class Assessment(Result):
         }
         everything = own | columns
         return pd.DataFrame({k: np.broadcast_to(v, draws.f.shape) for k, v in everything.items()})
+
+    def tables(
+        self,
+        stock: str | None = None,
+        *,
+        method: str | None = None,
+        life_history: str | None = None,
+    ) -> dict[str, DataFrame]:
+        """An estimator's own tables for one stock, such as its comparison of models by AIC."""
+        findings = self._findings
+        place = findings.find(stock=stock, method=method, life_history=life_history)
+        plan, of_stock = findings.run.plan, findings.run.dataset.stocks[place.stock]
+        chosen = plan.methods[place.method]
+        task = plan.task(of_stock, chosen, Execution(findings.threads), draws=0)
+        return dict(chosen.estimator.tables(task, list(chosen.estimator.estimate(task))))
 
     def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
         """Writes the report into the folder `out`, and returns the path of its report.html.
@@ -153,6 +176,7 @@ def assess(
     floor_f: bool = False,
     reference_per_draw: bool = False,
     life_draws: Source | None = None,
+    regulations: Source | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -193,6 +217,8 @@ def assess(
         Solve the reference within each draw even where only M is drawn.
     life_draws
         A table of your own joint draws of any of `linf`, `k`, `t0`, `lm` and `m`.
+    regulations
+        A dated table of rules. A series of mean lengths that crosses one gets a caution.
     threads, executor
         Every core by default; or any `concurrent.futures.Executor` to send the stocks to.
     out
@@ -224,6 +250,7 @@ def assess(
         floor_f=floor_f,
         reference_per_draw=reference_per_draw,
         life_draws=life_draws,
+        regulations=regulations,
         plugins=plugins,
         **reading,
     )

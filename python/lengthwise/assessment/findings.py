@@ -68,11 +68,11 @@ class Findings:
                 yield Place(stock, *divmod(row, len(self.run.plan.methods)))
 
     def find(self, **keys: object) -> Place:
-        """The one row with these values of the key columns. None stands for any."""
+        """The first row with these values of key columns. None stands for a column's only value."""
         places = list(self.places())
-        for name in KEY_COLUMNS:
+        for name, wanted in keys.items():
             values = [str(self.outcome(place).row[name]) for place in places]
-            choices, wanted = list(dict.fromkeys(values)), keys.get(name)
+            choices = list(dict.fromkeys(values))
             if wanted is None and len(choices) > 1:
                 raise InputError(f"Say which {name}, with {name}=: {listed(choices, 12)}.")
             if wanted is not None:
