@@ -1,0 +1,246 @@
+"""`life_history` and its result."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lengthwise.api.results import Result, View, cell_text
+from lengthwise.assessment.settings import whole_number
+from lengthwise.biology.fits.samples import SAMPLE_COLUMNS, Samples, read_samples
+from lengthwise.biology.life_draws import DRAWN
+from lengthwise.biology.life_history import NUMERIC_COLUMNS
+from lengthwise.data import ReadOptions
+from lengthwise.data.selection import conditions_of, filter_table
+from lengthwise.errors import InputError
+from lengthwise.protocols.streams import Stream
+from lengthwise.tables import Ledger, Source, name_key, read_table
+from lengthwise.tables.columns import known_keys
+from lengthwise.tables.labels import listed, shown
+from lengthwise.tables.writing import write_csv
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from lengthwise.biology.fits.stock import StockFits
+
+_COLUMNS = (
+    *("stock", "status", "linf", "k", "t0", "max_age", "m", "lm", "lm95", "lc", "weight_a"),
+    *("weight_b", "length_cv", "linf_se", "k_se", "m_se", "lm_se", "linf_k_corr", "female_b0"),
+    *("female_b1", "fecundity_a", "fecundity_b", "unit", "length_type", "notes"),
+)
+_FEWEST_DRAWS, _MOST_DRAWS = 10, 10_000_000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LifeHistoryResult(Result):
+    """`summary` is a life-history table with a row a stock, which `assess` reads as it is."""
+
+    _stocks: tuple[StockFits, ...]
+    _samples: Samples
+    _warnings: tuple[str, ...]
+    _draws: int
+    _seed: int
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self._warnings, *(str(entry) for entry in self._samples.ledger if entry.suspect))
+
+    @property
+    def ledger(self) -> DataFrame:
+        """The rows that were left out of all the fits or of one, and why."""
+        return Ledger.of(self._samples.ledger).to_frame()
+
+    @property
+    def parameters(self) -> DataFrame:
+        """Every fitted parameter, with its standard error and the number of fish behind it."""
+        import pandas as pd
+
+        rows = [
+            (fits.fish.stock, fit, name, estimate, curve.se[name], len(curve.x))
+            for fits in self._stocks
+            for fit, curve in fits.curves.items()
+            for name, estimate in curve.estimates.items()
+        ]
+        return pd.DataFrame(rows, columns=["stock", "fit", "parameter", "estimate", "se", "n"])
+
+    @property
+    def correlations(self) -> DataFrame:
+        """Between each two parameters of one fit. Different fits are taken as independent."""
+        import pandas as pd
+
+        rows = [
+            (fits.fish.stock, fit, *pair, curve.correlation(*pair))
+            for fits in self._stocks
+            for fit, curve in fits.curves.items()
+            for pair in itertools.combinations(curve.estimates, 2)
+        ]
+        return pd.DataFrame(rows, columns=["stock", "fit", "parameter", "other", "correlation"])
+
+    def draws(self) -> DataFrame:
+        """Joint draws of linf, k, t0 and lm, where fitted, for the `life_draws` of `assess`."""
+        import pandas as pd
+
+        parts = []
+        for fits in self._stocks:
+            stream = Stream(self._seed).child(name_key(fits.fish.stock), "fitted life history")
+            if self._draws and (draws := fits.draws(self._draws, stream)):
+                parts.append(pd.DataFrame({"stock": fits.fish.stock, **draws}))
+        table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame({"stock": []})
+        owner = ["stock"] if self._samples.named else []
+        return table[[*owner, *(name for name in DRAWN if name in table)]]
+
+    def report(self, out: str | os.PathLike[str]) -> Path:
+        """Writes the tables and a page of figures into the folder `out`; returns the page."""
+        from lengthwise.report.life_history import life_history_page
+        from lengthwise.report.writer import write_page
+
+        parameters = self.parameters
+        # Not life_history.csv or life_draws.csv, which the user may well have in this folder.
+        self._write(out, "fitted_life_history")
+        write_csv(Path(out) / "fitted_life_draws.csv", self.draws())
+        write_csv(Path(out) / "parameters.csv", parameters)
+        write_csv(Path(out) / "correlations.csv", self.correlations)
+        return write_page(life_history_page(self._headline(), self._stocks, parameters), out)
+
+    def _headline(self) -> str:
+        stocks = self._stocks
+        fitted = [fits for fits in stocks if fits.curves]
+        if not fitted:
+            return "Nothing could be fitted."
+        complete = sum(not fits.missing for fits in fitted)
+        doubtful = sum(fits.status == "caution" for fits in fitted)
+        if len(stocks) == 1:
+            state = "has all that assess needs" if complete else "is not yet enough for assess"
+            caution = " Use it with caution: see the notes." if doubtful else ""
+            return f"Fitted {', '.join(fitted[0].curves)}. The life history {state}.{caution}"
+        return (
+            f"Fitted {len(fitted):,} of {len(stocks):,} stocks. With all that assess needs: "
+            f"{complete:,}. Needing caution: {doubtful:,}."
+        )
+
+    def _view(self) -> View:
+        notes = [
+            f"{fits.fish.stock}{', caution' * (note in fits.cautions)}: {note}"
+            for fits in self._stocks
+            for note in fits.notes
+        ]
+        unused = listed(map(shown, self._samples.unused))
+        return View(
+            headline=self._headline(),
+            header=["Stock", "Fit", "Parameter", "Estimate", "SE", "Fish"],
+            rows=[
+                [stock, fit, name, cell_text(estimate), cell_text(se, 2), f"{n:,}"]
+                for stock, fit, name, estimate, se, n in self.parameters.itertuples(index=False)
+            ],
+            text_columns=3,
+            notes=notes,
+            footer=[f"Columns not used: {unused}."] if unused else [],
+        )
+
+
+def life_history(
+    samples: Source,
+    *,
+    fix: Mapping[str, float | str] | None = None,
+    mature: str | Sequence[str | int] = (),
+    draws: int = 1000,
+    seed: int = 1,
+    out: str | os.PathLike[str] | None = None,
+    where: str | Sequence[str] | Mapping[str, Any] = (),
+    columns: str | Sequence[str] | Mapping[str, str] = (),
+    sheet: str | None = None,
+    unit: str | None = None,
+    length_type: str | None = None,
+    decimal: str | None = None,
+) -> LifeHistoryResult:
+    """Fits growth, weight, maturity, sex change and fecundity, as far as the samples allow.
+
+    Parameters
+    ----------
+    samples
+        A row a fish: `length` and any of `age`, `weight`, `mature`, `sex` and `eggs`, with `stock`
+        if there are several.
+    fix
+        Values of the life history, for every stock, that are known and not to be fitted, such as
+        `{"t0": -0.5, "max_age": 23}`.
+    mature
+        The stages that count as mature, where the column holds stages and not a yes or no.
+    draws, seed
+        Of the joint draws, for each stock.
+    out
+        A folder for the life history, its draws and a page of figures.
+
+    The other arguments are those of `assess`.
+    """
+    import pandas as pd
+
+    from lengthwise.biology.fits.stock import fit_stock
+
+    fixed, key = _fixed_values(fix or {}), Stream(seed).key
+    reading: dict[str, Any] = {"where": where, "columns": columns, "unit": unit}
+    options = ReadOptions(**reading, length_type=length_type, decimal=decimal)
+    found, warnings = _read(samples, sheet, options, _stages(mature))
+    if draws != 0:
+        draws = whole_number("draws", draws, _FEWEST_DRAWS, _MOST_DRAWS // len(found.stocks))
+    stocks = tuple(fit_stock(fish, fixed) for fish in found.stocks)
+    table = pd.DataFrame(map(_row, stocks)).reindex(columns=_COLUMNS)
+    if not found.named:  # so that `assess` pairs the row with whatever one stock it is given
+        table["stock"] = ""
+    result = LifeHistoryResult(table, stocks, found, warnings, draws, key)
+    if out is not None:
+        result.report(out)
+    return result
+
+
+def _row(fits: StockFits) -> dict[str, object]:
+    fish = fits.fish
+    labels = {"stock": fish.stock, "unit": fish.unit or "", "length_type": fish.length_type or ""}
+    return {**fits.values, **labels, "status": fits.status, "notes": " ".join(fits.notes)}
+
+
+def _stages(mature: str | Sequence[str | int]) -> list[str]:
+    items = mature if isinstance(mature, list | tuple | range | set) else str(mature).split(",")
+    return [text for item in items if (text := str(item).strip())]
+
+
+def _fixed_values(fix: Mapping[str, float | str]) -> dict[str, float]:
+    from lengthwise.biology.fits.stock import faults_besides_gaps
+
+    if not isinstance(fix, Mapping):
+        raise InputError(f"fix is {fix!r}: give a mapping, such as {{'t0': -0.5}}.")
+    fixed = {}
+    for name, given in fix.items():
+        if name not in NUMERIC_COLUMNS:
+            choices = ", ".join(column for column in _COLUMNS if column in NUMERIC_COLUMNS)
+            raise InputError(f"--fix {shown(str(name))}: choose from {choices}.")
+        try:
+            fixed[name] = float(given)
+        except (TypeError, ValueError):
+            fixed[name] = math.nan
+        if math.isnan(fixed[name]):
+            raise InputError(f"--fix {name} is {shown(str(given))}: give a number.")
+    if faults := faults_besides_gaps(fixed):
+        raise InputError(f"--fix: {' '.join(faults).replace(' in the life history', '')}")
+    if ("weight_a" in fixed) != ("weight_b" in fixed) or ("lm95" in fixed and "lm" not in fixed):
+        raise InputError("--fix: give weight_a and weight_b together, and lm95 only with lm.")
+    return fixed
+
+
+def _read(
+    source: Source, sheet: str | None, options: ReadOptions, stages: Sequence[str]
+) -> tuple[Samples, tuple[str, ...]]:
+    known = known_keys(SAMPLE_COLUMNS)
+    table = read_table(source, sheet, known=known, decimal=options.decimal_mark)
+    conditions = conditions_of(options.where, "--where")
+    for condition in conditions:
+        condition.column = table.require(condition.column, *SAMPLE_COLUMNS.get(condition.role, ()))
+    table = filter_table(table, conditions)
+    warnings = tuple(text for condition in conditions for text in condition.check())
+    mapped = options.mapped_columns()
+    return read_samples(table, mapped, stages, options.unit, options.length_type), warnings

@@ -1,0 +1,128 @@
+"""The share of fish that are mature, and the share that are female, at each length."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit
+
+from lengthwise.biology.fits.curve import Curve, few_fish, require_fish
+from lengthwise.biology.fits.samples import Fish
+from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.models import FloatArray
+
+LOGIT_95 = math.log(19)
+_FEW_OF_A_KIND = 10
+
+
+def fit_maturity(fish: Fish) -> Curve | None:
+    """Of females and unsexed fish, since SPR is about eggs; of males if there are no others."""
+    staged = np.isfinite(fish.mature)
+    if not staged.any():
+        return None
+    males = staged & (fish.female == 0)
+    remarks: tuple[str, ...] = ()
+    if males.any() and (staged & ~males).any():
+        staged &= ~males
+        remarks = (f"males ({males.sum():,}) are left out.",)
+    length, mature = fish.length[staged], fish.mature[staged]
+    cautions = _both_kinds(length, mature, ("immature", "mature"))
+    below, above = length[mature == 0].max(), length[mature == 1].min()
+    if below <= above:
+        # The likelihood has no maximum: any knife edge in the gap fits perfectly.
+        estimates = {"lm": float(below + above) / 2}
+        step = max(above - below, np.diff(np.unique(length)).min())
+        covariance = np.array([[step**2 / 12]])
+        cautions.append(
+            f"no immature fish is longer than a mature one, so lm is a knife edge between "
+            f"{below:g} and {above:g}. Stage more fish of about that size."
+        )
+    else:
+        estimates, covariance = _ogive(length, mature)
+        if not length.min() <= estimates["lm"] <= length.max():
+            cautions.append("lm lies outside the lengths sampled. Stage fish of about that size.")
+    return Curve(
+        estimates=estimates,
+        covariance=covariance,
+        x=length,
+        y=mature,
+        cautions=tuple(cautions),
+        remarks=remarks,
+    )
+
+
+def _ogive(length: FloatArray, mature: FloatArray) -> tuple[dict[str, float], FloatArray]:
+    if length[mature == 1].mean() <= length[mature == 0].mean():
+        raise NotAssessableError(
+            "the mature fish are no longer than the immature. Check which stages count as mature."
+        )
+    (b0, b1), covariance = _regress(length, mature)
+    lm, lm95 = float(-b0 / b1), float((LOGIT_95 - b0) / b1)
+    if lm <= 0:
+        raise NotAssessableError("most fish of every length are mature. Stage smaller fish.")
+    slopes = -np.array([[1, lm], [1, lm95]]) / b1
+    return {"lm": lm, "lm95": lm95}, slopes @ covariance @ slopes.T
+
+
+def fit_sex_change(fish: Fish) -> Curve | None:
+    """None unless both sexes were sampled: a study of one sex says nothing of their shares."""
+    sexed = np.isfinite(fish.female)
+    length, female = fish.length[sexed], fish.female[sexed]
+    if len(np.unique(female)) < 2:
+        return None
+    cautions = _both_kinds(length, female, ("male", "female"))
+    males, females = length[female == 0], length[female == 1]
+    if females.max() <= males.min() or males.max() <= females.min():
+        raise NotAssessableError(
+            "the sexes do not overlap in length, so the slope is unknown. Sex more fish of the "
+            "sizes between them."
+        )
+    (b0, b1), covariance = _regress(length, female)
+    level = abs(b1) < 1.96 * math.sqrt(covariance[1, 1])
+    return Curve(
+        estimates={"female_b0": float(b0), "female_b1": float(b1)},
+        covariance=covariance,
+        x=length,
+        y=female,
+        cautions=tuple(cautions),
+        remarks=("the share of females shows no clear trend with length.",) if level else (),
+    )
+
+
+def _both_kinds(length: FloatArray, kind: FloatArray, names: tuple[str, str]) -> list[str]:
+    """The cautions on the number of fish. Raises when there are too few for any fit."""
+    require_fish(length, "lengths", 3)
+    count, rarer = min((int(np.sum(kind == code)), name) for code, name in enumerate(names))
+    if not count:
+        raise NotAssessableError(f"no fish is {rarer}. Sample a wider range of lengths.")
+    scarce = [f"only {count} of the fish are {rarer}. Sample more."] * (count < _FEW_OF_A_KIND)
+    return list(few_fish(length)) or scarce
+
+
+def _regress(length: FloatArray, outcome: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Intercept and slope of the logit by maximum likelihood, and their covariance."""
+    centre, spread = length.mean(), length.std()
+    design = np.column_stack([np.ones(len(length)), (length - centre) / spread])
+
+    def mean_nll(x: FloatArray) -> float:
+        logit = design @ x
+        return float(np.mean(np.logaddexp(0, logit) - outcome * logit))
+
+    def slope(x: FloatArray) -> FloatArray:
+        return np.asarray((expit(design @ x) - outcome) @ design / len(length))
+
+    def curvature(x: FloatArray) -> FloatArray:
+        share = expit(design @ x)
+        return np.asarray(design.T * (share * (1 - share)) @ design / len(length))
+
+    x = minimize(
+        mean_nll, np.zeros(2), method="trust-exact", jac=slope, hess=curvature, tol=1e-10
+    ).x
+    # SciPy reports failure when rounding stops it short of so fine a tolerance; the slope decides.
+    if np.abs(slope(x)).max() > 1e-6 or np.linalg.cond(curvature(x)) > 1e12:
+        raise NotAssessableError("the fit did not converge. Check the lengths for slips.")
+    to_lengths = np.array([[1, -centre / spread], [0, 1 / spread]])
+    covariance = np.linalg.inv(curvature(x)) / len(length)
+    return to_lengths @ x, to_lengths @ covariance @ to_lengths.T

@@ -1,0 +1,138 @@
+"""All the fits of one stock, as a row of the life-history table and as joint draws."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from lengthwise.biology.fits.curve import Curve
+from lengthwise.biology.fits.growth import fit_growth
+from lengthwise.biology.fits.logistic import fit_maturity, fit_sex_change
+from lengthwise.biology.fits.power import fit_fecundity, fit_weight
+from lengthwise.biology.fits.samples import Fish
+from lengthwise.biology.life_draws import DRAWN
+from lengthwise.biology.life_history import NUMERIC_COLUMNS, LifeHistory
+from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.estimators import Status
+from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.streams import Stream
+
+_NEEDED = ("linf", "k", "lm")
+_ERRORS = ("linf", "k", "lm")  # those that the life-history table has a column for
+_OLDEST = (
+    "max_age is the age of the oldest fish sampled. In a fished stock that is too low, which "
+    "raises M and hides overfishing: give the oldest age known with --fix max_age=X."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class StockFits:
+    fish: Fish
+    fixed: Mapping[str, float]
+    curves: Mapping[str, Curve]
+    failures: Mapping[str, str]
+    """Why a fit that had data gave no answer. Both are keyed by the name of the fit."""
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """The numeric columns of the life history that are known."""
+        values = {"max_age": float(np.nanmax(self.fish.age))} if self._aged_by_sample else {}
+        for curve in self.curves.values():
+            values |= curve.values
+            values |= {f"{name}_se": se for name, se in curve.se.items() if name in _ERRORS}
+            if not math.isnan(correlation := curve.correlation("linf", "k")):
+                values["linf_k_corr"] = correlation
+        return values | dict(self.fixed)
+
+    @property
+    def missing(self) -> list[str]:
+        """What `assess` needs and the row lacks."""
+        ages = [] if {"max_age", "m"} & set(self.values) else ["max_age"]
+        return [name for name in _NEEDED if name not in self.values] + ages
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        return [
+            *(f"No {name} fit: {reason}" for name, reason in self.failures.items()),
+            *_notes(self.curves, lambda curve: curve.cautions),
+            *self._contradictions(),
+        ]
+
+    @property
+    def status(self) -> Status:
+        if not self.curves:
+            return "not_assessed"
+        return "caution" if self.cautions else "ok"
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [*self.cautions, *_notes(self.curves, lambda curve: curve.remarks)]
+        if not (self.curves or self.failures):
+            notes.append("There is nothing to fit: add ages, weights, maturity, sex or eggs.")
+        elif self.missing:
+            flags = " ".join(f"--fix {name}=X" for name in self.missing)
+            notes.append(
+                f"assess also needs {', '.join(self.missing)}: fill in the row, or {flags}."
+            )
+        return notes + [_OLDEST] * self._aged_by_sample
+
+    def draws(self, size: int, stream: Stream) -> dict[str, FloatArray]:
+        """Normal in t0 and in the logarithms of the rest, with the covariance of each fit."""
+        draws = {}
+        for curve in self.curves.values():
+            if not (names := [name for name in curve.estimates if name in DRAWN]):
+                continue
+            correlations = [[curve.correlation(a, b) for b in names] for a in names]
+            roots, vectors = np.linalg.eigh(np.nan_to_num(correlations))
+            root = vectors * np.sqrt(np.maximum(roots, 0)) @ vectors.T
+            normals = root @ np.array([stream.child(name).normal(size) for name in names])
+            for name, normal in zip(names, normals, strict=True):
+                value, se = curve.estimates[name], curve.se[name]
+                if name == "t0":
+                    draws[name] = np.maximum(value + se * normal, -99.5)
+                else:
+                    draws[name] = value * np.exp(math.sqrt(math.log1p((se / value) ** 2)) * normal)
+        return draws
+
+    @property
+    def _aged_by_sample(self) -> bool:
+        """With `m` given, `assess` has a better rule for the maximum age than a sample's."""
+        return bool((self.fish.age > 0).any()) and not {"max_age", "m"} & set(self.fixed)
+
+    def _contradictions(self) -> list[str]:
+        numbers = {name: value for name, value in self.values.items() if name in NUMERIC_COLUMNS}
+        return faults_besides_gaps(numbers)
+
+
+def faults_besides_gaps(values: Mapping[str, float]) -> list[str]:
+    faults = LifeHistory(**values).faults()  # type: ignore[arg-type]
+    gaps = LifeHistory().faults()
+    return [fault for fault in faults if fault not in gaps]
+
+
+def fit_stock(fish: Fish, fixed: Mapping[str, float]) -> StockFits:
+    """Growth is fitted around its fixed parameters. Any other fit is skipped if one is fixed."""
+    fitters: dict[str, tuple[Callable[[Fish], Curve | None], tuple[str, ...]]] = {
+        "growth": (partial(fit_growth, fixed=fixed), ()),
+        "weight": (fit_weight, ("weight_a", "weight_b")),
+        "maturity": (fit_maturity, ("lm", "lm95")),
+        "sex change": (fit_sex_change, ("female_b0", "female_b1")),
+        "fecundity": (fit_fecundity, ("fecundity_a", "fecundity_b")),
+    }
+    curves, failures = {}, {}
+    for name, (fit, parameters) in fitters.items():
+        try:
+            if fixed.keys().isdisjoint(parameters) and (curve := fit(fish)):
+                curves[name] = curve
+        except NotAssessableError as error:
+            failures[name] = str(error)
+    return StockFits(fish, fixed, curves, failures)
+
+
+def _notes(curves: Mapping[str, Curve], of: Callable[[Curve], tuple[str, ...]]) -> Iterator[str]:
+    for name, curve in curves.items():
+        yield from (f"{name.capitalize()}: {text}" for text in of(curve))
