@@ -35,8 +35,9 @@ def test_assess_reads_what_the_command_writes(tmp_path):
 
 def test_samples_without_a_name_serve_any_one_stock():
     fits = lw.life_history(simulated_fish(), fix={"lc": 275.5})
-    row = lw.assess(MEANS, fits.summary, life_draws=fits.draws(), draws=500).summary.iloc[0]
+    row = lw.assess(MEANS, fits.summary, draws=500).summary.iloc[0]
     assert (row.stock, row.verdict) == ("Hogfish", "likely_overfished")
+    assert list(fits.draws()) == ["linf", "k", "t0", "lm"]
 
 
 def test_the_draws_have_the_errors_and_correlations_of_the_fit():

@@ -169,6 +169,17 @@ def test_a_change_that_aic_alone_believes_in_is_a_caution():
     assert assess(data).summary.notes.str.contains("With breaks=0 the fit is about as good").any()
 
 
+def test_a_fit_on_a_bound_is_chosen_only_on_strong_evidence():
+    odd_years = means([0.5], [], se=0.3).assign(se=0.6)
+    odd_years.loc[18:, "mean_length"] += [0.6, 1.6]
+    models = fit_models(series_of(task_of(odd_years)), None)
+    assert min(models.fits, key=lambda fit: fit.aic).bounds_reached
+    assert not models.chosen.bounds_reached
+
+    last = assess(means([0.3, 2], [2017.8], se=0.2)).summary.iloc[-1]
+    assert (last.breaks > 0, last.status) == (True, "caution")
+
+
 def test_years_around_an_unsure_change_are_a_caution():
     rows = assess(means(z=[0.4, 0.5], se=0.8), breaks=1).summary
     unsure = rows[rows.notes.str.contains("may lie on either side")]
@@ -214,7 +225,7 @@ def test_its_tables_and_figures_show_the_fit():
     estimates = list(estimator.estimate(task))
     tables = estimator.tables(task, estimates)
     assert list(tables["models"].breaks) == [0, 1, 2, 3]
-    assert tables["models"].share_of_draws.sum() == pytest.approx(1)
+    assert tables["models"].share_of_draws.sum() == pytest.approx(1, abs=2e-4)
     assert tables["mortality"].z.iloc[-1] == pytest.approx(estimates[-1].f + LIFE.m)
     assert tables["change_profile"].delta_nll.min() >= 0
     figures = list(estimator.figures(task, estimates))

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from lengthwise._core import gedamke_hoenig as core
 from lengthwise.estimators.gedamke_hoenig.fits import Fit, Models
@@ -15,7 +12,6 @@ from lengthwise.protocols.estimators import Check
 if TYPE_CHECKING:
     from lengthwise.data import Sample
 
-_TOUCHING = 1e-4  # years
 _VAGUE = math.log(2) / 1.96  # the standard error of ln Z that leaves it unsure by a factor of 2
 _RIVAL_SHARE, _SLIGHT_SHARE, _RIVAL_RATIO = 0.25, 0.1, 1.5
 _UNSEEN_YEARS = 2
@@ -119,7 +115,10 @@ def _length(models: Models) -> Check:
         )
         return Check(name, "caution", text)
     how = "as asked" if models.fixed else f"chosen by AIC from 0 to {models.fits[-1].breaks}"
-    return Check(name, "ok", f"Years: {years}. Changes in Z: {models.chosen.breaks}, {how}.")
+    text = f"Years: {years}. Changes in Z: {models.chosen.breaks}, {how}."
+    if any(fit.aic < models.chosen.aic for fit in models.fits):
+        text += " A fit with a lower AIC was passed over for lying on a bound."
+    return Check(name, "ok", text)
 
 
 def _convergence(fit: Fit) -> Check | None:
@@ -129,25 +128,10 @@ def _convergence(fit: Fit) -> Check | None:
 
 
 def _bounds(fit: Fit) -> Check:
-    if held := list(bounds_reached(fit)):
+    if held := fit.bounds_reached:
         cure = _FEWER if fit.breaks else "Check Lc and the growth parameters."
         return Check("bounds", "caution", f"The fit is on a bound: {'; '.join(held)}. {cure}")
     return Check("bounds", "ok", "No parameter is on a bound.")
-
-
-def bounds_reached(fit: Fit) -> Iterator[str]:
-    for bound in (core.MIN_Z, core.MAX_Z):
-        if bound in fit.z:
-            yield f"a Z is held at {bound:g}"
-    if not fit.breaks:
-        return
-    first, last = core.break_range(fit.series.year)
-    if fit.change[0] <= first + _TOUCHING:
-        yield f"a change is at {first:g}, the earliest that the series can show"
-    if fit.change[-1] >= last - _TOUCHING:
-        yield f"a change is at {last:g}, the latest that the series can show"
-    if (np.diff(fit.change) <= core.SPACING + _TOUCHING).any():
-        yield f"two changes are only {core.SPACING:g} years apart"
 
 
 def _runs(fit: Fit) -> Check | None:

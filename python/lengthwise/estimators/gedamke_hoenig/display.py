@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lengthwise.estimators.gedamke_hoenig.checks import bounds_reached
 from lengthwise.estimators.gedamke_hoenig.fits import PROFILE_LIMIT, Fit, Models
 from lengthwise.protocols.estimators import Figure
 
@@ -87,7 +86,7 @@ def tables(models: Models) -> dict[str, DataFrame]:
 
 
 def _model_row(models: Models, fit: Fit, share: float) -> dict[str, object]:
-    faults = [*bounds_reached(fit), *([] if fit.converged else ["not converged"])]
+    faults = [*fit.bounds_reached, *([] if fit.converged else ["not converged"])]
     return {
         "breaks": fit.breaks,
         "z": ", ".join(f"{z:.4g}" for z in fit.z),
@@ -95,9 +94,9 @@ def _model_row(models: Models, fit: Fit, share: float) -> dict[str, object]:
         "sigma": fit.sigma,
         "nll": fit.nll,
         "aic": fit.aic,
-        "delta_aic": fit.aic - models.chosen.aic,
-        "share_of_draws": share,
-        "notes": "; ".join(faults),
+        "delta_aic": fit.aic - min(each.aic for each in models.fits),
+        "share_of_draws": round(share, 4),
+        "notes": "; ".join(["chosen"] * (fit is models.chosen) + faults),
     }
 
 

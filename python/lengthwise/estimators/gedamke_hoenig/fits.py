@@ -16,6 +16,7 @@ from lengthwise.protocols.models import FloatArray
 MOST_BREAKS_TRIED = 3
 PROFILE_LIMIT = 1.92
 """The rise in negative log-likelihood that bounds a 95% interval."""
+_TOUCHING = 1e-4  # years
 _FINEST = 1e-6  # of Linf. Smaller residuals are rounding, and must not buy a change point.
 
 
@@ -88,6 +89,21 @@ class Fit:
         return deviance + 3 * self.breaks * math.log(years)
 
     @cached_property
+    def bounds_reached(self) -> list[str]:
+        """In words."""
+        found = [f"a Z is held at {z:g}" for z in (core.MIN_Z, core.MAX_Z) if z in self.z]
+        if not self.breaks:
+            return found
+        first, last = core.break_range(self.series.year)
+        if self.change[0] <= first + _TOUCHING:
+            found.append(f"a change is at {first:g}, the earliest that the series can show")
+        if self.change[-1] >= last - _TOUCHING:
+            found.append(f"a change is at {last:g}, the latest that the series can show")
+        if (np.diff(self.change) <= core.SPACING + _TOUCHING).any():
+            found.append(f"two changes are only {core.SPACING:g} years apart")
+        return found
+
+    @cached_property
     def log_z_se(self) -> FloatArray:
         """With the life history taken as known."""
         return self.noise * np.sqrt(np.abs(self.search.log_z_variance()))
@@ -136,7 +152,11 @@ class Models:
 
     @cached_property
     def chosen(self) -> Fit:
-        return min(self.fits, key=lambda fit: fit.aic)
+        """By AIC. A fit on a bound is usually bent round a few odd years, and AIC does not hold
+        there, so it counts only if the stricter BIC also puts it first."""
+        strictest = min(self.fits, key=lambda fit: fit.bic)
+        by_aic = sorted(self.fits, key=lambda fit: fit.aic)
+        return next(fit for fit in by_aic if fit is strictest or not fit.bounds_reached)
 
     @cached_property
     def shares(self) -> list[float]:
