@@ -131,6 +131,8 @@ def _no_fish(parts: Sequence[Records | Summary], lc: float) -> str:
     longest = max((float(each.max()) for each in lengths if len(each)), default=None)
     if longest is None:
         return "There are no fish in this period: pool it with others, or leave it out."
+    if math.isnan(lc):
+        return "No Lc is given, and these lengths suggest none: set lc, or give --current-lc."
     return (
         f"There are no fish at or above Lc ({lc:g}); the longest is {longest:g}. "
         "Check Lc, and that it is in the unit of the life history."

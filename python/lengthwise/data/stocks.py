@@ -111,7 +111,7 @@ class _Lcs:
 
     def __init__(self, pieces: Sequence[Piece], life: LifeHistory | None, option: float | None):
         self._pieces, self._option = pieces, option
-        self._life = life.lc if life else None
+        self._life = life.lc if life and life.lc and life.lc > 0 else None
         self._suggested: dict[str, float | None] = {}
 
     def _given(self, piece: Piece) -> float | None:

@@ -189,7 +189,9 @@ def _from_parquet(data: bytes, file: InputFile) -> Table:
         parquet = pq.ParquetFile(pa.BufferReader(data))
         limits.check_size(file.name, parquet.metadata.num_rows, parquet.metadata.num_columns)
         frame = parquet.read(use_threads=False).to_pandas(use_threads=False)
-    except (pa.ArrowException, OSError) as error:
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{file.name} is damaged ({error}): save it again.") from None
     return _from_frame(frame, file.name, file)
 
