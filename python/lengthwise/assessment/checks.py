@@ -42,13 +42,18 @@ def negative_share(case: Case) -> float:
     return case.risk.p_negative_f + case.draws.floored / len(case.draws.f)
 
 
+def data_checks(sample: Sample) -> list[Check]:
+    """They stand on a refused row too, where they are often the cause."""
+    return [Check("data", "caution", text) for text in sample.cautions]
+
+
 def checklist(case: Case) -> Iterator[Check]:
     """It stops at a check that refuses the case, since the later ones may then mean nothing."""
+    yield from data_checks(case.sample)
     for rule in (_sample_size, _spawners, _fit_to_life_history):
         yield (check := rule(case))
         if check.status == "not_assessed":
             return
-    yield from (Check("data", "caution", text) for text in case.sample.cautions)
     yield from case.estimate.checks
     for optional in (_reference, _draws, _own_model, _trend, _sources, _model_mean_length):
         if found := optional(case):

@@ -75,7 +75,9 @@ def assess_stock(
         stress = _Stress(islice(run(stress=True, on_progress=stage(number + 1)), first, None))
         by_method.append(
             [
-                _judge_safely(case, _row_of_data(stock, sample, method), partial(stress.risk, i))
+                _judge_safely(
+                    case, sample, _row_of_data(stock, sample, method), partial(stress.risk, i)
+                )
                 for i, (sample, case) in enumerate(zip(stock.samples[first:], plain, strict=True))
             ]
         )
@@ -99,14 +101,18 @@ class _Stress:
 
 
 def _judge_safely(
-    case: Case | Refusal, row: dict[str, Any], stressed: Callable[[], float | Refusal]
+    case: Case | Refusal,
+    sample: Sample,
+    row: dict[str, Any],
+    stressed: Callable[[], float | Refusal],
 ) -> Outcome:
     if isinstance(case, Case):
         try:
             return _judge(case, row, stressed)
         except Exception as error:  # a plugin's model or rule costs this row alone
             case = Refusal.of(error, case.method)
-    return _outcome(row, [Check("estimate", "not_assessed", case.reason)], (), failed=case.failed)
+    checks = [Check("estimate", "not_assessed", case.reason), *rules.data_checks(sample)]
+    return _outcome(row, checks, (), failed=case.failed)
 
 
 def _row_of_data(stock: Stock, sample: Sample, method: Method) -> dict[str, Any]:
@@ -132,7 +138,7 @@ def _row_of_data(stock: Stock, sample: Sample, method: Method) -> dict[str, Any]
 def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refusal]) -> Outcome:
     checks = list(rules.checklist(case))
     row = row | {"draws": case.task.draws, "n": rules.fish_measured(case), "m": case.m}
-    if checks[-1].status == "not_assessed":
+    if any(check.status == "not_assessed" for check in checks):
         return _outcome(row, checks, ())
 
     row |= _point_columns(case)
