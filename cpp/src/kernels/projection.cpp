@@ -133,8 +133,15 @@ Pack newton_step(const Pack& f, const Pack& shortfall, const Pack& slope) {
   return select(slope > 0.0, clamp(f + shortfall / slope, 0.0, kMaxProjectedF), flat);
 }
 
+// From the amount and slope at f_ref, which are known already. One over the amount is nearly
+// linear in one over F, so a step on that scale saves most draws a pass over the ages.
+Pack first_guess(const Pack& f_ref, const Pack& amount, const Pack& slope, const Pack& wanted) {
+  const Pack divisor = 1.0 - (wanted - amount) * amount / (wanted * slope * f_ref);
+  return select((divisor > 0.0) & (wanted > 0.0), min(f_ref / divisor, kMaxProjectedF), 0.0);
+}
+
 // The amount is concave in F, so one Newton step from anywhere lands below the root, and the rest
-// climb to it. The first step is free: it starts from f_ref, where the limit was worked out.
+// climb to it.
 Harvest solve(Age* ages, const Pack* numbers, std::size_t count, const Pack& wanted, bool managed,
               Pack& f) {
   for (int step = 0;; ++step) {
@@ -227,8 +234,7 @@ void fishing_kernel<kIsa>(const ProjectionState& state, const YearJob& year, voi
     Pack* numbers = numbers_of(state, i);
     const Pack wanted = year.target * each(year.implementation);
     const Pack f_ref = min(each(state.f_ref), kMaxProjectedF);
-    Pack f =
-        select(wanted > 0.0, newton_step(f_ref, wanted - each(year.at_ref), each(year.slope)), 0.0);
+    Pack f = first_guess(f_ref, each(year.at_ref), each(year.slope), wanted);
     const Harvest taken = solve(ages, numbers, stock.ages, wanted, year.managed, f);
 
     Pack ssb = 0.0;
