@@ -224,11 +224,10 @@ def test_no_verdict_means_no_number():
 def test_the_advice_is_from_the_latest_period():
     data = pd.DataFrame({"stock": "Hogfish", "year": [2000, 2001], "mean_length": [380, 340]})
     both, last = (
-        lw.catch(rows.assign(se=5), HOGFISH[1], p_star=0.1, draws=1000).summary
-        for rows in (data, data[1:])
+        lw.catch(rows.assign(se=5), HOGFISH[1], p_star=0.1, draws=1000) for rows in (data, data[1:])
     )
-    assert both[["period", "acl"]].equals(last[["period", "acl"]])
-    assert "latest period" in both["notes"][0]
+    assert both.summary[["period", "acl"]].equals(last.summary[["period", "acl"]])
+    assert "latest period (2001)" in both.warnings[0]
 
 
 def test_the_stressed_limit_is_that_of_the_stressed_life_history():
@@ -308,3 +307,12 @@ def test_the_page_has_the_figures_and_keeps_names_as_text(tmp_path):
     assert {"catch-by-p-star", "implementation", "at-least-once", "ssb_ratio"} <= drawn
     assert len(pd.read_csv(tmp_path / "catch.csv")) == 6
     assert len(pd.read_csv(tmp_path / "catch_curve.csv")) == 10
+
+
+def test_fresh_draws_of_the_assessment_overfish_at_p_star():
+    act = lw.catch(*HOGFISH, p_star=0.2, implementation_cv=0.3, draws=N).summary["act"][0]
+    fresh = lw.assess(*HOGFISH, draws=N, seed=2, reference_per_draw=True, stress=False).draws()
+    biomass = 1 / u(fresh["f"].clip(1e-6), fresh["m"])
+    taken = act * np.random.default_rng(0).normal(1, 0.3, N)
+    risk = np.mean(taken > biomass * u(fresh["f_ref"], fresh["m"]))
+    assert risk == pytest.approx(0.2, abs=3 * math.sqrt(2 * 0.16 / N))

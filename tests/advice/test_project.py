@@ -132,10 +132,10 @@ def test_the_command_refuses_bad_input(flags, message):
     assert (ran.exit_code, message in ran.stderr) == (2, True)
 
 
-@pytest.mark.parametrize("years", [1, 4])
-def test_the_page_has_every_figure(tmp_path, years):
+@pytest.mark.parametrize(("years", "figures"), [(1, 9), (4, 13)])
+def test_the_page_has_every_figure(tmp_path, years, figures):
     lw.project(PATH, **ALL | {"years": years, "landings": [], "draws": 2000}, out=tmp_path)
-    assert len(list((tmp_path / "figures").glob("*.svg"))) == 13
+    assert len(list((tmp_path / "figures").glob("*.svg"))) == figures
     assert "not a rebuilding plan" in (tmp_path / "report.html").read_text()
     assert len(pd.read_csv(tmp_path / "projection.csv")) == years
     assert len(pd.read_csv(tmp_path / "tables" / "curve.csv")) == 10 * years

@@ -122,7 +122,7 @@ def _advise(findings: Findings, place: Place, request: Request, execution: Execu
         except Exception as error:
             reason = Refusal.of(error, method).reason
             cautions.append(f"The stressed life history gives no catch limit. {reason}")
-    notes = " ".join(filter(None, [*cautions, row["notes"], *_remarks(advice, place)]))
+    notes = " ".join(filter(None, [*cautions, row["notes"], *_remarks(advice)]))
     status = "caution" if cautions else row["status"]
     return replace(advice, row={**advice.row, "status": status, "notes": notes})
 
@@ -208,12 +208,8 @@ def _cautions(yearly: Sequence[Columns], ofl: FloatArray) -> list[str]:
     return found
 
 
-def _remarks(advice: Advice, place: Place) -> list[str]:
+def _remarks(advice: Advice) -> list[str]:
     row, found = advice.row, []
-    if place.period:
-        found.append(
-            f"The advice is from {row['period']}, the latest period; --pool joins periods."
-        )
     recent = 1.0 if math.isnan(row["recent_catch"]) else row["recent_catch"]
     if max(each["acl"][0] for each in advice.yearly) > _LARGE_RISE * recent:
         found.append(

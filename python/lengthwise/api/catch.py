@@ -35,6 +35,7 @@ _COLUMNS = (
     *(f"{name}_{end}" for name in ("ofl", "f", "landings", "ssb_ratio") for end in INTERVAL),
 )
 _ADVISED_YEARS = 5
+_PAGE_ROWS = 1000
 _MOST_AMOUNT = 1e15
 
 
@@ -68,26 +69,44 @@ class CatchResult(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        request, found = self._request, list(self._assessment.warnings)
+        return (*self._assessment.warnings, *self._own_warnings())
+
+    def report(self, out: str | os.PathLike[str]) -> Path:
+        """Writes the assessment's report, with the limits, into the folder `out`.
+
+        Returns the path of its report.html.
+        """
+        from lengthwise.report.catch import catch_section
+        from lengthwise.report.page import Block, Bullets, Table, Text
+
+        self._write(out, "catch")
+        write_csv(Path(out) / "catch_curve.csv", self.curve)
+        view = self._view().shortened(_PAGE_ROWS)
+        opening: list[Block] = [
+            Text(view.headline, "lead"),
+            *(Text(text, "warning") for text in self._own_warnings()),
+            Table(view.header, view.rows, view.text_columns),
+            *([Bullets(view.notes)] if view.notes else []),
+        ]
+        section = catch_section(self._advice, self._request, opening, view.footer)
+        return self._assessment._report(out, sections=[section])
+
+    def _own_warnings(self) -> list[str]:
+        request, found = self._request, []
         if draws := [advice.row["draws"] for advice in self._advice if advice.yearly]:
             found += p_star_warnings([policy.p_star for policy in request.policies], min(draws))
+        if any(len(stock.samples) > 1 for stock in self._assessment._findings.run.dataset.stocks):
+            periods = sorted({advice.row["period"] for advice in self._advice})
+            found.append(
+                f"The advice is from each stock's latest period ({listed(periods)}), which the "
+                "recent catch should match. Choose with --where, or join periods with --pool."
+            )
         if request.years > _ADVISED_YEARS:
             found.append(
                 f"Lengths support about {_ADVISED_YEARS} years of advice: measure fish again "
                 "before using the later years."
             )
-        return tuple(found)
-
-    def report(self, out: str | os.PathLike[str]) -> Path:
-        """Writes the advice and the assessment into the folder `out`, and returns its path."""
-        from lengthwise.report.catch import catch_page
-        from lengthwise.report.writer import write_page
-
-        self._write(out, "catch")
-        self._assessment.report(Path(out) / "assessment")
-        write_csv(Path(out) / "catch_curve.csv", self.curve)
-        write_page(catch_page(self._advice, self._request, self._view(), self.warnings), out)
-        return Path(out)
+        return found
 
     def _view(self) -> View:
         return catch_view(self._table, self._request, self._assessment._findings.run.plan)

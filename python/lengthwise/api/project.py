@@ -59,7 +59,7 @@ class ProjectionResult(Result):
         return (self._scenario if p_star is None else self._scenario.at(p_star)).run()
 
     def report(self, out: str | os.PathLike[str]) -> Path:
-        """Writes the summary and a page of figures into the folder `out`, and returns its path."""
+        """Writes the tables and figures into the folder `out`; returns the path of report.html."""
         from lengthwise.report.projection import projection_page
         from lengthwise.report.writer import write_page
 
@@ -67,8 +67,7 @@ class ProjectionResult(Result):
         view = self._view()
         notes = [*self.warnings, *view.notes]
         page = projection_page(self._scenario, self._table, view.headline, notes, view.footer)
-        write_page(page, out)
-        return Path(out)
+        return write_page(page, out)
 
     def _view(self) -> View:
         rows = self._table.to_dict("records")

@@ -1,10 +1,9 @@
-"""The page of `catch`: the limits, then each stock's figures."""
+"""The report's section on catch limits from lengths."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,31 +16,23 @@ from lengthwise.protocols.estimators import Figure
 from lengthwise.report import projection as figures
 from lengthwise.report import style
 from lengthwise.report.chart import Axis, Chart, Mark, horizontal, vertical
-from lengthwise.report.page import Block, Bullets, Page, Section, Table, Text
+from lengthwise.report.page import Block, Bullets, Section, Table, Text
 from lengthwise.report.writer import slug
 
-if TYPE_CHECKING:
-    from lengthwise.api.results import View
-
 _LINES = {"acl": "Limit", "act": "Target", "acl_stressed": "Stressed", "acl_survey": "Survey"}
-_MOST_OPEN, _MOST_ROWS = 3, 1000
+_MOST_OPEN, _MOST_SECTIONS = 3, 200
 
 
-def catch_page(
-    advice: Sequence[Advice], request: Request, view: View, warnings: Sequence[str]
-) -> Page:
-    view = view.shortened(_MOST_ROWS)
-    limits: list[Block] = [
-        *(Text(text, "warning") for text in warnings),
-        Table(view.header, view.rows, view.text_columns),
-        *([Bullets(view.notes)] if view.notes else []),
-    ]
-    blocks = [
-        Section("Limits", limits),
-        Section("What the limits mean and assume", [Bullets(view.footer)]),
-        *_stock_sections([each for each in advice if each.yearly], request),
-    ]
-    return Page("Catch limits", view.headline, blocks)
+def catch_section(
+    advice: Sequence[Advice], request: Request, opening: Sequence[Block], assumptions: Sequence[str]
+) -> Section:
+    """`opening` holds the answer and the table of limits."""
+    blocks = [*opening, Section("What the limits mean and assume", [Bullets(assumptions)])]
+    if len(advised := [each for each in advice if each.yearly]) <= _MOST_SECTIONS:
+        blocks += _stock_sections(advised, request)
+    else:
+        blocks.append(f"With over {_MOST_SECTIONS} results, none has figures: see catch_curve.csv.")
+    return Section("Catch limits", blocks, name="catch")
 
 
 def _stock_sections(advice: Sequence[Advice], request: Request) -> Iterator[Section]:
@@ -50,25 +41,30 @@ def _stock_sections(advice: Sequence[Advice], request: Request) -> Iterator[Sect
     for each in advice:
         title = ", ".join(str(each.row[key]) for key in ("stock", *keys))
         blocks = _stock_blocks(each, request)
-        yield Section(title, blocks, name=slug(title, taken), folded=len(advice) > _MOST_OPEN)
+        yield Section(
+            title, blocks, name=slug(f"catch {title}", taken), folded=len(advice) > _MOST_OPEN
+        )
 
 
 def _stock_blocks(advice: Advice, request: Request) -> Iterator[Block]:
     recent, p_star = advice.row["recent_catch"], request.policies[0].p_star
     label = "Multiple of recent catch" if math.isnan(recent) else "Catch, in the unit given"
-    today = horizontal(1.0 if math.isnan(recent) else recent, style.GREY, "Recent")
+    recent = 1.0 if math.isnan(recent) else recent
+    near = recent < 2 * advice.curve["acl"][-1]  # far above, its line would flatten the curves
+    today: list[Mark] = [horizontal(recent, style.GREY, "Recent")] if near else []
     if advice.row["status"] == "caution":
         yield Text(advice.row["notes"], "warning")
 
     names = [name for name in _LINES if name in advice.curve]
-    marks: list[Mark] = [today, vertical(p_star, style.FAINT, dashed=False)]
+    marks: list[Mark] = [*today, vertical(p_star, style.GREY, dashed=False)]
     for name in names:
         if name != "act" or not np.array_equal(advice.curve["act"], advice.curve["acl"]):
             index = list(_LINES).index(name)
             marks += figures.series(P_STAR_GRID, advice.curve[name], index, _LINES[name])
     chart = Chart(figures.P_STAR, Axis(label, low=0), marks)
-    yield Figure("catch-by-p-star", "The first year's catch against P*", chart)
-    marks = [today, *figures.series(CV_GRID, advice.act_by_cv, 1, "Target")]
+    caption = f"The upright line is the chosen P*. The recent catch is {recent:,.10g}."
+    yield Figure("catch-by-p-star", "The first year's catch against P*", chart, caption)
+    marks = [*today, *figures.series(CV_GRID, advice.act_by_cv, 1, "Target")]
     yield Figure(
         "implementation",
         "The cost of implementation error",

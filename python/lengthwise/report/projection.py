@@ -56,16 +56,15 @@ def risk_figures(table: DataFrame) -> list[Figure]:
         *series(managed["year"], managed["p_at_least_once"], 0, "Simulated"),
         Line(managed["year"], independent, style.GREY, label="If independent", dash="dashed"),
     ]
-    return [
-        Figure("risk", "Chance of overfishing in each year", Chart(YEAR, chance, yearly)),
-        Figure(
-            "at-least-once",
-            "Chance of overfishing at least once",
-            Chart(YEAR, chance, once),
+    figures = [Figure("risk", "Chance of overfishing in each year", Chart(YEAR, chance, yearly))]
+    if len(managed) > 1:
+        title = "Chance of overfishing at least once"
+        caption = (
             "Over the managed years so far. Years are not independent: a stock that is smaller "
-            "than thought stays at risk.",
-        ),
-    ]
+            "than thought stays at risk."
+        )
+        figures.append(Figure("at-least-once", title, Chart(YEAR, chance, once), caption))
+    return figures
 
 
 def limits_figure(table: DataFrame, label: str) -> Figure:
@@ -88,13 +87,13 @@ def by_p_star_figure(table: DataFrame, column: str, title: str, label: str) -> F
 
 
 def by_year_figure(
-    table: DataFrame, by: str, name: str, column: str, title: str, label: str
+    table: DataFrame, by: str, name: str, column: str, title: str, y: Axis
 ) -> Figure:
     """Against the year, with a line for each value of the column `by`."""
     marks = []
     for index, (value, rows) in enumerate(table.groupby(by)):
-        marks += series(rows["year"], rows[column], index, f"{name} {value}")
-    return Figure(f"{column}-by-year-and-{by}", title, Chart(YEAR, Axis(label, low=0), marks))
+        marks += series(rows["year"], rows[column], index, f"{name} {value:g}")
+    return Figure(f"{column}-by-year-and-{by}", title, Chart(YEAR, y, marks))
 
 
 def projection_page(
@@ -132,14 +131,19 @@ def _choice_of_p_star(scenario: Scenario) -> Section:
     first = curve[curve["year"] == scenario.first_year + len(scenario.policy.landings)]
     shown = Table.of(first[_SHOWN[:5]], caption="The first managed year.")
     spawning = "Median spawning biomass"
+    target, biomass = Axis("Target (ACT)", low=0), Axis(spawning, low=0)
+    figures = [by_p_star_figure(curve, "act", "Target against P*", target.label)]
+    if scenario.policy.years > 1:
+        figures += [
+            by_p_star_figure(curve, "ssb_median", "Spawning biomass against P*", spawning),
+            by_year_figure(few, "p_star", "P*", "act", "Target by year", target),
+            by_year_figure(few, "p_star", "P*", "ssb_median", "Spawning biomass by year", biomass),
+        ]
     return Section(
         "The choice of P*",
         [
             "A higher P* gives more catch now and leaves fewer fish for later.",
-            by_p_star_figure(curve, "act", "Target against P*", "Target (ACT)"),
-            by_p_star_figure(curve, "ssb_median", "Spawning biomass against P*", spawning),
-            by_year_figure(few, "p_star", "P*", "act", "Target by year", "Target (ACT)"),
-            by_year_figure(few, "p_star", "P*", "ssb_median", "Spawning biomass by year", spawning),
+            *figures,
             Table(shown.header, shown.rows, 0, caption=shown.caption, name="curve", frame=curve),
         ],
     )
@@ -148,13 +152,14 @@ def _choice_of_p_star(scenario: Scenario) -> Section:
 def _implementation(scenario: Scenario) -> Section:
     table = scenario.by_implementation_cv(CV_GRID[:4])
     by = "implementation_cv"
-    shown = Table.of(table[table["act"].notna()].groupby(by).head(1)[[by, *_SHOWN[:4], "f_median"]])
+    managed = table[table["act"].notna()]
+    shown = Table.of(managed.groupby(by).head(1)[[by, *_SHOWN[:4], "f_median"]])
     return Section(
         "Implementation error",
         [
             "The further catches stray from their target, the lower it must be for the same risk.",
-            by_year_figure(table, by, "CV", "act", "Target", "Target (ACT)"),
-            by_year_figure(table, by, "CV", "f_median", "Fishing mortality", "Median F per year"),
+            by_year_figure(managed, by, "CV", "act", "Target", Axis("Target (ACT)")),
+            by_year_figure(managed, by, "CV", "f_median", "Fishing mortality", Axis("Median F")),
             Table(shown.header, shown.rows, 0, name="implementation", frame=table),
         ],
     )
