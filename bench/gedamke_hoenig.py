@@ -21,8 +21,7 @@ from timing import best_seconds, print_ratios
 import numpy as np
 from scipy.optimize import least_squares
 
-from lengthwise._core import Execution
-from lengthwise._core import gedamke_hoenig as core
+from lengthwise._core import Execution, gedamke_hoenig as core
 from lengthwise.protocols.models import FloatArray
 
 FINALISTS = 32
@@ -67,7 +66,10 @@ class Problem(NamedTuple):
 
 def simulated(years: int) -> Problem:
     rng = np.random.default_rng(1)
-    year, n = np.arange(1980, 1980 + years).astype(float), rng.integers(20, 120, years).astype(float)
+    year, n = (
+        np.arange(1980, 1980 + years).astype(float),
+        rng.integers(20, 120, years).astype(float),
+    )
     problem = Problem(year, year, n, 120.0, 0.11, 30.0)
     change = 1980 + years * np.array([0.38, 0.62])
     exact = core.mean_lengths(year, np.array([0.15, 0.3, 0.55]), change, *problem.phase)
