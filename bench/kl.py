@@ -78,9 +78,8 @@ def simulations() -> None:
         runs = support.fit_runs(simulation(1000, np.random.default_rng(1)))
         medians = " ".join(f"{each:.4g}" for each in np.median(runs, axis=1))
         print(f"  {name:<20}{medians:<30}published {published}")
-        print(
-            f"    year 1: F is 0 in {np.mean(runs[0] == 0):.0%}, over 2.4 in {np.mean(runs[0] > 2.4):.0%}"
-        )
+        none, heavy = np.mean(runs[0] == 0), np.mean(runs[0] > 2.4)
+        print(f"    year 1: F is 0 in {none:.0%}, over 2.4 in {heavy:.0%}")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -117,6 +118,7 @@ def _estimate(year: Year, refits: Refits | None) -> Estimate:
         remarks=checks.remarks(year),
         columns={"sel50": fit.sel50, "sel95": fit.sel95, "kl": fit.divergence[year.row]},
         draw_columns={"sel50": refits.sel50, "sel95": refits.sel95} if refits else {},
+        at_equilibrium=math.isinf(fit.problem.steps_fished[year.row]),
         details=year,
     )
 

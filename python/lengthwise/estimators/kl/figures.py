@@ -18,8 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _BLUE, _ORANGE, _INK, _GREY, _PALE = "#0072b2", "#e69f00", "#1c2733", "#6b7785", "#b9c3cd"
-_PERIODS_A_FIGURE = 8
+_PERIODS_A_FIGURE = 9
 _MOST_TICKS = 9
+_SIZES = 16
 
 
 def figures(years: Sequence[Year], unit: str | None) -> Iterator[Figure]:
@@ -116,20 +117,17 @@ def _residuals(years: Sequence[Year], suffix: str, axes: Axes) -> None:
         return
     place, length = np.meshgrid(range(len(years)), (edges[:-1] + edges[1:]) / 2, indexing="ij")
     largest = abs(residuals).max()
-    area = 70 * abs(residuals) / max(largest, 3.0)
-    for chosen, label, face, edge in (
+    # In a few sizes, since an SVG file repeats the outline of each marker that differs.
+    areas = np.round(_SIZES * abs(residuals) / max(largest, 3.0))
+    for side, label, edge, face in (
         (residuals > 0, "More fish than expected", _ORANGE, _ORANGE),
-        (residuals < 0, "Fewer", "none", _BLUE),
+        (residuals < 0, "Fewer", _BLUE, "none"),
     ):
-        axes.scatter(
-            place[chosen],
-            length[chosen],
-            area[chosen],
-            facecolors=face,
-            edgecolors=edge,
-            linewidths=0.6,
-            label=label,
-        )
+        mark = partial(axes.plot, marker="o", linestyle="", mew=0.6, mec=edge, mfc=face)
+        mark([], [], label=label)
+        for area in np.unique(areas[side & (areas > 0)]):
+            chosen = side & (areas == area)
+            mark(place[chosen], length[chosen], markersize=8.5 * np.sqrt(area / _SIZES))
     _name_periods(axes, years)
     axes.set(ylabel=f"Length{suffix}", xlabel=f"The largest residual is {largest:.1f}")
     axes.set_xlim(-0.7, len(years) - 0.3)

@@ -10,8 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from lengthwise._core import Execution
-from lengthwise._core import length_frequency as core
+from lengthwise._core import Execution, length_frequency as core
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.protocols.models import (
