@@ -20,6 +20,7 @@ from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.record import write_record
 from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, scan
+from lengthwise.assessment.verdicts import UNLIKELY
 from lengthwise.errors import InputError
 from lengthwise.protocols.estimators import Estimator
 from lengthwise.protocols.models import take
@@ -141,8 +142,9 @@ class Assessment(Result):
         *,
         stock_pages: bool | None = None,
         sections: Sequence[Section] = (),
+        max_risk: float = UNLIKELY,
     ) -> Path:
-        """With more sections after the first screen."""
+        """With more sections after the first screen, or with fixes that meet another risk."""
         from lengthwise.report.assessment import write_report
 
         folder, shares = Path(out), self.community
@@ -151,7 +153,12 @@ class Assessment(Result):
         for name, table in ("checks", self.checks), ("community", shares), ("ledger", self.ledger):
             write_csv(folder / f"{name}.csv", table)
         return write_report(
-            self._findings, shares, folder, stock_pages=stock_pages, sections=sections
+            self._findings,
+            shares,
+            folder,
+            stock_pages=stock_pages,
+            sections=sections,
+            max_risk=max_risk,
         )
 
     def _view(self) -> View:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lengthwise.assessment.findings import Findings
+from lengthwise.assessment.verdicts import UNLIKELY
 from lengthwise.report.community_page import community_blocks
 from lengthwise.report.inputs import input_sections
 from lengthwise.report.overview import headline, overview, worst_first
@@ -29,6 +30,7 @@ def write_report(
     *,
     stock_pages: bool | None = None,
     sections: Sequence[Section] = (),
+    max_risk: float = UNLIKELY,
 ) -> Path:
     """`shares` is the community table. Extra `sections` follow the first screen."""
     subjects = sorted(subjects_of(findings), key=worst_first)
@@ -38,7 +40,7 @@ def write_report(
     taken = {"community", *(section.name for section in (*sections, *closing))}
     anchors = {subject.name: slug(subject.name, taken) for subject in subjects if stock_pages}
     pages = {
-        subject.name: stock_page(subject, anchors[subject.name], len(subjects))
+        subject.name: stock_page(subject, anchors[subject.name], len(subjects), max_risk)
         for subject in subjects
         if stock_pages
     }
@@ -50,7 +52,7 @@ def write_report(
         else:
             closing.insert(0, Section("Where the stock stands", together, name="community"))
     blocks: list[Block] = [
-        *overview(findings, subjects, fixes, anchors),
+        *overview(findings, subjects, fixes, anchors, max_risk),
         Widget("contents.html", {"sections": [s for s in (*sections, *closing) if s.name]}),
         *sections,
         *(page.section for page in pages.values()),

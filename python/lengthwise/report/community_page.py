@@ -10,7 +10,6 @@ from lengthwise.advice.fixes import Fixes
 from lengthwise.advice.one_gear import community_cut
 from lengthwise.assessment.community import ALL_FAMILIES
 from lengthwise.assessment.findings import Findings
-from lengthwise.assessment.verdicts import UNLIKELY
 from lengthwise.report.charts import status
 from lengthwise.report.page import Block, Table, Text
 from lengthwise.report.stock_figures import figure
@@ -29,8 +28,8 @@ def community_blocks(
     f_ranges: Mapping[str, status.Range | None],
     fixes: Mapping[str, Fixes | None],
 ) -> Iterator[Block]:
-    if len(subjects) > 1 and any(fixes.values()):
-        ceiling = f"A stock is protected when its risk is {UNLIKELY:.0%} or less."
+    if len(subjects) > 1 and (some := next(filter(None, fixes.values()), None)):
+        ceiling = f"A stock is protected when its risk is {100 * some.max_risk:g}% or less."
         yield f"{community_cut(fixes.items()).sentence} {ceiling}"
     yield from figure(
         "kobe",

@@ -56,6 +56,7 @@ def overview(
     subjects: Sequence[Subject],
     fixes: Mapping[str, Fixes | None],
     anchors: Mapping[str, str],
+    max_risk: float,
 ) -> Iterator[Block]:
     """`fixes` and `anchors` are by stock name, and empty where the stocks have no pages."""
     yield Text(_meaning(subjects), "lead")
@@ -74,7 +75,7 @@ def overview(
             f"{part if len(listed) < len(subjects) else ''}This report has no page for each stock. "
             "For those, and for what would fix each, run it with --stock-pages."
         )
-    yield Text(_small_print(findings, bool(anchors)), "small")
+    yield Text(_small_print(findings, max_risk if anchors else None), "small")
 
 
 def worst_first(subject: Subject) -> tuple[int, float, float]:
@@ -94,19 +95,19 @@ def _meaning(subjects: Sequence[Subject]) -> str:
     )
 
 
-def _small_print(findings: Findings, with_fixes: bool) -> str:
-    fix = (
-        " A size limit is a minimum, and “now” is the size from which fish are caught."
-        f" A fix is the smallest change that alone brings the risk down to {UNLIKELY:.0%} in the "
-        "long run, if fishers keep to it and released fish survive; each stock's page says what it "
-        "costs and how sure it is."
+def _small_print(findings: Findings, max_risk: float | None) -> str:
+    fix = max_risk is not None and (
+        f" A fix is the smallest change that alone brings the risk down to {100 * max_risk:g}% in "
+        "the long run, if fishers keep to it and released fish survive; each stock's page says "
+        "what it costs and how sure it is. A size limit is a minimum, and “now” is the size from "
+        "which fish are caught."
     )
     files = list(dict.fromkeys(each.name for each in findings.run.inputs if each.role == "data"))
     more = f" and {len(files) - _NAMES:,} more" if len(files) > _NAMES else ""
     return (
         f"Likely is a risk of {LIKELY:.0%} or more, and unlikely {UNLIKELY:.0%} or less. Spawning "
         "left is the spawning potential ratio (SPR): the dot is the estimate, the bar its 90% "
-        f"range and the line the limit.{fix if with_fixes else ''} No check can tell whether the "
+        f"range and the line the limit.{fix or ''} No check can tell whether the "
         f"fish measured are typical of the stock. Data: {', '.join(files[:_NAMES])}{more}."
     )
 

@@ -46,7 +46,7 @@ class StockPage:
     f_ratio_range: status.Range | None
 
 
-def stock_page(subject: Subject, anchor: str, stocks: int) -> StockPage:
+def stock_page(subject: Subject, anchor: str, stocks: int, max_risk: float) -> StockPage:
     """`stocks` is how many have a page."""
     blocks: list[Block] = [*_summary(subject)]
     case = stressed = fixes = f_range = None
@@ -56,7 +56,7 @@ def stock_page(subject: Subject, anchor: str, stocks: int) -> StockPage:
             case = subject.findings.case(subject.place)
             f_range = status.f_ratio_range(case)
             stressed = _stressed_case(subject)
-            fixes = _fixes(case, stressed) if subject.verdict != "unknown" else None
+            fixes = _fixes(case, stressed, max_risk) if subject.verdict != "unknown" else None
             options = list(_options(case, fixes, stocks))
     except Exception as error:  # a plugin's model, or its rule
         blocks.append(failure("Part of this page", error))
@@ -82,8 +82,8 @@ def _stressed_case(subject: Subject) -> Case | None:
     return None
 
 
-def _fixes(case: Case, stressed: Case | None) -> Fixes:
-    fixes = quick_fixes(case)
+def _fixes(case: Case, stressed: Case | None, max_risk: float) -> Fixes:
+    fixes = quick_fixes(case, max_risk)
     return fixes.stressed(Outlook.of(stressed)) if stressed else fixes
 
 

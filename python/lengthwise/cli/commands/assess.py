@@ -6,7 +6,7 @@ from lengthwise.api.assess import assess
 from lengthwise.cli.cluster import executor_at, scheduler_flag
 from lengthwise.cli.flags import assess_flags
 from lengthwise.cli.output import progress_bar, show
-from lengthwise.cli.report import say_where, stock_pages_flag
+from lengthwise.cli.report import announcing, say_where, stock_pages_flag
 
 
 @click.command("assess")
@@ -18,7 +18,8 @@ def command(form: str, scheduler: str | None, **arguments: Any) -> None:
 
     DATA is one or more files of lengths or of mean lengths.
     """
-    with executor_at(scheduler) as executor, progress_bar("Assessing") as progress:
+    with executor_at(scheduler) as executor, progress_bar("Assessing") as bar:
+        progress = announcing(bar, arguments["out"], arguments["stock_pages"])
         result = assess(executor=executor, progress=progress, **arguments)
     try:
         show(result, form)

@@ -25,6 +25,11 @@ _SHARE = Axis("Share of draws", 0, percent=True)
 def distribution(case: Case, quantity: str) -> Chart:
     if not case.task.draws:
         raise NotAssessableError("There are point estimates only: assess again with draws.")
+    if quantity in ("spr", "f_ratio") and case.estimate.f < 0:
+        raise NotAssessableError(
+            "The fish are larger than the life history expects even unfished, so there is no risk "
+            "to show: check the life history, and the unit and type of length."
+        )
     if quantity == "spr":
         return _spr(case)
     if quantity == "f_ratio":
