@@ -12,6 +12,7 @@ from click.testing import CliRunner
 import lengthwise as lw
 from lengthwise.cli.commands import assess as assess_command
 from lengthwise.cli.commands import demo as demo_command
+from lengthwise.cli.report import announcing
 from lengthwise.estimators.mean_length import Lbar
 from lengthwise.report import assessment
 from lengthwise.report.page import Section
@@ -67,6 +68,7 @@ def test_the_checklist_and_the_community_shares_are_shown(assessed, florida_repo
     assert "Trend in mean length Not tested" in text
     row = assessed.community.set_index("family").loc["Epinephelidae"]
     assert f"Epinephelidae 3 2 {row['share_overfished']:.0%} 67% to 100% 0" in text
+    assert (florida_report.parent / "figures" / "coney" / "drivers.svg").exists()
     assert "If one gear catches them all" in text
 
 
@@ -87,13 +89,13 @@ def test_a_verdict_that_the_stress_changes_is_flagged_first(report, hogfish, wor
 
 
 def test_life_histories_and_methods_that_disagree_are_named(report, hogfish, words):
-    life = pd.concat([hogfish[1], hogfish[1].assign(linf=420)]).assign(
+    life = pd.concat([hogfish[1], hogfish[1].assign(linf=460)]).assign(
         life_history=["big", "small"]
     )
     path = report(hogfish[0], life, method="lbar,beverton-holt")
     screen = words(path, first_screen=True)
     assert "Whether Hogfish is overfished depends on the method or life history" in screen
-    assert "By lbar, small it is" in screen
+    assert "With “lbar, small” instead, it is unlikely overfished" in screen
     assert "They disagree (lbar, big: likely overfished; beverton-holt, big:" in words(path)
 
 
@@ -101,6 +103,7 @@ def test_the_latest_period_leads_and_no_trip_is_named(report, fish, hogfish, wor
     damaged = fish.assign(length=fish["length"].mask(fish.index == 3, -1))
     path = report(damaged, hogfish[1])
     assert "Hogfish 2021" in words(path, first_screen=True)
+    assert "1 row could not be used" in words(path, first_screen=True)
     (reason,) = pd.read_csv(path.parent / "ledger.csv")["reason"]
     assert reason in words(path)
     assert {"spr-by-year.svg", "z-against-lc.svg"} < {f.name for f in path.parent.rglob("*.svg")}
@@ -172,7 +175,7 @@ def test_a_model_without_ages_still_gets_its_page(report, fish, hogfish, words):
             return [replace(e, model=point, model_draws=draws) for e in super().estimate(task)]
 
     path = report(fish[fish["year"] == 2021], hogfish[1], method=Plugin(), draws=100)
-    assert "Minimum size: none (today)" in words(path)
+    assert "Minimum size: as today" in words(path)
     assert not list(path.parent.rglob("transition.svg"))
 
 
@@ -227,3 +230,11 @@ def test_the_report_of_lbar_loads_neither_matplotlib_nor_scipy(tmp_path):
         "print({'matplotlib', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, tmp_path], text=True) == "set()\n"
+
+
+def test_a_long_report_is_announced_once(capsys):
+    for total in (6, 40, 500):
+        progress = announcing(lambda now: None, "out", None)
+        for done in (0, total, total):
+            progress(lw.Progress(done, total))
+    assert capsys.readouterr().err.count("Writing a page for each stock") == 1

@@ -48,7 +48,10 @@ def write_report(
     fixes = {name: page.fixes for name, page in pages.items()}
     if together := list(community_blocks(findings, subjects, shares, f_ranges, fixes)):
         if len(subjects) > 1:
-            sections = [*sections, Section("The stocks together", together, name="community")]
+            sections = [
+                *sections,
+                Section("The stocks together", together, name="community", new_page=True),
+            ]
         else:
             closing.insert(0, Section("Where the stock stands", together, name="community"))
     blocks: list[Block] = [

@@ -40,9 +40,11 @@ def _output(subject: Subject, method: Method) -> Iterator[Block]:
     except Exception as error:
         yield failure("A figure", error)
     try:
-        for name, frame in estimator.tables(task, estimates).items():
-            caption = name.replace("_", " ").capitalize()
-            yield Table.of(frame, caption=caption, name=f"{method.name}-{name}")
+        tables = [
+            Table.of(frame, caption=name.replace("_", " "), name=f"{method.name}-{name}")
+            for name, frame in estimator.tables(task, estimates).items()
+        ]
+        yield from [Section("Its tables", tables, folded=True)] if tables else []
     except Exception as error:
         yield failure("A table", error)
 

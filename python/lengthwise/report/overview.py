@@ -14,7 +14,7 @@ from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
 from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, risk_text, verdict_of
 from lengthwise.protocols.estimators import Check
 from lengthwise.report.page import Badge, Block, Text, Widget
-from lengthwise.report.subjects import Subject, has_spr, length_text
+from lengthwise.report.subjects import Subject, has_spr, length_text, share_text
 
 _ROWS = 200
 _NAMES = 4
@@ -121,14 +121,16 @@ def _alerts(findings: Findings, subjects: Sequence[Subject]) -> Iterator[str]:
     if disputed := [subject.name for subject in subjects if subject.dissenters]:
         yield (
             f"The methods or life histories disagree on {_names(disputed)}. The table shows the "
-            "first that was asked for."
+            "first of them that has a verdict."
         )
     dataset = findings.run.dataset
     if any("simulated" in each.name.lower() for each in dataset.inputs if each.role == "data"):
         yield "The name of the file says that these data are simulated, not measured."
     if count := len(dataset.warnings):
-        more = f" {count - 1:,} more under “Data”, below." if count > 1 else ""
-        yield dataset.warnings[0] + more
+        lost = sum(entry.count for entry in dataset.ledger if entry.suspect)
+        rows = f", and {lost:,} {'row' if lost == 1 else 'rows'} could not be used" if lost else ""
+        warnings = "a warning" if count == 1 else f"{count:,} warnings"
+        yield f"Reading the files gave {warnings}{rows}: see “Data”, below."
 
 
 def _names(names: Sequence[str]) -> str:
@@ -170,7 +172,7 @@ def _gauge(outcome: Outcome) -> dict[str, Any]:
     """Positions in percent of its width; None for a missing one."""
     numbers = {name: outcome.number(name) for name in ("spr", "spr_p05", "spr_p95", "spr_ref")}
     places = {k: None if math.isnan(v) else round(100 * min(v, 1), 1) for k, v in numbers.items()}
-    return places | {"text": "<1%" if numbers["spr"] < 0.005 else f"{numbers['spr']:.0%}"}
+    return places | {"text": share_text(min(numbers["spr"], 1))}
 
 
 def _trust(subject: Subject) -> tuple[str, str]:
@@ -180,11 +182,11 @@ def _trust(subject: Subject) -> tuple[str, str]:
     if not outcome.assessed:
         return "Not assessed.", _gist(next(c for c in failed if c.status == "not_assessed"))
     doubts = [
-        f"By {subject.variant(other)} it is {VERDICT_WORDS[other.row['verdict']]}."
+        f"With “{subject.variant(other)}” instead, it is {VERDICT_WORDS[other.row['verdict']]}."
         for other in subject.dissenters[:1]
     ]
     if not doubts and (apart := subject.spr_apart):
-        doubts.append(f"The methods or life histories give {apart[0]:.0%} to {apart[1]:.0%} left.")
+        doubts.append(f"Other choices put the spawning left at {apart[0]:.0%} to {apart[1]:.0%}.")
     stressed = risk_text(outcome.number("p_overfished_stressed"))
     if _stressed_verdict(outcome) not in (None, subject.verdict):
         doubts.append(f"Allowing for errors in growth, the risk is {stressed}.")
@@ -205,6 +207,8 @@ def _trust(subject: Subject) -> tuple[str, str]:
 
 def _gist(check: Check) -> str:
     """Its finding, without the cure or the asides."""
+    if check.text.startswith("No Lc was given"):
+        return "The size at which fish are first caught was guessed from the data."
     finding = re.split(r": |\. ", re.sub(r" \([^()]*\)", "", check.text), maxsplit=1)[0]
     return finding.rstrip(".") + "."
 

@@ -47,8 +47,8 @@ def slider_grid(case: Case, fixes: Fixes | None, stocks: int) -> Grid:
 def sliders(case: Case, fixes: Fixes | None, stocks: int) -> Widget:
     """The page's script only looks values up, and words them as `_shown` does."""
     grid = slider_grid(case, fixes, stocks)
-    sizes = [length_text(each.lc, case.task.life) if each.lc else "none" for each in grid.limits]
-    sizes[0] += " (today)"
+    sizes = [length_text(each.lc, case.task.life) for each in grid.limits]
+    sizes[0] = f"{sizes[0]} (today)" if grid.limits[0].lc else "as today"
     today = grid.efforts.index(1.0)
     data = {
         "lc": [each.lc for each in grid.limits],

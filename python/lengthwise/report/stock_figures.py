@@ -74,18 +74,12 @@ def evidence(subject: Subject, case: Case | None) -> Iterator[Block]:
         lambda: status.history(subject),
         "What each period's fishing would leave if kept up, with 90% ranges.",
     )
-    if case:
-        measured = case.sample.has_lengths
+    if case and case.sample.has_lengths:
         yield from figure(
             "length_composition",
-            "Lengths, measured and expected" if measured else "Lengths expected in the catch",
+            "Lengths, measured and expected",
             lambda: lengths.composition(case),
-            "The lines are the model's long-run catch. "
-            + (
-                "The bars should follow the solid one."
-                if measured
-                else "The data give only a mean."
-            ),
+            "The lines are the model's long-run catch. The bars should follow the solid one.",
         )
         yield from figure(
             "z_against_lc",
@@ -131,3 +125,6 @@ def workings(case: Case) -> Iterator[Block]:
         yield from figure(
             f"{name}_against_f", f"{title} against F", partial(model.curve, case, name)
         )
+    if not case.sample.has_lengths:
+        title = "Lengths expected in the catch"
+        yield from figure("length_composition", title, lambda: lengths.composition(case))

@@ -5,24 +5,26 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lengthwise.advice.fixes import Fixes, fix_sentences, quick_fixes
 from lengthwise.advice.outlook import Outlook
 from lengthwise.assessment.cases import Case
+from lengthwise.assessment.drivers import Drivers, drivers_of
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
 from lengthwise.assessment.verdicts import VERDICT_WORDS, risk_text
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.estimators import Check
 from lengthwise.report import stock_figures
 from lengthwise.report.charts import status
+from lengthwise.report.drivers import drivers_figure
 from lengthwise.report.inputs import life_history_text
 from lengthwise.report.method_output import method_sections
 from lengthwise.report.overview import risk_shown, verdict_badge
 from lengthwise.report.page import Badge, Block, Bullets, Section, Table, Text, cell_text
 from lengthwise.report.sliders import sliders
 from lengthwise.report.stock_figures import failure, figure
-from lengthwise.report.subjects import Subject, has_spr
+from lengthwise.report.subjects import Subject, has_spr, share_text
 
 _UNFOLDED_STOCKS = 10
 _STATUS_WORDS = {"ok": "OK", "caution": "Caution", "not_assessed": "Not assessed"}
@@ -46,32 +48,54 @@ class StockPage:
     f_ratio_range: status.Range | None
 
 
+@dataclass(frozen=True)
+class _FromDraws:
+    """What needs a row's draws."""
+
+    case: Case | None = None
+    fixes: Fixes | None = None
+    f_ratio_range: status.Range | None = None
+    options: Sequence[Block] = ()
+    drivers: Drivers | None = None
+
+
 def stock_page(subject: Subject, anchor: str, stocks: int, max_risk: float) -> StockPage:
     """`stocks` is how many have a page."""
     blocks: list[Block] = [*_summary(subject)]
-    case = stressed = fixes = f_range = None
-    options: list[Block] = []
     try:
-        if subject.outcome.assessed:
-            case = subject.findings.case(subject.place)
-            f_range = status.f_ratio_range(case)
-            stressed = _stressed_case(subject)
-            fixes = _fixes(case, stressed, max_risk) if subject.verdict != "unknown" else None
-            options = list(_options(case, fixes, stocks))
+        found = _from_draws(subject, stocks, max_risk)
     except Exception as error:  # a plugin's model, or its rule
+        found = _FromDraws()
         blocks.append(failure("Part of this page", error))
-    blocks += stock_figures.evidence(subject, case)
+    blocks += stock_figures.evidence(subject, found.case)
     if len(subject.peers) > 1:
         blocks.append(Section("Do the methods and life histories agree?", [*_agreement(subject)]))
-    if options:
-        blocks.append(Section("What would fix it?", options))
-    blocks.append(Section("Can it be trusted?", [*_checklist(subject.outcome)]))
-    blocks += method_sections(subject)
-    blocks.append(Section("How it was worked out", [*_workings(subject, case)]))
-    title, folded = subject.name, stocks > _UNFOLDED_STOCKS
-    return StockPage(
-        Section(title, blocks, name=anchor, folded=folded, new_page=True), fixes, f_range
-    )
+    if found.options:
+        blocks.append(Section("What would fix it?", found.options))
+    trust, workings = [*_checklist(subject.outcome)], [*_workings(subject, found.case)]
+    if found.drivers:
+        trust.append(found.drivers.text)
+        workings.append(replace(drivers_figure(found.drivers), caption=""))
+    blocks += [Section("Can it be trusted?", trust), *method_sections(subject)]
+    blocks.append(Section("How it was worked out", workings))
+    folded = stocks > _UNFOLDED_STOCKS
+    section = Section(subject.name, blocks, name=anchor, folded=folded, new_page=True)
+    return StockPage(section, found.fixes, found.f_ratio_range)
+
+
+def _from_draws(subject: Subject, stocks: int, max_risk: float) -> _FromDraws:
+    if not subject.outcome.assessed:
+        return _FromDraws()
+    case = subject.findings.case(subject.place)
+    if not has_spr(subject.outcome):
+        return _FromDraws(case)
+    stressed, fixes = _stressed_case(subject), None
+    if subject.verdict != "unknown":
+        fixes = quick_fixes(case, max_risk)
+        fixes = fixes.stressed(Outlook.of(stressed)) if stressed else fixes
+    options: list[Block] = [Bullets(fix_sentences(fixes, case.task.life.unit))] if fixes else []
+    options += [sliders(case, fixes, stocks), *stock_figures.options(case, fixes)]
+    return _FromDraws(case, fixes, status.f_ratio_range(case), options, drivers_of(case, stressed))
 
 
 def _stressed_case(subject: Subject) -> Case | None:
@@ -80,11 +104,6 @@ def _stressed_case(subject: Subject) -> Case | None:
             case = subject.findings.case(subject.place, stress=True)
             return case if len(case.draws.f) else None
     return None
-
-
-def _fixes(case: Case, stressed: Case | None, max_risk: float) -> Fixes:
-    fixes = quick_fixes(case, max_risk)
-    return fixes.stressed(Outlook.of(stressed)) if stressed else fixes
 
 
 def _summary(subject: Subject) -> Iterator[Block]:
@@ -97,10 +116,12 @@ def _summary(subject: Subject) -> Iterator[Block]:
     if not has_spr(outcome):
         yield Text("Its status is unknown, which does not mean that it is healthy.", "lead")
     else:
-        text = f"Today's fishing, kept up, leaves {number('spr'):.0%} of the unfished spawning"
+        text = (
+            f"Today's fishing, kept up, leaves {share_text(number('spr'))} of the unfished spawning"
+        )
         if not math.isnan(number("spr_p05")):
-            high = "over 100%" if number("spr_p95") > 1 else f"{number('spr_p95'):.0%}"
-            text += f" (90% range {number('spr_p05'):.0%} to {high})"
+            low, high = share_text(number("spr_p05")), share_text(number("spr_p95"))
+            text += f" (90% range {low} to {high})"
         if not math.isnan(number("spr_ref")):
             text += f", against a limit of {number('spr_ref'):.0%}"
         if subject.verdict != "unknown":
@@ -136,19 +157,15 @@ def _agreement(subject: Subject) -> Iterator[Block]:
             "warning",
         )
     yield _results(subject, peers)
-    if notes := [f"{subject.variant(p)}: {p.row['notes']}" for p in peers if p.row["notes"]]:
-        yield Bullets(notes)
+    doubts = [
+        f"{subject.variant(peer)}: {check.text}"
+        for peer in peers
+        for check in peer.checks
+        if check.status != "ok" and check not in subject.outcome.checks
+    ]
+    yield from [Bullets(doubts)] if doubts else []
     yield from figure("comparison", "Spawning left, by each", lambda: status.comparison(subject))
     yield Text(f"The rest of this page is by {subject.variant(subject.outcome)}.", "small")
-
-
-def _options(case: Case, fixes: Fixes | None, stocks: int) -> Iterator[Block]:
-    if case.estimate.f < 0:
-        return
-    if fixes:
-        yield Bullets(fix_sentences(fixes, case.task.life.unit))
-    yield sliders(case, fixes, stocks)
-    yield from stock_figures.options(case, fixes)
 
 
 def _checklist(outcome: Outcome) -> Iterator[Block]:

@@ -78,18 +78,19 @@ class Subject:
 def subjects_of(findings: Findings, **keys: object) -> list[Subject]:
     """One for each stock name, among the rows with these values of the key columns.
 
-    The latest period that could be assessed leads. Within it, the first life history and the first
-    method that have a verdict do.
+    The latest period leads or, if that could not be assessed, the latest with an SPR. Within it,
+    the first life history and the first method that have a verdict do.
     """
     stocks = findings.run.dataset.stocks
     by_name: dict[str, list[Place]] = defaultdict(list)
     for place in _matching(findings, keys):
         by_name[stocks[place.stock].name].append(place)
 
-    def rank(place: Place) -> tuple[bool, int, bool]:
+    def rank(place: Place) -> tuple[bool, int, bool, bool]:
         outcome = findings.outcome(place)
-        later = len(stocks[place.stock].samples) - place.period
-        return not outcome.assessed, later, outcome.row["verdict"] == "unknown"
+        later = len(stocks[place.stock].samples) - 1 - place.period
+        may_lead = has_spr(outcome) if later else outcome.assessed
+        return not may_lead, later, not outcome.assessed, outcome.row["verdict"] == "unknown"
 
     return [Subject(findings, tuple(rows), min(rows, key=rank)) for rows in by_name.values()]
 
@@ -110,6 +111,10 @@ def _matching(findings: Findings, keys: dict[str, object]) -> list[Place]:
 def has_spr(outcome: Outcome) -> bool:
     """A negative F gives an SPR over 100%, which must never be shown as good news."""
     return outcome.assessed and outcome.number("z") >= outcome.number("m")
+
+
+def share_text(spr: float) -> str:
+    return "over 100%" if spr > 1 else "<1%" if spr < 0.005 else f"{spr:.0%}"
 
 
 def length_label(what: str, life: LifeHistory | None) -> str:

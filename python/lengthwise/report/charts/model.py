@@ -107,8 +107,10 @@ def isopleth(case: Case, surface: Isopleths, quantity: str) -> Chart:
     lines = [(level, np.asarray(line)) for level in levels for line in contours.lines(level)]
     marks += [Line(line[:, 0], line[:, 1], style.GREY, width=0.9) for _, line in lines]
     marks.append(Line(f, surface.eumetric_lc, style.BLUE, label="Eumetric line", dash="dashed"))
-    if case.estimate.f >= 0:
+    if case.estimate.f >= 0 and today_lc(case):
         marks.append(Points(*today, style.INK, label="Today", size=9))
+    elif case.estimate.f >= 0:  # a fitted selectivity is no one length
+        marks.append(vertical(case.f, label="Today's F", dashed=False))
     return Chart(x, y, [*marks, *_contour_labels(lines, x, y, today)])
 
 
