@@ -1,0 +1,218 @@
+"""`selftest`: how a method fares on simulated stocks like the user's."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lengthwise.api.results import Result, View
+from lengthwise.api.selftest_view import selftest_view
+from lengthwise.api.simulate_arguments import MAX_YEARS, one_number
+from lengthwise.assessment import replicates as trials, scores
+from lengthwise.assessment.methods import Method
+from lengthwise.assessment.plan import Plan
+from lengthwise.assessment.pool import thread_count
+from lengthwise.assessment.run import make_plan
+from lengthwise.assessment.scan import Progress
+from lengthwise.assessment.scenarios import scenario_names
+from lengthwise.assessment.settings import whole_number
+from lengthwise.biology.joint_table import read_joint_draws
+from lengthwise.biology.life_draws import JointDraws
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.data import ReadOptions, load_life_histories
+from lengthwise.errors import InputError
+from lengthwise.population.mortality import MAX_Z
+from lengthwise.protocols.estimators import Estimator
+from lengthwise.protocols.references import ReferenceRule
+from lengthwise.tables import Source, name_key, read_table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_MAX_REPLICATES = 1_000_000
+_MAX_FISH = 10_000_000
+_FEWEST_DRAWS, _MOST_DRAWS = 200, 2000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SelftestResult(Result):
+    """`summary` has a row for each stock, life history, method and scenario."""
+
+    _replicates: DataFrame
+    _warnings: tuple[str, ...]
+
+    @property
+    def replicates(self) -> DataFrame:
+        """Each replicate's truth beside its assessment, refused ones included."""
+        return self._replicates.copy()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._warnings
+
+    def report(self, out: str | os.PathLike[str]) -> Path:
+        """Writes the tables and a page with figures into the folder `out`, and returns its path."""
+        from lengthwise.report.selftest import write_selftest
+        from lengthwise.tables.writing import write_csv
+
+        folder, view = Path(out), self._view()
+        self._write(folder, "selftest")
+        write_csv(folder / "replicates.csv", self._replicates)
+        notes = [*self._warnings, *view.notes, *view.footer]
+        write_selftest(folder, view.headline, view.header, view.rows, notes, self._replicates)
+        return folder
+
+    def _view(self) -> View:
+        return selftest_view(self._table)
+
+
+def selftest(
+    life_history: Source,
+    *,
+    method: str | Estimator | Sequence[str | Estimator] = "lbar",
+    scenario: str | Sequence[str] = "baseline",
+    replicates: int = 200,
+    fish: int = 500,
+    trips: int | None = None,
+    trip_correlation: float = 0.1,
+    years: int | None = None,
+    f: float | None = None,
+    lc: float | None = None,
+    options: Mapping[str, Any] | None = None,
+    reference: str | ReferenceRule = "spr40",
+    spr_limit: float | None = None,
+    stress: bool = True,
+    draws: int | None = None,
+    seed: int = 1,
+    m_rule: str = "survivorship",
+    survivorship: float = 0.05,
+    lorenzen: bool = False,
+    spawning: str = "biomass",
+    floor_f: bool = False,
+    life_draws: Source | None = None,
+    threads: int | None = None,
+    executor: Executor | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    plugins: Sequence[object] = (),
+    pick: str | Sequence[str] = (),
+    life_sheet: str | None = None,
+    decimal: str | None = None,
+) -> SelftestResult:
+    """Simulates stocks like those of the life history, assesses them, and scores the answers.
+
+    Parameters
+    ----------
+    scenario
+        One or more of those in docs/selftest.md, or "all".
+    replicates
+        For each stock, method and scenario. 200 pins a coverage of 90% down to about 2 points.
+    fish, trips, trip_correlation
+        Your yearly sample, as in `simulate`. Without `trips` the fish are independent.
+    years
+        Of samples, of which the last is scored. By default one, or 20 for a method that does not
+        assume equilibrium.
+    f
+        The true F. By default each replicate draws its own, from 0.3 to 4 times M, so that stocks
+        fall on both sides of the limit.
+    lc
+        In place of the life history's.
+    draws
+        For each replicate. By default 2,000 for estimators in closed form and 200 for those that
+        refit, since the scores average over replicates.
+
+    The other arguments are those of `assess`.
+    """
+    import pandas as pd
+
+    names = scenario_names(scenario)
+    replicates = whole_number("replicates", replicates, 1, _MAX_REPLICATES)
+    fish = whole_number("fish", fish, 1, _MAX_FISH)
+    design = trials.Design(
+        None if f is None else one_number("f", f, 0.0, MAX_Z, above=True),
+        fish,
+        None if trips is None else whole_number("trips", trips, 1, fish),
+        one_number("trip_correlation", trip_correlation, 0.0, 1.0),
+        None if years is None else whole_number("years", years, 1, MAX_YEARS),
+    )
+    reading: dict[str, Any] = {"pick": pick, "life_sheet": life_sheet, "decimal": decimal}
+    lives = load_life_histories(life_history, ReadOptions(**reading))
+    if lc is not None:
+        lc = one_number("lc", lc, 0.0, math.inf, above=True)
+        lives = tuple(replace(life, lc=lc) for life in lives)
+    plan = make_plan(
+        lives,
+        plugins,
+        method=method,
+        options=options,
+        reference=reference,
+        spr_limit=spr_limit,
+        stress=stress,
+        draws=draws,
+        seed=seed,
+        m_rule=m_rule,
+        survivorship=survivorship,
+        lorenzen=lorenzen,
+        spawning=spawning,
+        floor_f=floor_f,
+    )
+    if len(lives) * len(plan.methods) * len(names) * replicates > _MAX_REPLICATES:
+        raise InputError(f"That makes over {_MAX_REPLICATES:,} replicates in all: ask for fewer.")
+    joint: dict[str, JointDraws] = {}
+    if life_draws is not None:
+        whole = load_life_histories(life_history, ReadOptions(**reading | {"pick": ()}))
+        tested, others = ({name_key(life.stock) for life in each} for each in (lives, whole))
+        joint = read_joint_draws(read_table(life_draws), tested, others)
+    todo = [
+        trials.Trial(_plan_of(plan, each, life, joint), life, name, design)
+        for life in lives
+        for each in plan.methods
+        for name in names
+    ]
+    if any(trial.years * fish > _MAX_FISH for trial in todo):
+        raise InputError(
+            f"That makes over {_MAX_FISH:,} fish a replicate: give fewer fish or years."
+        )
+
+    rows = trials.run_trials(todo, replicates, thread_count(threads), executor, progress)
+    scored = [
+        trial.keys | scores.score(rows[i * replicates : (i + 1) * replicates])
+        for i, trial in enumerate(todo)
+    ]
+    result = SelftestResult(
+        pd.DataFrame(scored, columns=scores.COLUMNS),
+        pd.DataFrame(rows, columns=trials.COLUMNS),
+        () if names == ["growth-error"] else _exact_growth(lives, joint),
+    )
+    if out is not None:
+        result.report(out)
+    return result
+
+
+def _plan_of(plan: Plan, method: Method, life: LifeHistory, joint: dict[str, JointDraws]) -> Plan:
+    """What a worker needs for one method and stock, and no more."""
+    draws, usual = plan.settings.draws, method.estimator.default_draws
+    if draws is None:
+        draws = min(usual, max(_FEWEST_DRAWS, min(usual // 5, _MOST_DRAWS)))
+    own = {key: joint[key] for key in [name_key(life.stock)] if key in joint}
+    return Plan(replace(plan.settings, draws=draws), (method,), plan.rule, own)
+
+
+def _exact_growth(lives: Sequence[LifeHistory], joint: dict[str, JointDraws]) -> tuple[str, ...]:
+    exact = {
+        life.stock
+        for life in lives
+        if life.linf_se is None and "linf" not in joint.get(name_key(life.stock), {})
+    }
+    if not exact:
+        return ()
+    whose = next(iter(exact)) if len(exact) == 1 else f"{len(exact):,} stocks"
+    return (
+        f"No linf_se is stated for {whose}, so every scenario but growth-error takes growth as "
+        "exactly right, which it never is. State linf_se and k_se for a fair test.",
+    )
