@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import lengthwise as lw
-from lengthwise.assessment.drivers import drivers_at, drivers_table
+from lengthwise.assessment.drivers import drivers_at
 from lengthwise.assessment.variance_shares import normal_scores, variance_shares
 from lengthwise.report.drivers import drivers_figure
 
@@ -17,7 +17,7 @@ def assessed(life, se=3.0, **settings):
 
 
 def table(result):
-    return drivers_table(result._findings).set_index("driver")
+    return result.drivers.set_index("driver")
 
 
 def drivers(result):

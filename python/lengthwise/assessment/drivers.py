@@ -7,6 +7,7 @@ docs/uncertainty.md gives the method.
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import repeat
@@ -220,11 +221,12 @@ def _sampling(case: Case, share: float) -> dict[str, float]:
 
 
 def _leaders(split: Split) -> str:
-    named = [
-        f"{WORDS[name]} ({share:.0%})"
-        for name, share in list(split.shares.items())[:3]
-        if share >= _WORTH_NAMING
-    ]
+    """With growth as one, since its parameters are measured together."""
+    topics: dict[str, float] = defaultdict(float)
+    for name, share in split.shares.items():
+        topics["growth" if MEASURES[name] == MEASURES["linf"] else WORDS[name]] += share
+    largest = sorted(topics.items(), key=lambda item: -item[1])[:3]
+    named = [f"{topic} ({share:.0%})" for topic, share in largest if share >= _WORTH_NAMING]
     return " and ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
 
 

@@ -26,7 +26,7 @@ def drivers_chart(drivers: Drivers) -> Chart:
         width = min(14.0, 100 / len(names) / len(series))
         marks.append(segments(0, places + shift, shares, places + shift, colour, label, width))
     return Chart(
-        Axis("Share of the uncertainty in SPR", 0, 1, percent=True),
+        Axis("Share of the uncertainty in SPR", 0, 1.04, percent=True),
         Axis("", names=[_SHORT[name] for name in names]),
         marks,
     )

@@ -62,7 +62,7 @@ def recovery_chart(rows: Rows) -> Chart:
     truth, median, low, high = np.array([[row[name] for name in names] for row in shown]).T
     held, median = (low <= truth) & (truth <= high), np.minimum(median, 1.0)
     return Chart(
-        Axis("True SPR", 0, 1, percent=True),
+        Axis("True SPR", 0, 1.03, percent=True),
         Axis("Median estimate of SPR", 0, 1.03, percent=True),
         [
             _DIAGONAL,
