@@ -6,8 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lengthwise import InputError, LengthwiseWarning, Stream
@@ -267,3 +266,29 @@ def test_warns_of_an_even_chance_and_of_a_thin_tail():
 def test_bad_arguments_name_their_cause(changes, message):
     with pytest.raises(InputError, match=message):
         example(**changes)
+
+
+@pytest.mark.filterwarnings("ignore::lengthwise.LengthwiseWarning")
+@given(seed=st.integers(0, 2**32), ages=st.integers(1, 7), powers=st.sampled_from([2, 8, 35]))
+def test_absurd_stocks_stay_finite_and_yield_their_catch(seed, ages, powers):
+    rng = np.random.default_rng(seed)
+
+    def table(low=-powers, high=powers, zeros=0.15):
+        return 10 ** rng.uniform(low, high, (400, ages)) * (rng.random((400, ages)) >= zeros)
+
+    found = project_draws(
+        **{name: table() for name in ("numbers", "weight", "spawning")},
+        m=table(-6, 2.9, 0),
+        selectivity=table(-6, 2.9),
+        discard_selectivity=table(-6, 1),
+        r0=table(zeros=0)[:, 0],
+        steepness=rng.choice([0.2, 0.5, 1], 400),
+        f_ref=rng.choice([0, 1e-9, 0.2, 4, np.inf], 400),
+        p_star=0.5,
+        years=3,
+        implementation_cv=1.0,
+        recruitment_sd=2.0,
+    )
+    assert all(np.isfinite(each).all() for each in (found.f, found.ssb, found.numbers, found.act))
+    supplied, taken = found.f < 5, found.landings + found.discards
+    assert_allclose(taken[supplied], (found.act * found.implementation)[supplied], 1e-9, 1e-250)

@@ -9,6 +9,8 @@ namespace {
 
 constexpr double kTolerance = 1e-10;
 constexpr int kMaxSteps = 100;
+// At a steepness of 0.2 the curve has no ceiling, and an absurd stock could overflow.
+constexpr double kMostOverR0 = 1e30;
 
 // Lanes at or past `end` repeat the last draw.
 Pack load_strided(const double* first, std::size_t stride, std::size_t begin, std::size_t end) {
@@ -156,7 +158,7 @@ Harvest solve(Age* ages, const Pack* numbers, std::size_t count, const Pack& wan
 
 Pack beverton_holt(const Pack& ssb, const Pack& r0, const Pack& h, const Pack& unfished_ssb) {
   const Pack share = 4.0 * h * ssb / (r0 * unfished_ssb * (1.0 - h) + ssb * (5.0 * h - 1.0));
-  return r0 * select(h == 1.0, 1.0, select(ssb > 0.0, share, 0.0));
+  return r0 * select(h == 1.0, 1.0, select(ssb > 0.0, min(share, kMostOverR0), 0.0));
 }
 
 void grow_older(const Age* ages, Pack* numbers, std::size_t count, const Pack& recruits) {
