@@ -5,10 +5,10 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from lengthwise import Figure, OutputError
+from lengthwise.report import labels, style
 from lengthwise.report.chart import Axis, Chart, Label, Line, Points, band, vertical
 from lengthwise.report.page import Bullets, Page, Section, Table, Text
 from lengthwise.report.svg import chart_svg
@@ -80,6 +80,16 @@ def test_svg_and_matplotlib_put_a_line_in_the_same_place(log):
     axes = chart()
     expected = (axes.transData - axes.transAxes).transform(np.c_[x, y])
     np.testing.assert_allclose(np.c_[across, 1 - down], expected, atol=1e-3)
+
+
+def test_a_name_is_not_put_beside_another_point():
+    anchors = np.array([[100.0, 50], [112, 50], [124, 50], [106, 62], [118, 38]])
+    centres = labels.place(anchors, ["Schoolmaster"] * 5, (400, 200))
+    half = np.array([style.text_width("Schoolmaster"), style.FONT]) / 2
+    for own, centre in enumerate(centres):
+        gaps = np.hypot(*np.maximum(np.abs(anchors - centre) - half, 0).T)
+        led = labels.leader(anchors[own], centre, "Schoolmaster") is not None
+        assert gaps.argmin() == own or (led and gaps.min() > 10)
 
 
 def test_ticks_are_round_and_worded():

@@ -10,8 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 import lengthwise as lw
-from lengthwise.cli.commands import assess as assess_command
-from lengthwise.cli.commands import demo as demo_command
+from lengthwise.cli.commands import assess as assess_command, demo as demo_command
 from lengthwise.cli.report import announcing
 from lengthwise.estimators.mean_length import Lbar
 from lengthwise.report import assessment

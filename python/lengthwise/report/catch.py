@@ -13,8 +13,7 @@ from lengthwise.advice.p_star import P_STAR_GRID
 from lengthwise.advice.projection import CV_GRID
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.protocols.estimators import Figure
-from lengthwise.report import projection as figures
-from lengthwise.report import style
+from lengthwise.report import projection as figures, style
 from lengthwise.report.chart import Axis, Chart, Mark, horizontal, vertical
 from lengthwise.report.page import Block, Bullets, Section, Table, Text
 from lengthwise.report.writer import slug

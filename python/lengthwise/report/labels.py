@@ -15,9 +15,9 @@ _NEAR = 11.0
 """Pixels from its point, beyond which a name needs a line to it."""
 
 _ANGLES = np.radians(
-    [0, 180, *(s * a for a in (30, 150, 90, 60, 120, 15, 165, 45, 135) for s in (1, -1))]
-)
-_RADII = np.array([7.0, 12.0, *range(20, 400, 9)])
+    [*(s * a for a in (50, 130, 15, 165, 30, 150, 90, 70, 110) for s in (-1, 1)), 0, 180]
+)  # the corners first, since error bars run along the axes
+_RADII = np.array([5.0, 9.0, *range(18, 400, 9)])
 _DX, _DY = (np.outer(_RADII, part(_ANGLES)).ravel() for part in (np.cos, np.sin))
 _SIDE = np.tile(np.clip(3 * np.cos(_ANGLES), -1, 1), len(_RADII))
 _ABOVE = np.tile(np.sin(_ANGLES), len(_RADII))
@@ -26,7 +26,8 @@ _ABOVE = np.tile(np.sin(_ANGLES), len(_RADII))
 def place(anchors: FloatArray, texts: Sequence[str], size: tuple[float, float]) -> FloatArray:
     """The centre of each text, for anchors in pixels within a plot of that `size`.
 
-    The most crowded choose first, and take the nearest spot that is free.
+    The most crowded choose first, and take the nearest spot that is free and cannot be read as
+    another point's.
     """
     taken = [np.r_[anchor, _POINT, _POINT] for anchor in anchors]  # centres and half sizes
     distances = np.hypot(*(anchors[:, None] - anchors).T)
@@ -38,7 +39,9 @@ def place(anchors: FloatArray, texts: Sequence[str], size: tuple[float, float]) 
         apart = np.abs(spots[:, None] - boxes[:, :2]) >= boxes[:, 2:] + half
         clashes = np.count_nonzero(~apart.any(axis=2), axis=1)
         outside = ((spots < half) | (spots > size - half)).any(axis=1)
-        centres[i] = spots[np.argmin(clashes + len(boxes) * outside)]
+        gaps = np.hypot(*np.maximum(np.abs(spots[:, None] - anchors) - half, 0).T)
+        misleading = (gaps < np.minimum(gaps[i] + 3, _NEAR)).sum(axis=0) > (gaps[i] < _NEAR)
+        centres[i] = spots[np.argmin(2 * clashes + misleading + 2 * len(boxes) * outside)]
         taken.append(np.r_[centres[i], half])
     return centres
 

@@ -14,6 +14,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ruler
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from lengthwise._version import VERSION
 from lengthwise.report import labels, style
@@ -144,10 +145,10 @@ def _labels(marks: list[Label], x: Axis, y: Axis, axes: Axes) -> None:
             write(mark, (0, 0), bbox={"color": "white", "alpha": 0.8, "pad": 0.5, "linewidth": 0})
     if not (floating := [mark for mark in marks if not mark.centred]):
         return
-    size = _size(axes)
+    size, halo = _size(axes), withStroke(linewidth=2, foreground="white")
     anchors = np.c_[x.share([m.x for m in floating]), y.share([m.y for m in floating])] * size
     centres = labels.place(anchors, [mark.text for mark in floating], size)
     for mark, anchor, centre in zip(floating, anchors, centres, strict=True):
         far = labels.leader(anchor, centre, mark.text) is not None
-        line = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 0} if far else None
-        write(mark, (centre - anchor) * _POINTS, arrowprops=line)
+        line = {"arrowstyle": "-", "linewidth": 0.7, "shrinkA": 0} if far else None
+        write(mark, (centre - anchor) * _POINTS, arrowprops=line, path_effects=[halo])

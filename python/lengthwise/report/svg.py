@@ -169,4 +169,4 @@ def _labels(marks: list[Label], plot: _Plot) -> str:
         parts.append(
             _text(centre[0], centre[1], mark.text, f' fill="{escape(mark.colour)}"{_HALO}')
         )
-    return f'<path d="{leaders}" stroke="{style.INK}" stroke-width=".5"/>' + "".join(parts)
+    return f'<path d="{leaders}" stroke="{style.INK}" stroke-width=".9"/>' + "".join(parts)

@@ -105,8 +105,9 @@ def isopleth(case: Case, surface: Isopleths, quantity: str) -> Chart:
         levels = [0.2, 0.4, 0.6, 0.7, 0.8, 0.9, 0.97]
     today = (case.f, today_lc(case) or lc[0])
     lines = [(level, np.asarray(line)) for level in levels for line in contours.lines(level)]
-    marks += [Line(line[:, 0], line[:, 1], style.GREY, width=0.9) for _, line in lines]
-    marks.append(Line(f, surface.eumetric_lc, style.BLUE, label="Eumetric line", dash="dashed"))
+    name = "SPR" if quantity == "spr" else "Yield"
+    marks += [Line(xy[:, 0], xy[:, 1], style.GREY, label=name, width=0.9) for _, xy in lines]
+    marks.append(Line(f, surface.eumetric_lc, style.BLUE, label="Eumetric", dash="dashed"))
     if case.estimate.f >= 0 and today_lc(case):
         marks.append(Points(*today, style.INK, label="Today", size=9))
     elif case.estimate.f >= 0:  # a fitted selectivity is no one length

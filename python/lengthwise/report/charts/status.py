@@ -81,8 +81,8 @@ def kobe(subjects: Sequence[Subject], f_ranges: Mapping[str, Range | None]) -> C
     low, high = np.array([f_ranges.get(each.name) or (math.nan,) * 2 for each in shown]).T
     if named:
         left, right = (_column(outcomes, n) / _column(outcomes, "spr_ref") for n in _SPR_RANGE)
-        across = segments(np.maximum(left, 1e-3), f, right, f, style.GREY, "90% ranges", 1, 0.7)
-        upward = segments(b, np.maximum(low, 1e-3), b, high, style.GREY, "", 1, 0.7)
+        across = segments(np.maximum(left, 1e-3), f, right, f, style.GREY, "90% ranges", 1, 0.5)
+        upward = segments(b, np.maximum(low, 1e-3), b, high, style.GREY, "", 1, 0.5)
         marks += [across, upward] if np.isfinite(left).any() else []
         marks += [Label(b[i], f[i], style.shortened(s.name, 24)) for i, s in enumerate(shown)]
     marks += _by_verdict(outcomes, b, f, 8 if named else 4)
@@ -100,7 +100,9 @@ def _quadrants() -> Iterator[Area]:
         (-np.inf, -np.inf, style.ORANGE),
         (np.inf, -np.inf, style.BLUE),
     ):
-        yield Area([1, x, x, 1], [1, 1, y, y], colour, opacity=0.09)
+        yield Area(
+            [1, x, x, 1], [1, 1, y, y], colour, opacity=0.16 if colour == style.RED else 0.09
+        )
 
 
 def ranking(subjects: Sequence[Subject]) -> Chart:
