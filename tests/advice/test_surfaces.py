@@ -5,7 +5,7 @@ import pytest
 import lengthwise as lw
 from lengthwise.advice.fixes import quick_fixes, solve_fixes
 from lengthwise.advice.outlook import Outlook
-from lengthwise.advice.surfaces import isopleths, slider_grid
+from lengthwise.advice.surfaces import isopleths, round_limits
 
 
 def hogfish(draws, **changes):
@@ -17,12 +17,11 @@ def hogfish(draws, **changes):
 @pytest.mark.parametrize("changes", [{}, {"linf_se": 45.0, "k_se": 0.012}, {"lm95": 200.0}])
 def test_thinned_draws_stay_close_to_all_of_them(changes):
     case = hogfish(3000 if changes else 20_000, **changes)
-    thinned = slider_grid(case)
-    assert thinned.draws < case.task.draws
-    assert thinned.yield_ratio[0, thinned.efforts.index(1.0)] == pytest.approx(1)
-    whole = Outlook.of(case).grid(thinned.limits[::3], thinned.efforts[::3])
+    options = [lw.SizeLimit(lc) for lc in round_limits(case, 3)], [1.0, 0.5, 0.15]
+    thinned, whole = Outlook.within(case, 0, 200).grid(*options), Outlook.of(case).grid(*options)
+    assert thinned.draws == 200
     allowed = 1.5 / thinned.draws**0.5  # three standard errors of a risk of a half
-    np.testing.assert_allclose(thinned.p_overfished[::3, ::3], whole.p_overfished, atol=allowed)
+    np.testing.assert_allclose(thinned.p_overfished, whole.p_overfished, atol=allowed)
     quick, exact = quick_fixes(case), solve_fixes(Outlook.of(case), 0.25)
     assert quick.by_limit.limit.lc == pytest.approx(exact.by_limit.limit.lc, rel=0.01)
 

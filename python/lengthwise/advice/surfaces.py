@@ -7,13 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lengthwise.advice.outlook import Grid, Outlook, draw_cost, today_lc
+from lengthwise.advice.outlook import today_lc
 from lengthwise.assessment.cases import Case, scalar
 from lengthwise.protocols.models import FloatArray, SizeLimit
 
 _HIGHEST_SHARE = 0.9  # of the oldest fish's length; few fish are landed above it
-_SLIDER_NANOSECONDS, _SLIDER_DRAWS = 3e7, 100
-_SLOW = 1000.0  # nanoseconds a draw
 _ISOPLETH_POINTS = 48
 
 
@@ -42,19 +40,6 @@ def round_limits(case: Case, about: int, below: float = math.inf) -> list[float]
     step = power * min((1, 2, 2.5, 5, 10), key=lambda m: abs(math.log(m * power / wanted)))
     rungs = range(math.floor(start / step + 1e-9) + 1, math.ceil(end / step) + 1)
     return [today, *(lc for i in rungs if (lc := float(f"{i * step:.12g}")) < min(below, oldest))]
-
-
-def slider_grid(case: Case) -> Grid:
-    """Minimum limits from today's upward, by efforts that rise from 0 and include 1.
-
-    A slow model gets a coarser grid, and any model only as many draws as keep it quick.
-    """
-    slow = draw_cost(Outlook.of(case).model) > _SLOW
-    limits = [SizeLimit(lc) for lc in round_limits(case, 7 if slow else 20)]
-    cuts = [0.0, 0.1, 0.2, 0.35, 0.5, 0.75] if slow else [i / 20 for i in range(20)]
-    efforts = [*cuts, 1.0, 1.25, 1.5]
-    each = _SLIDER_NANOSECONDS / (len(limits) * len(efforts))
-    return Outlook.within(case, each, _SLIDER_DRAWS).grid(limits, efforts)
 
 
 def isopleths(case: Case) -> Isopleths:

@@ -30,10 +30,13 @@ from lengthwise.tables.writing import write_csv
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from lengthwise.report.page import Block
+
 _DEFAULT_EFFORTS = (1.0, 0.75, 0.5, 0.25)
 _MAX_EFFORT = 10.0
 _MAX_OPTIONS, _MAX_ROWS = 100_000, 5_000_000
 _TRANSITIONS_UP_TO = 100
+_REPORT_ROWS = 400
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -88,13 +91,29 @@ class OptionsResult(Result):
         years = range(len(path.spr))
         return pd.DataFrame({"year": years, "yield_ratio": path.yield_ratio, "spr": path.spr})
 
-    def report(self, out: str | os.PathLike[str]) -> Path:
-        """Writes the assessment's report and these tables into the folder `out`."""
-        folder = Path(out)
+    def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
+        """Writes the assessment's report, with a section on the options, into the folder `out`.
+
+        Returns the path of its report.html. The three tables are saved beside it.
+        """
+        from lengthwise.report.page import Bullets, Section, Table, Text
+
+        folder, view = Path(out), self._view().shortened(_REPORT_ROWS)
         self._write(folder, "options")
         write_csv(folder / "fixes.csv", self.fixes)
         write_csv(folder / "community_cut.csv", self.community)
-        return self.assessment.report(folder)
+        blocks: list[Block] = [
+            view.headline,
+            *([Table(view.header, view.rows, view.text_columns)] if view.rows else []),
+            *([Bullets(view.notes)] if view.notes else []),
+            *(Text(text, "small") for text in view.footer),
+        ]
+        return self.assessment._report(
+            folder,
+            stock_pages=stock_pages,
+            max_risk=self._menu.max_risk,
+            sections=[Section("The options tried", blocks, name="options")],
+        )
 
     def _with_table(self, name: str) -> OptionsResult:
         """With `fixes` or `community` as the table that a command prints."""
@@ -121,6 +140,7 @@ def options(
     threads: int | None = None,
     executor: Executor | None = None,
     out: str | os.PathLike[str] | None = None,
+    stock_pages: bool | None = None,
     progress: Callable[[Progress], None] | None = None,
     **assessing: Any,
 ) -> OptionsResult:
@@ -142,7 +162,7 @@ def options(
     transitions
         Whether to follow each option year by year. By default it does, up to 100 options a stock.
         The fixes always have theirs.
-    threads, executor, out, progress, **assessing
+    threads, executor, out, stock_pages, progress, **assessing
         As in `assess`. An `executor` runs the assessment; the options are tried here.
     """
     menu = _menu(lc, effort, max_risk, lc_max, release_mortality, transitions)
@@ -168,7 +188,7 @@ def options(
     advance(2)
     result = OptionsResult(options_table(advice, menu), findings, menu, advice, protect)
     if out is not None:
-        result.report(out)
+        result.report(out, stock_pages=stock_pages)
     return result
 
 

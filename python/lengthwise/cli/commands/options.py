@@ -5,6 +5,7 @@ import click
 from lengthwise.api.options import options
 from lengthwise.cli.flags import NumberList, assess_flags
 from lengthwise.cli.output import progress_bar, show
+from lengthwise.cli.report import say_where, stock_pages_flag
 
 
 @click.command("options")
@@ -30,12 +31,14 @@ from lengthwise.cli.output import progress_bar, show
     help="Follow each option year by year; by default, up to 100 options a stock.",
 )
 @click.option(
-    "--table",
+    "--show",
+    "table",
     type=click.Choice(["options", "fixes", "community"]),
     default="options",
     help="Which table --format csv or json prints.",
 )
 @assess_flags
+@stock_pages_flag
 def command(form: str, table: str, **arguments: Any) -> None:
     """What size limit or effort cut would bring the risk down, and at what cost in catch.
 
@@ -43,4 +46,7 @@ def command(form: str, table: str, **arguments: Any) -> None:
     """
     with progress_bar("Trying options") as progress:
         result = options(progress=progress, **arguments)
-    show(result if table == "options" else result._with_table(table), form)
+    try:
+        show(result if table == "options" else result._with_table(table), form)
+    finally:  # also when there is no advice
+        say_where(arguments["out"], form)
