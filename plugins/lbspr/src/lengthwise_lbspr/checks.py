@@ -9,7 +9,7 @@ import numpy as np
 
 import lengthwise as lw
 from lengthwise_lbspr.fit import LEAST_F_OVER_M, MOST_F_OVER_M, Fit, Period, Refits
-from lengthwise_lbspr.likelihood import SPREAD, LOG_Z_OVER_M, SEL50
+from lengthwise_lbspr.likelihood import LOG_Z_OVER_M, SEL50, SPREAD
 
 _FEWEST_CLASSES = 5  # three parameters and the total leave one to spare
 _HIGH_F_OVER_M, _HIGH_SEL50 = 5.0, 0.85

@@ -57,7 +57,7 @@ class Classes:
     def log_growth_left(self, linf: Floats) -> Floats:
         """ln((Linf_g - upper edge) / (Linf_g - lower edge)), which times Z/k is ln survival."""
         left = (linf[:, None] * self.sizes)[:, :, None] - self.edges
-        passes = left[..., 1:] > 0
+        passes = left[..., 1:] > 1e-9 * self.edges[1:]  # a small power magnifies rounding
         logs = np.log(np.maximum(left, 1e-300))
         return np.where(passes, logs[..., 1:] - logs[..., :-1], _NEVER)
 

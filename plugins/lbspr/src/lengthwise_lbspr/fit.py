@@ -12,7 +12,7 @@ import numpy as np
 import lengthwise as lw
 from lengthwise_lbspr import classes as layout
 from lengthwise_lbspr.classes import Classes, Floats, rows
-from lengthwise_lbspr.likelihood import SPREAD, LOG_Z_OVER_M, SEL50, Likelihood
+from lengthwise_lbspr.likelihood import LOG_Z_OVER_M, SEL50, SPREAD, Likelihood
 from lengthwise_lbspr.model import LbsprModel
 from lengthwise_lbspr.scoring import Minima, minimise
 
