@@ -4,11 +4,10 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from lengthwise.errors import InputError
-from lengthwise.tables import delimited, limits, read_table, read_tables
+from lengthwise.tables import limits, parsing, read_table, read_tables
 
 CLEAN = "species,year,length\nMero café,2020,1050.5\nCod,2021,61.25\nCod,2021,70\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -160,13 +159,20 @@ def test_limits(saved, monkeypatch, limit, what):
 def test_the_path_for_large_files_reads_what_the_usual_one_does(saved, monkeypatch, odd, marks):
     lengths = [f"{x:.4f}" for x in np.random.default_rng(1).uniform(20, 90, 6000)]
     lengths[4321] = odd
-    text = "id,trip,length\n" + "".join(f"{i},T{i},{x}\n" for i, x in enumerate(lengths))
+    text = "id,trip,length\n" + "".join(f"{i},00{i % 9},{x}\n" for i, x in enumerate(lengths))
     path = saved(text.translate(str.maketrans(",.", marks)))
     usual = read_table(path)
-    monkeypatch.setattr(delimited, "_LARGE_BYTES", 0)
+    monkeypatch.setattr(parsing, "_LARGE_BYTES", 0)
     large = read_table(path)
     np.testing.assert_allclose(large.numbers("length"), usual.numbers("length"), rtol=1e-15)
     assert all(np.array_equal(large.text(name), usual.text(name)) for name in ("id", "trip"))
+
+
+def test_the_later_chunks_of_pandas_keep_text_and_notice_long_rows(saved):
+    start = "a,y,x\n" + "q,007,5\n" * (2**18 - 1)
+    assert read_table(saved(start + "q,007,5\n" * 9)).raw("y").used() == ["007"]
+    with pytest.raises(InputError, match="more cells"):
+        read_table(saved(start + "q,007,50,5\nq,007,5\n"))
 
 
 @given(

@@ -83,11 +83,14 @@ class Labels:
             codes, distinct = pd.factorize(np.array([str(value) for value in values], object))
         if distinct.dtype.kind == "f" and (np.abs(distinct) < 1e15).all():
             distinct = distinct if (np.asarray(distinct) % 1).any() else distinct.astype(np.int64)
-        names = [number_text(v) if isinstance(v, float) else str(v) for v in distinct.tolist()]
+        if distinct.dtype.kind in "iu":
+            names = list(map(str, distinct.tolist()))
+        else:
+            names = [number_text(v) if isinstance(v, float) else str(v) for v in distinct.tolist()]
         if len(codes) and codes.min() < 0:
             codes = np.where(codes < 0, len(names), codes)
             names.append("")
-        return cls(codes.astype(np.int32), names)
+        return cls(codes.astype(code_type(len(names))), names)
 
     @classmethod
     def joined(cls, parts: Sequence[Labels]) -> Labels:

@@ -17,8 +17,9 @@ import numpy as np
 
 from lengthwise.errors import InputError
 from lengthwise.tables import limits
-from lengthwise.tables.delimited import Text, parse_text, separator_of
+from lengthwise.tables.delimited import parse_text, separator_of
 from lengthwise.tables.labels import Labels, listed, name_key, number_text, shown, tidy
+from lengthwise.tables.parsing import Text
 from lengthwise.tables.sniffing import SEPARATORS, to_utf8
 from lengthwise.tables.table import Cells, InputFile, Table
 from lengthwise.tables.tidying import drop_filler, name_columns
