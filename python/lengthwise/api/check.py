@@ -6,9 +6,11 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lengthwise.api.assess import assess
 from lengthwise.api.check_tables import COLUMNS, Inspection
 from lengthwise.api.check_view import stocks_view, table_view
 from lengthwise.api.results import Result, View
@@ -125,7 +127,7 @@ def check(
 
 def _split(keywords: dict[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
     reading, settings = ({each.name for each in fields(kind)} for kind in (ReadOptions, Settings))
-    if unknown := sorted(keywords.keys() - reading - settings - {"threads", "life_draws"}):
+    if unknown := sorted(keywords.keys() - reading - signature(assess).parameters.keys()):
         raise InputError(f"There is no argument {unknown[0]}: see the help of lengthwise.check.")
     options = ReadOptions(**{name: keywords[name] for name in reading & keywords.keys()})
     return options, {name: keywords[name] for name in settings & keywords.keys()}
