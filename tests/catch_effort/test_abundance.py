@@ -61,3 +61,13 @@ def test_integrated_catches_give_back_each_q_and_the_recruitment():
     assert math.exp(fit.optimum.x[2]) == pytest.approx(1000, rel=0.05)
     low, high = fit.profile.interval
     assert low < f[:, -1].sum() < high
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_recruitment_as_variable_as_the_default_hides_f_and_the_fit_says_so(seed):
+    rng, years = np.random.default_rng(seed), np.arange(25)
+    effort = {"": np.interp(years, [0, 8, 12, 24], [20, 100, 40, 70]) * rng.lognormal(0, 0.2, 25)}
+    truth = np.concatenate([[math.log(0.3), 7], rng.normal(0, 0.6, 25)])
+    catch = AbundanceModel(Series(years, effort, (), effort), 0.2).path(truth[None]).catch[0, 0]
+    series = Series(years, {"": catch * rng.lognormal(0, 0.2, 25)}, (), effort)
+    assert fit_abundance(AbundanceModel(series, 0.2)).faults
