@@ -95,6 +95,13 @@ def test_an_overfished_stock_gets_rebuilding_times(depleted):
     assert path.loc[2020, "p_rebuilt"] < 0.5 <= path.loc[2021, "p_rebuilt"]
 
 
+def test_without_m_a_stock_between_the_possible_thresholds_is_uncertain():
+    row = production(fished_stock(times=1.1, sd=0.05).head(22), draws=100).summary.iloc[0]
+    assert 0.6 < row["b_ratio"] < 0.9
+    assert (row["p_overfished"], row["verdict"]) == (0, "uncertain")
+    assert "depends on M" in row["notes"]
+
+
 def test_a_healthy_stock_gets_none():
     result = production(fished_stock(sd=0.05), draws=100)
     assert result.summary["verdict"][0] == "unlikely_overfished"

@@ -202,6 +202,7 @@ def management(
     return Management(
         rule,
         reason,
+        msst is not None or m is not None,
         *generation,
         p_star=tuple(number_list("p_star", p_star, 0, 0.5, above=True)),
         noise=Noise(implementation_cv=implementation_cv),

@@ -41,6 +41,8 @@ class Management:
 
     rule: ControlRule
     msst_reason: str
+    msst_known: bool
+    """False when it is only the floor, for want of M."""
     generation: float | None
     generation_reason: str
     p_star: tuple[float, ...]
@@ -84,19 +86,27 @@ def manage(fitted: Fitted, asked: Management, found: Findings) -> dict[str, obje
     rule, stock = asked.rule, fitted.draws
     p_overfished = float(np.mean(stock.b_ratio < rule.msst))
     p_overfishing = float(np.mean(fitted.draw_f > rule.mfmt(stock)))
-    found.headline = _headline(fitted, asked, p_overfished, p_overfishing)
+    verdict = verdict_of(p_overfished)
+    below_bmsy = float(np.mean(stock.b_ratio < 1))
+    if not asked.msst_known and verdict_of(below_bmsy) != verdict:
+        verdict = "uncertain"
+        found.remarks.append(
+            "Whether the stock is overfished depends on M, which puts the threshold between 0.5 "
+            "Bmsy, as here, and Bmsy: give --m or --msst."
+        )
+    found.headline = _headline(fitted, asked, verdict, p_overfished, p_overfishing)
     _record_rules(asked, found)
 
     policies = {"no fishing": constant_f(0.0), "current F": constant_f(fitted.draw_f)}
     policies |= {"optimum yield": rule.optimum_f, **asked.policies()}
-    if verdict_of(p_overfished) == "likely_overfished":
+    if verdict == "likely_overfished":
         policies |= _rebuild(fitted, asked, policies, found)
     tables = {name: project(stock, p, fitted.year + 1, asked.years) for name, p in policies.items()}
     found.tables["projections"] = stacked(tables, "policy")
     if asked.draws:
         found.tables["catch"] = _catch_limits(fitted, asked)
     return {
-        "verdict": verdict_of(p_overfished if asked.draws else math.nan),
+        "verdict": verdict if asked.draws else "unknown",
         "msst": rule.msst,
         "mfmt": float(rule.mfmt(fitted.best)[0]),
         "f_oy": float(rule.optimum_f(fitted.best)[0]),
@@ -105,10 +115,12 @@ def manage(fitted: Fitted, asked: Management, found: Findings) -> dict[str, obje
     }
 
 
-def _headline(fitted: Fitted, asked: Management, overfished: float, overfishing: float) -> str:
+def _headline(
+    fitted: Fitted, asked: Management, verdict: str, overfished: float, overfishing: float
+) -> str:
     start, end = "Best fit only: without draws there is no risk and no verdict.", ""
     if asked.draws:
-        start = f"{_WORDS[verdict_of(overfished)]} (risk {risk_text(overfished)})."
+        start = f"{_WORDS[verdict]} (risk {risk_text(overfished)})."
         end = f" (risk of overfishing {risk_text(overfishing)})"
     return (
         f"{start} At the end of {fitted.year} biomass was {fitted.best.b_ratio[0]:.2f} of Bmsy, "

@@ -61,7 +61,11 @@ def profiles(table: DataFrame) -> Iterator[Figure]:
         several = rows["fit"].nunique() > 1
         marks = _lines(rows.assign(fit=rows["fit"] if several else ""), "fit", "value", "rise")
         near = rows["value"][rows["rise"] <= top]
-        x = Axis(_QUANTITIES[str(quantity)], near.min() / 1.2, near.max() * 1.2, log=True)
+        span = near.max() / near.min()
+        margin = max(span**0.05, 1.001)
+        x = Axis(
+            _QUANTITIES[str(quantity)], near.min() / margin, near.max() * margin, log=span > 10
+        )
         y = Axis("Rise in negative log-likelihood", -0.2, top)
         yield Figure(
             f"profile-{quantity}",
@@ -119,7 +123,8 @@ def gears(table: DataFrame) -> Iterator[Figure]:
         segments(table["gcf_low"], place, table["gcf_high"], place),
         Points(table["gcf"], place),
     ]
-    x = Axis("Power of a unit of effort (standard = 1)", log=True)
+    wide = bool(table["gcf"].max() > 20 * table["gcf"].min())
+    x = Axis("Power of a unit of effort (standard = 1)", None if wide else 0, log=wide)
     chart = Chart(x, Axis("", names=list(table["gear"])), marks, (360, 130 + 20 * len(table)))
     yield Figure("fishing-power", "Fishing power", chart, "With 95% intervals; at most 20 gears.")
 
