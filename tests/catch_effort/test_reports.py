@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from lengthwise.api.compliance import compliance
-from lengthwise.api.hogfish import case_study
+from lengthwise.api.demo import demo
 from lengthwise.api.production import production
 from lengthwise.api.standardize import standardize
 from tests.catch_effort.support import fished_stock, logbook
@@ -24,7 +24,7 @@ def figures_in(folder):
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hogfish")
-    return case_study(draws=2000, out=folder), folder
+    return demo("hogfish", draws=2000, out=folder), folder
 
 
 def test_the_methods_stand_side_by_side(study):

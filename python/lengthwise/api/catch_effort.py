@@ -61,13 +61,12 @@ class CatchEffortResult(Result):
         return self._findings.tables[name].copy()
 
     def report(self, out: str | os.PathLike[str]) -> Path:
-        """Writes the summary, the report and its tables into the folder `out`, and returns it."""
+        """Writes the report and the tables into `out`, and returns the path of report.html."""
         from lengthwise.report.catch_effort import fit_page
         from lengthwise.report.writer import write_page
 
         self._write(out, "summary")
-        write_page(fit_page(self._title, self._findings, self._shown(), self._footer()), out)
-        return Path(out)
+        return write_page(fit_page(self._title, self._findings, self._shown(), self._footer()), out)
 
     def _shown(self) -> DataFrame:
         """The table that people see first."""

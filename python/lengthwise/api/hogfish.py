@@ -51,15 +51,17 @@ class CaseStudy(Assessment):
 
     _study: Study
 
-    def report(self, out: str | os.PathLike[str]) -> Path:
+    def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
         """Writes the case study into `out`, with the mean-length report in its folder `lengths`."""
         from lengthwise.report.hogfish import study_page
+        from lengthwise.report.page import Section, Text
         from lengthwise.report.writer import write_page
 
-        Assessment(self._findings.summary(), self._findings).report(Path(out) / "lengths")
+        whole = Section("This is one part of a case study", [Text(self._study.headline, "warning")])
+        lengths = Assessment(self._findings.summary(), self._findings)
+        lengths._report(Path(out) / "lengths", stock_pages=stock_pages, sections=[whole])
         self._write(out, "summary")
-        write_page(study_page(self._study), out)
-        return Path(out)
+        return write_page(study_page(self._study), out)
 
     def _view(self) -> View:
         view = Result(side_by_side(self._table))._view()
@@ -81,6 +83,7 @@ def case_study(*, out: str | os.PathLike[str] | None = None, **keywords: Any) ->
     lives = _growth_curves()
     means = example_path("hogfish_mean_length.csv")
     lengths = assess(means, example_path("hogfish_life_history.csv"), **keywords)
+    keywords.pop("progress", None)
     regrown = assess(means, lives.tail(1), **keywords)
     fits = _fit_all(lives, keywords)
 
@@ -89,6 +92,7 @@ def case_study(*, out: str | os.PathLike[str] | None = None, **keywords: Any) ->
     methods = pd.DataFrame(rows).reindex(columns=[*lengths.summary, "f_low", "f_high", "data"])
     methods["stock"] = lengths.summary["stock"].iloc[0]
     methods = methods.fillna({"life_history": "base", "verdict": "unknown", "period": "2001"})
+    methods["draws"] = methods["draws"].fillna(0).astype(int)
 
     series = fits["all-sources"].table("fits")
     rules = read_regulations(example_path("hogfish_regulations.csv"))
@@ -192,7 +196,6 @@ def _model_rows(fits: dict[str, CatchEffortResult]) -> list[dict[Any, Any]]:
             "method": "equilibrium",
             "data": "CPUE",
             "status": "not_assessed",
-            "draws": 0,
             "notes": " ".join(balance["notes"].unique()),
         },
     ]

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import linregress
 
-from lengthwise._core import Execution
-from lengthwise._core import mean_length as lbar
+from lengthwise._core import Execution, mean_length as lbar
 from lengthwise.catch_effort.age_fit import age_problem, fit_ages, leave_each_out
 from lengthwise.catch_effort.age_model import AgeModel, AgePath
 from lengthwise.catch_effort.age_stock import AgeStock, Fishery

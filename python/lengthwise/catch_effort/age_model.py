@@ -9,8 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from lengthwise._core import Execution
-from lengthwise._core import age_structure as core
+from lengthwise._core import Execution, age_structure as core
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.catch_effort.ages import (
     Ages,

@@ -9,8 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lengthwise._core import Execution
-from lengthwise._core import production as core
+from lengthwise._core import Execution, production as core
 from lengthwise.catch_effort.series import Floats, Series, plain_name
 from lengthwise.errors import InputError
 from lengthwise.protocols.streams import Stream

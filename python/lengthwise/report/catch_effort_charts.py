@@ -56,7 +56,7 @@ def fits(table: DataFrame) -> Iterator[Figure]:
 def profiles(table: DataFrame) -> Iterator[Figure]:
     top = 4 * RISE_95
     names = table.get("left_out", "")
-    table = table.assign(fit=np.where(names == ALL_SOURCES, "All sources", "Without " + names))
+    table = table.assign(fit=np.where(names == ALL_SOURCES, "Full fit", "Without " + names))
     for quantity, rows in table.groupby("quantity", sort=False):
         several = rows["fit"].nunique() > 1
         marks = _lines(rows.assign(fit=rows["fit"] if several else ""), "fit", "value", "rise")
