@@ -5,6 +5,7 @@
 #include <limits>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 namespace lengthwise {
 
@@ -12,8 +13,9 @@ CatchSampler::CatchSampler(std::span<const double> length, double trip_correlati
     : length_(length), correlation_(trip_correlation), order_(length.size()) {
   std::iota(order_.begin(), order_.end(), std::size_t{0});
   if (correlation_ == 0.0) return;
-  std::stable_sort(order_.begin(), order_.end(),
-                   [&](std::size_t a, std::size_t b) { return length[a] < length[b]; });
+  std::sort(order_.begin(), order_.end(), [&](std::size_t a, std::size_t b) {
+    return std::pair(length[a], a) < std::pair(length[b], b);
+  });
 }
 
 void CatchSampler::draw(std::span<const double> caught, std::size_t trips, Stream stream,

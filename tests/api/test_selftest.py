@@ -61,7 +61,7 @@ def test_unstated_growth_errors_ruin_the_coverage_and_the_stress_warns():
     assert found.coverage_90 < 0.7
     assert found.wrong_unflagged < found.wrong_verdict
     assert found.status == "caution"
-    assert "held the true SPR in only" in found.notes
+    assert "interval held the true SPR in" in found.notes
 
 
 @pytest.mark.parametrize(
@@ -147,6 +147,12 @@ def test_a_bad_stock_gets_a_reason_and_changes_no_other(fault, reason):
     assert (bad.status, bad.refused) == ("not_assessed", 3)
     assert reason in bad.notes
     assert good.spr_bias == lw.selftest(LIFE, replicates=3).summary.spr_bias.item()
+
+
+def test_a_life_too_short_for_monthly_steps_is_warned_of():
+    assert not lw.selftest(UNSURE, draws=0, replicates=1).warnings
+    (warning,) = lw.selftest(UNSURE.assign(max_age=1, k=3), draws=0, replicates=1).warnings
+    assert "monthly step is coarse for Snapper" in warning
 
 
 def test_threads_and_executors_give_the_same_bits():

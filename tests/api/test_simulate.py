@@ -58,6 +58,8 @@ def test_f_may_be_a_list_or_a_table_of_changes():
     assert lw.simulate(LIFE, [0.1, 0.2], years=3, fish=1).truth.f.tolist() == [0.1, 0.2, 0.2]
     changes = lw.simulate(LIFE, {2012: 0.5, 2001: 0.1}, fish=1).truth
     assert changes.f.tolist() == [0.1] * 11 + [0.5]
+    assert lw.simulate(LIFE, pd.Series({2001: 0.1, 2012: 0.5}), fish=1).truth.equals(changes)
+    assert lw.simulate(LIFE, pd.Series([0.1, 0.2]), fish=1).truth.f.tolist() == [0.1, 0.2]
 
 
 def test_recruitment_trends_and_is_limited():
@@ -116,6 +118,8 @@ def test_a_fishery_without_fish_says_why(arguments, warning):
         ({"f": {2005: 0.1}}, "no value for the first year"),
         ({"f": {1990: 0.1}}, "A year of f"),
         ({"f": [0.1] * 3, "years": 2}, "3 values for 2 years"),
+        ({"f": [[1, 2], [3]]}, "a list of numbers"),
+        ({"selectivity": lambda length: "all"}, "share from 0 to 1"),
         ({"years": 10**6}, "years is"),
         ({"fish": 10**7}, "over 20,000,000 fish"),
         ({"trips": 501}, "trips is 501"),

@@ -30,6 +30,7 @@ from lengthwise.population.mortality import MAX_Z
 from lengthwise.protocols.estimators import Estimator
 from lengthwise.protocols.references import ReferenceRule
 from lengthwise.tables import Source, name_key, read_table
+from lengthwise.tables.labels import listed
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 _MAX_REPLICATES = 1_000_000
 _MAX_FISH = 10_000_000
 _FEWEST_DRAWS, _MOST_DRAWS = 200, 2000
+_SHORT_LIFE, _HIGH_M = 3.0, 1.0
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -187,7 +189,7 @@ def selftest(
     result = SelftestResult(
         pd.DataFrame(scored, columns=scores.COLUMNS),
         pd.DataFrame(rows, columns=trials.COLUMNS),
-        () if names == ["growth-error"] else _exact_growth(lives, joint),
+        (() if names == ["growth-error"] else _exact_growth(lives, joint)) + _short_lived(lives),
     )
     if out is not None:
         result.report(out)
@@ -215,4 +217,14 @@ def _exact_growth(lives: Sequence[LifeHistory], joint: dict[str, JointDraws]) ->
     return (
         f"No linf_se is stated for {whose}, so every scenario but growth-error takes growth as "
         "exactly right, which it never is. State linf_se and k_se for a fair test.",
+    )
+
+
+def _short_lived(lives: Sequence[LifeHistory]) -> tuple[str, ...]:
+    short = [life.stock for life in lives if life.max_age < _SHORT_LIFE or life.m > _HIGH_M]
+    if not short:
+        return ()
+    return (
+        f"The simulator's monthly step is coarse for {listed(list(dict.fromkeys(short)))}, so some "
+        "of the bias, which makes F read low, is the test's own.",
     )

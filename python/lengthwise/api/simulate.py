@@ -132,7 +132,7 @@ def simulate(
 
     The other arguments are those of `assess`.
     """
-    span = calendar(first_year, years, f, lc)
+    span = calendar(first_year, years, f=f, lc=lc)
     rates = by_year("f", f, span, MAX_Z)
     minima = by_year("lc", 0.0 if lc is None else lc, span, math.inf, before=0.0)
     distinct = list(dict.fromkeys(minima))

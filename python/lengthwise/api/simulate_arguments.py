@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -27,17 +27,18 @@ def one_number(name: str, given: object, least: float, most: float, above: bool 
     return first
 
 
-def calendar(first_year: int, years: int | None, *series: ByYear | None) -> range:
+def calendar(first_year: int, years: int | None, **series: ByYear | None) -> range:
     """By default ten years, or as many as it takes to reach the last value of each series."""
     first = whole_number("first_year", first_year, 1000, 3000)
     if years is None:
-        years = _USUAL_YEARS if all(np.ndim(each) == 0 for each in series) else 1  # type: ignore[arg-type]
-        for each in series:
-            if isinstance(each, Mapping):
-                last = max((whole_number("A year", y, 0, 9999) for y in each), default=first)
-                years = max(years, last - first + 1)
-            elif each is not None:
-                years = max(years, np.size(each))
+        years, listed = 1, False
+        for name, given in series.items():
+            if (changes := _changes(given, first)) is not None:
+                named = [whole_number(f"A year of {name}", year, 0, 9999) for year in changes]
+                years = max([years, *(year - first + 1 for year in named)])
+            elif np.iterable(given):
+                years, listed = max(years, len(number_list(name, given, 0.0, math.inf))), True
+        years = years if listed else max(years, _USUAL_YEARS)
     return range(first, first + whole_number("years", years, 1, MAX_YEARS))
 
 
@@ -45,9 +46,9 @@ def by_year(
     name: str, given: ByYear, years: range, most: float, before: float | None = None
 ) -> list[float]:
     """A value for each year. Each holds until the next; `before` until a mapping's first."""
-    if isinstance(given, Mapping):
-        values = number_list(name, list(given.values()), 0.0, most)
-        starts = [whole_number(f"A year of {name}", y, years[0], years[-1]) for y in given]
+    if (named := _changes(given, years[0])) is not None:
+        values = number_list(name, list(named.values()), 0.0, most)
+        starts = [whole_number(f"A year of {name}", y, years[0], years[-1]) for y in named]
     else:
         values = number_list(name, given, 0.0, most)
         starts = list(years[: len(values)])
@@ -62,6 +63,15 @@ def by_year(
             raise InputError(f"{name} has no value for the first year: give one for {year}.")
         found.append(current)
     return found
+
+
+def _changes(given: object, first_year: int) -> Mapping[Any, Any] | None:
+    """The values by year, if `given` is a mapping or a Series whose index holds years."""
+    from pandas import Series
+
+    if isinstance(given, Series) and given.index.dtype.kind in "if":
+        return given.to_dict() if given.index.max() >= first_year else None
+    return given if isinstance(given, Mapping) else None
 
 
 def gear_of(

@@ -104,7 +104,7 @@ def _cautions(found: Mapping[str, Any]) -> Iterator[str]:
     # By the error that a method at the limit would show, which is not 0 when nothing is covered.
     margin = 2 * math.sqrt(LEAST_COVERAGE * (1 - LEAST_COVERAGE) / answered)
     if (coverage := found.get("coverage_90", 1.0)) < LEAST_COVERAGE - margin:
-        yield f"The 90% interval held the true SPR in only {coverage:.0%} of the answers."
+        yield f"The 90% interval held the true SPR in {coverage:.0%} of the answers."
     silent = found["refused"] + (found["unknown"] if found["draws"] else 0)
     if silent > _MANY_UNANSWERED * found["replicates"]:
         yield f"{silent / found['replicates']:.0%} of the replicates got no verdict."

@@ -61,7 +61,8 @@ class Gear:
 
     def _curve_at(self, lengths: FloatArray) -> FloatArray:
         assert self.curve is not None
-        caught = np.asarray(self.curve(lengths.flatten()), float)
-        if caught.shape != (lengths.size,) or not ((caught >= 0) & (caught <= 1)).all():
+        caught = np.asarray(self.curve(lengths.flatten()))
+        numbers = caught.shape == (lengths.size,) and caught.dtype.kind in "fiub"
+        if not numbers or not ((caught >= 0) & (caught <= 1)).all():
             raise InputError("selectivity must give a share from 0 to 1 for each length.")
-        return caught.reshape(lengths.shape)
+        return caught.astype(float).reshape(lengths.shape)
