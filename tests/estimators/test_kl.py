@@ -76,7 +76,7 @@ def test_a_young_fishery_needs_its_start():
     assert "before fishing_start" in found.notes[0]
     assert "barely identified" in found.notes[1]
     np.testing.assert_allclose(found.f[2:], 0.5, rtol=5e-3)
-    assert found.status[3] == "ok"
+    assert "mean length" not in found.notes[3]  # the checks of equilibrium do not apply
     assert row(years[2]).f < 0.1
     undated = row(lengths().drop(columns="year"), options={"fishing_start": 2020})
     assert "needs the year" in undated.notes
@@ -265,3 +265,10 @@ def test_silk_snapper(outside):
     assert len(found) == 31
     assert found.spr.between(0, 0.4).all()
     assert "fits the lengths badly" in found.notes.iloc[-1]
+
+
+def test_humpback_snapper_outgrow_their_life_history(outside):
+    files = (outside / "afam" / name for name in ("data_length.csv", "LHI_Database.csv"))
+    found = assess(*files, where="species=Lutjanus gibbus", current_lc=30, pool="all").summary
+    assert list(found.status) == ["not_assessed"] * 2
+    assert found.notes.str.contains("outgrow the life|larger than the life").all()

@@ -102,7 +102,7 @@ def _identifiability(year: Year) -> Check:
         text = f"F and selectivity are confounded: {found}. {cure}"
     elif selected < _FEW_SELECTED:
         text = (
-            f"F and selectivity are confounded: only {selected:.0%} of the fish are as long as "
+            f"F and selectivity are confounded: under {_FEW_SELECTED:.0%} of the fish reach "
             f"sel95 ({fit.sel95:.4g}). {cure}"
         )
     elif (classes := np.count_nonzero(counts.sum(axis=0))) <= 3:
