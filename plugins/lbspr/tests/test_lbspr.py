@@ -106,6 +106,11 @@ def strong_year_class():
         (lambda: expected_counts(1, 80, 92), "caution", "of linf"),
         (lambda: expected_counts(1, 40, None), "caution", "not identified"),
         (lambda: expected_counts(2, 60, 90, fish=45), "caution", "do not fix total mortality"),
+        (
+            lambda: table().assign(count=lambda t: t["count"] + 9 * (t.lower > 108)),
+            "caution",
+            "say",
+        ),
         (strong_year_class, "caution", "cumulative shares"),
         (lambda: expected_counts(120, 40, 60), "not_assessed", "upper bound"),
         (lambda: expected_counts(0, 100, 110, linf=130), "not_assessed", "longer than any"),

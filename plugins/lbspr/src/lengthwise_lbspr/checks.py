@@ -9,22 +9,26 @@ import numpy as np
 
 import lengthwise as lw
 from lengthwise_lbspr.fit import LEAST_F_OVER_M, MOST_F_OVER_M, Fit, Period, Refits
-from lengthwise_lbspr.likelihood import LOG_Z_OVER_M, SEL50, SPREAD
+from lengthwise_lbspr.likelihood import FLOOR, LOG_Z_OVER_M, SEL50, SPREAD
 
 _FEWEST_CLASSES = 5  # three parameters and the total leave one to spare
 _HIGH_F_OVER_M, _HIGH_SEL50 = 5.0, 0.85
 _SHARP = 0.5  # SL95 - SL50 in class widths
 _VAGUE = math.log(2) / 1.645  # the standard error at which a 90% interval spans a factor of 4
-_SOME_TOO_LONG, _MANY_TOO_LONG = 0.01, 0.25
+_SOME_IGNORED, _MANY_TOO_LONG = 0.01, 0.25
 _LARGE_GAP, _KOLMOGOROV_1_PERCENT = 0.05, 1.63
 _MANY_ON_BOUND = 0.05
 _LIFE = "Check linf, length_cv, and the unit and type of length."
 
 
 def refuse_unfit_data(period: Period) -> None:
-    if (share := _too_long(period)) > _MANY_TOO_LONG:
-        raise lw.NotAssessableError(f"{_too_long_text(period, share)} {_LIFE}")
-    if (filled := np.count_nonzero(period.data.counts)) < _FEWEST_CLASSES:
+    data = period.data
+    if (share := data.counts[data.edges[:-1] >= period.reach].sum() / data.n) > _MANY_TOO_LONG:
+        raise lw.NotAssessableError(
+            f"{share:.0%} of the fish are longer than any that the model grows "
+            f"({period.reach:.4g}). {_LIFE}"
+        )
+    if (filled := np.count_nonzero(data.counts)) < _FEWEST_CLASSES:
         raise lw.NotAssessableError(
             f"Only {filled} length classes hold fish, too few to fit selectivity and F: measure "
             "more fish or more finely, or use lbar."
@@ -40,10 +44,13 @@ def checks(fit: Fit) -> Iterator[lw.Check]:
     yield _identifiability(fit)
     yield _agreement(fit)
     yield from _extremes(fit)
-    if share := _too_long(fit.period):
-        text = f"{_too_long_text(fit.period, share)} The fit ignores them."
-        many = share > _SOME_TOO_LONG
-        yield lw.Check("longest fish", "caution" if many else "ok", text + many * f" {_LIFE}")
+    if share := float(fit.observed[fit.expected < FLOOR].sum()):
+        text = (
+            f"{100 * share:.3g}% of the fish have lengths that the fitted model all but rules out, "
+            "and so have little say in it."
+        )
+        many = share > _SOME_IGNORED
+        yield lw.Check("outliers", "caution" if many else "ok", f"{text} {_LIFE}" if many else text)
 
 
 def draw_checks(fit: Fit, refits: Refits) -> Iterator[lw.Check]:
@@ -123,15 +130,3 @@ def _extremes(fit: Fit) -> Iterator[lw.Check]:
     if (share := fit.model.sel50[0] / fit.period.life.life.linf) > _HIGH_SEL50:
         text = f"sel50 is {share:.0%} of linf, where lengths say little about F. {_LIFE}"
         yield lw.Check("selectivity", "caution", text)
-
-
-def _too_long(period: Period) -> float:
-    data = period.data
-    return float(data.counts[data.edges[:-1] >= period.reach].sum() / data.counts.sum())
-
-
-def _too_long_text(period: Period, share: float) -> str:
-    return (
-        f"{100 * share:.3g}% of the fish are longer than any that the model grows "
-        f"({period.reach:.4g})."
-    )

@@ -98,12 +98,13 @@ def _composition(fit: Fit, length: str, axes: Axes) -> None:
 
 
 def _residuals(fits: dict[str, Fit], length: str, axes: Axes) -> None:
+    largest = min(8.0, 120 / len(fits)) ** 2  # square points, so that rows do not overlap
     for row, fit in enumerate(fits.values()):
         mids, residuals = fit.model.classes.mids[_shown(fit)], _pearson(fit)[_shown(fit)]
         axes.scatter(
             mids,
             np.full(len(mids), row),
-            s=15 * np.minimum(np.abs(residuals), _LARGEST_RESIDUAL),
+            s=largest * np.minimum(np.abs(residuals) / _LARGEST_RESIDUAL, 1),
             facecolors=np.where(residuals > 0, _BLUE, "none").tolist(),
             edgecolors=np.where(residuals > 0, _BLUE, _RED).tolist(),
             linewidths=0.7,

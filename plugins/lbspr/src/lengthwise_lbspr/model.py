@@ -53,7 +53,7 @@ class LbsprModel(lw.PerRecruitModel):
         (batch,) = self._batches(f)
         catch = batch.standing(batch.killed)[0].sum(axis=0) * batch.caught[0]
         below = np.interp(edges[1:-1], self.classes.edges[1:], np.cumsum(catch) / catch.sum(), 0.0)
-        return np.diff(below, prepend=0.0, append=1.0)
+        return np.asarray(np.diff(below, prepend=0.0, append=1.0))
 
     def _batches(self, f: float | Floats) -> Iterator[_Batch]:
         rates = np.atleast_1d(np.asarray(f, float))
