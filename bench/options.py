@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 from timing import best_seconds, print_ratios
@@ -30,7 +31,10 @@ def main() -> None:
         draws=10_000,
         threads=1,
     )
-    rivals = {"25 million draws of assess": ordinary_draws, "the grid, with its fixes": grid}
+    rivals: dict[str, Callable[[], object]] = {
+        "25 million draws of assess": ordinary_draws,
+        "the grid, with its fixes": grid,
+    }
     print_ratios("Hogfish on one thread", best_seconds(rivals, 3), "ms", 1e3)
 
 

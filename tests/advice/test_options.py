@@ -117,6 +117,9 @@ def test_a_stock_that_meets_the_risk_needs_no_change():
 def test_a_fix_is_also_tried_under_stress():
     limit = hogfish(stress=True, effort=1).fixes.iloc[0]
     assert limit.p_overfished <= 0.25 < limit.p_overfished_stressed < 0.5
+    life = pd.read_csv(HOGFISH[1]).assign(linf_se=20.0, k_se=0.01)
+    stated = lw.options(HOGFISH[0], life, effort=1, draws=500).fixes
+    assert stated.p_overfished_stressed.tolist() == stated.p_overfished.tolist()
 
 
 def test_the_default_grid_reaches_the_fix_of_every_stock(florida):
@@ -251,6 +254,13 @@ def test_the_command_prints_the_same_tables(tmp_path):
     fixes = pd.read_json(io.StringIO(command("--show", "fixes", "--format", "json").stdout))
     assert fixes.lc.tolist() == expected.fixes.lc.tolist()
     assert command().stdout.startswith("Hogfish: the risk today is >99%. A minimum size of")
+
+
+def test_the_command_takes_every_flag_of_assess():
+    theirs, ours = (
+        {p.name for p in main.get_command(None, n).params} for n in ("assess", "options")
+    )
+    assert theirs <= ours
 
 
 def test_the_command_exits_3_when_it_has_no_advice(tmp_path):

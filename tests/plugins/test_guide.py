@@ -23,6 +23,7 @@ def blocks(fence):
 @pytest.fixture(scope="module")
 def python(tmp_path_factory):
     """Runs an interpreter that finds the installed example, in a folder without its source."""
+    pytest.importorskip("hatchling", reason="the example is built offline, so it needs hatchling")
     source, site, work = (tmp_path_factory.mktemp(name) for name in ("source", "site", "work"))
     (source / "my_plugin.py").write_text(*blocks('python title="my_plugin.py"'))
     (source / "pyproject.toml").write_text(*blocks("toml"))

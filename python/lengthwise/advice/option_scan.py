@@ -90,12 +90,9 @@ def _by_period(
 ) -> Iterator[Advice]:
     plan, of = findings.run.plan, findings.run.dataset.stocks[stock]
     stressed: Iterator[Case | None] = repeat(None)
-    if (
-        plan.settings.stress
-        and plan.draws(plan.methods[method])
-        and of.life
-        and stress_errors(of.life, plan.joint_draws(of))
-    ):
+    stress = plan.settings.stress and plan.draws(plan.methods[method]) > 0
+    assumed = stress and of.life and stress_errors(of.life, plan.joint_draws(of))
+    if assumed:
         again = findings.cases(stock, method, stress=True, execution=execution)
         stressed = (case for _, case in again)
 
@@ -105,7 +102,7 @@ def _by_period(
     advance(0.0)
     for period, (outcome, case) in enumerate(findings.cases(stock, method, execution=execution)):
         advice = Advice(_row(outcome), of.life.unit if of.life else None)
-        under_stress = next(stressed)
+        under_stress = case if stress and not assumed else next(stressed)
         if case is not None:
             try:
                 advice = _advised(advice, case, under_stress, menu, stage(period))

@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from lengthwise.api.options import options
+from lengthwise.cli.cluster import executor_at, scheduler_flag
 from lengthwise.cli.flags import NumberList, assess_flags
 from lengthwise.cli.output import progress_bar, show
 from lengthwise.cli.report import say_where, stock_pages_flag
@@ -39,13 +40,14 @@ from lengthwise.cli.report import say_where, stock_pages_flag
 )
 @assess_flags
 @stock_pages_flag
-def command(form: str, table: str, **arguments: Any) -> None:
+@scheduler_flag
+def command(form: str, table: str, scheduler: str | None, **arguments: Any) -> None:
     """What size limit or effort cut would bring the risk down, and at what cost in catch.
 
     DATA is one or more files of lengths or of mean lengths.
     """
-    with progress_bar("Trying options") as progress:
-        result = options(progress=progress, **arguments)
+    with executor_at(scheduler) as executor, progress_bar("Trying options") as progress:
+        result = options(executor=executor, progress=progress, **arguments)
     try:
         show(result if table == "options" else result._with_table(table), form)
     finally:  # also when there is no advice
