@@ -51,7 +51,7 @@ struct Year {
   YearRows& rows;
 
   // With `recent`, only the ages since `unfished` were fished.
-  template <Mortality mortality, bool recent>
+  template <bool recent>
   LENGTHWISE_INLINE void fish(std::size_t age, const AgeRows& at, const AgeRows& unfished) const {
     for (std::size_t g = 0; g < kRow; g += kLanes) {
       const auto past = [&](std::size_t term) {
@@ -62,7 +62,7 @@ struct Year {
         store(load(rows.sum[term] + g) + value, rows.sum[term] + g);
       };
       const Pack s = load(at.now[0] + g);
-      const Fate step = fate<mortality>(m + f * s);
+      const Fate step = fate(m + f * s, m + f);
       Pack alive;
       if constexpr (recent) {
         const double natural = m * static_cast<double>(at_end ? age + 1 : age);
@@ -106,14 +106,13 @@ struct Block {
   const AgeRows* ages;
   std::size_t begin, end;
 
-  template <Mortality mortality>
   void fish(const Year year, std::size_t steps_fished, double* sums) const {
     const AgeRows* at = ages + begin % job.ages_kept;
     for (std::size_t age = begin; age < end; ++age, ++at) {
       if (age < steps_fished) {
-        year.fish<mortality, false>(age, *at, *at);
+        year.fish<false>(age, *at, *at);
       } else {
-        year.fish<mortality, true>(age, *at, ages[age - steps_fished]);
+        year.fish<true>(age, *at, ages[age - steps_fished]);
       }
       hand_over(job, age, year.rows, sums);
     }
@@ -166,15 +165,7 @@ void catch_kernel<kIsa>(const CatchJob& job, const double* f, Logistic selectivi
     const Block block{job, ages, begin, end};
     for (std::size_t y = 0; y < job.years; ++y) {
       const Year year{f[y] * life.step, life.m * life.step, life.census == Census::end, years[y]};
-      double* const to = sums + y * job.classes * kTerms;
-      const Mortality mortality = mortality_up_to(year.f + year.m);
-      if (mortality == Mortality::light) {
-        block.fish<Mortality::light>(year, job.steps_fished[y], to);
-      } else if (mortality == Mortality::moderate) {
-        block.fish<Mortality::moderate>(year, job.steps_fished[y], to);
-      } else {
-        block.fish<Mortality::heavy>(year, job.steps_fished[y], to);
-      }
+      block.fish(year, job.steps_fished[y], sums + y * job.classes * kTerms);
     }
   }
   // The constant factors that the rows leave out.

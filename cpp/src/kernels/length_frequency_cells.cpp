@@ -53,14 +53,15 @@ class Cells {
 constexpr std::size_t kTotals = 6;
 
 // Writes one Pack of each of the kTotals rows at `to`, in the order of Totals.
-template <Mortality mortality, bool wants_catch, class CellAt>
+template <bool wants_catch, class CellAt>
 void follow(const Life& life, CellAt cell_at, double f, const SizeLimit& limit, double* to) {
   const double m_a_step = life.m * life.step;
   const double f_a_step = f * life.step;
+  const double most = m_a_step + (f < 0.0 ? -f_a_step : f_a_step);
   const bool at_end = life.census == Census::end;
   const bool limited = limit.lc > 0.0 || limit.lc_max < HUGE_VAL;
   double natural[kLanes];
-  store(fate<mortality>(m_a_step).survives, natural);
+  store(exp_bounded(-m_a_step), natural);
   double unfished = at_end ? natural[0] : 1.0;
   Pack alive = 1.0;
   Pack sum[kTotals] = {0.0, 0.0, 0.0, 0.0, 0.0, 0.0};
@@ -73,7 +74,7 @@ void follow(const Life& life, CellAt cell_at, double f, const SizeLimit& limit, 
       killed = select(legal, landed, landed * limit.release_mortality);
       landed = select(legal, landed, 0.0);
     }
-    const Fate step = fate<mortality>(m_a_step + f_a_step * killed);
+    const Fate step = fate(m_a_step + f_a_step * killed, most);
     const Pack survivors = alive * step.survives;
     const Pack counted = at_end ? survivors : alive;
     sum[0] += unfished * cell.spawning;
@@ -90,18 +91,6 @@ void follow(const Life& life, CellAt cell_at, double f, const SizeLimit& limit, 
     alive = age % 8 == 0 ? max(survivors, kFewest) : survivors;
   }
   for (std::size_t total = 0; total < kTotals; ++total) store(sum[total], to + total * kRow);
-}
-
-template <bool wants_catch, class CellAt>
-void follow(const Life& life, CellAt cell_at, double f, const SizeLimit& limit, double* to) {
-  const Mortality mortality = mortality_up_to((life.m + (f < 0.0 ? -f : f)) * life.step);
-  if (mortality == Mortality::light) {
-    follow<Mortality::light, wants_catch>(life, cell_at, f, limit, to);
-  } else if (mortality == Mortality::moderate) {
-    follow<Mortality::moderate, wants_catch>(life, cell_at, f, limit, to);
-  } else {
-    follow<Mortality::heavy, wants_catch>(life, cell_at, f, limit, to);
-  }
 }
 
 }  // namespace

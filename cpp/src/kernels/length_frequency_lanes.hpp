@@ -55,29 +55,6 @@ class LogisticLanes {
   bool may_overflow_;
 };
 
-// The most mortality that a step can have decides how long a series is needed.
-enum class Mortality { light, moderate, heavy };
-
-LENGTHWISE_INLINE Mortality mortality_up_to(double z) {
-  return z <= 0.08 ? Mortality::light : z <= 0.5 ? Mortality::moderate : Mortality::heavy;
-}
-
-// (exp(-z) - 1 + z) / z^2
-template <Mortality mortality>
-LENGTHWISE_INLINE Pack curvature(const Pack& z) {
-  if constexpr (mortality == Mortality::light) {
-    return polynomial(z, 1.0 / 2, -1.0 / 6, 1.0 / 24, -1.0 / 120, 1.0 / 720, -1.0 / 5040,
-                      1.0 / 40320);
-  } else if constexpr (mortality == Mortality::moderate) {
-    return polynomial(z, 1.0 / 2, -1.0 / 6, 1.0 / 24, -1.0 / 120, 1.0 / 720, -1.0 / 5040,
-                      1.0 / 40320, -1.0 / 362880, 1.0 / 3628800, -1.0 / 39916800, 1.0 / 479001600,
-                      -1.0 / 6227020800);
-  } else {
-    return select(abs(z) <= 0.5, curvature<Mortality::moderate>(z),
-                  (exp_bounded(-z) - 1.0 + z) / (z * z));
-  }
-}
-
 // What becomes of one fish in a step of mortality z.
 struct Fate {
   Pack survives;    // exp(-z)
@@ -85,12 +62,32 @@ struct Fate {
   Pack slope;       // of mean_alive, by z
 };
 
-template <Mortality mortality>
-LENGTHWISE_INLINE Fate fate(const Pack& z) {
-  const Pack curve = curvature<mortality>(z);
+// All three follow from `curve`, which is (exp(-z) - 1 + z) / z^2.
+LENGTHWISE_INLINE Fate fate_from(const Pack& z, const Pack& curve) {
   const Pack mean_alive = 1.0 - z * curve;
-  return {mortality == Mortality::heavy ? exp_bounded(-z) : 1.0 - z * mean_alive, mean_alive,
-          curve - mean_alive};
+  return {1.0 - z * mean_alive, mean_alive, curve - mean_alive};
+}
+
+inline Fate fate_at_any(const Pack& z) {
+  const Pack survives = exp_bounded(-z);
+  const Mask small = abs(z) < 0.01;
+  const Pack series =
+      polynomial(z, 1.0 / 2, -1.0 / 6, 1.0 / 24, -1.0 / 120, 1.0 / 720, -1.0 / 5040);
+  Fate found = fate_from(z, select(small, series, (survives - 1.0 + z) / (z * z)));
+  found.survives = survives;
+  return found;
+}
+
+// `most` bounds |z| in every lane of the draw, and so decides how long a series is needed.
+LENGTHWISE_INLINE Fate fate(const Pack& z, double most) {
+  if (most > 0.5) return fate_at_any(z);
+  Pack curve = 1.0 / 40320;
+  if (most > 0.08) {
+    curve = polynomial(z, 1.0 / 40320, -1.0 / 362880, 1.0 / 3628800, -1.0 / 39916800,
+                       1.0 / 479001600, -1.0 / 6227020800);
+  }
+  curve = 1.0 / 24 + z * (-1.0 / 120 + z * (1.0 / 720 + z * (-1.0 / 5040 + z * curve)));
+  return fate_from(z, 1.0 / 2 + z * (-1.0 / 6 + z * curve));
 }
 
 }  // namespace lengthwise::LENGTHWISE_ISA
