@@ -62,13 +62,22 @@ def community(stocks: int, folder: Path) -> Path:
 def opening(pages: dict[str, Path]) -> None:
     for name, path in pages.items():
         print(f"{name}: {path.stat().st_size / 1e6:.2f} MB")
-    if chromium := shutil.which("chromium"):
-        from playwright.sync_api import sync_playwright
+    if not (chromium := shutil.which("chromium")):
+        return
 
-        with sync_playwright() as playwright:
-            tab = playwright.chromium.launch(executable_path=chromium).new_page()
-            loads = {name: partial(tab.goto, path.as_uri()) for name, path in pages.items()}
-            print_ratios("Until loaded", best_seconds(loads, 3, time.perf_counter), "ms", 1e3)
+    from playwright.sync_api import sync_playwright
+
+    seconds = {}
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        for name, path in pages.items():
+            tab = browser.new_page()
+            session = tab.context.new_cdp_session(tab)
+            session.send("Performance.enable")
+            tab.goto(path.as_uri())
+            metrics = session.send("Performance.getMetrics")["metrics"]
+            seconds[name] = next(each["value"] for each in metrics if each["name"] == "ThreadTime")
+    print_ratios("Until loaded, by CPU time of the tab's main thread", seconds, "ms", 1e3)
 
 
 def main() -> None:

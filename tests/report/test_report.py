@@ -109,6 +109,16 @@ def test_the_latest_period_leads_and_no_trip_is_named(report, fish, hogfish, wor
     assert not any(b"VESSEL" in file.read_bytes() for file in path.parent.rglob("*.*"))
 
 
+def test_a_change_of_regulations_is_shown_with_the_means_around_it(report, fish, hogfish, words):
+    rules = pd.DataFrame({"year": [2020], "month": [1], "stock": "Hogfish", "rule": "bag of 5"})
+    path = report(fish, hogfish[1], regulations=rules)
+    before = pd.read_csv(path.parent / "tables/hogfish/regulations.csv")["before"].item()
+    assert before == pytest.approx(
+        fish.query("year == 2019 and length >= 300")["length"].mean(), 1e-2
+    )
+    assert f"bag of 5 1 2 0 {before:.4g}" in words(path)
+
+
 def test_an_earlier_period_leads_only_with_a_warning(report, fish, hogfish, words):
     screen = words(report(pd.concat([fish, fish.tail(1).assign(year=2022)]), hogfish[1]), True)
     assert "Hogfish 2021" in screen

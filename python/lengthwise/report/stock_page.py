@@ -13,6 +13,7 @@ from lengthwise.assessment.cases import Case
 from lengthwise.assessment.drivers import Drivers, drivers_of
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
 from lengthwise.assessment.verdicts import VERDICT_WORDS, risk_text
+from lengthwise.data.regulations import comparison_table
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.estimators import Check
 from lengthwise.report import stock_figures
@@ -72,7 +73,8 @@ def stock_page(subject: Subject, anchor: str, stocks: int, max_risk: float) -> S
         blocks.append(Section("Do the methods and life histories agree?", [*_agreement(subject)]))
     if found.options:
         blocks.append(Section("What would fix it?", found.options))
-    trust, workings = [*_checklist(subject.outcome)], [*_workings(subject, found.case)]
+    trust = [*_checklist(subject.outcome), *_regulations(subject)]
+    workings = [*_workings(subject, found.case)]
     if found.drivers:
         trust.append(found.drivers.text)
         workings.append(replace(drivers_figure(found.drivers), caption=""))
@@ -179,6 +181,13 @@ def _checklist(outcome: Outcome) -> Iterator[Block]:
         remarks = remarks.replace(check.text, "")
     if remarks.strip():
         yield Text(remarks.strip(), "small")
+
+
+def _regulations(subject: Subject) -> Iterator[Block]:
+    comparisons = subject.findings.run.comparisons
+    if found := comparisons and comparisons[subject.place.stock]:
+        caption = "Before and after each change of regulations. The change is after / before - 1."
+        yield Table.of(comparison_table(found), caption=caption, name="regulations")
 
 
 def _workings(subject: Subject, case: Case | None) -> Iterator[Block]:
