@@ -228,14 +228,14 @@ def test_the_command_on_the_page_repeats_the_run(tmp_path, words):
 
 def test_demo_writes_its_report_where_it_says(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run = CliRunner().invoke(demo_command.command, ["hogfish", "--draws", "200"])
+    run = CliRunner().invoke(demo_command.command, ["--draws", "200", "--no-stock-pages"])
     path = run.stdout.splitlines()[-1].removeprefix("Report: ")
     assert (tmp_path / path).samefile(tmp_path / "lengthwise-demo" / "report.html")
 
 
 def test_the_report_of_lbar_loads_neither_matplotlib_nor_scipy(tmp_path):
     code = (
-        "import sys, lengthwise as lw; lw.demo('hogfish', draws=200, out=sys.argv[1]); "
+        "import sys, lengthwise as lw; lw.demo(draws=200, out=sys.argv[1]); "
         "print({'matplotlib', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, tmp_path], text=True) == "set()\n"
