@@ -25,7 +25,10 @@
 #include <arm_neon.h>
 #endif
 
-#ifdef __GNUC__
+// Under the sanitizers every inlined copy would be instrumented, and take minutes to compile.
+#ifdef LENGTHWISE_SANITIZED
+#define LENGTHWISE_INLINE inline
+#elif defined(__GNUC__)
 #define LENGTHWISE_INLINE [[gnu::always_inline]] inline
 #else
 #define LENGTHWISE_INLINE __forceinline

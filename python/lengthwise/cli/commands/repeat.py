@@ -5,6 +5,7 @@ import click
 from lengthwise.api.repeat import repeat
 from lengthwise.cli.flags import format_flag, out_flag, threads_flag
 from lengthwise.cli.output import progress_bar, show
+from lengthwise.cli.report import say_where
 
 
 @click.command("repeat")
@@ -19,4 +20,5 @@ def command(form: str, **arguments: Any) -> None:
     """
     with progress_bar("Assessing") as progress:
         result = repeat(progress=progress, **arguments)
+    say_where(arguments["out"], form)
     show(result, form)
