@@ -20,5 +20,7 @@ def command(form: str, **arguments: Any) -> None:
     """
     with progress_bar("Assessing") as progress:
         result = repeat(progress=progress, **arguments)
-    say_where(arguments["out"], form)
-    show(result, form)
+    try:
+        show(result, form)
+    finally:
+        say_where(arguments["out"], form)
