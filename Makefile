@@ -8,7 +8,7 @@ export PATH := $(BIN):$(PATH)
 CPP := $(shell find cpp -name '*.?pp')
 BUILD_INPUTS := CMakeLists.txt pyproject.toml $(wildcard cmake/* plugins/*/pyproject.toml) $(CPP)
 PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
-SANITIZE := -O1 -fno-inline -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -DLENGTHWISE_SANITIZED
+SANITIZE := -O0 -fno-inline -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -DLENGTHWISE_SANITIZED
 
 .PHONY: demo install test test-python test-cpp lint lint-python lint-cpp bench clean
 

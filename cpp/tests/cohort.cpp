@@ -76,7 +76,8 @@ TEST(absurd_growth_stays_within_the_tables) {
 }
 
 TEST(reference_points_lie_on_their_curves) {
-  const Cohort cohort = short_lived();
+  Cohort cohort = short_lived();
+  cohort.selectivity.l50 = 100.0;  // low enough for yield to have a peak
   double f = 0.0;
   double spr = 0.0;
   f_at_spr(spr_curve(cohort), 0.4, cohort.m, {&f, 1});

@@ -14,9 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lengthwise._core import Execution
-from lengthwise._core import cohort as _cohort
-from lengthwise._core import mean_length as _mean_length
+from lengthwise._core import Execution, cohort as _cohort, mean_length as _mean_length
 from lengthwise.errors import InputError
 from lengthwise.protocols.models import FloatArray, PerRecruit
 

@@ -20,10 +20,12 @@ from lengthwise.advice import surfaces as _surfaces
 from lengthwise.api.assess import Assessment
 from lengthwise.assessment.cases import Case
 from lengthwise.errors import InputError
-from lengthwise.report.charts import distributions as _distributions
-from lengthwise.report.charts import lengths as _lengths
-from lengthwise.report.charts import model as _model
-from lengthwise.report.charts import status as _status
+from lengthwise.report.charts import (
+    distributions as _distributions,
+    lengths as _lengths,
+    model as _model,
+    status as _status,
+)
 from lengthwise.report.subjects import Subject, subjects_of
 
 if TYPE_CHECKING:

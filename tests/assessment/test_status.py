@@ -2,10 +2,11 @@ import math
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
+from scipy import stats
 
 import lengthwise as lw
+from lengthwise.assessment.checks import CRITICAL_T
 from tests.assessment.stocks import LIFE, MEAN, assess_one, table
 
 RESULTS = ["z", "f", "f_ratio", "b_ratio", "spr", "spr_median", "p_overfishing", "p_overfished"]
@@ -97,6 +98,12 @@ def test_a_trend_in_mean_length_gets_a_caution():
     years = [{"year": 2000 + i, "mean_length": 60 - i + 0.2 * (i % 2)} for i in range(6)]
     notes = lw.assess(table(MEAN, *years), table(LIFE), draws=0).summary.notes
     assert notes.str.contains("Mean length fell").tolist() == [False] * 3 + [True] * 3
+
+
+def test_the_critical_values_of_the_trend_are_students():
+    assert list(CRITICAL_T.values()) == pytest.approx(
+        stats.t.ppf(0.975, list(CRITICAL_T)), abs=5e-4
+    )
 
 
 def test_a_series_that_crosses_a_regulation_gets_a_caution():

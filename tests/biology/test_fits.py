@@ -2,8 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import lengthwise as lw
 from tests.biology.simulated_fish import LENGTH_CV, TRUTH, simulated_fish

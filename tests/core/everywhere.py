@@ -6,7 +6,7 @@ EXECUTIONS = [Execution(threads, isa) for isa in available_isas() for threads in
 
 
 def everywhere(compute):
-    """compute(execution), which must give the same bits on every instruction set and thread count."""
+    """compute(execution), which must give the same bits however it is run."""
     first, *others = (np.asarray(compute(execution)) for execution in EXECUTIONS)
     for other in others:
         np.testing.assert_array_equal(other, first)

@@ -3,14 +3,11 @@ from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
-from lengthwise._core import Execution, reference
-from lengthwise._core import cohort as core
+from lengthwise._core import Execution, cohort as core, reference
 from tests.core.everywhere import everywhere
-from tests.oracle import cohort as oracle
-from tests.oracle import mean_length as solvers
+from tests.oracle import cohort as oracle, mean_length as solvers
 
 NO_LIMIT = (0.0, math.inf, 0.0)
 RED_GROUPER = oracle.Stock(

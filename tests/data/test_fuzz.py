@@ -6,8 +6,7 @@ from datetime import date
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from lengthwise.biology.life_table import LIFE_COLUMNS
 from lengthwise.data import ReadOptions, load

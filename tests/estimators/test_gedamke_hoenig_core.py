@@ -2,12 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
-from lengthwise._core import Execution, available_isas
-from lengthwise._core import gedamke_hoenig as core
-from lengthwise._core import mean_length as lbar
+from lengthwise._core import Execution, available_isas, gedamke_hoenig as core, mean_length as lbar
 from tests.oracle import gedamke_hoenig as oracle
 
 ONE = Execution()

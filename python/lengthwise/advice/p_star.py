@@ -13,8 +13,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from lengthwise._core import Execution, elementary
-from lengthwise._core import projection as core
+from lengthwise._core import Execution, elementary, projection as core
 from lengthwise.errors import InputError
 from lengthwise.protocols.models import FloatArray, Numbers
 

@@ -9,8 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lengthwise._core import Execution, risk
-from lengthwise._core import projection as core
+from lengthwise._core import Execution, projection as core, risk
 from lengthwise.advice.p_star import act_mcse, chance, input_errors
 from lengthwise.assessment.settings import whole_number
 from lengthwise.errors import InputError

@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lengthwise._core import Execution, elementary
-from lengthwise._core import draws as random
+from lengthwise._core import Execution, draws as random, elementary
 from lengthwise.advice.annual_ages import annual_stock
 from lengthwise.advice.projection import DEFAULT_DRAWS, StockAtAge, equilibrium
 from lengthwise.assessment.cases import Case

@@ -13,8 +13,7 @@ from lengthwise._core import Execution
 from lengthwise.assessment.checks import FEW_FISH
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import LifeDraws
-from lengthwise.data import Dataset, MeanLength, Sample, SourceMean, Stock
-from lengthwise.data import diagnostics as look
+from lengthwise.data import Dataset, MeanLength, Sample, SourceMean, Stock, diagnostics as look
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.population.mortality import MAX_Z, MIN_Z, solve_z
 from lengthwise.tables.labels import listed

@@ -73,7 +73,7 @@ class CaseStudy(Assessment):
             notes=[self._study.conflict],
             footer=[
                 f"SEDAR 6 (2004) gave F = {PUBLISHED_F} for 2001, and its review panel rejected "
-                "the numbers. With --out, the report shows each fit and the panel's requests."
+                "the numbers. The report shows each fit and the panel's requests."
             ],
         )
 

@@ -9,8 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lengthwise._core import Execution
-from lengthwise._core import risk as core
+from lengthwise._core import Execution, risk as core
 from lengthwise.assessment.methods import Method
 from lengthwise.assessment.plan import OnProgress, Plan
 from lengthwise.data import Sample, Stock

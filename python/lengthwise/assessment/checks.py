@@ -23,6 +23,8 @@ _MANY_ODD_DRAWS = 0.05
 _FEW_DRAWS = 100
 _SOURCE_DRAWS = 500
 _TREND_YEARS, _TREND_PERIODS = 10, 4
+# Student's t at 0.975 by degrees of freedom. Importing SciPy for it would outlast most runs.
+CRITICAL_T = {2: 4.303, 3: 3.182, 4: 2.776, 5: 2.571, 6: 2.447, 7: 2.365, 8: 2.306}
 _MATERIAL = 0.1  # of mean length - Lc, which moves Z by about a tenth
 
 
@@ -185,12 +187,10 @@ def _trend(case: Case) -> Check | None:
     if len({year for year, _ in series}) < _TREND_PERIODS:
         return Check(name, "ok", "Not tested: it needs four periods with one Lc within ten years.")
 
-    from scipy.special import stdtr
-
     years, means = (column - column.mean() for column in np.array(series).T)
     slope = years @ means / (years @ years)
     se = math.sqrt(np.sum((means - slope * years) ** 2) / (len(series) - 2) / (years @ years))
-    significant = se == 0 or 2 * stdtr(len(series) - 2, -abs(slope) / se) < 0.05
+    significant = abs(slope) > se * CRITICAL_T[min(len(series) - 2, max(CRITICAL_T))]
     change = slope * np.ptp(years)
     if significant and abs(change) > _MATERIAL * (now.mean - now.lc):
         text = (

@@ -7,8 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
 
-from lengthwise._core import Execution
-from lengthwise._core import cohort as core
+from lengthwise._core import Execution, cohort as core
 from lengthwise.biology.life_draws import DRAWN, LifeDraws
 from lengthwise.errors import InputError
 from lengthwise.protocols.models import (

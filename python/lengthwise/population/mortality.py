@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from lengthwise._core import Execution
-from lengthwise._core import mean_length as core
+from lengthwise._core import Execution, mean_length as core
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.protocols.models import FloatArray, Numbers
 

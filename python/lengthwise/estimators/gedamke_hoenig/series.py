@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lengthwise._core import Execution
-from lengthwise._core import gedamke_hoenig as core
+from lengthwise._core import Execution, gedamke_hoenig as core
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.estimators import Check, Task
 from lengthwise.protocols.models import FloatArray
