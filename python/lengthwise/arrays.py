@@ -115,7 +115,7 @@ def _refusal(name: str, error: Exception) -> InputError:
 
 
 def _flatten(arguments: Sequence[Any]) -> tuple[tuple[int, ...], list[Any]]:
-    """The common shape, and each argument as None, a float, or a flat array of that shape's size."""
+    """The common shape, and each argument as None, a float, or a flat array of that size."""
     flat = [
         each
         if each is None
