@@ -56,7 +56,7 @@ def life_histories(count: int) -> pd.DataFrame:
 def run(folder: Path, arguments: argparse.Namespace) -> None:
     lives = life_histories(arguments.stocks)
     if arguments.no_growth_errors:
-        lives = lives.assign(linf_se=0.0, k_se=0.0)
+        lives = lives.drop(columns=["linf_se", "k_se"])
     for scenario in arguments.scenarios:
         for method in arguments.methods:
             path = folder / f"{method}_{scenario}.csv"
@@ -166,7 +166,7 @@ def main() -> None:
     parser.add_argument("--stocks", type=int, default=1000)
     parser.add_argument("--methods", nargs="+", default=list(DRAWS))
     parser.add_argument("--scenarios", nargs="+", default=list(SCENARIOS))
-    parser.add_argument("--no-growth-errors", action="store_true", help="state growth as exact")
+    parser.add_argument("--no-growth-errors", action="store_true", help="leave them unstated")
     parser.add_argument("--draws", type=int)
     parser.add_argument("--threads", type=int, default=1)
     arguments = parser.parse_args()

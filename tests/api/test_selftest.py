@@ -112,6 +112,18 @@ def test_a_third_party_estimator_that_is_wrong_is_found_out():
     assert found.f_bias == pytest.approx(-0.95)
 
 
+def test_a_third_party_estimator_gets_the_population_that_it_declares():
+    def classic(sample, life):
+        mean = sample.mean_length.mean
+        return life.k * (life.linf - mean) / (mean - sample.lc) - life.m
+
+    method = lw.function_estimator(classic)
+    design = {"method": method, "f": 0.1, "fish": 500_000, "draws": 0, "replicates": 1}
+    assert abs(scores(EXACT, **design).f_bias) > 0.1
+    method.assumes_max_age, method.assumed_length_cv = False, 0.0
+    assert abs(scores(EXACT, **design).f_bias) < 0.03
+
+
 def test_refused_and_unknown_replicates_are_counted():
     def choosy(sample, life):
         if sample.mean_length.mean < 320:
