@@ -71,9 +71,16 @@ def test_hogfish_without_the_lengths_has_no_scale(hogfish):
     assert "no lower end" in fit.faults[0]
 
 
-@pytest.mark.parametrize(("spawners", "years"), [("mature", 12.62), ("female", 8.28)])
-def test_generation_time_of_hogfish(spawners, years):
-    assert AGES.generation_time(spawners) == pytest.approx(years, abs=0.01)
+@pytest.mark.parametrize(("spawning", "years"), [("biomass", 12.62), ("female-biomass", 8.28)])
+def test_generation_time_of_hogfish(spawning, years):
+    assert AGES.generation_time(spawning) == pytest.approx(years, abs=0.01)
+
+
+def test_the_sexes_add_up_and_eggs_may_follow_weight():
+    whole = AGES.output("biomass")
+    assert AGES.output("female-biomass") + AGES.output("male-biomass") == pytest.approx(whole)
+    life = replace(AGES.life, fecundity_a=2 * AGES.life.weight_a, fecundity_b=AGES.life.weight_b)
+    assert Ages(life).output("eggs") == pytest.approx(2 * whole)
 
 
 SELECT = {"net": [0.2, 1, 0.6, 0.2], "line": 3.4}

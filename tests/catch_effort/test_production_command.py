@@ -158,7 +158,7 @@ def test_another_table_is_printed_and_all_are_written(tmp_path):
         "production",
         tmp_path / "in.csv",
         "--draws=0",
-        "--table=years",
+        "--show=years",
         "--format=csv",
         "--out",
         tmp_path / "out",

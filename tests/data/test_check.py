@@ -52,6 +52,7 @@ def test_it_agrees_with_assess(fish):
 
 def test_z_against_lc_is_level_where_all_sizes_are_caught(fish):
     result = lw.check(fish[["length"]], LIFE.drop(columns="lc"), method="beverton-holt")
+    assert result.tables[:3] == ("stocks", "files", "ledger")
     table = result.table("lc").query("lc < 60")
     assert len(table) > 10
     assert table["z"].to_numpy() == pytest.approx(0.5, rel=0.06)

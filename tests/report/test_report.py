@@ -247,3 +247,22 @@ def test_a_long_report_is_announced_once(capsys):
         for done in (0, total, total):
             progress(lw.Progress(done, total))
     assert capsys.readouterr().err.count("Writing a page for each stock") == 1
+
+
+@pytest.mark.parametrize(
+    "earlier",
+    [
+        lambda out: lw.options(*FILES, draws=100, transitions=False).report(out, stock_pages=False),
+        lambda out: lw.catch(*FILES, p_star=0.25, draws=100, where={"stock": "Hogfish"}, out=out),
+        lambda out: lw.life_history(lw.example_path("hogfish_simulated_biology.csv"), out=out),
+    ],
+    ids=["options", "catch", "life-history"],
+)
+def test_a_reused_folder_holds_nothing_of_another_command(earlier, tmp_path):
+    def listing(folder):
+        lw.compliance(lw.example_path("hogfish_compliance.csv"), out=folder)
+        return {each.relative_to(folder) for each in folder.rglob("*")}
+
+    earlier(tmp_path / "reused")
+    extra = listing(tmp_path / "reused") - listing(tmp_path / "fresh")
+    assert {each.name for each in extra} <= {"fitted_life_history.csv", "fitted_life_draws.csv"}

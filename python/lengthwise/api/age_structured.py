@@ -10,7 +10,7 @@ from pandas import DataFrame
 
 from lengthwise.api import catch_effort as shared
 from lengthwise.assessment.settings import whole_number
-from lengthwise.biology.assumptions import Assumptions
+from lengthwise.biology.assumptions import SPAWNING_WORDS, Assumptions
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.catch_effort.age_findings import COLUMNS, assess_ages
 from lengthwise.catch_effort.age_model import AgeModel, on_scale_of, selectivities
@@ -58,7 +58,7 @@ def age_structured(
     selectivity: Mapping[str, float | Sequence[float]] | None = None,
     steepness: float = 1.0,
     recruitment_sd: float = 0.6,
-    spawners: str = "mature",
+    spawning: str = "biomass",
     use: str | Sequence[str] = (),
     smooth: int = 3,
     msst: float | None = None,
@@ -91,9 +91,10 @@ def age_structured(
     selectivity
         By fleet or source: a knife-edge age, or a share for each age from 1. Fleets default to
         the age at `lc`, and surveys to all ages.
-    steepness, recruitment_sd, spawners
-        Beverton-Holt recruitment, from `mature` fish or `female` ones. The default steepness of 1
-        makes recruitment independent of the stock, as in SEDAR 6, and is the most hopeful choice.
+    steepness, recruitment_sd, spawning
+        Beverton-Holt recruitment, from "biomass", "female-biomass", "male-biomass" or "eggs", as
+        in `assess`. The default steepness of 1 makes recruitment independent of the stock, as in
+        SEDAR 6, and is the most hopeful choice.
     smooth
         Years in the running mean of the table `length_mortality`.
 
@@ -126,7 +127,7 @@ def age_structured(
         gears = selectivities(series, ages, selectivity or {})
         asked = shared.management(
             ages.life.m,
-            (ages.generation_time(spawners), f"by the weight of {spawners} fish"),
+            (ages.generation_time(spawning), f"by {SPAWNING_WORDS[spawning]}"),
             msst=msst,
             optimum=optimum,
             rebuild_probability=rebuild_probability,
@@ -138,7 +139,7 @@ def age_structured(
             draws=draws,
             seed=seed,
         )
-        model = AgeModel(scaled, ages, gears, steepness, recruitment_sd, spawners)
+        model = AgeModel(scaled, ages, gears, steepness, recruitment_sd, spawning)
         return assess_ages(model, asked, smooth, found)
 
     found = joined({life.label: fit(life) for life in lives}, "life_history")

@@ -6,7 +6,7 @@ import math
 import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -89,6 +89,7 @@ class CatchResult(Result):
             *([Bullets(view.notes)] if view.notes else []),
         ]
         section = catch_section(self._advice, self._request, opening, view.footer)
+        section = replace(section, beside=("catch.csv", "catch_curve.csv"))
         return self._assessment._report(out, sections=[section])
 
     def _own_warnings(self) -> list[str]:

@@ -66,7 +66,8 @@ class CatchEffortResult(Result):
         from lengthwise.report.writer import write_page
 
         self._write(out, "summary")
-        return write_page(fit_page(self._title, self._findings, self._shown(), self._footer()), out)
+        page = fit_page(self._title, self._findings, self._shown(), self._footer())
+        return write_page(page, out, ["summary.csv"])
 
     def _shown(self) -> DataFrame:
         """The table that people see first."""

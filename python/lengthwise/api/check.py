@@ -50,6 +50,11 @@ class CheckResult(Result):
     def warnings(self) -> tuple[str, ...]:
         return self._inspection.dataset.warnings if self._inspection else ()
 
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The names that `table` takes."""
+        return TABLES if self._inspection else ()
+
     def table(self, name: str) -> DataFrame:
         """One of "stocks", "files", "ledger", "sources", "lc", "periods" and "density"."""
         if self._inspection is None:

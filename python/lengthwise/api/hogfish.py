@@ -61,7 +61,7 @@ class CaseStudy(Assessment):
         lengths = Assessment(self._findings.summary(), self._findings)
         lengths._report(Path(out) / "lengths", stock_pages=stock_pages, sections=[whole])
         self._write(out, "summary")
-        return write_page(study_page(self._study), out)
+        return write_page(study_page(self._study), out, ["summary.csv", "lengths/report.html"])
 
     def _view(self) -> View:
         view = Result(side_by_side(self._table))._view()

@@ -106,7 +106,9 @@ class LifeHistoryResult(Result):
         write_csv(Path(out) / "fitted_life_draws.csv", self.draws())
         write_csv(Path(out) / "parameters.csv", parameters)
         write_csv(Path(out) / "correlations.csv", self.correlations)
-        return write_page(life_history_page(self._headline(), self._stocks, parameters), out)
+        page = life_history_page(self._headline(), self._stocks, parameters)
+        # The two fitted tables outlive the page, because they are inputs to later runs.
+        return write_page(page, out, ["parameters.csv", "correlations.csv"])
 
     def _headline(self) -> str:
         stocks = self._stocks

@@ -102,6 +102,7 @@ class OptionsResult(Result):
         self._write(folder, "options")
         write_csv(folder / "fixes.csv", self.fixes)
         write_csv(folder / "community_cut.csv", self.community)
+        saved = ("options.csv", "fixes.csv", "community_cut.csv")
         blocks: list[Block] = [
             view.headline,
             *([Table(view.header, view.rows, view.text_columns)] if view.rows else []),
@@ -112,7 +113,7 @@ class OptionsResult(Result):
             folder,
             stock_pages=stock_pages,
             max_risk=self._menu.max_risk,
-            sections=[Section("The options tried", blocks, name="options")],
+            sections=[Section("The options tried", blocks, name="options", beside=saved)],
         )
 
     def _with_table(self, name: str) -> OptionsResult:

@@ -180,7 +180,7 @@ def _generation(given: float | None, life: LifeHistory | None) -> tuple[float | 
         return shared.number("generation_time", given, 0, 200, above=True), "as given"
     if life is None:
         return None, "give it, or a life history"
-    return Ages(life).generation_time("mature"), "by the weight of all mature fish"
+    return Ages(life).generation_time("biomass"), "by the weight of all mature fish"
 
 
 def _pair(name: str, given: Sequence[float]) -> tuple[float, float]:

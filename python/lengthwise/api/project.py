@@ -67,7 +67,7 @@ class ProjectionResult(Result):
         view = self._view()
         notes = [*self.warnings, *view.notes]
         page = projection_page(self._scenario, self._table, view.headline, notes, view.footer)
-        return write_page(page, out)
+        return write_page(page, out, ["projection.csv"])
 
     def _view(self) -> View:
         rows = self._table.to_dict("records")

@@ -9,7 +9,13 @@ from lengthwise.biology.life_history import MAX_AGE_LIMIT, LifeHistory
 from lengthwise.errors import InputError, NotAssessableError
 
 M_RULES = ("survivorship", "then", "hamel-cope")
-SPAWNING = ("biomass", "female-biomass", "male-biomass", "eggs")
+SPAWNING_WORDS = {
+    "biomass": "the weight of mature fish of both sexes",
+    "female-biomass": "the weight of mature females",
+    "male-biomass": "the weight of mature males",
+    "eggs": "eggs",
+}
+SPAWNING = tuple(SPAWNING_WORDS)
 _LAST_SURVIVORS = 0.001
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.stats import linregress
 
 from lengthwise._core import Execution, mean_length as lbar
+from lengthwise.biology.assumptions import SPAWNING_WORDS
 from lengthwise.catch_effort.age_fit import age_problem, fit_ages, leave_each_out
 from lengthwise.catch_effort.age_model import AgeModel, AgePath
 from lengthwise.catch_effort.age_stock import AgeStock, Fishery
@@ -163,13 +164,12 @@ def _compare_with_lengths(
 
 def _record_model(model: AgeModel, found: Findings) -> None:
     life, h = model.ages.life, model.steepness
-    spawners = "mature females" if model.spawners == "female" else "all mature fish"
     equations = {
         "Numbers": "N[a+1, t+1] = N exp(-Z), with Z = M + sum of F s[a]",
         "Ages": f"1 to {model.ages.ages[-1]:g}, the last a plus group",
         "Catch": "C = F x sum of s Nbar W for each fleet, solved for F",
         "Recruits": "Beverton-Holt: 4 h R0 S / (S0 (1 - h) + S (5 h - 1)) x exp(e)",
-        "Spawning output": f"S = the weight of {spawners} at the start of the year",
+        "Spawning output": f"S = {SPAWNING_WORDS[model.spawning]} at the start of the year",
         "First year": "in balance at initial_f",
         "Length and age": f"L = {life.linf:g} (1 - exp(-{life.k:g} (age - {life.t0:g})))",
         "Weight": f"W = {life.weight_a or 1:g} L^{life.weight_b:g}",

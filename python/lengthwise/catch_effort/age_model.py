@@ -56,11 +56,11 @@ class AgeModel:
     """By fleet, and by the name of each source that has its own."""
     steepness: float = 1.0
     recruitment_sd: float = 0.6
-    spawners: str = "mature"
+    spawning: str = "biomass"
 
     @cached_property
     def output(self) -> Floats:
-        return self.ages.output(self.spawners)
+        return self.ages.output(self.spawning)
 
     @cached_property
     def unfished_output(self) -> float:

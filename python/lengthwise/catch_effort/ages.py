@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from lengthwise.biology.assumptions import SPAWNING
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.catch_effort.series import Floats
 from lengthwise.errors import InputError
@@ -44,13 +45,15 @@ class Ages:
         return self.life.t0 - math.log1p(-length / self.life.linf) / self.life.k
 
     @property
-    def mature_weight(self) -> Floats:
+    def mature(self) -> Floats:
         life, length = self.life, self.length(self.ages)
         if life.lm95 is None or life.lm95 == life.lm:
-            mature = (length >= life.lm).astype(np.float64)
-        else:
-            mature = expit(math.log(19) * (length - life.lm) / (life.lm95 - life.lm))
-        return np.asarray(mature * self.weight(length))
+            return (length >= life.lm).astype(np.float64)
+        return np.asarray(expit(math.log(19) * (length - life.lm) / (life.lm95 - life.lm)))
+
+    @property
+    def mature_weight(self) -> Floats:
+        return self.mature * self.weight(self.length(self.ages))
 
     @property
     def female_weight(self) -> Floats:
@@ -60,11 +63,23 @@ class Ages:
         female = expit(self.life.female_b0 + self.life.female_b1 * self.length(self.ages))
         return np.asarray(self.mature_weight * female)
 
-    def output(self, spawners: str) -> Floats:
-        """Spawning output at age, of `mature` fish or of `female` ones."""
-        if spawners not in ("mature", "female"):
-            raise InputError(f"spawners is '{spawners}': choose mature or female.")
-        output = self.female_weight if spawners == "female" else self.mature_weight
+    def output(self, spawning: str) -> Floats:
+        """Spawning output at age, counted in one of the ways in `SPAWNING`."""
+        match spawning, self.life.fecundity_a, self.life.fecundity_b:
+            case "biomass", _, _:
+                output = self.mature_weight
+            case "female-biomass", _, _:
+                output = self.female_weight
+            case "male-biomass", _, _:
+                output = self.mature_weight - self.female_weight
+            case "eggs", a, b if a is not None and b is not None:
+                output = self.mature * a * self.length(self.ages) ** b
+            case "eggs", _, _:
+                raise InputError(
+                    "To count eggs, add fecundity_a and fecundity_b to the life history."
+                )
+            case _:
+                raise InputError(f"spawning is '{spawning}': choose from {', '.join(SPAWNING)}.")
         if not output.any():
             raise InputError(
                 f"No fish of {self.life.stock} reaches lm ({self.life.lm:g}) by max_age "
@@ -72,9 +87,9 @@ class Ages:
             )
         return output
 
-    def generation_time(self, spawners: str) -> float:
+    def generation_time(self, spawning: str) -> float:
         """Mean age of the parents in an unfished stock, with no plus group."""
-        parents = np.exp(-self.life.m * (self.ages - 1)) * self.output(spawners)
+        parents = np.exp(-self.life.m * (self.ages - 1)) * self.output(spawning)
         return float(self.ages @ parents / parents.sum())
 
     def knife_edge(self, age: float) -> Selectivity:

@@ -82,7 +82,9 @@ advice_flags = flags.together(
 )
 
 output_flags = flags.together(
-    click.option("--table", metavar="NAME", help="Print this table in place of the summary."),
+    click.option(
+        "--show", "table", metavar="NAME", help="Print this table in place of the summary."
+    ),
     flags.out_flag,
     flags.format_flag,
 )

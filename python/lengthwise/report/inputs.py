@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from lengthwise.assessment.record import FILE_NAME, command_line
 from lengthwise.assessment.run import Run
 from lengthwise.assessment.settings import STRESS_DRAWS
+from lengthwise.biology.assumptions import SPAWNING_WORDS
 from lengthwise.biology.life_draws import STRESS_ERRORS
 from lengthwise.biology.life_history import NUMERIC_COLUMNS, LifeHistory
 from lengthwise.population.cohort import DEFAULT_LENGTH_CV
@@ -23,12 +24,6 @@ _M_RULES = {
     "survivorship": "the rate at which {:.3g}% of unfished fish reach the maximum age",
     "then": "4.899 times the maximum age to the power -0.916 (Then et al. 2015)",
     "hamel-cope": "5.4 over the maximum age (Hamel and Cope 2022)",
-}
-_SPAWNING = {
-    "biomass": "the weight of mature fish of both sexes",
-    "female-biomass": "the weight of mature females",
-    "male-biomass": "the weight of mature males",
-    "eggs": "eggs",
 }
 
 
@@ -152,7 +147,7 @@ def _of_the_model(run: Run) -> Iterator[str]:
         "Unless a method brings its own model, the gear takes all fish from Lc upward alike, and "
         f"length at age varies by length_cv, or else by {DEFAULT_LENGTH_CV:.0%}."
     )
-    yield f"Spawning is counted as {_SPAWNING[settings.spawning]}."
+    yield f"Spawning is counted as {SPAWNING_WORDS[settings.spawning]}."
     yield f"A draw with a negative F is {'set to 0' if settings.floor_f else 'kept'}."
     yield (
         "Options are long-run results for each young fish, so they leave out any gain in the "

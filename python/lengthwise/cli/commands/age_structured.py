@@ -2,6 +2,7 @@ from typing import Any
 
 import click
 
+from lengthwise.biology.assumptions import SPAWNING
 from lengthwise.cli import catch_effort, flags
 
 
@@ -18,11 +19,11 @@ from lengthwise.cli import catch_effort, flags
 @click.option("--steepness", default=1.0, show_default=True, help="Of Beverton-Holt recruitment.")
 @catch_effort.recruitment_sd_flag
 @click.option(
-    "--spawners",
-    type=click.Choice(["mature", "female"]),
-    default="mature",
+    "--spawning",
+    type=click.Choice(SPAWNING),
+    default="biomass",
     show_default=True,
-    help="The fish that count as spawning biomass.",
+    help="What counts as spawning output.",
 )
 @catch_effort.use_flag("sources")
 @click.option(
