@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import pkgutil
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
@@ -47,7 +47,7 @@ class Registry:
 
     def __init__(self, plugins: Sequence[object] = ()) -> None:
         self._entries: dict[tuple[str, str], Entry] = {}
-        self.packages = {"lengthwise": VERSION}
+        self._versions = {"lengthwise": VERSION}
         for plugin in (*_builtin_estimators(), rules, _BuiltinReaders()):
             self._add(_collect(plugin, "lengthwise"))
         for point in sorted(metadata.entry_points(group="lengthwise"), key=lambda p: p.name):
@@ -63,7 +63,7 @@ class Registry:
                 )
             else:
                 self._add(entries)
-                self.packages[package] = point.dist.version if point.dist else ""
+                self._versions[package] = point.dist.version if point.dist else ""
         for plugin in plugins:
             self._add(_collect(plugin, getattr(plugin, "__name__", type(plugin).__name__)))
 
@@ -103,6 +103,15 @@ class Registry:
             claimants = " and ".join(f"{entry.name} of {entry.package}" for entry, _ in matches)
             raise PluginError(f"The rules {claimants} all answer to {name}: uninstall one.")
         return matches[0][1]
+
+    def versions(self, names: Collection[str], reference: str) -> dict[str, str]:
+        """Of lengthwise, and of the packages behind these estimators, readers and this rule."""
+        used = {"lengthwise"} | {
+            entry.package
+            for entry in self.entries()
+            if (entry.thing.match(reference) if entry.kind == "rule" else entry.name in names)
+        }
+        return {package: version for package, version in self._versions.items() if package in used}
 
     def _unknown(self, kind: str, word: str, name: str) -> InputError:
         names = ", ".join(entry.name for entry in self.entries(kind))

@@ -129,12 +129,15 @@ def test_a_run_on_dataframes_repeats_when_given_them_again(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:The run was made by lengthwise")
-def test_version_1_of_the_run_record_and_scan_folder_still_open():
-    stored = pd.read_csv(STORED / "run-v1/summary.csv")
-    again = lw.repeat(STORED / "run-v1").summary
-    numbers = ["z", "f_ref", "spr", "spr_median", "p_overfished", "p_overfished_stressed"]
-    pd.testing.assert_frame_equal(again[numbers], stored[numbers], rtol=1e-9)
-    fingerprint, stocks = read_part(STORED / "run-v1/scan/stocks-00000000.json")
-    assert fingerprint
-    assert [rows[0].row["spr"] for rows in stocks.values()] == pytest.approx(stored.spr.tolist())
-    assert all(rows[0].checks for rows in stocks.values())
+def test_version_1_of_the_run_record_and_scan_folder_still_open(tmp_path):
+    """If the numbers differ because one was corrected, raise RESULTS_REVISION."""
+    folder = shutil.copytree(STORED / "run-v1", tmp_path / "run")
+    stored, repeated = pd.read_csv(folder / "summary.csv"), lw.repeat(folder).summary
+    seen = []
+    run = prepare(folder / "means.csv", folder / "life.csv", draws=1000)
+    from_scan = scan(run, out=folder, progress=seen.append)
+    assert seen[0].resumed == 2
+    assert all(outcome.checks for outcome in from_scan.outcomes)
+    numbers = stored.dropna(axis="columns").select_dtypes("float").columns
+    for summary in (repeated, from_scan.summary()):
+        pd.testing.assert_frame_equal(summary[numbers], stored[numbers], rtol=1e-9)

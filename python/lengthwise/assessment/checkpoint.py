@@ -13,7 +13,6 @@ import time
 import uuid
 import warnings
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 
 from lengthwise.assessment.outcomes import Outcome
@@ -23,6 +22,9 @@ from lengthwise.protocols.estimators import Check
 from lengthwise.tables.writing import write_file
 
 FORMAT, FORMAT_VERSION = "lengthwise-scan", 1
+# Raise it when a release corrects a result, so that no scan mixes old numbers with new. Until then
+# a scan resumes under any later version. The sample in tests/stored tells when.
+RESULTS_REVISION = 1
 FOLDER_NAME = "scan"
 _SECONDS_BETWEEN_SAVES = 0.5
 
@@ -107,9 +109,10 @@ def fingerprint(run: Run) -> str:
     facts = [
         [(each.role, each.sha256) for each in run.inputs],
         [(stock.name, stock.life and stock.life.label) for stock in run.dataset.stocks],
-        asdict(plan.settings),
-        asdict(run.reading),
-        run.packages,
+        # As flags, which leave out the defaults, so that a later setting changes no fingerprint.
+        plan.settings.as_flags(),
+        run.reading.as_flags(),
+        run.packages | {"lengthwise": RESULTS_REVISION},
         list(_plugin_sources([plan.rule, *(method.estimator for method in plan.methods)])),
     ]
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()

@@ -34,7 +34,7 @@ class Run:
     inputs: tuple[InputFile, ...]
     """The dataset's, and any others."""
     packages: dict[str, str]
-    """The version of lengthwise and of each plugin package."""
+    """The version of lengthwise and of each plugin package that the run uses."""
     comparisons: tuple[tuple[Comparison, ...], ...] = ()
     """With regulations, for each stock: its mean length before and after each that it crosses."""
 
@@ -63,7 +63,8 @@ def prepare(
         joint = read_joint_draws(table, assessed, others)
         inputs += (replace(table.file, role="life_draws"),)
     plan = Plan(settings, methods, _prepared(rule, dataset.life_histories, settings), joint)
-    run = Run(dataset, reading, plan, inputs, registry.packages)
+    used = {*settings.method, *(each.format for each in dataset.readings)}
+    run = Run(dataset, reading, plan, inputs, registry.versions(used, settings.reference))
     return run if regulations is None else _with_regulations(run, read_regulations(regulations))
 
 
