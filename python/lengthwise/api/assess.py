@@ -243,6 +243,7 @@ def assess(
     run = prepare(
         data,
         life_history,
+        threads=threads,
         method=method,
         options=options,
         reference=reference,

@@ -168,7 +168,7 @@ def options(
     """
     menu = _menu(lc, effort, max_risk, lc_max, release_mortality, transitions)
     protect = _number("protect", protect, 1.0, above=True)
-    run = prepare(data, life_history, **assessing)
+    run = prepare(data, life_history, threads=threads, **assessing)
     rows = sum(len(stock.samples) for stock in run.dataset.stocks) * len(run.plan.methods)
     if rows * len(menu.efforts) * (len(menu.lc or ()) or DEFAULT_LIMITS) > _MAX_ROWS:
         raise InputError(

@@ -35,7 +35,7 @@ def repeat(
     for role in saved.roles - given.keys():
         paths = saved.paths(role)
         given[role] = paths if role == "data" else paths[0]
-    run = prepare(plugins=plugins, **given, **saved.keywords)
+    run = prepare(plugins=plugins, threads=threads, **given, **saved.keywords)
     saved.verify(run)
     if saved.version != VERSION:
         warnings.warn(

@@ -10,6 +10,7 @@ from typing import Any
 
 from lengthwise.assessment.methods import Method, choose_methods
 from lengthwise.assessment.plan import Plan
+from lengthwise.assessment.pool import thread_count
 from lengthwise.assessment.settings import Settings
 from lengthwise.biology.joint_table import read_joint_draws
 from lengthwise.biology.life_history import LifeHistory
@@ -46,6 +47,7 @@ def prepare(
     life_draws: Source | None = None,
     regulations: Source | None = None,
     plugins: Sequence[object] = (),
+    threads: int | None = None,
     **keywords: Any,
 ) -> Run:
     """Checks the keywords, which are those of `Settings` and `ReadOptions`, and reads the files."""
@@ -54,7 +56,7 @@ def prepare(
     chosen, reading = _split(keywords)
     registry = Registry(plugins)
     settings, methods, rule = _choose(chosen, registry)
-    dataset = load(data, life_history, reading, registry.readers)
+    dataset = load(data, life_history, reading, registry.readers, thread_count(threads))
     inputs, joint = dataset.inputs, {}
     if life_draws is not None:
         table = read_table(life_draws)

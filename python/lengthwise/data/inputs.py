@@ -32,7 +32,7 @@ class Claim(NamedTuple):
 
 
 def open_data(
-    sources: Sequence[Source], options: ReadOptions, readers: Sequence[Reader]
+    sources: Sequence[Source], options: ReadOptions, readers: Sequence[Reader], threads: int = 1
 ) -> tuple[list[Claim], list[InputFile], list[str]]:
     """The tables of all the sources by reader, the files in their given order, and warnings."""
     if not sources:
@@ -45,6 +45,7 @@ def open_data(
             known=known,
             decimal=options.decimal_mark,
             name="DataFrame" if len(sources) == 1 else f"DataFrame {number}",
+            threads=threads,
         )
         for number, source in enumerate(sources, 1)
     ]

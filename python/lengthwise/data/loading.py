@@ -43,13 +43,14 @@ def load(
     life_history: Source | None = None,
     options: ReadOptions = _NO_OPTIONS,
     readers: Sequence[Reader] = BUILTIN_READERS,
+    threads: int = 1,
 ) -> Dataset:
     """Read the data and match them to their life histories.
 
     Raises `InputError` for what stops the whole run. What stops one stock is in its `faults`.
     """
     sources = list(data) if isinstance(data, list | tuple) else [data]
-    claims, files, warnings = inputs.open_data(sources, options, readers)  # type: ignore[arg-type]
+    claims, files, warnings = inputs.open_data(sources, options, readers, threads)  # type: ignore[arg-type]
     tables = {table.name: table for claim in claims for table in claim.tables}
     life_source = None if life_history is None else inputs.open_life_table(life_history, options)
     inputs.check_mapping(options, list(tables.values()), life_source)
@@ -62,7 +63,7 @@ def load(
     every = matcher.name_stocks(settle(every, options), tables, conditions)
     warnings += [warning for each in conditions if each.applied for warning in each.check()]
     pools = options.pools()
-    pieces = list(record_pieces([each for each in every if not each._is_summary], pools))
+    pieces = record_pieces([each for each in every if not each._is_summary], pools, threads)
     pieces += [piece for each in every if each._is_summary for piece in summary_pieces(each, pools)]
     ledger = [entry for each in every for entry in each.ledger] + list(life.ledger if life else ())
     if not pieces:

@@ -15,11 +15,13 @@ from lengthwise.data.records import Records
 from lengthwise.data.summaries import Summary
 from lengthwise.data.survey import Survey
 from lengthwise.tables import Labels
-from lengthwise.tables.arrays import Floats, Ints
+from lengthwise.tables.arrays import Floats, Ints, gathered
+from lengthwise.tables.threads import in_order
 
 Scale = tuple[str, str]
 """A unit and a length type; either is "" when not stated."""
 
+_ROWS_FOR_THREADS = 1 << 19
 _MANY = 20_000
 _LOOKS_RAISED = (
     f"A row counts over {_MANY:,} fish. If the counts are raised to the catch, the interval is far "
@@ -135,14 +137,19 @@ class _Cutter:
             if self.survey.weight is not None:
                 numbers["weight"] = self.survey.weight * numbers.get("weight", 1.0)
 
-    def pieces(self) -> Iterator[Piece]:
+    def pieces(self, threads: int) -> list[Piece]:
+        threads = threads if len(self.rows) > _ROWS_FOR_THREADS else 1
+        return in_order(lambda group: self._piece(*group), list(self._groups()), threads)
+
+    def _groups(self) -> Iterator[tuple[str, int, Ints]]:
+        """The stock, occasion and rows of each piece."""
         stocks = self.text["stock"]
         ids, examples = group_ids(len(self.rows), stocks.codes, self.occasion)
         seen = set()
         for rows, example in zip(rows_by_group(ids, len(examples)), examples.tolist(), strict=True):
             if stock := stocks.at(example):
                 seen.add((stock, int(self.occasion[example])))
-                yield self._piece(stock, int(self.occasion[example]), rows)
+                yield stock, int(self.occasion[example]), rows
         # A mapped survey that saw none of a stock in some year measured a density of 0.
         for occasion in range(len(self.examples)) if self.survey else ():
             if self.survey and self.survey.is_mapped(occasion):
@@ -150,14 +157,14 @@ class _Cutter:
                 surveyed = {stock for stock, other in seen if self._source(other) == source}
                 for stock in sorted(surveyed):
                     if (stock, occasion) not in seen:
-                        yield self._piece(stock, occasion, np.zeros(0, int))
+                        yield stock, occasion, np.zeros(0, int)
 
     def _source(self, occasion: int) -> str:
         return self.text["source"].at(self.examples[occasion])
 
     def _piece(self, stock: str, occasion: int, every: Ints) -> Piece:
         numbers, survey = self.numbers, self.survey
-        wanted = numbers["count"][every] > 0
+        wanted = gathered(numbers["count"], every) > 0
         if "width" in numbers:  # empty classes show the range and the edges of the table
             wanted |= (numbers["width"][every] > 0) & (numbers["length"][every] > 0)
         rows = every if wanted.all() else every[wanted]
@@ -200,7 +207,7 @@ class _Cutter:
         records = Records(
             self._source(occasion),
             numbers["length"][rows],
-            numbers["count"][rows],
+            gathered(numbers["count"], rows),
             weight,
             width if width is not None and width.any() else None,
             raised is not None and bool(raised.any()),
@@ -247,6 +254,8 @@ class _Cutter:
                 )
 
 
-def record_pieces(every: Sequence[Observations], pools: Sequence[Period]) -> Iterator[Piece]:
+def record_pieces(
+    every: Sequence[Observations], pools: Sequence[Period], threads: int = 1
+) -> list[Piece]:
     every = [each for each in every if len(each)]
-    return _Cutter(every, pools).pieces() if every else iter(())
+    return _Cutter(every, pools).pieces(threads) if every else []

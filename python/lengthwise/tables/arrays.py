@@ -32,6 +32,13 @@ def lookup(values: NDArray[Any], codes: Ints) -> NDArray[Any]:
     return found
 
 
+def gathered(values: Floats, rows: Ints) -> Floats:
+    """`values[rows]`. A `constant` column stays one."""
+    if len(values) and values.strides == (0,):
+        return constant(values[0], len(rows))
+    return values[rows]
+
+
 def present(codes: Ints, size: int) -> Mask:
     """Which of the codes below `size` occur."""
     seen = np.zeros(size, bool)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,8 +18,10 @@ from lengthwise.tables import limits
 from lengthwise.tables.arrays import blocks
 from lengthwise.tables.labels import Labels
 from lengthwise.tables.numbers import marks_in
+from lengthwise.tables.sections import joined, section_cuts
 from lengthwise.tables.sniffing import split_head
 from lengthwise.tables.table import Cells, InputFile
+from lengthwise.tables.threads import in_order
 
 HEAD_BYTES = 1 << 18
 _LARGE_BYTES = 1 << 22
@@ -34,6 +39,7 @@ class Text:
     known: Collection[str] = ()
     decimal: str | None = None
     first_row: int = 1
+    threads: int = 1
 
     def head(self) -> str:
         return head_of(self.data)
@@ -59,7 +65,7 @@ def read_columns(text: Text, offset: int, width: int, first_row: int) -> list[Ce
     kinds, decimal = _column_kinds(text, offset, width)
     while True:
         try:
-            return _read_csv(text, offset, kinds, decimal)
+            return _read_sections(text, offset, kinds, decimal)
         except pd.errors.ParserError as error:
             wider = re.search(r"saw (\d+)", str(error))
             if not wider or int(wider[1]) <= len(kinds):
@@ -120,23 +126,66 @@ class _Stream(io.RawIOBase):
         return size
 
 
-def _read_csv(text: Text, offset: int, kinds: list[str], decimal: str) -> list[Cells]:
+def _read_sections(text: Text, offset: int, kinds: list[str], decimal: str) -> list[Cells]:
+    """A long text is parsed in sections, side by side. Where it is cut never depends on threads."""
+    import pandas as pd
+
+    data = memoryview(text.data)
+    read = partial(_read_csv, separator=text.separator, kinds=kinds, decimal=decimal)
+    spaced = text.separator == " " or f"{text.separator} ".encode() in data[offset:][:999].tobytes()
+
+    def section(body: memoryview) -> list[Cells]:
+        # Skipping the spaces before cells slows pandas by a third, and most files have none.
+        if not spaced:
+            with contextlib.suppress(ValueError):
+                columns = read(body, skip_spaces=False, low_memory=False)
+                if not any(map(_has_leading_space, columns)):
+                    return columns
+        return read(body, skip_spaces=True, low_memory=False)
+
+    if cuts := section_cuts(text.data, offset, len(kinds)):
+        bodies = [data[start:end] for start, end in pairwise([offset, *cuts, len(data)])]
+        # A cut inside quotation marks leaves them open, which is an error. That and all other
+        # faults of form are left to the parse of the whole, which counts rows from the top.
+        with contextlib.suppress(pd.errors.ParserError):
+            parts = in_order(section, bodies, text.threads)
+            return [  # pandas sorts categories, so the codes are those of one parse
+                joined(column, sort=kind == "category")
+                for kind, *column in zip(kinds, *parts, strict=True)
+            ]
+    return read(data[offset:], skip_spaces=True, low_memory=True)
+
+
+def _has_leading_space(cells: Cells) -> bool:
+    return isinstance(cells, Labels) and "\0 " in "\0".join(["", *cells.names])
+
+
+def _read_csv(
+    body: memoryview,
+    *,
+    separator: str,
+    kinds: list[str],
+    decimal: str,
+    skip_spaces: bool,
+    low_memory: bool,
+) -> list[Cells]:
     import pandas as pd
 
     # Under a header of our own that is as wide as any row, the parser pads short rows and reports
     # long ones. An empty first row keeps it from taking a column as the index, and from turning
     # categories such as 007 into numbers.
-    ours = (text.separator.join(f"c{i}" for i in range(len(kinds))) + "\n\n").encode()
+    ours = (separator.join(f"c{i}" for i in range(len(kinds))) + "\n\n").encode()
     dtypes: dict[Any, Any] = {f"c{i}": kind for i, kind in enumerate(kinds)}
     frame = pd.read_csv(
-        io.BufferedReader(_Stream(ours, memoryview(text.data)[offset:])),
-        sep=text.separator,
+        io.BufferedReader(_Stream(ours, body)),
+        sep=separator,
         dtype=dtypes,
         na_filter="float64" in kinds,
         keep_default_na=False,
         na_values={name: ["", "NA"] for name, kind in dtypes.items() if kind == "float64"},
         skip_blank_lines=False,
-        skipinitialspace=True,
+        skipinitialspace=skip_spaces,
+        low_memory=low_memory,
         decimal=decimal,
         engine="c",
     )

@@ -9,6 +9,7 @@ import io
 import os
 import zlib
 from collections.abc import Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 Source: TypeAlias = Union[str, "os.PathLike[str]", "pd.DataFrame"]
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SLOW_TO_HASH = 1 << 22
 
 
 def read_table(
@@ -64,13 +66,33 @@ def read_tables(
     known: Collection[str] = (),
     decimal: str | None = None,
     name: str = "DataFrame",
+    threads: int = 1,
 ) -> list[Table]:
     """Every table in `source`: at least one. `name` is what messages call a DataFrame."""
     if not isinstance(source, str | os.PathLike):
         return [replace(_from_frame(source, name), _decimal=decimal)]
     path = Path(source).expanduser()
     data = _read_bytes(path)
-    file = InputFile(tidy(path.name), str(path), hashlib.sha256(data).hexdigest(), "")
+    file = InputFile(tidy(path.name), str(path), "", "")
+    if threads > 1 and len(data) > _SLOW_TO_HASH:
+        with ThreadPoolExecutor(1) as pool:
+            hashing = pool.submit(hashlib.sha256, data)
+            tables = _from_bytes(data, file, sheets, known, decimal, threads)
+        digest = hashing.result()
+    else:
+        digest = hashlib.sha256(data)
+        tables = _from_bytes(data, file, sheets, known, decimal, threads)
+    return [replace(each, file=replace(each.file, sha256=digest.hexdigest())) for each in tables]
+
+
+def _from_bytes(
+    data: bytes,
+    file: InputFile,
+    sheets: Sequence[str],
+    known: Collection[str],
+    decimal: str | None,
+    threads: int,
+) -> list[Table]:
     if data.startswith(b"\x1f\x8b"):
         data = _gunzip(data, file.name)
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
@@ -82,7 +104,8 @@ def read_tables(
         separator = separator_of(data, file.name)
         split = f"separated by {SEPARATORS[separator]}" if separator in SEPARATORS else "one column"
         file = replace(file, how=f"{encoding} text, {split}")
-        tables = list(parse_text(Text(file.name, data, file, separator, known, decimal)))
+        text = Text(file.name, data, file, separator, known, decimal, threads=threads)
+        tables = list(parse_text(text))
     if not tables:
         raise InputError(f"{file.name} is empty: check that it is the right file, and was saved.")
     return tables

@@ -1,0 +1,42 @@
+"""Cutting a long text into sections of whole lines, and joining the columns parsed from them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from lengthwise.tables.arrays import blocks, code_type, lookup
+from lengthwise.tables.labels import Labels
+from lengthwise.tables.table import Cells
+
+_MOST_CELLS = 1 << 20
+
+
+def section_cuts(data: bytes, offset: int, width: int) -> list[int]:
+    """Where each section but the first begins, in the text from byte `offset` on."""
+    rows = max(1, _MOST_CELLS // width)
+    body = np.frombuffer(data, np.uint8)[offset:-1]
+    cuts, lines = [], 0
+    for block in blocks(len(body)):
+        ends = body[block] == ord("\n")
+        before, lines = lines, lines + int(np.count_nonzero(ends))
+        if lines >= rows:
+            last_ends = np.flatnonzero(ends)[rows - before - 1 :: rows]
+            cuts += (last_ends + offset + block.start + 1).tolist()
+            lines %= rows
+    return cuts
+
+
+def joined(parts: Sequence[Any], *, sort: bool) -> Cells:
+    """One column from its sections. Distinct cells are sorted, or else in the order found."""
+    if not isinstance(parts[0], Labels):
+        return np.concatenate(parts)
+    names = list(dict.fromkeys(chain.from_iterable(part.names for part in parts)))
+    if sort:
+        names.sort()
+    place, kind = dict(zip(names, range(len(names)), strict=True)), code_type(len(names))
+    codes = [lookup(np.fromiter(map(place.get, part.names), kind), part.codes) for part in parts]
+    return Labels(np.concatenate(codes), names)
