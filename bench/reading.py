@@ -1,12 +1,15 @@
 """Time and memory to assess a large file, beside `pandas.read_csv` on the same file.
 
-    python bench/reading.py [--rows 5000000] [--repeats 2]
+    python bench/reading.py [--rows 5000000] [--repeats 1] [--kinds plain trips unrounded]
 
-The files are simulated: 20 stocks over 10 years, a row a fish. Each measurement is the least CPU
-time of a few fresh processes, after their imports, with that process's peak resident memory.
+The files are simulated: 20 stocks over 10 years, a row a fish. Each figure is from fresh processes,
+after their imports, and is the least of the repeats. "Wall" is the time that a user waits, with the
+default threads, so it needs an idle machine. "CPU" is processor time on one thread. Recent versions
+of pandas read on several threads by default, and they too are held to one for the CPU time.
 """
 
 import argparse
+import contextlib
 import json
 import resource
 import subprocess
@@ -27,6 +30,8 @@ STOCKS = [f"Species {number:02}" for number in range(20)]
 LIFE = pd.DataFrame({"stock": STOCKS, "linf": 100, "k": 0.2, "max_age": 15, "lm": 45, "lc": 40})
 KINDS = ("plain", "trips", "unrounded")
 """Lengths to 0.1; the same with weighted trips of 25 fish in 8 strata; lengths to 6 decimals."""
+BASE = "pandas.read_csv"
+TASKS = {BASE: "read_csv", "pooled, 20 results": '{"pool": "all"}', "yearly, 200 results": "{}"}
 
 
 def write(path: Path, kind: str, rows: int) -> None:
@@ -46,14 +51,20 @@ def write(path: Path, kind: str, rows: int) -> None:
     frame.to_csv(path, index=False)
 
 
-def run(task: str, path: str) -> None:
-    assess = lw.assess
-    start = time.process_time()
+def run(task: str, path: str, timed: str) -> None:
+    assess, alone = lw.assess, timed == "cpu"
+    if alone:
+        with contextlib.suppress(pd.errors.OptionError):
+            pd.set_option("mode.max_threads", 1)
+    clock = time.process_time if alone else time.perf_counter
+    start = clock()
     if task == "read_csv":
         pd.read_csv(path)
-    elif assess(path, LIFE, threads=1, **json.loads(task)).summary["spr"].isna().any():
-        raise SystemExit("A stock was not assessed.")
-    print(json.dumps([time.process_time() - start, peak_megabytes()]))
+    else:
+        result = assess(path, LIFE, threads=1 if alone else None, **json.loads(task))
+        if result.summary["spr"].isna().any():
+            raise SystemExit("A stock was not assessed.")
+    print(json.dumps([clock() - start, peak_megabytes()]))
 
 
 def peak_megabytes() -> float:
@@ -63,33 +74,42 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
-def measure(task: str, path: Path, repeats: int) -> list[float]:
-    command = [sys.executable, __file__, "--run", task, str(path)]
-    return min(json.loads(subprocess.check_output(command)) for _ in range(repeats))  # type: ignore[no-any-return]
+def measure(path: Path, timed: str, repeats: int) -> dict[str, list[float]]:
+    """Each task's seconds and peak memory. They take turns, so a busy spell slows all alike."""
+    found: dict[str, list[list[float]]] = {name: [] for name in TASKS}
+    for _ in range(repeats):
+        for name, task in TASKS.items():
+            command = [sys.executable, __file__, "--run", task, str(path), timed]
+            found[name].append(json.loads(subprocess.check_output(command)))
+    return {name: min(runs) for name, runs in found.items()}
+
+
+def report(path: Path, kind: str, rows: int, repeats: int) -> None:
+    wall, cpu = (measure(path, timed, repeats) for timed in ("wall", "cpu"))
+    for name in TASKS:
+        times = [f"{t[name][0]:7.2f} {t[name][0] / t[BASE][0]:6.2f}" for t in (wall, cpu)]
+        peak = max(wall[name][1], cpu[name][1])
+        print(f"{kind:10} {rows:9,} {name:20} {' '.join(times)} {peak:8.0f}", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=5_000_000)
-    parser.add_argument("--repeats", type=int, default=2)
-    parser.add_argument("--run", nargs=2, help=argparse.SUPPRESS)
+    parser.add_argument("--repeats", type=int, default=1)
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
+    parser.add_argument("--run", nargs=3, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.run:
         run(*arguments.run)
         return
-    tasks = {"pooled, 20 results": '{"pool": "all"}', "yearly, 200 results": "{}"}
-    print(f"{'file':10} {'rows':>9} {'task':20} {'seconds':>8} {'ratio':>6} {'peak MB':>8}")
+    figures = f"{'wall s':>7} {'ratio':>6} {'CPU s':>7} {'ratio':>6} {'peak MB':>8}"
+    print(f"{'file':10} {'rows':>9} {'task':20} {figures}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "lengths.csv")
-        for kind in KINDS:
+        for kind in arguments.kinds:
             for rows in (arguments.rows // 10, arguments.rows):
                 write(path, kind, rows)
-                base = 0.0
-                for name, task in {"pandas.read_csv": "read_csv", **tasks}.items():
-                    seconds, peak = measure(task, path, arguments.repeats)
-                    base = base or seconds
-                    figures = f"{seconds:8.2f} {seconds / base:6.2f} {peak:8.0f}"
-                    print(f"{kind:10} {rows:9,} {name:20} {figures}", flush=True)
+                report(path, kind, rows, arguments.repeats)
 
 
 if __name__ == "__main__":
