@@ -139,3 +139,22 @@ def test_assess_loads_neither_scipy_nor_matplotlib():
     assert " pandas" in imports
     assert " scipy" not in imports
     assert " matplotlib" not in imports
+
+
+def test_methods_add_up_when_the_flag_is_repeated():
+    flags = ("--method", "lbar", "--method", "beverton-holt", "--draws", 0, "--format", "csv")
+    methods = pd.read_csv(io.StringIO(run(*ASSESS, *flags).stdout))["method"]
+    assert set(methods) == {"lbar", "beverton-holt"}
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--p-star", 0.1, "--p-star", 0.2], "--p-star is given 2 times: give it once, with"),
+        (["--p-star", 0.1, "--life-history=other.csv"], "--life-history is given 2 times"),
+    ],
+)
+def test_a_repeated_file_or_list_is_not_dropped(flags, message):
+    result = run("catch", *ASSESS[1:], *flags)
+    assert result.exit_code == 2
+    assert message in result.stderr

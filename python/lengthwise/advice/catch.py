@@ -22,6 +22,7 @@ from lengthwise.advice.projection import (
     yearly_intervals,
     yearly_limits,
 )
+from lengthwise.advice.recent import recent_cautions
 from lengthwise.advice.scaling import Amount, Scaled, one_age_stock, scale
 from lengthwise.assessment.cases import Case, Refusal
 from lengthwise.assessment.findings import Findings, Place
@@ -122,7 +123,8 @@ def _advise(findings: Findings, place: Place, request: Request, execution: Execu
         except Exception as error:
             reason = Refusal.of(error, method).reason
             cautions.append(f"The stressed life history gives no catch limit. {reason}")
-    notes = " ".join(filter(None, [*cautions, row["notes"], *_remarks(advice)]))
+    cautions += [*recent_cautions(findings, place), *_large_rise(advice)]
+    notes = " ".join(filter(None, [*cautions, row["notes"]]))
     status = "caution" if cautions else row["status"]
     return replace(advice, row={**advice.row, "status": status, "notes": notes})
 
@@ -208,7 +210,7 @@ def _cautions(yearly: Sequence[Columns], ofl: FloatArray) -> list[str]:
     return found
 
 
-def _remarks(advice: Advice) -> list[str]:
+def _large_rise(advice: Advice) -> list[str]:
     row, found = advice.row, []
     recent = 1.0 if math.isnan(row["recent_catch"]) else row["recent_catch"]
     if max(each["acl"][0] for each in advice.yearly) > _LARGE_RISE * recent:

@@ -16,6 +16,7 @@ from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.models import NO_LIMIT, SizeLimit
 
 _EFFORT_STEPS = 1000
+_LARGE_GAIN = 3.0
 _QUICK_NANOSECONDS, _QUICK_DRAWS = 1.5e6, 1000
 
 Measure = tuple[SizeLimit, float]
@@ -141,6 +142,19 @@ def _first_safe(
         if not still_open.all():
             open_draws = open_draws.take(np.flatnonzero(still_open))
     return found
+
+
+def gain_cautions(fixes: Fixes | None) -> list[str]:
+    """Nothing in the lengths tells fish that were caught from fish that the gear never meets."""
+    found = (fixes.by_limit, fixes.by_effort) if fixes else ()
+    gain = max((fix.yield_ratio for fix in found if fix), default=0.0)
+    if not gain > _LARGE_GAIN:
+        return []
+    return [
+        f"A long-run catch of {gain:,.1f} times today's holds only if the large fish are missing "
+        "because they were caught. If the gear or the grounds miss them, both F and the gain are "
+        "overstated: compare with lengths from another gear or a survey."
+    ]
 
 
 def cut_text(effort: float) -> str:

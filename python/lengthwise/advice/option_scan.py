@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 
 from lengthwise._core import Execution
-from lengthwise.advice.fixes import Fixes, solve_fixes
+from lengthwise.advice.fixes import Fixes, gain_cautions, solve_fixes
 from lengthwise.advice.outlook import Grid, Outlook, today_lc
+from lengthwise.advice.recent import recent_cautions
 from lengthwise.advice.surfaces import round_limits
 from lengthwise.advice.transition import TRANSITION_COLUMNS, Transitions
 from lengthwise.assessment.cases import Case, Refusal
-from lengthwise.assessment.findings import Findings
+from lengthwise.assessment.findings import Findings, Place
 from lengthwise.assessment.outcomes import KEY_COLUMNS, Outcome
 from lengthwise.assessment.plan import OnProgress
 from lengthwise.assessment.pool import run_jobs
@@ -104,6 +105,9 @@ def _by_period(
         advice = Advice(_row(outcome), of.life.unit if of.life else None)
         under_stress = case if stress and not assumed else next(stressed)
         if case is not None:
+            if lately := recent_cautions(findings, Place(stock, period, method)):
+                notes = " ".join(filter(None, [*lately, advice.row["notes"]]))
+                advice = replace(advice, row={**advice.row, "status": "caution", "notes": notes})
             try:
                 advice = _advised(advice, case, under_stress, menu, stage(period))
             except Exception as error:  # a plugin's model costs this row alone
@@ -130,7 +134,7 @@ def _advised(
         with suppress(NotAssessableError):  # the assessment's own notes tell of it
             fixes = fixes.stressed(Outlook.of(stressed))
 
-    cautions, remarks = list(_cautions(case, grid)), []
+    cautions, remarks = [*_cautions(case, grid), *gain_cautions(fixes)], []
     transitions = None
     try:
         if menu.transitions:

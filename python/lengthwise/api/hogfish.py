@@ -32,7 +32,10 @@ _ABOUT = {"boundary": _BOUNDARY, "catch": _CATCH, "cpue": _FLEETS}
 _ABOUT_AGES = _ABOUT | {
     "catch": f"{_CATCH}; the missing commercial catch of 1982 to 1984 is set to that of 1985",
     "steepness": "the tables hold nothing to estimate it from; 1 is the most hopeful value",
-    "mean_length": "only the mean pooled over 1991 to 2001 is published, so it serves each year",
+    "mean_length": (
+        "not published; nor are the yearly means, so the one pooled over 1991 to 2001 serves "
+        "each year"
+    ),
 }
 _SURVEY = (
     "divers' counts in the Florida Keys, from inshore reefs to forereefs deeper than 18 m; the "

@@ -5,13 +5,14 @@ from __future__ import annotations
 import importlib
 import pkgutil
 import warnings
+from collections import Counter
 
 import click
 
 from lengthwise._version import VERSION
 from lengthwise.cli import commands
 from lengthwise.cli.output import warn
-from lengthwise.errors import LengthwiseError, LengthwiseWarning
+from lengthwise.errors import InputError, LengthwiseError, LengthwiseWarning
 
 
 class _Commands(click.Group):
@@ -26,6 +27,14 @@ class _Commands(click.Group):
         module = importlib.import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}")
         command: click.Command = module.command
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command is not None:
+            _refuse_repeats(command, rest)
+        return name, command, rest
 
     def invoke(self, ctx: click.Context) -> None:
         with warnings.catch_warnings():
@@ -42,6 +51,17 @@ class _Commands(click.Group):
             except KeyboardInterrupt:
                 click.echo("Interrupted.", err=True)
                 ctx.exit(130)
+
+
+def _refuse_repeats(command: click.Command, args: list[str]) -> None:
+    """Click keeps the last of a repeated flag, which would drop a file or a list unseen."""
+    context = click.Context(command, resilient_parsing=True)
+    given = command.make_parser(context).parse_args(list(args))[2]
+    for flag, count in Counter(given).items():
+        is_list = flag.type.name == "numbers"
+        if count > 1 and not flag.multiple and (is_list or flag.type is click.STRING):
+            cure = "give it once, with commas between the values" if is_list else "give it once"
+            raise InputError(f"{flag.opts[-1]} is given {count} times: {cure}.")
 
 
 @click.group(

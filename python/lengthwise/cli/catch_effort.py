@@ -96,6 +96,8 @@ def show_table(result: CatchEffortResult, table: str | None, form: str) -> None:
 
     found = result._findings
     if table in (None, "summary") or (table not in result.tables and not result._answered()):
+        if table not in (None, "summary"):
+            warn(f"The fit gave no status and has no table '{table}', so this is the summary.")
         if form != "table" and found.refusal:
             warn(found.refusal)
         show(result, form)

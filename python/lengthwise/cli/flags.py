@@ -110,8 +110,10 @@ assumption_flags = together(
 method_flags = together(
     click.option(
         "--method",
-        default="lbar",
+        multiple=True,
+        default=["lbar"],
         show_default=True,
+        callback=lambda _context, _parameter, names: ",".join(names),
         help="One or more estimators, with commas; see `lengthwise plugins`.",
     ),
     click.option(

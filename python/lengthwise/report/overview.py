@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from lengthwise.advice.fixes import Fixes, cut_text
+from lengthwise.advice.recent import overfished_lately
 from lengthwise.assessment.findings import Findings
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
 from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, risk_text, verdict_of
@@ -185,6 +186,8 @@ def _trust(subject: Subject) -> tuple[str, str]:
         f"With “{subject.variant(other)}” instead, it is {VERDICT_WORDS[other.row['verdict']]}."
         for other in subject.dissenters[:1]
     ]
+    if period := overfished_lately(subject.findings, subject.place):
+        doubts.append(f"It was likely overfished in {period}.")
     if not doubts and (apart := subject.spr_apart):
         doubts.append(f"Other choices put the spawning left at {apart[0]:.0%} to {apart[1]:.0%}.")
     stressed = risk_text(outcome.number("p_overfished_stressed"))
@@ -218,7 +221,8 @@ def _fix(subject: Subject, fixes: Fixes | None) -> list[tuple[str, str, str]]:
     if fixes is None:
         return [("No advice without a verdict." if subject.verdict == "unknown" else "", "", "")]
     if not fixes.needed:
-        return [("No change is needed.", "", "")]
+        doubted = _trust(subject)[0] == "With caution."
+        return [("No change, if this holds." if doubted else "No change is needed.", "", "")]
     lines = []
     if fix := fixes.by_effort:
         lines.append(("Cut fishing by ", cut_text(fix.effort), ""))

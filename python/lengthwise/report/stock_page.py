@@ -7,8 +7,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from lengthwise.advice.fixes import Fixes, fix_sentences, quick_fixes
+from lengthwise.advice.fixes import Fixes, fix_sentences, gain_cautions, quick_fixes
 from lengthwise.advice.outlook import Outlook
+from lengthwise.advice.recent import recent_cautions
 from lengthwise.assessment.cases import Case
 from lengthwise.assessment.drivers import Drivers, drivers_of
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
@@ -96,6 +97,7 @@ def _from_draws(subject: Subject, stocks: int, max_risk: float) -> _FromDraws:
         fixes = quick_fixes(case, max_risk)
         fixes = fixes.stressed(Outlook.of(stressed)) if stressed else fixes
     options: list[Block] = [Bullets(fix_sentences(fixes, case.task.life.unit))] if fixes else []
+    options += [Text(text, "warning") for text in gain_cautions(fixes)]
     options += [sliders(case, fixes, stocks), *stock_figures.options(case, fixes)]
     return _FromDraws(case, fixes, status.f_ratio_range(case), options, drivers_of(case, stressed))
 
@@ -135,6 +137,7 @@ def _summary(subject: Subject) -> Iterator[Block]:
         yield Text(
             f"This is {row['period']}: the data of {latest} could not be assessed.", "warning"
         )
+    yield from (Text(text, "warning") for text in recent_cautions(subject.findings, subject.place))
     yield from (Text(check.text, "warning") for check in outcome.checks if check.status != "ok")
 
 
