@@ -8,12 +8,17 @@ import pytest
 from hypothesis import given, strategies as st
 
 from lengthwise.errors import InputError
-from lengthwise.tables import Labels, parsing, read_tables, sections, sources
+from lengthwise.tables import Labels, parsing, read_tables, regular, sections, sources
 from lengthwise.tables.table import InputFile
 
 CELLS = ["", " ", "007", "7", " 7", "1.5", "NA", " NA", "True", "a b", "é", '"x"', '" x"', 'x"']
 CELLS += ['"a,b"', ' "a,b"', '"a\nb"', ' "a\nb"', '"a""b"', '"']
 NUMBERS = ["", " ", "NA", " NA", "1.5", " 2.25", "3 ", '"4"', ' "4"', "-0.1"]
+SIMILAR = st.builds(  # cells that differ only after one or more words of eight bytes
+    lambda size, tail: "a" * size + tail,
+    st.sampled_from([0, 6, 7, 8, 15, 16, 40]),
+    st.text("a é7\t", max_size=4),
+)
 
 
 def columns_of(body, kinds=None, separator=",", threads=2):
@@ -59,6 +64,32 @@ def test_any_cells_are_read_as_in_one_parse(rows, first, separator, end, most_ce
         expected = outcome(*arguments)
     with mock.patch.object(sections, "_MOST_CELLS", most_cells):
         assert outcome(*arguments) == expected
+
+
+@given(
+    rows=st.lists(
+        st.tuples(st.sampled_from([*NUMBERS, "1e3", "x", "1" * 16]), SIMILAR, SIMILAR),
+        min_size=5,
+        max_size=12,
+    ),
+    quoted=st.booleans(),
+    end=st.sampled_from(["", "\n"]),
+)
+def test_regular_rows_are_split_as_pandas_splits_them(rows, quoted, end):
+    body = "\n".join(f'{a},{b},"{c}"' if quoted else f"{a},{b},{c}" for a, b, c in rows) + end
+    assert regular.split_regular(memoryview(body.encode()), ",", 3) is not None
+    arguments = body, ["float64", "category", "object"]
+    with whole():
+        expected = outcome(*arguments)
+    with mock.patch.object(sections, "_MOST_CELLS", 12):
+        assert outcome(*arguments) == expected
+
+
+@pytest.mark.parametrize(
+    "body", ["a,b,c\nd\n", "a\nb,c,d\n", "a,b\n\n", '"a,b"\n', 'a,"b\nc",d\n', "a," + "b" * 49]
+)
+def test_irregular_rows_are_left_to_pandas(body):
+    assert regular.split_regular(memoryview(body.encode()), ",", 2) is None
 
 
 @pytest.mark.parametrize("threads", [1, 3])

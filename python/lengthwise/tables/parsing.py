@@ -6,8 +6,7 @@ import contextlib
 import io
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -15,9 +14,10 @@ import numpy as np
 
 from lengthwise.errors import InputError
 from lengthwise.tables import limits
-from lengthwise.tables.arrays import blocks
+from lengthwise.tables.arrays import blocks, lookup
 from lengthwise.tables.labels import Labels
 from lengthwise.tables.numbers import marks_in
+from lengthwise.tables.regular import split_regular
 from lengthwise.tables.sections import joined, section_cuts
 from lengthwise.tables.sniffing import split_head
 from lengthwise.tables.table import Cells, InputFile
@@ -130,21 +130,12 @@ def _read_sections(text: Text, offset: int, kinds: list[str], decimal: str) -> l
     """A long text is parsed in sections, side by side. Where it is cut never depends on threads."""
     import pandas as pd
 
-    data = memoryview(text.data)
-    read = partial(_read_csv, separator=text.separator, kinds=kinds, decimal=decimal)
-    spaced = text.separator == " " or f"{text.separator} ".encode() in data[offset:][:999].tobytes()
-
-    def section(body: memoryview) -> list[Cells]:
-        # Skipping the spaces before cells slows pandas by a third, and most files have none.
-        if not spaced:
-            with contextlib.suppress(ValueError):
-                columns = read(body, skip_spaces=False, low_memory=False)
-                if not any(map(_has_leading_space, columns)):
-                    return columns
-        return read(body, skip_spaces=True, low_memory=False)
-
+    data, parser = memoryview(text.data), _Parser(text.separator, kinds, decimal)
     if cuts := section_cuts(text.data, offset, len(kinds)):
         bodies = [data[start:end] for start, end in pairwise([offset, *cuts, len(data)])]
+        opening = data[offset : text.data.find(b"\n", offset + HEAD_BYTES) + 1 or cuts[0]]
+        regular = split_regular(opening, text.separator, len(kinds)) is not None
+        section = parser.regular if regular else parser.irregular
         # A cut inside quotation marks leaves them open, which is an error. That and all other
         # faults of form are left to the parse of the whole, which counts rows from the top.
         with contextlib.suppress(pd.errors.ParserError):
@@ -153,43 +144,69 @@ def _read_sections(text: Text, offset: int, kinds: list[str], decimal: str) -> l
                 joined(column, sort=kind == "category")
                 for kind, *column in zip(kinds, *parts, strict=True)
             ]
-    return read(data[offset:], skip_spaces=True, low_memory=True)
+    return parser.parse(data[offset:], low_memory=True)
 
 
 def _has_leading_space(cells: Cells) -> bool:
     return isinstance(cells, Labels) and "\0 " in "\0".join(["", *cells.names])
 
 
-def _read_csv(
-    body: memoryview,
-    *,
-    separator: str,
-    kinds: list[str],
-    decimal: str,
-    skip_spaces: bool,
-    low_memory: bool,
-) -> list[Cells]:
-    import pandas as pd
+@dataclass(frozen=True)
+class _Parser:
+    """Three ways to the same columns, of which the first two are for a section."""
 
-    # Under a header of our own that is as wide as any row, the parser pads short rows and reports
-    # long ones. An empty first row keeps it from taking a column as the index, and from turning
-    # categories such as 007 into numbers.
-    ours = (separator.join(f"c{i}" for i in range(len(kinds))) + "\n\n").encode()
-    dtypes: dict[Any, Any] = {f"c{i}": kind for i, kind in enumerate(kinds)}
-    frame = pd.read_csv(
-        io.BufferedReader(_Stream(ours, body)),
-        sep=separator,
-        dtype=dtypes,
-        na_filter="float64" in kinds,
-        keep_default_na=False,
-        na_values={name: ["", "NA"] for name, kind in dtypes.items() if kind == "float64"},
-        skip_blank_lines=False,
-        skipinitialspace=skip_spaces,
-        low_memory=low_memory,
-        decimal=decimal,
-        engine="c",
-    )
-    return [_cells(frame[name].array, kind)[1:] for name, kind in dtypes.items()]
+    separator: str
+    kinds: list[str]
+    decimal: str
+
+    def regular(self, body: memoryview) -> list[Cells]:
+        columns = split_regular(body, self.separator, len(self.kinds))
+        if columns is None:
+            return self.irregular(body)
+        return [
+            self._numbers(cells) if kind == "float64" else cells
+            for cells, kind in zip(columns, self.kinds, strict=True)
+        ]
+
+    def _numbers(self, cells: Labels) -> Cells:
+        """By pandas, whose rounding and refusals then hold for every section alike."""
+        lines = '"' + '"\n"'.join(cells.names) + '"\n'
+        (values,) = replace(self, kinds=["float64"]).parse(memoryview(lines.encode()))
+        return lookup(np.asarray(values), cells.codes)
+
+    def irregular(self, body: memoryview) -> list[Cells]:
+        # Skipping the spaces before cells slows pandas by a third, and most files have none.
+        if self.separator != " " and f"{self.separator} ".encode() not in bytes(body[:999]):
+            with contextlib.suppress(ValueError):
+                columns = self.parse(body, skip_spaces=False)
+                if not any(map(_has_leading_space, columns)):
+                    return columns
+        return self.parse(body)
+
+    def parse(
+        self, body: memoryview, *, skip_spaces: bool = True, low_memory: bool = False
+    ) -> list[Cells]:
+        import pandas as pd
+
+        # Under a header of our own that is as wide as any row, the parser pads short rows and
+        # reports long ones. An empty first row keeps it from taking a column as the index, and
+        # from turning categories such as 007 into numbers.
+        ours = (self.separator.join(f"c{i}" for i in range(len(self.kinds))) + "\n\n").encode()
+        dtypes: dict[Any, Any] = {f"c{i}": kind for i, kind in enumerate(self.kinds)}
+        frame = pd.read_csv(
+            io.BufferedReader(_Stream(ours, body)),
+            sep=self.separator,
+            dtype=dtypes,
+            na_filter="float64" in self.kinds,
+            keep_default_na=False,
+            na_values={name: ["", "NA"] for name, kind in dtypes.items() if kind == "float64"},
+            skip_blank_lines=False,
+            skipinitialspace=skip_spaces,
+            low_memory=low_memory,
+            decimal=self.decimal,
+            engine="c",
+        )
+        return [_cells(frame[name].array, kind)[1:] for name, kind in dtypes.items()]
 
 
 def _cells(values: Any, kind: str) -> Cells:

@@ -12,7 +12,7 @@ from lengthwise.tables.arrays import blocks, code_type, lookup
 from lengthwise.tables.labels import Labels
 from lengthwise.tables.table import Cells
 
-_MOST_CELLS = 1 << 20
+_MOST_CELLS = 1 << 19
 
 
 def section_cuts(data: bytes, offset: int, width: int) -> list[int]:
