@@ -25,10 +25,16 @@ def test_one_good_year_does_not_end_the_concern(earlier, status, tmp_path):
     catch = lw.catch(data, LIFE, p_star=0.25, **SETTINGS)
     for row in options.fixes.iloc[-1], catch.summary.iloc[-1]:
         assert row["status"] == status
-        assert ("as lately as 2001" in row["notes"]) == (status == "caution")
+        assert ("likely overfished in 2001" in row["notes"]) == (status == "caution")
     page = options.report(tmp_path).read_text(encoding="utf-8")
     assert ("It was likely overfished in 2001." in page) == (status == "caution")
     assert ("No change is needed." in page) == (status == "ok")
+
+
+def test_a_life_history_that_an_earlier_year_refutes_cannot_reassure():
+    row = lw.catch(means(62, 50.5), LIFE, p_star=0.25, **SETTINGS).summary.iloc[-1]
+    assert (row["verdict"], row["status"]) == ("unlikely_overfished", "caution")
+    assert "In 2001 the fish were larger" in row["notes"]
 
 
 def test_a_large_rise_in_catch_is_never_ok():

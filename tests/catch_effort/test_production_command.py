@@ -9,6 +9,7 @@ import pytest
 
 from lengthwise.api.production import production
 from lengthwise.errors import InputError
+from lengthwise.examples import example_path
 from tests.catch_effort.support import EXAMPLES, fished_stock, run
 from tests.oracle import production as oracle
 
@@ -150,6 +151,12 @@ def test_a_result_pickles_and_cannot_be_changed(depleted):
     copy = pickle.loads(pickle.dumps(depleted))
     assert copy.table("years")["f"].min() > 0
     assert repr(copy).startswith("Likely overfished")
+
+
+def test_a_table_that_a_refused_fit_lacks_is_not_swapped_in_silence():
+    done = run("production", example_path("hogfish_catch.csv"), "--draws=0", "--show=years")
+    assert done.exit_code == 3
+    assert "no table 'years', so this is the summary" in done.stderr
 
 
 def test_another_table_is_printed_and_all_are_written(tmp_path):

@@ -1,27 +1,50 @@
-"""Advice rests on one period, and one lucky sample must not end the concern for a stock."""
+"""Advice rests on one period. Where that one reassures, the earlier ones may say otherwise."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 from lengthwise.assessment.findings import Findings, Place
+from lengthwise.assessment.outcomes import Outcome
 
 _PERIODS_BACK = 4
 
 
-def overfished_lately(findings: Findings, place: Place) -> str | None:
-    """If this row is reassuring, the last of the few periods before it that was not."""
+class Doubt(NamedTuple):
+    finding: str
+    cure: str
+
+
+def doubts_from_the_past(findings: Findings, place: Place) -> Iterator[Doubt]:
+    """None unless the row is unlikely to be overfished."""
     if findings.outcome(place).row["verdict"] != "unlikely_overfished":
-        return None
-    for period in reversed(range(max(0, place.period - _PERIODS_BACK), place.period)):
-        row = findings.outcome(Place(place.stock, period, place.method)).row
-        if row["verdict"] == "likely_overfished":
-            return str(row["period"])
-    return None
+        return
+    earlier = [
+        findings.outcome(Place(place.stock, period, place.method))
+        for period in reversed(range(place.period))
+    ]
+    for outcome in earlier[:_PERIODS_BACK]:
+        if outcome.row["verdict"] == "likely_overfished":
+            yield Doubt(
+                f"It was likely overfished in {outcome.row['period']}.",
+                "Mean length also moves with recruitment and with the sample: join the recent "
+                "years with --pool before easing off.",
+            )
+            break
+    if refuting := next(filter(_too_large, earlier), None):
+        yield Doubt(
+            f"In {refuting.row['period']} the fish were larger than the life history allows.",
+            "If it is wrong, F is too low in this period too: check linf, k, and max_age or m.",
+        )
 
 
 def recent_cautions(findings: Findings, place: Place) -> list[str]:
-    if (period := overfished_lately(findings, place)) is None:
-        return []
-    return [
-        f"It was likely overfished as lately as {period}, and mean length also moves with "
-        "recruitment and with the sample: join the recent years with --pool before easing off."
-    ]
+    return [" ".join(doubt) for doubt in doubts_from_the_past(findings, place)]
+
+
+def _too_large(outcome: Outcome) -> bool:
+    return any(
+        check.status == "not_assessed" and check.text.startswith("The fish are larger")
+        for check in outcome.checks
+    )

@@ -64,5 +64,5 @@ class Profile:
 def not_identifiable(reasons: list[str]) -> str:
     return (
         f"Not identifiable: {'; '.join(reasons)}. These data do not fix the size of the stock, "
-        "so no status is given."
+        "so no status is given: add more years or another source, or assess it from lengths."
     )

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from lengthwise.advice.fixes import Fixes, cut_text
-from lengthwise.advice.recent import overfished_lately
+from lengthwise.advice.recent import doubts_from_the_past
 from lengthwise.assessment.findings import Findings
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
 from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, risk_text, verdict_of
@@ -186,8 +186,7 @@ def _trust(subject: Subject) -> tuple[str, str]:
         f"With “{subject.variant(other)}” instead, it is {VERDICT_WORDS[other.row['verdict']]}."
         for other in subject.dissenters[:1]
     ]
-    if period := overfished_lately(subject.findings, subject.place):
-        doubts.append(f"It was likely overfished in {period}.")
+    doubts += [each.finding for each in doubts_from_the_past(subject.findings, subject.place)]
     if not doubts and (apart := subject.spr_apart):
         doubts.append(f"Other choices put the spawning left at {apart[0]:.0%} to {apart[1]:.0%}.")
     stressed = risk_text(outcome.number("p_overfished_stressed"))

@@ -65,8 +65,8 @@ def evidence(subject: Subject, case: Case | None) -> Iterator[Block]:
         "mean_lengths",
         "Mean length of the fish",
         lambda: lengths.mean_lengths(plan, stock, stock.samples[subject.place.period], case),
-        "With 90% ranges. Fishing makes the average fish smaller. The band runs from fishing at "
-        "the limit to no fishing.",
+        "With 90% ranges, where the error is known. Fishing makes the average fish smaller. The "
+        "band runs from fishing at the limit to no fishing.",
     )
     yield from figure(
         "spr_by_year",
