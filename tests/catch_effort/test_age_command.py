@@ -120,3 +120,9 @@ def test_abundance_refits_without_each_fleet():
     assert list(result.table("leave_out")["left_out"]) == ["none", "catch_a", "catch_b"]
     with pytest.raises(InputError, match="effort_b is missing"):
         abundance(table.assign(year=range(24)).drop(columns="effort_b"), 0.2)
+
+
+def test_a_fit_that_leaves_out_the_survey_is_not_ok():
+    row = age_structured(SERIES, LIFE, use=["cpue", "mean_length"], draws=0).summary.iloc[0]
+    assert row["status"] == "caution"
+    assert "leaves out index_survey" in row["notes"]

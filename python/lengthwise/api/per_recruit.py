@@ -84,9 +84,10 @@ def per_recruit(
         raise InputError(f"That makes over {_MAX_ROWS:,} rows: give fewer values of f or lc.")
 
     execution, parts = Execution(thread_count(threads)), []
+    tried: list[float | None] = [*limits] if limits else [None]
     for life in lives:
-        for limit in limits or [None]:
-            part = {"stock": life.stock, "life_history": life.label, "f": rates}
+        for limit in tried:
+            part: dict[str, Any] = {"stock": life.stock, "life_history": life.label, "f": rates}
             part["lc"] = limit or gear.sel50 or life.lc or math.nan
             try:
                 model = gear.model(LifeDraws.point(life, assumptions), limit, execution)

@@ -90,7 +90,14 @@ def read_series(
             f"{table.name} has no index with a value. Its columns are "
             f"{listed(map(shown, table.columns), 30)}: start an index's name with cpue or index."
         )
-    return series.using(use), reading
+    used = series.using(use)
+    kept = {source.name for source in used.sources}
+    if left_out := [source.name for source in series.sources if source.name not in kept]:
+        reading.cautions.append(
+            f"--use leaves out {listed(left_out)}, which may tell another story: compare with a "
+            "fit to all sources."
+        )
+    return used, reading
 
 
 def _classify(table: Table, header: str) -> _Column | None:
