@@ -5,9 +5,9 @@ from __future__ import annotations
 import contextlib
 import io
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -140,10 +140,7 @@ def _read_sections(text: Text, offset: int, kinds: list[str], decimal: str) -> l
         # faults of form are left to the parse of the whole, which counts rows from the top.
         with contextlib.suppress(pd.errors.ParserError):
             parts = in_order(section, bodies, text.threads)
-            return [  # pandas sorts categories, so the codes are those of one parse
-                joined(column, sort=kind == "category")
-                for kind, *column in zip(kinds, *parts, strict=True)
-            ]
+            return [parser.column(*each) for each in zip(kinds, *parts, strict=True)]
     return parser.parse(data[offset:], low_memory=True)
 
 
@@ -153,20 +150,24 @@ def _has_leading_space(cells: Cells) -> bool:
 
 @dataclass(frozen=True)
 class _Parser:
-    """Three ways to the same columns, of which the first two are for a section."""
+    """Three ways to the same columns: `regular` and `irregular` for a section, `parse` for any."""
 
     separator: str
     kinds: list[str]
     decimal: str
 
-    def regular(self, body: memoryview) -> list[Cells]:
-        columns = split_regular(body, self.separator, len(self.kinds))
-        if columns is None:
-            return self.irregular(body)
-        return [
-            self._numbers(cells) if kind == "float64" else cells
-            for cells, kind in zip(columns, self.kinds, strict=True)
-        ]
+    def regular(self, body: memoryview) -> Sequence[Cells]:
+        """Numbers may be left as text, for `column` to convert."""
+        return split_regular(body, self.separator, len(self.kinds)) or self.irregular(body)
+
+    def column(self, kind: str, *parts: Any) -> Cells:
+        if kind != "float64":  # pandas sorts categories, so the codes are those of one parse
+            return joined(parts, sort=kind == "category")
+        runs: list[Any] = []
+        for held_as, run in groupby(parts, type):
+            alike = list(run)
+            runs += [self._numbers(joined(alike, sort=False))] if held_as is Labels else alike
+        return np.concatenate(runs) if runs[1:] else np.asarray(runs[0])
 
     def _numbers(self, cells: Labels) -> Cells:
         """By pandas, whose rounding and refusals then hold for every section alike."""

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
 from lengthwise.tables.arrays import blocks, code_type, lookup
 from lengthwise.tables.labels import Labels
-from lengthwise.tables.table import Cells
 
 _MOST_CELLS = 1 << 19
 
@@ -30,10 +28,8 @@ def section_cuts(data: bytes, offset: int, width: int) -> list[int]:
     return cuts
 
 
-def joined(parts: Sequence[Any], *, sort: bool) -> Cells:
+def joined(parts: Sequence[Labels], *, sort: bool) -> Labels:
     """One column from its sections. Distinct cells are sorted, or else in the order found."""
-    if not isinstance(parts[0], Labels):
-        return np.concatenate(parts)
     names = list(dict.fromkeys(chain.from_iterable(part.names for part in parts)))
     if sort:
         names.sort()
