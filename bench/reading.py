@@ -48,7 +48,12 @@ def write(path: Path, kind: str, rows: int) -> None:
     if kind == "trips":
         weights = rng.uniform(1, 50, trip[-1] + 1).round(2)
         frame = frame.assign(trip=trip, stratum=trip % 8, sample_weight=weights[trip])
-    frame.to_csv(path, index=False)
+    columns = []  # `to_csv` would take longer than all the measurements
+    for _, column in frame.items():
+        codes, distinct = pd.factorize(column)
+        columns.append(np.array(list(map(str, distinct.tolist())), object)[codes].tolist())
+    lines = [",".join(frame.columns), *map(",".join, zip(*columns, strict=True)), ""]
+    path.write_bytes("\n".join(lines).encode())
 
 
 def run(task: str, path: str, timed: str) -> None:
