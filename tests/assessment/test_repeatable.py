@@ -98,13 +98,22 @@ raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
     assert subprocess.run([sys.executable, "-c", program], timeout=120).returncode == 0
 
 
+@pytest.fixture
+def _ctrl_c():
+    """A process started in the background inherits an ignored SIGINT."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("_ctrl_c")
 @pytest.mark.parametrize("threads", [1, 2, 4])
-def test_ctrl_c_stops_hours_of_work(threads):
+def test_ctrl_c_stops_many_minutes_of_work(threads):
     """The timer's thread can only fire if the core has released the GIL."""
     means, lives = (pd.read_csv(path).query("stock in ('Coney', 'Hogfish')") for path in FLORIDA)
     lives = lives.assign(max_age=400, m=0.1, linf_se=20, lm95=1.2 * lives.lm)
     timer = threading.Timer(0.7, signal.raise_signal, [signal.SIGINT])
-    before = threading.active_count()
+    before = set(threading.enumerate())
     with pytest.raises(KeyboardInterrupt):
         lw.assess(
             means,
@@ -114,4 +123,4 @@ def test_ctrl_c_stops_hours_of_work(threads):
             progress=lambda p: p.done or timer.start(),
         )
     timer.join()
-    assert threading.active_count() == before
+    assert set(threading.enumerate()) <= before
