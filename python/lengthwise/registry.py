@@ -138,11 +138,13 @@ def _collect(plugin: object, package: str) -> list[Entry]:
     for kind, (hook, base) in _KINDS.items():
         for things in getattr(manager.hook, hook)():
             for thing in things:
-                labels = [getattr(thing, label, None) for label in ("name", "summary")]
-                if not (isinstance(thing, base) and all(isinstance(x, str) for x in labels)):
+                name, summary = getattr(thing, "name", None), getattr(thing, "summary", None)
+                if not (
+                    isinstance(thing, base) and isinstance(name, str) and isinstance(summary, str)
+                ):
                     raise PluginError(
                         f"{hook} of {package} returned {thing!r}: return instances of "
                         f"lengthwise's {kind} class, each with a name and a summary."
                     )
-                entries.append(Entry(kind, thing.name, package, thing))
+                entries.append(Entry(kind, name, package, thing))
     return entries

@@ -85,6 +85,14 @@ def test_a_rule_without_an_answer_says_so():
     assert "family" in assess_one(reference="community").notes
 
 
+def test_a_species_that_never_matures_does_not_raise_the_community_target():
+    def target(*others):
+        lives = table(LIFE | {"family": "X"}, {}, *others)
+        return lw.assess(table(MEAN), lives, reference="community", draws=0).summary.spr_ref[0]
+
+    assert target({"stock": "B", "max_age": 3, "lm": 50}) == target() < 0.5
+
+
 def test_sources_with_opposite_verdicts_get_a_caution():
     def status(second):
         means = table(MEAN, {"source": "diver"}, {"source": "dock", "mean_length": second})

@@ -113,7 +113,7 @@ class Assessment(Result):
         everything = own | columns
         return pd.DataFrame({k: np.broadcast_to(v, draws.f.shape) for k, v in everything.items()})
 
-    def tables(
+    def estimator_tables(
         self,
         stock: str | None = None,
         *,

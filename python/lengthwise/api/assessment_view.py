@@ -11,6 +11,7 @@ from lengthwise.api.results import View, cell_text
 from lengthwise.assessment.findings import Findings
 from lengthwise.assessment.outcomes import KEY_COLUMNS, Outcome
 from lengthwise.assessment.verdicts import MEANING, VERDICT_WORDS, risk_text
+from lengthwise.tables.labels import listed
 
 
 def varying_keys(rows: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -50,9 +51,25 @@ def assessment_view(findings: Findings) -> View:
         ],
         rows=[[*(str(each.row[key]) for key in keys), *_cells(each)] for each in outcomes],
         text_columns=len(keys) + 1,
-        notes=row_notes(rows),
+        notes=[*_disagreements(rows), *row_notes(rows)],
         footer=[f"Risk is the chance of being overfished. {MEANING}", _method_line(findings)],
     )
+
+
+def _disagreements(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Where the methods or life histories of one stock and period give different verdicts."""
+    verdicts: dict[str, dict[str, set[str]]] = {}
+    for row in rows:
+        if row["verdict"] != "unknown":
+            verdicts.setdefault(row["stock"], {}).setdefault(row["period"], set()).add(
+                row["verdict"]
+            )
+    return [
+        f"{stock}: the methods or life histories disagree"
+        f"{'' if periods == ['all'] else ' in ' + listed(periods)}, so do not rely on one alone."
+        for stock, by_period in verdicts.items()
+        if (periods := [period for period, found in by_period.items() if len(found) > 1])
+    ]
 
 
 def _headline(outcomes: Sequence[Outcome], noun: str) -> str:
@@ -81,7 +98,8 @@ def _cells(outcome: Outcome) -> list[str]:
         return [VERDICT_WORDS[row["verdict"]], "", "", "", status]
     spr = f"{number('spr'):.0%}"
     if not math.isnan(number("spr_p05")):
-        spr += f" ({100 * number('spr_p05'):.0f}-{number('spr_p95'):.0%})"
+        low, high = number("spr_p05"), number("spr_p95")
+        spr += f" ({100 * low:.0f}-{high:.0%})" if high <= 1 else f" ({low:.0%} or more)"
     ratio = cell_text(number("f_ratio"), 3)
     return [VERDICT_WORDS[row["verdict"]], risk_text(number("p_overfished")), spr, ratio, status]
 

@@ -58,7 +58,7 @@ class SelftestResult(Result):
         return self._warnings
 
     def report(self, out: str | os.PathLike[str]) -> Path:
-        """Writes the tables and a page with figures into the folder `out`, and returns its path."""
+        """Writes the tables and a page into the folder `out`, and returns the page's path."""
         from lengthwise.report.selftest import write_selftest
         from lengthwise.tables.writing import write_csv
 
@@ -67,7 +67,7 @@ class SelftestResult(Result):
         write_csv(folder / "replicates.csv", self._replicates)
         notes = [*self._warnings, *view.notes, *view.footer]
         write_selftest(folder, view.headline, view.header, view.rows, notes, self._replicates)
-        return folder
+        return folder / "report.html"
 
     def _view(self) -> View:
         return selftest_view(self._table)
@@ -167,7 +167,8 @@ def selftest(
         raise InputError(f"That makes over {_MAX_REPLICATES:,} replicates in all: ask for fewer.")
     joint: dict[str, JointDraws] = {}
     if life_draws is not None:
-        whole = load_life_histories(life_history, ReadOptions(**reading | {"pick": ()}))
+        unpicked = replace(ReadOptions(**reading), pick=())
+        whole = load_life_histories(life_history, unpicked)
         tested, others = ({name_key(life.stock) for life in each} for each in (lives, whole))
         joint = read_joint_draws(read_table(life_draws), tested, others)
     todo = [

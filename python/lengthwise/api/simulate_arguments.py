@@ -81,7 +81,7 @@ def gear_of(
     selectivity: Curve | Mapping[float, float] | None,
 ) -> Gear:
     if selectivity is not None:
-        if not (sel50 is sel95 is dome is None):
+        if any(each is not None for each in (sel50, sel95, dome)):
             raise InputError("selectivity is the whole curve: leave out sel50, sel95 and dome.")
         return Gear(curve=selectivity if callable(selectivity) else _through(selectivity))
     if sel50 is not None:

@@ -131,7 +131,7 @@ def drivers_of(case: Case, stressed: Case | None = None) -> Drivers | None:
     stated = _split(case)
     if stated is None:
         return None
-    return Drivers(stated, stressed and _split(stressed), _assumed(case))
+    return Drivers(stated, _split(stressed) if stressed else None, _assumed(case))
 
 
 def drivers_at(findings: Findings, place: Place, case: Case) -> Drivers | None:

@@ -66,15 +66,20 @@ class CommunityRule(SprRule):
         target = self.targets.get(name_key(life.family or ""))
         if target is None:
             raise NotAssessableError(
-                "The rule community needs the stock's family: fill in the column family of the "
-                "life history, or choose another reference."
+                "The rule community needs the stock's family: fill in the column family, for a "
+                "species that reaches lm before max_age, or choose another reference."
             )
         return target
 
 
 def spr_at_f_equal_m(life: LifeHistory) -> float:
-    """SPR, in mature biomass, of a stock fished at F = M from its length at maturity."""
+    """SPR, in mature biomass, of a stock fished at F = M from its length at maturity.
+
+    NaN if the average fish never matures: it would never be caught, and SPR would be near 1.
+    """
     point = LifeDraws.point(life)
+    if life.lm >= life.length_at(point.life.max_age):
+        return math.nan
     return float(CohortModel(point, life.lm).spr(point.m)[0])
 
 

@@ -31,7 +31,8 @@ def write_selftest(
     replicates: DataFrame,
 ) -> None:
     scores = Section("Scores", [Table(header, rows, 3), Bullets(notes)])
-    write_page(Page("Self-test", headline, [scores, *_sections(replicates)]), folder)
+    page = Page("Self-test", headline, [scores, *_sections(replicates)])
+    write_page(page, folder, ["selftest.csv", "replicates.csv"])
 
 
 def _sections(replicates: DataFrame) -> Iterator[Section]:
