@@ -11,6 +11,7 @@ import numpy as np
 from pandas import DataFrame
 
 from lengthwise.api import catch_effort as shared
+from lengthwise.api.arguments import one_number
 from lengthwise.catch_effort.abundance import AbundanceModel
 from lengthwise.catch_effort.abundance_findings import assess_abundance
 from lengthwise.catch_effort.findings import Findings
@@ -55,9 +56,9 @@ def abundance(
     series, reading = read_series(data, kinds, decimal=shared.decimal_mark(decimal))
     model = AbundanceModel(
         series,
-        shared.number("m", m, 1e-4, 50),
-        shared.number("catch_sd", catch_sd, 1e-3, 3),
-        shared.number("recruitment_sd", recruitment_sd, 1e-3, 3),
+        one_number("m", m, 1e-4, 50),
+        one_number("catch_sd", catch_sd, 1e-3, 3),
+        one_number("recruitment_sd", recruitment_sd, 1e-3, 3),
     )
     rules = shared.regulations_of(regulations, reading)
     found = Findings.of(reading)

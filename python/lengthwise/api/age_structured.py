@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pandas import DataFrame
 
 from lengthwise.api import catch_effort as shared
+from lengthwise.api.arguments import one_number
 from lengthwise.assessment.settings import whole_number
 from lengthwise.biology.assumptions import SPAWNING_WORDS, Assumptions
 from lengthwise.biology.life_history import LifeHistory
@@ -105,8 +106,8 @@ def age_structured(
     lives = shared.one_stock(
         life_history, reading, pick=pick, life_sheet=life_sheet, decimal=decimal
     )
-    steepness = shared.number("steepness", steepness, 0.2, 1, above=True)
-    recruitment_sd = shared.number("recruitment_sd", recruitment_sd, 1e-3, 3)
+    steepness = one_number("steepness", steepness, 0.2, 1, above=True)
+    recruitment_sd = one_number("recruitment_sd", recruitment_sd, 1e-3, 3)
     smooth = whole_number("smooth", smooth, 1, 100)
 
     rules = shared.regulations_of(regulations, reading, lives[0])

@@ -26,3 +26,12 @@ def number_list(
             high = f" and at most {most:g}" if math.isfinite(most) else ""
             raise InputError(f"{name} holds {number:g}: give numbers {low}{high}.")
     return numbers
+
+
+def one_number(
+    name: str, given: object, least: float, most: float, *, above: bool = False
+) -> float:
+    first, *others = number_list(name, given, least, most, above=above)
+    if others:
+        raise InputError(f"{name} holds several numbers: give one.")
+    return first

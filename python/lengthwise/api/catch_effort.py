@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Self
 from pandas import DataFrame
 
 from lengthwise.advice.projection import Noise
-from lengthwise.api.arguments import number_list
+from lengthwise.api.arguments import number_list, one_number
 from lengthwise.api.results import Result, View, cell_text
 from lengthwise.assessment.settings import whole_number
 from lengthwise.biology.life_history import LifeHistory
@@ -118,14 +118,6 @@ def advice_lines(tables: dict[str, DataFrame]) -> list[str]:
     return lines
 
 
-def number(name: str, given: Any, least: float, most: float, *, above: bool = False) -> float:
-    """One number within bounds."""
-    first, *others = number_list(name, given, least, most, above=above)
-    if others:
-        raise InputError(f"{name} holds {len(others) + 1} numbers: give one.")
-    return first
-
-
 def texts(given: str | Sequence[str]) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(map(str, given))
 
@@ -194,10 +186,10 @@ def management(
     else:
         reason = f"max(0.5, 1 - M), with M = {m:.4g}"
     rule = ControlRule(
-        default_msst(m) if msst is None else number("msst", msst, 0, 1, above=True),
-        number("optimum", optimum, 0, 1, above=True),
-        number("rebuild_probability", rebuild_probability, 0, 1, above=True),
-        number("rebuild_years", rebuild_years, 1, HORIZON),
+        default_msst(m) if msst is None else one_number("msst", msst, 0, 1, above=True),
+        one_number("optimum", optimum, 0, 1, above=True),
+        one_number("rebuild_probability", rebuild_probability, 0, 1, above=True),
+        one_number("rebuild_years", rebuild_years, 1, HORIZON),
     )
     return Management(
         rule,

@@ -14,7 +14,7 @@ from lengthwise.advice.option_scan import DEFAULT_LIMITS, Advice, Menu, try_opti
 from lengthwise.advice.option_tables import community_table, fixes_table, options_table
 from lengthwise.advice.outlook import today_lc
 from lengthwise.advice.transition import Transitions
-from lengthwise.api.arguments import number_list
+from lengthwise.api.arguments import number_list, one_number
 from lengthwise.api.assess import Assessment
 from lengthwise.api.options_view import options_view
 from lengthwise.api.results import Result, View
@@ -84,7 +84,10 @@ class OptionsResult(Result):
         """
         import pandas as pd
 
-        lc, effort = _number("lc", lc or 0.0, math.inf), _number("effort", effort, _MAX_EFFORT)
+        lc, effort = (
+            one_number("lc", lc or 0.0, 0.0, math.inf),
+            one_number("effort", effort, 0.0, _MAX_EFFORT),
+        )
         keys = {"stock": stock, "period": period, "method": method, "life_history": life_history}
         case = self._findings.case(self._findings.find(**keys), draws=0)
         path = Transitions(case).to(replace(self._menu.slot, lc=lc or today_lc(case)), effort)
@@ -167,7 +170,7 @@ def options(
         As in `assess`. An `executor` runs the assessment; the options are tried here.
     """
     menu = _menu(lc, effort, max_risk, lc_max, release_mortality, transitions)
-    protect = _number("protect", protect, 1.0, above=True)
+    protect = one_number("protect", protect, 0.0, 1.0, above=True)
     run = prepare(data, life_history, threads=threads, **assessing)
     rows = sum(len(stock.samples) for stock in run.dataset.stocks) * len(run.plan.methods)
     if rows * len(menu.efforts) * (len(menu.lc or ()) or DEFAULT_LIMITS) > _MAX_ROWS:
@@ -207,14 +210,11 @@ def _menu(
             f"That makes {count:,} options a stock, over the limit of {_MAX_OPTIONS:,}: give fewer "
             "values of lc or effort."
         )
-    highest = math.inf if lc_max is None else _number("lc_max", lc_max, math.inf, above=True)
-    slot = SizeLimit(max(limits or [0.0]), highest, _number("release_mortality", release, 1.0))
+    highest = (
+        math.inf if lc_max is None else one_number("lc_max", lc_max, 0.0, math.inf, above=True)
+    )
+    slot = SizeLimit(
+        max(limits or [0.0]), highest, one_number("release_mortality", release, 0.0, 1.0)
+    )
     follow = count <= _TRANSITIONS_UP_TO if transitions is None else bool(transitions)
     return Menu(limits, efforts, replace(slot, lc=0.0), share("max_risk", max_risk), follow)
-
-
-def _number(name: str, given: Any, most: float, *, above: bool = False) -> float:
-    first, *others = number_list(name, given, 0.0, most, above=above)
-    if others:
-        raise InputError(f"{name} is {given!r}: give one number.")
-    return first

@@ -12,13 +12,13 @@ import numpy as np
 from lengthwise._core import Execution
 from lengthwise.api.arguments import number_list
 from lengthwise.api.results import Result, View
+from lengthwise.api.simulate_arguments import gear_of
 from lengthwise.assessment.pool import thread_count
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.data import ReadOptions, load_life_histories
 from lengthwise.errors import InputError, NotAssessableError
-from lengthwise.population.cohort import CohortModel
 from lengthwise.population.mortality import MAX_Z
 from lengthwise.protocols.models import SizeLimit
 from lengthwise.tables import Source
@@ -74,7 +74,7 @@ def per_recruit(
     rates = np.array(number_list("f", f, 0.0, MAX_Z))
     limits = None if lc is None else number_list("lc", lc, 0.0, math.inf, above=True)
     slot = SizeLimit(0.0, math.inf if lc_max is None else lc_max, release_mortality)
-    gear = _Gear(sel50, sel95, None if dome is None else number_list("dome", dome, 0.0, math.inf))
+    gear = gear_of(sel50, sel95, dome, None)
     assumptions = Assumptions(
         m_rule=m_rule, survivorship=survivorship, lorenzen=lorenzen, spawning=spawning
     )
@@ -90,35 +90,14 @@ def per_recruit(
             part: dict[str, Any] = {"stock": life.stock, "life_history": life.label, "f": rates}
             part["lc"] = limit or gear.sel50 or life.lc or math.nan
             try:
-                model = gear.model(LifeDraws.point(life, assumptions), limit, execution)
-                state = model.evaluate(rates, replace(slot, lc=limit or 0.0))
+                legal = replace(slot, lc=limit or 0.0)
+                model = gear.model(LifeDraws.point(life, assumptions), legal, execution)
+                state = model.evaluate(rates, legal)
                 part |= _judged(life, {name: getattr(state, name) for name in _VALUES})
             except NotAssessableError as error:
                 part |= {"status": "not_assessed", "notes": str(error)}
             parts.append(pd.DataFrame(part))
     return PerRecruitResult(pd.concat(parts, ignore_index=True).reindex(columns=_COLUMNS))
-
-
-@dataclass(frozen=True)
-class _Gear:
-    sel50: float | None
-    sel95: float | None
-    dome: list[float] | None
-
-    def __post_init__(self) -> None:
-        if self.sel95 is not None and not (self.sel50 is not None and self.sel50 < self.sel95):
-            raise InputError("sel95 needs a sel50 below it.")
-        if self.sel50 is not None:
-            number_list("sel50", self.sel50, 0.0, math.inf, above=True)
-        if self.dome is not None and not (len(self.dome) == 2 and self.dome[0] < self.dome[1]):
-            raise InputError("dome needs two rising lengths: where selectivity is 95%, then 50%.")
-
-    def model(self, point: LifeDraws, limit: float | None, execution: Execution) -> CohortModel:
-        start = self.sel50 or point.life.lc or limit
-        if start is None:
-            raise NotAssessableError("lc is missing: give it in the life history, or with --lc.")
-        dome = None if self.dome is None else (self.dome[0], self.dome[1])
-        return CohortModel(point, start, self.sel95, dome=dome, execution=execution)
 
 
 def _judged(life: LifeHistory, values: dict[str, Any]) -> dict[str, Any]:

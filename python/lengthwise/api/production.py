@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pandas import DataFrame
 
 from lengthwise.api import catch_effort as shared
-from lengthwise.api.arguments import number_list
+from lengthwise.api.arguments import number_list, one_number
 from lengthwise.api.results import cell_text
 from lengthwise.assessment.pool import thread_count
 from lengthwise.biology.assumptions import Assumptions
@@ -137,7 +137,7 @@ def production(
             )
         )
     asked = shared.management(
-        shared.number("m", m, 0, 50, above=True) if m is not None else life.m if life else None,
+        one_number("m", m, 0, 50, above=True) if m is not None else life.m if life else None,
         _generation(generation_time, life),
         msst=msst,
         optimum=optimum,
@@ -152,9 +152,9 @@ def production(
     )
     model = ProductionModel.of(
         series,
-        shape=shared.number("shape", shape, 0.2, 10),
+        shape=one_number("shape", shape, 0.2, 10),
         discrete=bool(discrete),
-        fix={name: shared.number(name, value, 0, math.inf) for name, value in (fix or {}).items()},
+        fix={name: one_number(name, value, 0, math.inf) for name, value in (fix or {}).items()},
         bounds={name: _pair(name, pair) for name, pair in (bounds or {}).items()},
         threads=thread_count(threads),
     )
@@ -177,7 +177,7 @@ def _only(lives: Sequence[LifeHistory]) -> LifeHistory:
 
 def _generation(given: float | None, life: LifeHistory | None) -> tuple[float | None, str]:
     if given is not None:
-        return shared.number("generation_time", given, 0, 200, above=True), "as given"
+        return one_number("generation_time", given, 0, 200, above=True), "as given"
     if life is None:
         return None, "give it, or a life history"
     return Ages(life).generation_time("biomass"), "by the weight of all mature fish"

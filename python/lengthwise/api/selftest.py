@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lengthwise.api.arguments import one_number
 from lengthwise.api.results import Result, View
 from lengthwise.api.selftest_view import selftest_view
-from lengthwise.api.simulate_arguments import MAX_YEARS, one_number
+from lengthwise.api.simulate_arguments import MAX_YEARS
 from lengthwise.assessment import replicates as trials, scores
 from lengthwise.assessment.methods import Method
 from lengthwise.assessment.plan import Plan

@@ -12,16 +12,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lengthwise.api.arguments import one_number
 from lengthwise.api.results import Result, View
-from lengthwise.api.simulate_arguments import ByYear, by_year, calendar, gear_of, one_number
+from lengthwise.api.simulate_arguments import ByYear, by_year, calendar, gear_of
 from lengthwise.assessment.settings import whole_number
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.data import ReadOptions, load_life_histories
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.population.gear import Curve, Gear
 from lengthwise.population.mortality import MAX_Z
-from lengthwise.population.simulated_gear import Curve, Gear
 from lengthwise.population.simulator import History, Trajectory, follow, recruitment_noise, trips_of
 from lengthwise.protocols.models import SizeLimit
 from lengthwise.protocols.streams import Stream

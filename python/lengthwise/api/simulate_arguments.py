@@ -9,22 +9,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from lengthwise.api.arguments import number_list
+from lengthwise.api.arguments import number_list, one_number
 from lengthwise.assessment.settings import whole_number
 from lengthwise.errors import InputError
-from lengthwise.population.simulated_gear import Curve, Gear
+from lengthwise.population.gear import Curve, Gear
 
 ByYear: TypeAlias = float | Sequence[float] | Mapping[int, float]
 
 MAX_YEARS = 1000
 _USUAL_YEARS = 10
-
-
-def one_number(name: str, given: object, least: float, most: float, above: bool = False) -> float:
-    first, *others = number_list(name, given, least, most, above=above)
-    if others:
-        raise InputError(f"{name} holds several numbers: give one.")
-    return first
 
 
 def calendar(first_year: int, years: int | None, **series: ByYear | None) -> range:

@@ -83,6 +83,21 @@ life_table_flags = together(
     ),
 )
 
+gear_flags = together(
+    click.option("--lc-max", type=float, help="The upper end of a slot limit."),
+    click.option("--release-mortality", default=0.0, help="The share of released fish that die."),
+    click.option(
+        "--sel50", type=float, help="Where the gear starts to take fish; by default at lc."
+    ),
+    click.option("--sel95", type=float, help="Makes the selectivity logistic, 95% at this length."),
+    click.option(
+        "--dome",
+        type=NumberList(),
+        metavar="L95,L50",
+        help="Where selectivity has fallen again to 95% and 50%.",
+    ),
+)
+
 assumption_flags = together(
     click.option(
         "--m-rule",

@@ -16,16 +16,7 @@ from lengthwise.cli.output import show
     help="Fishing mortalities, as 0.1,0.2 or 0:1:0.05.",
 )
 @click.option("--lc", type=flags.NumberList(), help="Size limits; by default the life history's.")
-@click.option("--lc-max", type=float, help="The upper end of a slot limit.")
-@click.option("--release-mortality", default=0.0, help="The share of released fish that die.")
-@click.option("--sel50", type=float, help="Where the gear starts to take fish; by default at lc.")
-@click.option("--sel95", type=float, help="Makes the selectivity logistic, 95% at this length.")
-@click.option(
-    "--dome",
-    type=flags.NumberList(),
-    metavar="L95,L50",
-    help="Where selectivity has fallen again to 95% and 50%.",
-)
+@flags.gear_flags
 @flags.assumption_flags
 @flags.life_table_flags
 @flags.threads_flag

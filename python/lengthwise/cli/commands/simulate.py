@@ -36,16 +36,7 @@ class _Points(flags.NumberList):
 @click.option("--first-year", default=2001, show_default=True, help="The first year's label.")
 @click.option("--initial-f", type=float, help="F before the first year; by default the same.")
 @click.option("--lc", type=_Points(), help="The minimum size, written like --f.")
-@click.option("--lc-max", type=float, help="The upper end of a slot limit.")
-@click.option("--release-mortality", default=0.0, help="The share of released fish that die.")
-@click.option("--sel50", type=float, help="Where the gear starts to take fish; by default at lc.")
-@click.option("--sel95", type=float, help="Makes the selectivity logistic, 95% at this length.")
-@click.option(
-    "--dome",
-    type=flags.NumberList(),
-    metavar="L95,L50",
-    help="Where selectivity has fallen again to 95% and 50%.",
-)
+@flags.gear_flags
 @click.option(
     "--selectivity",
     type=_Points(),

@@ -1,4 +1,4 @@
-"""The gear of a simulated fishery: knife-edge, logistic, dome-shaped, or any curve."""
+"""A fishing gear: knife-edge, logistic, dome-shaped, or any curve."""
 
 from __future__ import annotations
 
@@ -28,11 +28,14 @@ class Gear:
     dome: tuple[float, float] | None = None
     curve: Curve | None = None
 
+    def model(self, life: LifeDraws, limit: SizeLimit, execution: Execution) -> CohortModel:
+        """For a gear without a `curve`."""
+        start = self._start(life, limit)
+        return CohortModel(life, start, self.sel95, dome=self.dome, execution=execution)
+
     def schedules(self, life: LifeDraws, limit: SizeLimit, execution: Execution) -> AgeSchedules:
         if self.curve is None:
-            start = self._start(life, limit)
-            model = CohortModel(life, start, self.sel95, dome=self.dome, execution=execution)
-            return model.age_schedules(limit)
+            return self.model(life, limit, execution).age_schedules(limit)
         # The knife edge says only over which ages a Lorenzen M is averaged.
         cells = CohortModel(life, self._reaches(life, 0.5), execution=execution).age_schedules()
         caught = self._curve_at(cells.length)
