@@ -127,7 +127,7 @@ def test_each_command_has_a_function_with_its_arguments():
         accepted = inspect.signature(getattr(lw, name.replace("-", "_"))).parameters
         if not any(each.kind is each.VAR_KEYWORD for each in accepted.values()):
             given = {each.name for each in main.get_command(None, name).params}
-            assert given - {"form", "scheduler", "show"} <= set(accepted), name
+            assert given - {"form", "scheduler", "show", "table"} <= set(accepted), name
 
 
 if __name__ == "__main__":

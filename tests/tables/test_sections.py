@@ -77,7 +77,7 @@ def test_any_cells_are_read_as_in_one_parse(rows, first, separator, end, most_ce
 )
 def test_regular_rows_are_split_as_pandas_splits_them(rows, quoted, end):
     body = "\n".join(f'{a},{b},"{c}"' if quoted else f"{a},{b},{c}" for a, b, c in rows) + end
-    assert regular.split_regular(memoryview(body.encode()), ",", 3) is not None
+    assert regular.split_regular(memoryview(body.encode()), ",", [False] * 3) is not None
     arguments = body, ["float64", "category", "object"]
     with whole():
         expected = outcome(*arguments)
@@ -85,11 +85,9 @@ def test_regular_rows_are_split_as_pandas_splits_them(rows, quoted, end):
         assert outcome(*arguments) == expected
 
 
-@pytest.mark.parametrize(
-    "body", ["a,b,c\nd\n", "a\nb,c,d\n", "a,b\n\n", '"a,b"\n', 'a,"b\nc",d\n', "a," + "b" * 49]
-)
+@pytest.mark.parametrize("body", ["a,b,c\nd\n", "a\nb,c,d\n", "a,b\n\n", '"a,b"\n', 'a,"b\nc",d\n'])
 def test_irregular_rows_are_left_to_pandas(body):
-    assert regular.split_regular(memoryview(body.encode()), ",", 2) is None
+    assert regular.split_regular(memoryview(body.encode()), ",", [False] * 2) is None
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -65,7 +65,7 @@ def prepare(
         joint = read_joint_draws(table, assessed, others)
         inputs += (replace(table.file, role="life_draws"),)
     plan = Plan(settings, methods, _prepared(rule, dataset.life_histories, settings), joint)
-    used = {*settings.method, *(each.format for each in dataset.readings)}
+    used = {*settings.method, *dataset.readers}
     run = Run(dataset, reading, plan, inputs, registry.versions(used, settings.reference))
     return run if regulations is None else _with_regulations(run, read_regulations(regulations))
 

@@ -38,6 +38,8 @@ class Dataset:
     inputs: tuple[InputFile, ...]
     warnings: tuple[str, ...]
     readings: tuple[Reading, ...] = ()
+    readers: frozenset[str] = frozenset()
+    """The names of those that read the data."""
 
 
 def merged(entries: Iterable[LedgerEntry]) -> list[LedgerEntry]:

@@ -88,6 +88,7 @@ def load(
         tuple(_input_files(files, life_source, alias_files)),
         tuple(dict.fromkeys(warnings)),
         tuple(_readings(every, tables, life, life_source)),
+        frozenset(claim.reader.name for claim in claims),
     )
 
 

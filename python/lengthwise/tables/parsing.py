@@ -6,15 +6,15 @@ import contextlib
 import io
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from lengthwise.errors import InputError
 from lengthwise.tables import limits
-from lengthwise.tables.arrays import blocks, lookup
+from lengthwise.tables.arrays import blocks
 from lengthwise.tables.labels import Labels
 from lengthwise.tables.numbers import marks_in
 from lengthwise.tables.regular import split_regular
@@ -133,13 +133,10 @@ def _read_sections(text: Text, offset: int, kinds: list[str], decimal: str) -> l
     data, parser = memoryview(text.data), _Parser(text.separator, kinds, decimal)
     if cuts := section_cuts(text.data, offset, len(kinds)):
         bodies = [data[start:end] for start, end in pairwise([offset, *cuts, len(data)])]
-        opening = data[offset : text.data.find(b"\n", offset + HEAD_BYTES) + 1 or cuts[0]]
-        regular = split_regular(opening, text.separator, len(kinds)) is not None
-        section = parser.regular if regular else parser.irregular
         # A cut inside quotation marks leaves them open, which is an error. That and all other
         # faults of form are left to the parse of the whole, which counts rows from the top.
         with contextlib.suppress(pd.errors.ParserError):
-            parts = in_order(section, bodies, text.threads)
+            parts = in_order(parser.section, bodies, text.threads)
             return [parser.column(*each) for each in zip(kinds, *parts, strict=True)]
     return parser.parse(data[offset:], low_memory=True)
 
@@ -150,30 +147,20 @@ def _has_leading_space(cells: Cells) -> bool:
 
 @dataclass(frozen=True)
 class _Parser:
-    """Three ways to the same columns: `regular` and `irregular` for a section, `parse` for any."""
+    """Two ways to the same columns: `section`, joined by `column`; and `parse`, for any text."""
 
     separator: str
     kinds: list[str]
     decimal: str
 
-    def regular(self, body: memoryview) -> Sequence[Cells]:
-        """Numbers may be left as text, for `column` to convert."""
-        return split_regular(body, self.separator, len(self.kinds)) or self.irregular(body)
+    def section(self, body: memoryview) -> Sequence[Cells]:
+        numeric = [kind == "float64" for kind in self.kinds]
+        return split_regular(body, self.separator, numeric, self.decimal) or self.irregular(body)
 
     def column(self, kind: str, *parts: Any) -> Cells:
         if kind != "float64":  # pandas sorts categories, so the codes are those of one parse
             return joined(parts, sort=kind == "category")
-        runs: list[Any] = []
-        for held_as, run in groupby(parts, type):
-            alike = list(run)
-            runs += [self._numbers(joined(alike, sort=False))] if held_as is Labels else alike
-        return np.concatenate(runs) if runs[1:] else np.asarray(runs[0])
-
-    def _numbers(self, cells: Labels) -> Cells:
-        """By pandas, whose rounding and refusals then hold for every section alike."""
-        lines = '"' + '"\n"'.join(cells.names) + '"\n'
-        (values,) = replace(self, kinds=["float64"]).parse(memoryview(lines.encode()))
-        return lookup(np.asarray(values), cells.codes)
+        return np.concatenate(parts)
 
     def irregular(self, body: memoryview) -> list[Cells]:
         # Skipping the spaces before cells slows pandas by a third, and most files have none.
