@@ -46,6 +46,16 @@ auto released(const SharedExecution& shared, Work work) {
   return work(execution);
 }
 
+// Handing the GIL to another thread and getting it back takes longer than a few microseconds of
+// work, so a call that is `brief` keeps it.
+template <class Work>
+auto released_unless(bool brief, const SharedExecution& shared, Work work) {
+  return brief ? work(shared.start()) : released(shared, work);
+}
+
+// So many draws of a closed form are brief.
+inline constexpr std::size_t kBriefDraws = 1024;
+
 using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
 inline std::span<const double> view(const Array& array) {

@@ -60,9 +60,12 @@ Array evaluate(const OwnedCohort& owned, const Numbers& f,
   Array out({fields, limits.size(), draws});
   const std::size_t size = limits.size() * draws;
   for (std::size_t i = 0; i < fields; ++i) parts[i] = writable(out).subspan(i * size, size);
-  released(shared, [&](const Execution& execution) {
-    per_recruit(owned.cohort, f, limits,
-                {parts[0], parts[1], parts[2], parts[3], parts[4], parts[5]}, execution);
+  const Cohort& cohort = owned.cohort;
+  const bool closed_form =
+      cohort.linf.is_shared() && !cohort.maturity.l95 && !cohort.selectivity.l95;
+  released_unless(size <= (closed_form ? kBriefDraws : 1), shared, [&](const Execution& execution) {
+    per_recruit(cohort, f, limits, {parts[0], parts[1], parts[2], parts[3], parts[4], parts[5]},
+                execution);
   });
   return out;
 }

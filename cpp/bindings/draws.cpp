@@ -16,8 +16,9 @@ Array uniform(Key key, std::size_t size, const SharedExecution& shared) {
 
 Array normal(Key key, double mean, double sd, std::size_t size, const SharedExecution& shared) {
   Array out = empty_array(size);
-  released(shared,
-           [&, to = writable(out)](const Execution& e) { draw_normal({key}, mean, sd, to, e); });
+  released_unless(size <= kBriefDraws, shared, [&, to = writable(out)](const Execution& e) {
+    draw_normal({key}, mean, sd, to, e);
+  });
   return out;
 }
 

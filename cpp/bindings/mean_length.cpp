@@ -9,9 +9,10 @@ template <auto function>
 Array apply(const Numbers& x, const Numbers& linf, const Numbers& k, const Numbers& t0,
             const Numbers& lc, const Numbers& max_age, const SharedExecution& shared) {
   Array out = empty_array(count_draws({x, linf, k, t0, lc, max_age}));
-  released(shared, [&, to = writable(out)](const Execution& execution) {
-    function({linf, k, t0, lc, max_age}, x, to, execution);
-  });
+  released_unless(view(out).size() <= kBriefDraws, shared,
+                  [&, to = writable(out)](const Execution& execution) {
+                    function({linf, k, t0, lc, max_age}, x, to, execution);
+                  });
   return out;
 }
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from lengthwise._caching import cached_property
 from lengthwise._core import risk as core
 from lengthwise.assessment.cases import Case, scalar
 from lengthwise.assessment.plan import OnProgress

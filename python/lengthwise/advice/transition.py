@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from lengthwise._caching import cached_property
 from lengthwise.advice.outlook import LEAST_F, require_fishing
 from lengthwise.assessment.cases import Case, scalar
 from lengthwise.errors import NotAssessableError

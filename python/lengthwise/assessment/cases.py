@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from lengthwise._caching import cached_property
 from lengthwise._core import Execution, risk as core
 from lengthwise.assessment.methods import Method
 from lengthwise.assessment.plan import OnProgress, Plan

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from lengthwise._caching import cached_property
 from lengthwise._core import Execution
 from lengthwise.assessment.cases import Case, cases
 from lengthwise.assessment.methods import Method

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from typing import Any
 
+from lengthwise._caching import cached_property
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.errors import InputError
 

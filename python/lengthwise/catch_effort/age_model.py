@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import cast
 
 import numpy as np
 
+from lengthwise._caching import cached_property
 from lengthwise._core import Execution, age_structure as core
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.catch_effort.ages import (

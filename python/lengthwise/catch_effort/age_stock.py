@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from lengthwise._caching import cached_property
 from lengthwise.catch_effort.age_model import MAX_F, AgeModel
 from lengthwise.catch_effort.ages import balanced_recruits, beverton_holt, survivorship
 from lengthwise.catch_effort.series import Floats

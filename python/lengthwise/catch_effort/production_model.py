@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from lengthwise._caching import cached_property
 from lengthwise._core import Execution, production as core
 from lengthwise.catch_effort.series import Floats, Series, plain_name
 from lengthwise.errors import InputError

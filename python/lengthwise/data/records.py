@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from lengthwise._caching import cached_property
 from lengthwise.data.design import Clusters
 from lengthwise.errors import NotAssessableError
 from lengthwise.tables.arrays import Floats, Ints, Mask

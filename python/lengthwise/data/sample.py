@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lengthwise._caching import cached_property
 from lengthwise.data import composition as classes
 from lengthwise.data.composition import Composition
 from lengthwise.data.density import Density, density_of

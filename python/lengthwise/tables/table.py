@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lengthwise._caching import cached_property
 from lengthwise.errors import InputError
 from lengthwise.tables.arrays import Floats, Ints, Mask, lookup, present
 from lengthwise.tables.headers import column_key, heading

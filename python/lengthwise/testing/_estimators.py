@@ -7,12 +7,12 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from lengthwise._caching import cached_property
 from lengthwise._core import Execution
 from lengthwise.assessment.cases import Case, Refusal, cases, scalar
 from lengthwise.assessment.outcomes import COLUMNS

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from lengthwise._caching import cached_property
 from lengthwise.biology.life_draws import LifeDraws, draw_life
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.errors import PluginError

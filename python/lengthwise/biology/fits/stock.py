@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from lengthwise._caching import cached_property
 from lengthwise.biology.fits.curve import Curve
 from lengthwise.biology.fits.growth import fit_growth
 from lengthwise.biology.fits.logistic import fit_maturity, fit_sex_change

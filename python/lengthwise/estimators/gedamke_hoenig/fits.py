@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from lengthwise._caching import cached_property
 from lengthwise._core import gedamke_hoenig as core
 from lengthwise.errors import NotAssessableError
 from lengthwise.estimators.gedamke_hoenig.series import Series

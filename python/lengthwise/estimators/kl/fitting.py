@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from lengthwise._caching import cached_property
 from lengthwise._core import length_frequency as core
 from lengthwise.estimators.kl.model import LN_19, LengthFrequencyModel, Population
 from lengthwise.protocols.models import FloatArray
