@@ -41,6 +41,8 @@ if(SKBUILD)
   pybind11_add_module(_core ${binders})
   # The binders only convert arguments; optimising them further just slows the build.
   target_compile_options(_core PRIVATE $<$<NOT:$<CXX_COMPILER_ID:MSVC>>:-O1>)
+  # Compiled in batches, since each file alone would spend its time on pybind11.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
   target_link_libraries(_core PRIVATE lengthwise)
   install(TARGETS _core LIBRARY DESTINATION lengthwise)
   install(DIRECTORY cpp/include DESTINATION lengthwise)

@@ -8,7 +8,7 @@ export PATH := $(BIN):$(PATH)
 CPP := $(shell find cpp -name '*.?pp')
 BUILD_INPUTS := CMakeLists.txt pyproject.toml $(wildcard cmake/* plugins/*/pyproject.toml) $(CPP)
 PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
-SANITIZE := -O0 -fno-inline -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -DLENGTHWISE_SANITIZED
+SANITIZE := -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -DLENGTHWISE_SANITIZED
 
 .PHONY: demo install test test-python test-cpp lint lint-python lint-cpp bench clean
 
@@ -24,8 +24,8 @@ test-python: install .venv/extra-test
 
 # The second build is also the one on plain doubles, which MSVC gets.
 test-cpp: .venv/tools
-	$(call cpp_tests,address,-fsanitize=address -fsanitize=undefined,OFF)
-	$(call cpp_tests,thread,-fsanitize=thread,ON)
+	$(call cpp_tests,address,-O0 -fno-inline -fsanitize=address -fsanitize=undefined,OFF)
+	$(call cpp_tests,thread,-O1 -fsanitize=thread,ON)
 
 define cpp_tests
 	cmake -S . -B build/$(1) -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=None \

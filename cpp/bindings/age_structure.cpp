@@ -7,9 +7,9 @@ namespace lengthwise::binding {
 namespace {
 
 // `r0` has a value for each parameter set; `numbers` and `luck` have a row for each.
-py::tuple run(double m, double steepness, const Array& output, const Array& share,
-              const Array& weight, const Array& catches, const Array& r0, const Array& numbers,
-              const Array& luck, const SharedExecution& shared) {
+py::tuple run_ages(double m, double steepness, const Array& output, const Array& share,
+                   const Array& weight, const Array& catches, const Array& r0, const Array& numbers,
+                   const Array& luck, const SharedExecution& shared) {
   if (share.ndim() != 2 || numbers.ndim() != 2 || luck.ndim() != 2 ||
       numbers.shape(0) != r0.size() || luck.shape(0) != r0.size()) {
     throw std::invalid_argument("share needs a row a fleet; numbers and luck, a row for each r0");
@@ -33,9 +33,9 @@ py::tuple run(double m, double steepness, const Array& output, const Array& shar
   return py::make_tuple(end, mean, f);
 }
 
-const Binder binder("age_structure", [](py::module_& module) {
+const Binder age_structure_binder("age_structure", [](py::module_& module) {
   module.attr("MAX_F") = kMaxFleetF;
-  module.def("run", &run);
+  module.def("run", &run_ages);
 });
 
 }  // namespace

@@ -1,4 +1,5 @@
 // What every binder shares. A binder converts arguments, releases the GIL and calls the core.
+// Binders are compiled together, so their private names must differ.
 #pragma once
 
 #include <pybind11/numpy.h>
@@ -67,6 +68,10 @@ inline std::span<double> writable(Array& array) {
 }
 
 inline Array empty_array(std::size_t size) { return Array(static_cast<py::ssize_t>(size)); }
+
+inline Array to_array(std::span<const double> values) {
+  return Array(static_cast<py::ssize_t>(values.size()), values.data());
+}
 
 // A float or an array from Python, seen as Values. It keeps the array alive.
 struct Numbers {

@@ -84,7 +84,7 @@ Array schedules(const OwnedCohort& owned, const LimitArgument& limit,
   return out;
 }
 
-const Binder binder("cohort", [](py::module_& module) {
+const Binder cohort_binder("cohort", [](py::module_& module) {
   py::enum_<Spawning>(module, "Spawning")
       .value("biomass", Spawning::biomass)
       .value("female_biomass", Spawning::female_biomass)

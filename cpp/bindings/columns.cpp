@@ -30,7 +30,8 @@ py::object split(const py::array_t<std::uint8_t, py::array::c_style>& bytes, cha
   return std::move(found);
 }
 
-const Binder binder("columns", [](py::module_& module) { module.def("split_columns", &split); });
+const Binder columns_binder("columns",
+                            [](py::module_& module) { module.def("split_columns", &split); });
 
 }  // namespace
 }  // namespace lengthwise::binding

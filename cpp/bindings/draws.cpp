@@ -40,7 +40,7 @@ Array natural_mortality(Key key, double max_age, double survivorship, double sca
   return out;
 }
 
-const Binder binder("draws", [](py::module_& module) {
+const Binder draws_binder("draws", [](py::module_& module) {
   module.def("child_key",
              [](Key key, const py::bytes& name) { return Stream{key}.child(name).key; });
   module.def("uniform", &uniform);

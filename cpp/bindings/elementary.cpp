@@ -12,7 +12,7 @@ Array apply(const Array& x, const SharedExecution& shared) {
   return out;
 }
 
-const Binder binder("elementary", [](py::module_& module) {
+const Binder elementary_binder("elementary", [](py::module_& module) {
   module.def("exp", &apply<Elementary::exp>);
   module.def("expm1", &apply<Elementary::expm1>);
   module.def("log", &apply<Elementary::log>);

@@ -20,10 +20,6 @@ Array to_rows(std::span<const StepFit> fits, std::size_t breaks) {
   return rows;
 }
 
-Array to_array(std::span<const double> values) {
-  return Array(static_cast<py::ssize_t>(values.size()), values.data());
-}
-
 Array mean_lengths(const Array& year, const Array& z, const Array& change, double linf, double k,
                    double t0, double lc, double max_age, const SharedExecution& shared) {
   MortalitySteps steps{view(change).size()};
@@ -56,7 +52,7 @@ Array refit(const Array& year, const Array& weight, const Array& mean_lengths,
   return to_rows(fits, found.best.steps.breaks);
 }
 
-const Binder binder("gedamke_hoenig", [](py::module_& module) {
+const Binder gedamke_hoenig_binder("gedamke_hoenig", [](py::module_& module) {
   module.attr("MAX_BREAKS") = kMaxBreaks;
   module.attr("MIN_Z") = kMinStepZ;
   module.attr("MAX_Z") = kMaxStepZ;

@@ -54,9 +54,9 @@ py::tuple predict(const StockArgument& given, const Array& edges, const Array& s
   return py::make_tuple(copied(found.shares), copied(found.derivatives));
 }
 
-py::tuple fit(const StockArgument& given, const Array& edges, const Array& steps_fished,
-              const Array& counts, double max_f, double tolerance, const Array& start,
-              const SharedExecution& shared) {
+py::tuple fit_lengths(const StockArgument& given, const Array& edges, const Array& steps_fished,
+                      const Array& counts, double max_f, double tolerance, const Array& start,
+                      const SharedExecution& shared) {
   const lf::Sampling sampling{view(edges), view(steps_fished)};
   const lf::Search search{max_f, tolerance, view(start)};
   const auto found = released(shared, [&, fish = view(counts)](const Execution& execution) {
@@ -70,9 +70,9 @@ std::size_t draws_of(const lf::Stock& stock, Values sel50, Values sel95, Values 
   return count_draws({f, stock.linf, stock.k, stock.t0, stock.m, stock.maturity.l50, sel50, sel95});
 }
 
-Array per_recruit(const StockArgument& given, const Numbers& sel50, const Numbers& sel95,
-                  const Numbers& f, const std::vector<std::array<double, 3>>& limit_rows,
-                  std::size_t fields, const SharedExecution& shared) {
+Array group_per_recruit(const StockArgument& given, const Numbers& sel50, const Numbers& sel95,
+                        const Numbers& f, const std::vector<std::array<double, 3>>& limit_rows,
+                        std::size_t fields, const SharedExecution& shared) {
   if (fields < 1 || fields > 6) throw py::value_error("ask for 1 to 6 fields");
   std::vector<SizeLimit> limits;
   limits.reserve(limit_rows.size());
@@ -89,8 +89,8 @@ Array per_recruit(const StockArgument& given, const Numbers& sel50, const Number
   return out;
 }
 
-Array schedules(const StockArgument& given, const Numbers& sel50, const Numbers& sel95,
-                const SharedExecution& shared) {
+Array group_schedules(const StockArgument& given, const Numbers& sel50, const Numbers& sel95,
+                      const SharedExecution& shared) {
   Array out(std::vector<std::size_t>{4, draws_of(given.stock, sel50, sel95), lf::kGroups,
                                      lf::count_ages(given.stock)});
   const auto field = [all = writable(out)](std::size_t i) {
@@ -103,7 +103,7 @@ Array schedules(const StockArgument& given, const Numbers& sel50, const Numbers&
   return out;
 }
 
-const Binder binder("length_frequency", [](py::module_& module) {
+const Binder length_frequency_binder("length_frequency", [](py::module_& module) {
   module.attr("MAX_STEPS") = lf::kMaxSteps;
   module.attr("MAX_CLASSES") = lf::kMaxClasses;
   module.attr("MAX_YEARS") = lf::kMaxYears;
@@ -112,9 +112,9 @@ const Binder binder("length_frequency", [](py::module_& module) {
   py::class_<StockArgument>(module, "Stock").def(py::init(&make_stock));
   module.def("gamma_groups", [](double length_cv) { return copied(lf::gamma_groups(length_cv)); });
   module.def("predict", &predict);
-  module.def("fit", &fit);
-  module.def("per_recruit", &per_recruit);
-  module.def("schedules", &schedules);
+  module.def("fit", &fit_lengths);
+  module.def("per_recruit", &group_per_recruit);
+  module.def("schedules", &group_schedules);
 });
 
 }  // namespace

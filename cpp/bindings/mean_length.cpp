@@ -6,8 +6,8 @@ namespace lengthwise::binding {
 namespace {
 
 template <auto function>
-Array apply(const Numbers& x, const Numbers& linf, const Numbers& k, const Numbers& t0,
-            const Numbers& lc, const Numbers& max_age, const SharedExecution& shared) {
+Array for_phase(const Numbers& x, const Numbers& linf, const Numbers& k, const Numbers& t0,
+                const Numbers& lc, const Numbers& max_age, const SharedExecution& shared) {
   Array out = empty_array(count_draws({x, linf, k, t0, lc, max_age}));
   released_unless(view(out).size() <= kBriefDraws, shared,
                   [&, to = writable(out)](const Execution& execution) {
@@ -16,11 +16,11 @@ Array apply(const Numbers& x, const Numbers& linf, const Numbers& k, const Numbe
   return out;
 }
 
-const Binder binder("mean_length", [](py::module_& module) {
+const Binder mean_length_binder("mean_length", [](py::module_& module) {
   module.attr("MIN_Z") = kMinZ;
   module.attr("MAX_Z") = kMaxZ;
-  module.def("total_mortality", &apply<total_mortality>);
-  module.def("expected_mean_length", &apply<expected_mean_length>);
+  module.def("total_mortality", &for_phase<total_mortality>);
+  module.def("expected_mean_length", &for_phase<expected_mean_length>);
 });
 
 }  // namespace

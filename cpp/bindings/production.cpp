@@ -41,10 +41,6 @@ Array to_rows(const std::vector<ProductionFit>& fits) {
   return rows;
 }
 
-Array to_array(const std::vector<double>& values) {
-  return Array(static_cast<py::ssize_t>(values.size()), values.data());
-}
-
 py::tuple path(double shape, bool discrete, const Array& catches, double msy, double f_msy,
                double depletion, const SharedExecution& shared) {
   const ProductionPath found = released(shared, [&, taken = view(catches)](const Execution& e) {
@@ -65,8 +61,8 @@ py::tuple year(double shape, bool discrete, const Numbers& f_msy, const Numbers&
   return py::make_tuple(mean, end);
 }
 
-Array fit(double shape, bool discrete, const Array& catches, const Array& indices,
-          const Array& weights, const Array& rows, const SharedExecution& shared) {
+Array fit_series(double shape, bool discrete, const Array& catches, const Array& indices,
+                 const Array& weights, const Array& rows, const SharedExecution& shared) {
   const ProductionData data{view(catches), view(indices), view(weights)};
   const std::vector<ProductionSearch> searches = to_searches(rows);
   return to_rows(released(shared, [&](const Execution& e) {
@@ -85,11 +81,11 @@ Array bootstrap(double shape, bool discrete, const Array& catches, const Array& 
   }));
 }
 
-const Binder binder("production", [](py::module_& module) {
+const Binder production_binder("production", [](py::module_& module) {
   module.attr("MAX_F") = kMaxProductionF;
   module.def("path", &path);
   module.def("year", &year);
-  module.def("fit", &fit);
+  module.def("fit", &fit_series);
   module.def("bootstrap", &bootstrap);
 });
 

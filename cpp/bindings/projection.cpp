@@ -83,8 +83,8 @@ Array adopt(std::vector<double>& values) {
   return Array(static_cast<py::ssize_t>(held->size()), held->data(), owner);
 }
 
-py::tuple run(const py::object& stock, const py::object& policy, const py::object& noise,
-              std::uint64_t key, const SharedExecution& shared) {
+py::tuple run_projection(const py::object& stock, const py::object& policy, const py::object& noise,
+                         std::uint64_t key, const SharedExecution& shared) {
   Fields of_stock(stock);
   Fields of_policy(policy);
   Fields of_noise(noise);
@@ -126,10 +126,10 @@ Array implementation(const py::object& noise, std::uint64_t key, std::size_t yea
   return out;
 }
 
-const Binder binder("projection", [](py::module_& module) {
+const Binder projection_binder("projection", [](py::module_& module) {
   module.attr("MAX_F") = kMaxProjectedF;
   module.attr("MAX_CELLS") = kMaxProjectionCells;
-  module.def("project", &run);
+  module.def("project", &run_projection);
   module.def("equilibrium", &settle);
   module.def("catch_limits", &limits);
   module.def("implementation", &implementation);

@@ -22,7 +22,7 @@ Array solve(const py::function& curve, double level, const Numbers& m, std::size
   return out;
 }
 
-const Binder binder("reference", [](py::module_& module) {
+const Binder reference_binder("reference", [](py::module_& module) {
   module.def("f_at_spr", &solve<f_at_spr>);
   module.def("f_at_yield_slope", &solve<f_at_yield_slope>);
 });

@@ -27,7 +27,7 @@ Risk whole_lbar(const OwnedCohort& owned, double mean_length, double se, std::ui
   });
 }
 
-const Binder binder("risk", [](py::module_& module) {
+const Binder risk_binder("risk", [](py::module_& module) {
   py::class_<Risk>(module, "Risk")
       .def_readonly("p_overfishing", &Risk::p_overfishing)
       .def_readonly("p_overfished", &Risk::p_overfished)

@@ -11,11 +11,12 @@ namespace {
 using YearArgument = std::tuple<double, std::size_t, double, std::size_t, std::size_t>;
 
 // The fields of SimulatedYear as an array of fields x years, and the lengths.
-py::tuple run(const Array& shares, const Array& length, const Array& weight, const Array& spawning,
-              const Array& m, std::size_t steps_per_year, double steepness,
-              const std::vector<std::pair<Array, Array>>& fishing,
-              const std::vector<YearArgument>& arguments, double initial_f, const Array& earlier,
-              double trip_correlation, std::uint64_t key, const SharedExecution& shared) {
+py::tuple run_simulation(const Array& shares, const Array& length, const Array& weight,
+                         const Array& spawning, const Array& m, std::size_t steps_per_year,
+                         double steepness, const std::vector<std::pair<Array, Array>>& fishing,
+                         const std::vector<YearArgument>& arguments, double initial_f,
+                         const Array& earlier, double trip_correlation, std::uint64_t key,
+                         const SharedExecution& shared) {
   const Population population{view(shares), view(length),   view(weight), view(spawning),
                               view(m),      steps_per_year, steepness};
   std::vector<FishingPattern> patterns;
@@ -43,7 +44,8 @@ py::tuple run(const Array& shares, const Array& length, const Array& weight, con
   return py::make_tuple(table, lengths);
 }
 
-const Binder binder("simulation", [](py::module_& module) { module.def("run", &run); });
+const Binder simulation_binder("simulation",
+                               [](py::module_& module) { module.def("run", &run_simulation); });
 
 }  // namespace
 }  // namespace lengthwise::binding

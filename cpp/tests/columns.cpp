@@ -9,7 +9,7 @@ TEST(regular_text_is_split_and_other_text_is_declined) {
   for (int row = 0; row < 3000; ++row) {
     text += std::string(row % 20, 'x') + std::to_string(row % 700) + ",-1.25\n";
   }
-  text += ",";
+  text += ',';
   const auto columns =
       split_columns(text, ',', {false, true}, '.').value_or(std::vector<TextColumn>(2));
   CHECK(columns[0].codes.size() == 3001 && columns[0].codes[700] == 1);
