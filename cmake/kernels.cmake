@@ -25,6 +25,12 @@ if(LENGTHWISE_X86 AND NOT LENGTHWISE_PLAIN_DOUBLES)
   # Optimised even in a debug build. An inline function of a shared header must not be left out
   # of line here, or the linker could hand this copy to code that runs on an older processor.
   lengthwise_add_kernels(avx2 -O2 -mavx2)
+  # GCC would copy a Pack in half vectors, and a load of a whole one then waits for both.
+  include(CheckCXXCompilerFlag)
+  check_cxx_compiler_flag(-mmove-max=256 LENGTHWISE_WIDE_MOVES)
+  if(LENGTHWISE_WIDE_MOVES)
+    target_compile_options(lengthwise_avx2 PRIVATE -mmove-max=256 -mstore-max=256)
+  endif()
   lengthwise_add_kernels(avx512 -O2 -mavx512f -mavx512dq)
   target_compile_definitions(lengthwise PRIVATE LENGTHWISE_X86_KERNELS)
 endif()

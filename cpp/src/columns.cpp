@@ -1,7 +1,10 @@
+// The ends of the cells are found for a window of text at once, and then each column is taken in
+// turn. A loop over bytes would mispredict a branch at nearly every cell.
 #include "columns.hpp"
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstring>
 #include <limits>
 
@@ -10,23 +13,45 @@
 namespace lengthwise {
 namespace {
 
+static_assert(std::endian::native == std::endian::little);
+
+constexpr std::size_t kRun = 64;  // bytes searched at once; as many must be readable past the text
+constexpr std::size_t kWindow = 256 * kRun;
+
+std::uint64_t word_at(const void* bytes) {
+  std::uint64_t word = 0;
+  std::memcpy(&word, bytes, sizeof word);
+  return word;
+}
+
+// A bit for each byte of a run that ends a cell.
+std::uint64_t cell_ends(const char* run, char separator) {
+  std::array<std::uint8_t, kRun> hits{};
+  for (std::size_t i = 0; i < kRun; ++i) hits[i] = run[i] == separator || run[i] == '\n' ? 1 : 0;
+  std::uint64_t bits = 0;
+  for (std::size_t i = 0; i < kRun; i += 8) {
+    bits |= (word_at(&hits[i]) * 0x0102040810204080 >> 56) << i;  // eight bytes to eight bits
+  }
+  return bits;
+}
+
 // Numbers the distinct cells of one column. An open-addressed table, since std::unordered_map
 // takes longer over short cells than the rest of the split does.
 class Distinct {
  public:
   std::int32_t code(std::string_view cell) {
     const Key key = key_of(cell);
-    std::size_t slot = key.hash & (slots_.size() - 1);
+    std::size_t slot = first_slot(key);
     for (; slots_[slot] != 0; slot = (slot + 1) & (slots_.size() - 1)) {
       const Entry& entry = entries_[slots_[slot] - 1];
-      if (entry.key.hash == key.hash && entry.cell.size() == cell.size() &&
-          (key.whole || entry.cell == cell)) {
+      if (entry.key.low == key.low && entry.key.high == key.high &&
+          entry.cell.size() == cell.size() && (cell.size() <= kKeyBytes || entry.cell == cell)) {
         return slots_[slot];
       }
     }
     entries_.push_back({key, cell});
     slots_[slot] = static_cast<std::int32_t>(entries_.size());
-    if (4 * entries_.size() > slots_.size()) grow();
+    if (8 * entries_.size() > slots_.size()) grow();
     return static_cast<std::int32_t>(entries_.size());
   }
 
@@ -37,42 +62,40 @@ class Distinct {
   }
 
  private:
-  struct Key {
-    std::uint64_t hash;
-    bool whole;  // up to eight bytes, the hash and the size tell the cell
+  static constexpr std::size_t kKeyBytes = 16;
+  struct Key {  // a short cell itself, or the hash of a longer one
+    std::uint64_t low, high;
   };
   struct Entry {
     Key key;
     std::string_view cell;
   };
 
+  static std::uint64_t mix(std::uint64_t x) {
+    x *= 0x9e3779b97f4a7c15;
+    return x ^ (x >> 32);
+  }
+
   static Key key_of(std::string_view cell) {
-    const auto mix = [](std::uint64_t x) {  // one to one
-      x *= 0x9e3779b97f4a7c15;
-      return x ^ (x >> 32);
-    };
-    const auto word = [&]<class Word>(Word value, std::size_t at) {
-      std::memcpy(&value, cell.data() + at, sizeof value);
-      return std::uint64_t{value};
-    };
-    const std::size_t size = cell.size();
+    static constexpr std::array<std::uint64_t, 4> kOnes{~0ULL, ~0ULL, 0, 0};
+    const char* bytes = cell.data();
+    if (cell.size() <= kKeyBytes) {
+      const char* mask = reinterpret_cast<const char*>(kOnes.data()) + kKeyBytes - cell.size();
+      return {word_at(bytes) & word_at(mask), word_at(bytes + 8) & word_at(mask + 8)};
+    }
     std::uint64_t hash = 0;
-    if (size > 8) {
-      for (std::size_t at = 0; at + 8 < size; at += 8) hash = mix(hash ^ word(hash, at));
-      return {mix(hash ^ word(hash, size - 8)), false};
-    }
-    if (size >= 4) {
-      hash = word(std::uint32_t{}, 0) | word(std::uint32_t{}, size - 4) << 32;
-    } else {
-      for (const char letter : cell) hash = hash << 8 | static_cast<unsigned char>(letter);
-    }
-    return {mix(mix(hash)), true};
+    for (std::size_t at = 0; at + 8 < cell.size(); at += 8) hash = mix(hash ^ word_at(bytes + at));
+    return {hash, word_at(bytes + cell.size() - 8)};
+  }
+
+  [[nodiscard]] std::size_t first_slot(const Key& key) const {
+    return (mix(mix(key.low) + key.high) ^ (key.high >> 32)) & (slots_.size() - 1);
   }
 
   void grow() {
     slots_.assign(4 * slots_.size(), 0);
     for (std::size_t i = 0; i < entries_.size(); ++i) {
-      std::size_t slot = entries_[i].key.hash & (slots_.size() - 1);
+      std::size_t slot = first_slot(entries_[i].key);
       while (slots_[slot] != 0) slot = (slot + 1) & (slots_.size() - 1);
       slots_[slot] = static_cast<std::int32_t>(i + 1);
     }
@@ -107,6 +130,75 @@ std::optional<double> plain_number(std::string_view cell, char decimal) {
   return negative ? -value : value;
 }
 
+class Splitter {
+ public:
+  Splitter(char separator, const std::vector<bool>& numeric, char decimal)
+      : separator_(separator),
+        decimal_(decimal),
+        numeric_(numeric),
+        columns_(numeric.size()),
+        distinct_(numeric.size()) {}
+
+  // Whole lines, which must outlive this. False if they break a rule.
+  bool add(std::string_view lines) {
+    const std::size_t width = columns_.size();
+    // Cell i runs from starts[i] to the byte before starts[i + 1].
+    std::vector<std::uint32_t> starts(width + kWindow, 0);
+    std::size_t cells = 0;
+    for (std::size_t window = 0; window < lines.size(); window += kWindow) {
+      for (std::size_t at = window; at < std::min(window + kWindow, lines.size()); at += kRun) {
+        std::uint64_t ends = cell_ends(lines.data() + at, separator_);
+        if (lines.size() - at < kRun) ends &= (1ULL << (lines.size() - at)) - 1;
+        for (; ends != 0; ends &= ends - 1) {
+          starts[++cells] = static_cast<std::uint32_t>(at + std::countr_zero(ends) + 1);
+        }
+      }
+      const std::size_t rows = cells / width;
+      for (std::size_t c = 0; c < width; ++c) {
+        if (!add_cells(lines.data(), &starts[c], rows, c)) return false;
+      }
+      cells -= rows * width;
+      std::memmove(starts.data(), &starts[rows * width], (cells + 1) * sizeof starts[0]);
+    }
+    return cells == 0;
+  }
+
+  std::vector<TextColumn> finish() {
+    for (std::size_t c = 0; c < columns_.size(); ++c) columns_[c].names = distinct_[c].names();
+    return std::move(columns_);
+  }
+
+ private:
+  bool add_cells(const char* text, const std::uint32_t* starts, std::size_t rows, std::size_t c) {
+    const std::size_t width = columns_.size();
+    const auto fill = [&](auto& values, auto value_of) {
+      values.resize(values.size() + rows);
+      auto* out = values.data() + values.size() - rows;
+      for (std::size_t row = 0; row < rows; ++row) {
+        const std::uint32_t begin = starts[row * width];
+        const std::uint32_t end = starts[row * width + 1] - 1;
+        if ((text[end] == '\n') != (c + 1 == width)) return false;
+        const auto value = value_of(std::string_view(text + begin, end - begin));
+        if (!value) return false;
+        out[row] = *value;
+      }
+      return true;
+    };
+    if (numeric_[c]) {
+      return fill(columns_[c].numbers,
+                  [&](std::string_view cell) { return plain_number(cell, decimal_); });
+    }
+    Distinct& distinct = distinct_[c];
+    return fill(columns_[c].codes,
+                [&](std::string_view cell) { return std::optional(distinct.code(cell)); });
+  }
+
+  char separator_, decimal_;
+  std::vector<bool> numeric_;
+  std::vector<TextColumn> columns_;
+  std::vector<Distinct> distinct_;
+};
+
 }  // namespace
 
 std::optional<std::vector<TextColumn>> split_columns(std::string_view text, char separator,
@@ -114,27 +206,18 @@ std::optional<std::vector<TextColumn>> split_columns(std::string_view text, char
                                                      char decimal) {
   require(!numeric.empty() && text.size() < std::numeric_limits<std::int32_t>::max(),
           "the text must have a column, and be under 2 GB");
-  const std::size_t width = numeric.size();
-  std::vector<TextColumn> columns(width);
-  std::vector<Distinct> distinct(width);
-  for (std::size_t at = 0; at < text.size();) {
-    for (std::size_t c = 0; c < width; ++c) {
-      const std::size_t begin = at;
-      while (at < text.size() && text[at] != separator && text[at] != '\n') ++at;
-      const bool ends_row = at == text.size() || text[at] == '\n';
-      if (ends_row != (c + 1 == width)) return std::nullopt;
-      const std::string_view cell(text.data() + begin, at++ - begin);
-      if (!numeric[c]) {
-        columns[c].codes.push_back(distinct[c].code(cell));
-      } else if (const std::optional<double> number = plain_number(cell, decimal)) {
-        columns[c].numbers.push_back(*number);
-      } else {
-        return std::nullopt;
-      }
-    }
+  // The last lines are copied, so that reading past them is safe.
+  const std::size_t cut = text.substr(0, text.size() - std::min(text.size(), kRun)).rfind('\n') + 1;
+  std::string last(text.substr(cut));
+  if (!last.empty() && last.back() != '\n') last += '\n';
+  const std::size_t last_size = last.size();
+  last.append(kRun, '\0');
+
+  Splitter splitter(separator, numeric, decimal);
+  if (!splitter.add(text.substr(0, cut)) || !splitter.add({last.data(), last_size})) {
+    return std::nullopt;
   }
-  for (std::size_t c = 0; c < width; ++c) columns[c].names = distinct[c].names();
-  return columns;
+  return splitter.finish();
 }
 
 }  // namespace lengthwise

@@ -117,6 +117,21 @@ LENGTHWISE_INLINE Word multiply_low(Word a, Word b) { return (a & 0xffffffff) * 
 
 #endif
 
+// b < a ? b : a, and a < b ? b : a. On x86 each is one instruction.
+#if LENGTHWISE_WIDTH == 8
+LENGTHWISE_INLINE Real min(Real a, Real b) { return _mm512_maskz_min_pd(0xff, b, a); }
+LENGTHWISE_INLINE Real max(Real a, Real b) { return _mm512_maskz_max_pd(0xff, b, a); }
+#elif LENGTHWISE_WIDTH == 4
+LENGTHWISE_INLINE Real min(Real a, Real b) { return _mm256_min_pd(b, a); }
+LENGTHWISE_INLINE Real max(Real a, Real b) { return _mm256_max_pd(b, a); }
+#elif LENGTHWISE_WIDTH == 2 && defined(__x86_64__)
+LENGTHWISE_INLINE Real min(Real a, Real b) { return _mm_min_pd(b, a); }
+LENGTHWISE_INLINE Real max(Real a, Real b) { return _mm_max_pd(b, a); }
+#else
+LENGTHWISE_INLINE Real min(Real a, Real b) { return select(less(b, a), b, a); }
+LENGTHWISE_INLINE Real max(Real a, Real b) { return select(less(a, b), b, a); }
+#endif
+
 // The doubles at these indices from `table`.
 LENGTHWISE_INLINE Real gather(const void* table, Word index) {
   [[maybe_unused]] const auto at = [table](std::uint64_t i) {

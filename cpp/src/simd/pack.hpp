@@ -66,6 +66,9 @@ LENGTHWISE_OPERATOR(Mask, native::Flags, |)
 LENGTHWISE_BINARY(Mask, operator<, Pack, native::less)
 LENGTHWISE_BINARY(Mask, operator<=, Pack, native::at_most)
 LENGTHWISE_BINARY(Mask, operator==, Pack, native::equal)
+// These keep a NaN in their first argument.
+LENGTHWISE_BINARY(Pack, min, Pack, native::min)
+LENGTHWISE_BINARY(Pack, max, Pack, native::max)
 // The full product of the low 32 bits of each.
 LENGTHWISE_BINARY(Bits, multiply_low, Bits, native::multiply_low)
 LENGTHWISE_UNARY(Pack, operator-, Pack, -)
@@ -99,9 +102,6 @@ LENGTHWISE_INLINE Pack select(const Mask& mask, const Pack& yes, const Pack& no)
           native::select(mask.p2, yes.p2, no.p2), native::select(mask.p3, yes.p3, no.p3)};
 }
 
-// These keep a NaN in their first argument.
-LENGTHWISE_INLINE Pack min(const Pack& a, const Pack& b) { return select(b < a, b, a); }
-LENGTHWISE_INLINE Pack max(const Pack& a, const Pack& b) { return select(a < b, b, a); }
 LENGTHWISE_INLINE Pack clamp(const Pack& a, const Pack& low, const Pack& high) {
   return min(max(a, low), high);
 }
