@@ -85,6 +85,8 @@ def schaefer_series(rng: np.random.Generator) -> pd.DataFrame:
 
 
 def seconds_in_core(work: Callable[[], object]) -> float:
+    if isinstance(work, partial) and "lengthwise._core" in work.func.__module__:
+        return best_seconds({"": work}, 1)[""]  # the profiler sees only calls made from Python
     profile = cProfile.Profile()
     profile.runcall(work)
     return sum(
