@@ -1,11 +1,12 @@
 """Time and memory to assess a large file, beside `pandas.read_csv` on the same file.
 
-    python bench/reading.py [--rows 5000000] [--repeats 1] [--kinds plain trips unrounded]
+    python bench/reading.py [--rows 5000000] [--repeats 3] [--kinds plain trips unrounded]
 
 The files are simulated: 20 stocks over 10 years, a row a fish. Each figure is from fresh processes,
-after their imports, and is the least of the repeats. "Wall" is the time that a user waits, with the
-default threads, so it needs an idle machine. "CPU" is processor time on one thread. Recent versions
-of pandas read on several threads by default, and they too are held to one for the CPU time.
+and is the least of the repeats. "Call" is the wait for the function, after its imports, and
+"program" that for the whole process; both use the default threads, so they need an idle machine.
+"CPU" is the call's processor time on one thread. Recent versions of pandas read on several threads
+by default, and they too are held to one for that.
 """
 
 import argparse
@@ -24,12 +25,11 @@ import timing  # noqa: F401 (it keeps BLAS to one thread)
 import numpy as np
 import pandas as pd
 
-import lengthwise as lw
-
 STOCKS = [f"Species {number:02}" for number in range(20)]
 LIFE = pd.DataFrame({"stock": STOCKS, "linf": 100, "k": 0.2, "max_age": 15, "lm": 45, "lc": 40})
-KINDS = ("plain", "trips", "unrounded")
-"""Lengths to 0.1; the same with weighted trips of 25 fish in 8 strata; lengths to 6 decimals."""
+KINDS = ("plain", "windows", "trips", "unrounded")
+"""Lengths to 0.1; the same with a byte-order mark and CR LF; with weighted trips of 25 fish in
+8 strata; lengths to 6 decimals."""
 BASE = "pandas.read_csv"
 TASKS = {BASE: "read_csv", "pooled, 20 results": '{"pool": "all"}', "yearly, 200 results": "{}"}
 
@@ -53,11 +53,16 @@ def write(path: Path, kind: str, rows: int) -> None:
         codes, distinct = pd.factorize(column)
         columns.append(np.array(list(map(str, distinct.tolist())), object)[codes].tolist())
     lines = [",".join(frame.columns), *map(",".join, zip(*columns, strict=True)), ""]
-    path.write_bytes("\n".join(lines).encode())
+    end, encoding = ("\r\n", "utf-8-sig") if kind == "windows" else ("\n", "utf-8")
+    path.write_bytes(end.join(lines).encode(encoding))
 
 
 def run(task: str, path: str, timed: str) -> None:
-    assess, alone = lw.assess, timed == "cpu"
+    alone = timed == "cpu"
+    if task != "read_csv":
+        import lengthwise as lw
+
+        lw.assess(pd.DataFrame({"stock": STOCKS[0], "length": [45, 55]}), LIFE, draws=2)  # imports
     if alone:
         with contextlib.suppress(pd.errors.OptionError):
             pd.set_option("mode.max_threads", 1)
@@ -66,7 +71,7 @@ def run(task: str, path: str, timed: str) -> None:
     if task == "read_csv":
         pd.read_csv(path)
     else:
-        result = assess(path, LIFE, threads=1 if alone else None, **json.loads(task))
+        result = lw.assess(path, LIFE, threads=1 if alone else None, **json.loads(task))
         if result.summary["spr"].isna().any():
             raise SystemExit("A stock was not assessed.")
     print(json.dumps([clock() - start, peak_megabytes()]))
@@ -80,19 +85,22 @@ def peak_megabytes() -> float:
 
 
 def measure(path: Path, timed: str, repeats: int) -> dict[str, list[float]]:
-    """Each task's seconds and peak memory. They take turns, so a busy spell slows all alike."""
+    """Each task's seconds in the call, peak memory and seconds in all. They take turns."""
     found: dict[str, list[list[float]]] = {name: [] for name in TASKS}
     for _ in range(repeats):
         for name, task in TASKS.items():
             command = [sys.executable, __file__, "--run", task, str(path), timed]
-            found[name].append(json.loads(subprocess.check_output(command)))
-    return {name: min(runs) for name, runs in found.items()}
+            start = time.perf_counter()
+            printed = subprocess.check_output(command)
+            found[name].append([*json.loads(printed), time.perf_counter() - start])
+    return {name: np.min(runs, axis=0).tolist() for name, runs in found.items()}
 
 
 def report(path: Path, kind: str, rows: int, repeats: int) -> None:
     wall, cpu = (measure(path, timed, repeats) for timed in ("wall", "cpu"))
     for name in TASKS:
-        times = [f"{t[name][0]:7.2f} {t[name][0] / t[BASE][0]:6.2f}" for t in (wall, cpu)]
+        columns = ((wall, 0), (wall, 2), (cpu, 0))
+        times = [f"{t[name][i]:9.2f} {t[name][i] / t[BASE][i]:6.2f}" for t, i in columns]
         peak = max(wall[name][1], cpu[name][1])
         print(f"{kind:10} {rows:9,} {name:20} {' '.join(times)} {peak:8.0f}", flush=True)
 
@@ -100,14 +108,14 @@ def report(path: Path, kind: str, rows: int, repeats: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=5_000_000)
-    parser.add_argument("--repeats", type=int, default=1)
+    parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--run", nargs=3, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.run:
         run(*arguments.run)
         return
-    figures = f"{'wall s':>7} {'ratio':>6} {'CPU s':>7} {'ratio':>6} {'peak MB':>8}"
+    figures = "".join(f"{each:>7} s  ratio " for each in ("call", "program", "CPU")) + " peak MB"
     print(f"{'file':10} {'rows':>9} {'task':20} {figures}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "lengths.csv")

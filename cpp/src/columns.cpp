@@ -110,6 +110,9 @@ std::optional<double> plain_number(std::string_view cell, char decimal) {
   static constexpr std::array<double, 16> kTens{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                                 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
   if (cell.empty() || cell == "NA") return std::numeric_limits<double>::quiet_NaN();
+  if (cell.size() > 2 && cell.front() == '"' && cell.back() == '"') {
+    cell = cell.substr(1, cell.size() - 2);
+  }
   const bool negative = cell.front() == '-';
   if (negative) cell.remove_prefix(1);
   std::uint64_t whole = 0;
@@ -157,6 +160,7 @@ class Splitter {
       for (std::size_t c = 0; c < width; ++c) {
         if (!add_cells(lines.data(), &starts[c], rows, c)) return false;
       }
+      if (window == 0) reserve(rows + rows * lines.size() / kWindow * 9 / 8);
       cells -= rows * width;
       std::memmove(starts.data(), &starts[rows * width], (cells + 1) * sizeof starts[0]);
     }
@@ -169,6 +173,12 @@ class Splitter {
   }
 
  private:
+  void reserve(std::size_t rows) {
+    for (std::size_t c = 0; c < columns_.size(); ++c) {
+      numeric_[c] ? columns_[c].numbers.reserve(rows) : columns_[c].codes.reserve(rows);
+    }
+  }
+
   bool add_cells(const char* text, const std::uint32_t* starts, std::size_t rows, std::size_t c) {
     const std::size_t width = columns_.size();
     const auto fill = [&](auto& values, auto value_of) {
@@ -218,6 +228,19 @@ std::optional<std::vector<TextColumn>> split_columns(std::string_view text, char
     return std::nullopt;
   }
   return splitter.finish();
+}
+
+std::size_t copy_with_plain_ends(std::string_view text, char* out) {
+  std::size_t size = 0;
+  while (!text.empty()) {
+    const std::size_t line = text.copy(out + size, text.find('\r'));
+    size += line;
+    text.remove_prefix(line);
+    if (text.empty()) break;
+    out[size++] = '\n';
+    text.remove_prefix(text.starts_with("\r\n") ? 2 : text.starts_with("\r\r\n") ? 3 : 1);
+  }
+  return size;
 }
 
 }  // namespace lengthwise

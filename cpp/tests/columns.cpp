@@ -18,3 +18,9 @@ TEST(regular_text_is_split_and_other_text_is_declined) {
     CHECK(!split_columns(odd, ',', {false, true}, '.'));
   }
 }
+
+TEST(line_ends_become_line_feeds) {
+  const std::string_view text = "a\r\nb\r\r\n\rc\r";
+  std::vector<char> out(text.size());
+  CHECK(std::string_view(out.data(), copy_with_plain_ends(text, out.data())) == "a\nb\n\nc\n");
+}

@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 
 import lengthwise as lw
-from lengthwise.data import pieces
-from lengthwise.tables import sections
+from lengthwise.tables import sections, threads
 
 LIFE = pd.DataFrame(
     {"stock": ["Cod", "Ling"], "linf": 100, "k": 0.2, "max_age": 15, "lm": 45, "lc": 40}
@@ -14,7 +13,7 @@ LIFE = pd.DataFrame(
 @pytest.mark.parametrize("columns", [["stock", "year", "length"], slice(None)])
 def test_reading_on_threads_changes_no_bit(tmp_path, monkeypatch, columns):
     monkeypatch.setattr(sections, "_MOST_CELLS", 1000)
-    monkeypatch.setattr(pieces, "_ROWS_FOR_THREADS", 0)
+    monkeypatch.setattr(threads, "_FEWEST_ROWS", 0)
     rng, trip = np.random.default_rng(1), np.arange(2000) // 20
     frame = pd.DataFrame(
         {

@@ -32,7 +32,7 @@ def columns_of(body, kinds=None, separator=",", threads=2):
 
 
 def whole():
-    return mock.patch.object(parsing, "section_cuts", return_value=[])
+    return mock.patch.object(parsing, "sections_of", return_value=([], 1))
 
 
 def outcome(*arguments):
@@ -94,7 +94,7 @@ def test_irregular_rows_are_left_to_pandas(body):
 def test_a_long_text_gets_the_codes_of_one_parse(threads):
     body = "".join(f"{(400_000 - i) // 700},00{i % 9},{-i // 100_000}\n" for i in range(400_000))
     kinds = ["object", "category", "category"]
-    assert sections.section_cuts(body.encode(), 0, 3)
+    assert sections.sections_of(body.encode(), 0, 3).cuts
     with whole():
         expected = columns_of(body, kinds)
     for ours, theirs in zip(columns_of(body, kinds, ",", threads), expected, strict=True):

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from lengthwise.errors import InputError
-from lengthwise.tables import limits, parsing, read_table, read_tables
+from lengthwise.tables import Labels, delimited, limits, parsing, read_table, read_tables
 
 CLEAN = "species,year,length\nMero café,2020,1050.5\nCod,2021,61.25\nCod,2021,70\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -139,7 +139,24 @@ def test_long_identifiers_and_total_length_stay_text(saved):
     assert list(table.text("id")) == ids
 
 
-def test_stacked_tables_keep_their_row_numbers(saved):
+@pytest.mark.parametrize("large", [0, 1000])
+def test_a_second_table_of_the_same_width_is_found(saved, monkeypatch, large):
+    monkeypatch.setattr(delimited, "LARGE_BYTES", large)
+    tables = read_tables(saved("year,a\n2020,1\nyear,b\n2021,2\n"))
+    assert [each.columns for each in tables] == [("year", "a"), ("year", "b")]
+    assert len(read_table(saved("year,a\n2020,1\nyear,a\n2021,2\n"))) == 2
+
+
+def test_numbers_in_long_runs_are_labelled_like_any_others():
+    values = np.repeat([7.0, 3.0, 7.0, np.nan, 2.5], [6000, 1, 6000, 3, 2])
+    found, usual = Labels.of(values), Labels.of(pd.Series(values))
+    assert found.names == usual.names == ["7", "3", "2.5", ""]
+    np.testing.assert_array_equal(found.codes, usual.codes)
+
+
+@pytest.mark.parametrize("large", [0, 1000])
+def test_stacked_tables_keep_their_row_numbers(saved, monkeypatch, large):
+    monkeypatch.setattr(delimited, "LARGE_BYTES", large)
     first, second = read_tables(saved("kind,a\nA,1\nkind,b,c\nB,2,3\nB,4,5\n"))
     assert (first.columns, second.columns) == (("kind", "a"), ("kind", "b", "c"))
     assert list(second.rows) == [4, 5]
@@ -162,7 +179,7 @@ def test_the_path_for_large_files_reads_what_the_usual_one_does(saved, monkeypat
     text = "id,trip,length\n" + "".join(f"{i},00{i % 9},{x}\n" for i, x in enumerate(lengths))
     path = saved(text.translate(str.maketrans(",.", marks)))
     usual = read_table(path)
-    monkeypatch.setattr(parsing, "_LARGE_BYTES", 0)
+    monkeypatch.setattr(parsing, "LARGE_BYTES", 0)
     large = read_table(path)
     np.testing.assert_allclose(large.numbers("length"), usual.numbers("length"), rtol=1e-15)
     assert all(np.array_equal(large.text(name), usual.text(name)) for name in ("id", "trip"))

@@ -8,9 +8,8 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from lengthwise._core import Execution
+from lengthwise._memory import keep_freed_memory
 from lengthwise.assessment.checkpoint import Checkpoint
 from lengthwise.assessment.findings import Findings
 from lengthwise.assessment.outcomes import Outcome, assess_stock
@@ -21,7 +20,6 @@ from lengthwise.data import Stock
 from lengthwise.tables import name_key
 
 _REMOTE_BATCH = 16
-_LARGE_BLOCK = 30_000_000  # bytes
 
 
 @dataclass(frozen=True)
@@ -42,9 +40,7 @@ def scan(
     out: Path | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Findings:
-    # Once it has freed a block this large, glibc keeps smaller ones for reuse. Otherwise it may
-    # return each stock's draws to the system and fault them in again, which adds half to the time.
-    np.empty(_LARGE_BLOCK, np.uint8)
+    keep_freed_memory()
     threads, stocks = thread_count(threads), run.dataset.stocks
     checkpoint = Checkpoint(out, run) if out is not None else None
     done = checkpoint.resume() if checkpoint else {}

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
-from lengthwise.tables.arrays import Ints, blocks, code_type, lookup
+from lengthwise.tables.arrays import Ints, code_type, last_rows, lookup, sorted_by_code
 
 
 def group_ids(rows: int, *columns: Ints | None) -> tuple[Ints, Ints]:
@@ -36,12 +37,7 @@ def _dense(ids: Ints, span: int) -> tuple[Ints, Ints]:
 
         ids, distinct = pd.factorize(ids, sort=True)
         span = len(distinct)
-    example = np.full(span, -1, np.int32)
-    for block in blocks(len(ids)):
-        some = ids[block].astype(np.intp)
-        example[some] = np.arange(block.start, block.start + len(some), dtype=np.int32)
-        if span < 1024 and example.min() >= 0:
-            break
+    example = last_rows(ids, span)
     used = np.flatnonzero(example >= 0)
     if len(used) < span:
         place = np.zeros(span, code_type(len(used)))
@@ -52,9 +48,5 @@ def _dense(ids: Ints, span: int) -> tuple[Ints, Ints]:
 
 def rows_by_group(ids: Ints, groups: int) -> Iterator[Ints]:
     """The rows of each group in turn."""
-    ids = ids.astype(code_type(groups), copy=False)  # 16 bits are sorted in linear time
-    order = np.argsort(ids, kind="stable")
-    start = 0
-    for end in np.searchsorted(ids, np.arange(groups, dtype=ids.dtype), "right", order).tolist():
-        yield order[start:end]
-        start = end
+    order, ends = sorted_by_code(np.arange(len(ids), dtype=np.int32), ids, groups)
+    return (order[start:end] for start, end in pairwise([0, *ends.tolist()]))

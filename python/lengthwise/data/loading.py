@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from lengthwise._memory import keep_freed_memory
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.biology.life_table import LifeTable
 from lengthwise.data import inputs
@@ -49,6 +50,7 @@ def load(
 
     Raises `InputError` for what stops the whole run. What stops one stock is in its `faults`.
     """
+    keep_freed_memory()
     sources = list(data) if isinstance(data, list | tuple) else [data]
     claims, files, warnings = inputs.open_data(sources, options, readers, threads)  # type: ignore[arg-type]
     tables = {table.name: table for claim in claims for table in claim.tables}
@@ -69,7 +71,7 @@ def load(
     if not pieces:
         reasons = " ".join(map(str, ledger[:5])) or "Add rows below the header."
         raise InputError(f"No lengths are left in {listed(tables)}. {reasons}")
-    stocks = matcher.stocks(pieces)
+    stocks = matcher.stocks(pieces, threads)
     entries = Ledger.of([*ledger, *merged(matcher.ledger)])
     suspect = [str(entry) for entry in entries if entry.suspect]
     warnings += [text for each in every for text in each.warnings] + matcher.warnings

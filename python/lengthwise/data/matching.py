@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,15 +23,21 @@ from lengthwise.data.units import Conversion
 from lengthwise.errors import InputError
 from lengthwise.tables import Labels, LedgerEntry, Table
 from lengthwise.tables.labels import listed
+from lengthwise.tables.threads import in_order, threads_for
 
 _UNNAMED = "stock"
+
+
+class _Matched(NamedTuple):
+    stock: Stock
+    ledger: list[LedgerEntry]
+    type_error: str | None
 
 
 class Matcher:
     def __init__(self, names: Names, options: ReadOptions) -> None:
         self._names, self._options = names, options
         self._conversion = Conversion.parse(options.conversion) if options.conversion else None
-        self._type_errors: list[str] = []
         self.ledger: list[LedgerEntry] = []
         self.warnings: list[str] = []
 
@@ -94,19 +101,18 @@ class Matcher:
             )
         return stocks[0] if stocks else _UNNAMED
 
-    def stocks(self, pieces: Sequence[Piece]) -> tuple[Stock, ...]:
+    def stocks(self, pieces: Sequence[Piece], threads: int = 1) -> tuple[Stock, ...]:
         by_stock: dict[str, list[Piece]] = {}
         for piece in pieces:
             by_stock.setdefault(piece.stock, []).append(piece)
         lives = self._lives(list(by_stock))
-        matched = [
-            self._stock(name, by_stock[name], row)
-            for name, rows in lives.items()
-            if name in by_stock
-            for row in rows
-        ]
-        if self._type_errors and len(self._type_errors) == len(matched):
-            raise InputError(f"{matched[0].name}: {self._type_errors[0]}")
+        jobs = [(n, by_stock[n], row) for n, rows in lives.items() if n in by_stock for row in rows]
+        fish = sum(len(piece.part.length) for piece in pieces if isinstance(piece.part, Records))
+        found = in_order(lambda job: self._stock(*job), jobs, threads_for(fish, threads))
+        matched = [each.stock for each in found]
+        self.ledger += [entry for each in found for entry in each.ledger]
+        if found and all(each.type_error for each in found):
+            raise InputError(f"{matched[0].name}: {found[0].type_error}")
         self._warn_of_alternatives({n: rows for n, rows in lives.items() if n in by_stock})
         others = sorted((name for name in by_stock if name not in lives), key=str.casefold)
         return (*matched, *self._unmatched({name: by_stock[name] for name in others}))
@@ -122,22 +128,24 @@ class Matcher:
             )
         return {stocks[0]: [r._replace(life=replace(r.life, stock=stocks[0])) for r in table.rows]}
 
-    def _stock(self, name: str, pieces: list[Piece], row: LifeRow) -> Stock:
-        life, faults = row.life, row.faults
+    def _stock(self, name: str, pieces: list[Piece], row: LifeRow) -> _Matched:
+        life, faults, type_error = row.life, row.faults, None
+        ledger: list[LedgerEntry] = []
         try:
             conversion = Conversion.parse(row.conversion) if row.conversion else self._conversion
             if life.unit is None and (unit := _common_unit(pieces)):
                 life = replace(life, unit=unit)
             pieces = [converted(piece, life, conversion) for piece in pieces]
         except (LengthTypeError, InputError) as error:
-            self._type_errors.append(str(error))
-            faults += (str(error),)
+            type_error = str(error)
+            faults += (type_error,)
         else:
             if 0 < life.linf < 1e9 and (fault := unit_fault(pieces, life.linf)):
                 faults += (fault,)
             elif 0 < life.linf < 1e9:
-                pieces = [screened(piece, life, self.ledger) for piece in pieces]
-        return Stock(name, life, samples_of(pieces, life, self._options), faults)
+                pieces = [screened(piece, life, ledger) for piece in pieces]
+        stock = Stock(name, life, samples_of(pieces, life, self._options), faults)
+        return _Matched(stock, ledger, type_error)
 
     def _unmatched(self, by_stock: dict[str, list[Piece]]) -> list[Stock]:
         stocks, found = [], []

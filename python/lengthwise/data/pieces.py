@@ -4,24 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.data.grouping import group_ids, rows_by_group
+from lengthwise.data.grouping import group_ids
 from lengthwise.data.observations import Observations
 from lengthwise.data.periods import ALL, Period, parse_period, pooled
 from lengthwise.data.records import Records
 from lengthwise.data.summaries import Summary
 from lengthwise.data.survey import Survey
 from lengthwise.tables import Labels
-from lengthwise.tables.arrays import Floats, Ints, gathered
-from lengthwise.tables.threads import in_order
+from lengthwise.tables.arrays import Floats, Ints, is_constant, sorted_by_code
+from lengthwise.tables.threads import in_order, threads_for
 
 Scale = tuple[str, str]
 """A unit and a length type; either is "" when not stated."""
 
-_ROWS_FOR_THREADS = 1 << 19
+_Numbers = dict[str, Floats]
+
 _MANY = 20_000
 _LOOKS_RAISED = (
     f"A row counts over {_MANY:,} fish. If the counts are raised to the catch, the interval is far "
@@ -138,18 +140,30 @@ class _Cutter:
                 numbers["weight"] = self.survey.weight * numbers.get("weight", 1.0)
 
     def pieces(self, threads: int) -> list[Piece]:
-        threads = threads if len(self.rows) > _ROWS_FOR_THREADS else 1
-        return in_order(lambda group: self._piece(*group), list(self._groups()), threads)
+        threads = threads_for(len(self.rows), threads)
+        ids, examples = group_ids(len(self.rows), self.text["stock"].codes, self.occasion)
+        # Sorting a column once is far quicker than picking each piece's rows out of it.
+        columns = {name: each for name, each in self.numbers.items() if not is_constant(each)}
+        jobs: list[Ints | Floats] = [np.arange(len(ids), dtype=np.int32), *columns.values()]
+        (order, ends), *others = in_order(
+            lambda column: sorted_by_code(column, ids, len(examples)), jobs, threads
+        )
+        numbers = self.numbers | dict(zip(columns, (each for each, _ in others), strict=True))
 
-    def _groups(self) -> Iterator[tuple[str, int, Ints]]:
-        """The stock, occasion and rows of each piece."""
-        stocks = self.text["stock"]
-        ids, examples = group_ids(len(self.rows), stocks.codes, self.occasion)
+        def piece(group: tuple[str, int, slice]) -> Piece:
+            stock, occasion, span = group
+            own = {name: column[span] for name, column in numbers.items()}
+            return self._piece(stock, occasion, order[span], own)
+
+        return in_order(piece, list(self._groups(examples, ends)), threads)
+
+    def _groups(self, examples: Ints, ends: Ints) -> Iterator[tuple[str, int, slice]]:
+        """The stock and occasion of each piece, and its place among the sorted rows."""
         seen = set()
-        for rows, example in zip(rows_by_group(ids, len(examples)), examples.tolist(), strict=True):
-            if stock := stocks.at(example):
+        for example, span in zip(examples.tolist(), pairwise([0, *ends.tolist()]), strict=True):
+            if stock := self.text["stock"].at(example):
                 seen.add((stock, int(self.occasion[example])))
-                yield stock, int(self.occasion[example]), rows
+                yield stock, int(self.occasion[example]), slice(*span)
         # A mapped survey that saw none of a stock in some year measured a density of 0.
         for occasion in range(len(self.examples)) if self.survey else ():
             if self.survey and self.survey.is_mapped(occasion):
@@ -157,21 +171,23 @@ class _Cutter:
                 surveyed = {stock for stock, other in seen if self._source(other) == source}
                 for stock in sorted(surveyed):
                     if (stock, occasion) not in seen:
-                        yield stock, occasion, np.zeros(0, int)
+                        yield stock, occasion, slice(0)
 
     def _source(self, occasion: int) -> str:
         return self.text["source"].at(self.examples[occasion])
 
-    def _piece(self, stock: str, occasion: int, every: Ints) -> Piece:
-        numbers, survey = self.numbers, self.survey
-        wanted = gathered(numbers["count"], every) > 0
+    def _piece(self, stock: str, occasion: int, every: Ints, numbers: _Numbers) -> Piece:
+        """`numbers` are those of `every`, the rows."""
+        rows, survey = every, self.survey
+        wanted = numbers["count"] > 0
         if "width" in numbers:  # empty classes show the range and the edges of the table
-            wanted |= (numbers["width"][every] > 0) & (numbers["length"][every] > 0)
-        rows = every if wanted.all() else every[wanted]
+            wanted |= (numbers["width"] > 0) & (numbers["length"] > 0)
+        if not wanted.all():
+            rows, numbers = every[wanted], {name: each[wanted] for name, each in numbers.items()}
         scales, scale = self._scales(rows)
         cautions, faults = self._messages("caution", every), self._messages("fault", every)
-        remarks = tuple(self._imputed(rows))
-        records = self._records(rows, occasion)
+        remarks = tuple(_imputed(numbers))
+        records = self._records(rows, occasion, numbers)
         if records.clusters is None and not records.raised and records.count.max(initial=0) > _MANY:
             cautions += (_LOOKS_RAISED,)
         if survey is not None:
@@ -180,7 +196,7 @@ class _Cutter:
             faults += tuple(survey.faults.get(occasion, ()))
         lcs = [np.nan] * len(scales)
         if "lc" in numbers and len(rows):
-            lc = numbers["lc"][rows]
+            lc = numbers["lc"]
             lcs = [
                 float(np.fmax.reduce(lc if scale is None else lc[scale == i]))
                 for i in range(len(scales))
@@ -198,16 +214,12 @@ class _Cutter:
             Origin(self.text["file"], self.rows, rows),
         )
 
-    def _records(self, rows: Ints, occasion: int) -> Records:
-        numbers = self.numbers
-        weight, width, raised = (
-            numbers[name][rows] if name in numbers else None
-            for name in ("weight", "width", "raised")
-        )
+    def _records(self, rows: Ints, occasion: int, numbers: _Numbers) -> Records:
+        weight, width, raised = map(numbers.get, ("weight", "width", "raised"))
         records = Records(
             self._source(occasion),
-            numbers["length"][rows],
-            gathered(numbers["count"], rows),
+            numbers["length"],
+            numbers["count"],
             weight,
             width if width is not None and width.any() else None,
             raised is not None and bool(raised.any()),
@@ -218,7 +230,7 @@ class _Cutter:
         stratum, _ = group_ids(len(rows), self.text["stratum"].codes[rows])
         if "stratum_weight" in numbers and self.survey is None:
             fish = np.maximum(np.bincount(stratum, records.count), 1e-300)[stratum]
-            share = np.where(records.count > 0, numbers["stratum_weight"][rows], 0) / fish
+            share = np.where(records.count > 0, numbers["stratum_weight"], 0) / fish
             weight = share * (1.0 if weight is None else weight)
         return replace(records, stratum=stratum, weight=weight)
 
@@ -244,14 +256,14 @@ class _Cutter:
         ]
         return (*found[:2], "Further rows are in the ledger.") if len(found) > 2 else tuple(found)
 
-    def _imputed(self, rows: Ints) -> Iterator[str]:
-        if "imputed" in self.numbers:
-            count = self.numbers["count"][rows]
-            if imputed := float((count * self.numbers["imputed"][rows]).sum()):
-                yield (
-                    f"{imputed:,.0f} of the {count.sum():,.0f} lengths are imputed, not measured; "
-                    "--drop-imputed leaves them out."
-                )
+
+def _imputed(numbers: _Numbers) -> Iterator[str]:
+    count = numbers["count"]
+    if "imputed" in numbers and (imputed := float((count * numbers["imputed"]).sum())):
+        yield (
+            f"{imputed:,.0f} of the {count.sum():,.0f} lengths are imputed, not measured; "
+            "--drop-imputed leaves them out."
+        )
 
 
 def record_pieces(

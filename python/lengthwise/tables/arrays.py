@@ -1,52 +1,43 @@
-"""Array types, and look-ups by code that stay quick on millions of rows.
-
-NumPy first widens an index array to 64 bits. Working in blocks keeps that copy in the cache.
-"""
+"""Array types, and look-ups by code that stay quick on millions of rows."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lengthwise._core import codes as core
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
-
-_BLOCK = 1 << 16
-
-
-def blocks(rows: int) -> Iterator[slice]:
-    return (slice(start, start + _BLOCK) for start in range(0, rows, _BLOCK))
 
 
 def lookup(values: NDArray[Any], codes: Ints) -> NDArray[Any]:
     """`values[codes]`."""
     if values.dtype == bool and not values.any():
         return np.zeros(len(codes), bool)
-    found = np.empty(len(codes), values.dtype)
-    for block in blocks(len(codes)):
-        values.take(codes[block], out=found[block], mode="clip")
-    return found
+    return core.look_up(_flat(values), _flat(codes))
 
 
-def gathered(values: Floats, rows: Ints) -> Floats:
-    """`values[rows]`. A `constant` column stays one."""
-    if len(values) and values.strides == (0,):
-        return constant(values[0], len(rows))
-    return values[rows]
+def last_rows(codes: Ints, size: int) -> Ints:
+    """For each code below `size`, the last row that has it, or -1."""
+    return core.last_rows(_flat(codes), size)
 
 
 def present(codes: Ints, size: int) -> Mask:
     """Which of the codes below `size` occur."""
-    seen = np.zeros(size, bool)
-    for block in blocks(len(codes)):
-        seen[codes[block].astype(np.intp)] = True
-        if size < _BLOCK and seen.all():
-            break
-    return seen
+    return last_rows(codes, size) >= 0
+
+
+def sorted_by_code(values: NDArray[Any], codes: Ints, size: int) -> tuple[NDArray[Any], Ints]:
+    """The values, in a stable sort by their codes, and where those of each code end."""
+    return core.sort_by_code(_flat(values), _flat(codes), size)
+
+
+def _flat(array: NDArray[Any]) -> NDArray[Any]:
+    return np.require(array, requirements=("C", "A"))
 
 
 def code_type(size: int) -> type[np.integer[Any]]:
@@ -57,3 +48,7 @@ def code_type(size: int) -> type[np.integer[Any]]:
 def constant(value: float, rows: int) -> Floats:
     """A read-only column of one value, which takes no memory."""
     return np.broadcast_to(float(value), rows)
+
+
+def is_constant(values: Floats) -> bool:
+    return values.strides == (0,)

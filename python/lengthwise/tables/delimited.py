@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,7 +14,7 @@ from lengthwise.tables import limits
 from lengthwise.tables.labels import Labels, tidy
 from lengthwise.tables.ledger import LedgerEntry
 from lengthwise.tables.numbers import is_number
-from lengthwise.tables.parsing import HEAD_BYTES, Text, count_rows, head_of, read_columns
+from lengthwise.tables.parsing import HEAD_BYTES, LARGE_BYTES, Text, head_of, read_columns
 from lengthwise.tables.sniffing import ONE_COLUMN, find_header, find_separator, split_head
 from lengthwise.tables.table import Cells, Table
 from lengthwise.tables.tidying import drop_filler, is_blank, is_unit_row, name_columns
@@ -39,6 +40,9 @@ def parse_text(text: Text) -> Iterator[Table]:
         if not any(cell.strip() for cells, _ in head for cell in cells):
             return
         start, has_header = find_header([cells for cells, _ in head], text.known)
+        if not count and has_header and (table := _lone_table(text, head, start)) is not None:
+            yield table
+            return
         end = _next_table(text, head, start) if has_header else None
         part = text if end is None else replace(text, data=text.data[:end])
         if count or end is not None:
@@ -50,6 +54,17 @@ def parse_text(text: Text) -> Iterator[Table]:
         first_row = text.first_row + part.data.count(b"\n")
         text = replace(text, data=text.data[end:], first_row=first_row)
     raise InputError(f"{text.name} holds over {_MAX_STACKED} tables: give them one same header.")
+
+
+def _lone_table(text: Text, head: list[tuple[list[str], int]], start: int) -> Table | None:
+    """A large text as one table, if it reads as one. That saves searching it for a second."""
+    if len(text.data) > LARGE_BYTES and (opening := tidy(head[start][0][0])):
+        with contextlib.suppress(InputError):
+            table = _parse_one(text, head, start, True)
+            first = table._cells[table.columns[0]]
+            if not isinstance(first, Labels) or opening not in tidy(" ".join(first.names)):
+                return table
+    return None
 
 
 def _offset(data: bytes, lines: int) -> int:
@@ -94,7 +109,6 @@ def _parse_one(
         header = [f"{h} ({u})" if u.strip() else h for h, u in zip(header, units, strict=False)]
         body += 1
     width = max(len(cells) for cells, _ in head[start:])
-    limits.check_size(text.name, count_rows(text.data, width), width)
     offset = _offset(text.data, head[body - 1][1] if body else 0)
     first_row = text.first_row + body
     columns = read_columns(text, offset, width, first_row)
@@ -140,7 +154,7 @@ def _check_cells(text: Text, columns: list[Cells], rows: np.ndarray, named: int)
                 f"{named} in the header. Name every column, and put quotation marks around any "
                 "cell that holds the separator, such as a decimal comma."
             )
-    if text.separator == ONE_COLUMN or b'"' not in text.data:
+    if text.separator == ONE_COLUMN:
         return
     for cells in columns:
         if isinstance(cells, Labels) and "\n" in "".join(cells.names):

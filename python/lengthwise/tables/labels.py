@@ -19,6 +19,7 @@ MISSING_WORDS = frozenset(
 )
 MISSING_NUMBERS = (-9.0, -99.0, -999.0, -9999.0, -99999.0)
 _MISSING_TEXT = MISSING_WORDS | {f"{code:.{d}f}" for code in MISSING_NUMBERS for d in (0, 1)}
+_LONG = 10_000
 _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*m|[\x00-\x1f\x7f-\x9f\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]"
 )
@@ -77,6 +78,11 @@ class Labels:
         """From an array or a pandas column of any type."""
         import pandas as pd
 
+        if isinstance(values, np.ndarray) and values.dtype.kind in "fi" and len(values) > _LONG:
+            starts = np.flatnonzero(values[1:] != values[:-1]) + 1
+            if 4 * len(starts) < len(values):  # in runs, as the numbers of trips are
+                runs = cls.of(values[np.r_[0, starts]])
+                return cls(runs.codes.repeat(np.diff(np.r_[0, starts, len(values)])), runs.names)
         try:
             codes, distinct = pd.factorize(values)
         except TypeError:  # cells that hold lists or the like

@@ -14,17 +14,16 @@ import numpy as np
 
 from lengthwise.errors import InputError
 from lengthwise.tables import limits
-from lengthwise.tables.arrays import blocks
 from lengthwise.tables.labels import Labels
 from lengthwise.tables.numbers import marks_in
 from lengthwise.tables.regular import split_regular
-from lengthwise.tables.sections import joined, section_cuts
+from lengthwise.tables.sections import joined, sections_of
 from lengthwise.tables.sniffing import split_head
 from lengthwise.tables.table import Cells, InputFile
 from lengthwise.tables.threads import in_order
 
 HEAD_BYTES = 1 << 18
-_LARGE_BYTES = 1 << 22
+LARGE_BYTES = 1 << 22
 _SAMPLED = 1000
 
 
@@ -50,22 +49,15 @@ def head_of(data: bytes) -> str:
     return data[: end if end > 0 else len(data)].decode()
 
 
-def count_rows(data: bytes, width: int) -> int:
-    """At least the number of lines, and exactly that where it could break a limit."""
-    if len(data) < limits.MAX_ROWS and len(data) * width < limits.MAX_CELLS:
-        return len(data)
-    every = np.frombuffer(data, np.uint8)
-    return sum(int(np.count_nonzero(every[block] == ord("\n"))) for block in blocks(len(data)))
-
-
 def read_columns(text: Text, offset: int, width: int, first_row: int) -> list[Cells]:
     """The columns of the text from byte `offset` on: at least `width` of them."""
     import pandas as pd
 
+    cuts = _cuts_within_limits(text, offset, width)
     kinds, decimal = _column_kinds(text, offset, width)
     while True:
         try:
-            return _read_sections(text, offset, kinds, decimal)
+            return _read_sections(text, [offset, *cuts], kinds, decimal)
         except pd.errors.ParserError as error:
             wider = re.search(r"saw (\d+)", str(error))
             if not wider or int(wider[1]) <= len(kinds):
@@ -76,12 +68,19 @@ def read_columns(text: Text, offset: int, width: int, first_row: int) -> list[Ce
                     "damaged. Remove the mark, or save the file again."
                 ) from None
             more = max(int(wider[1]), min(2 * len(kinds), limits.MAX_COLUMNS))
-            limits.check_size(text.name, count_rows(text.data, more), more)
+            cuts = _cuts_within_limits(text, offset, more)
             kinds += ["category"] * (more - len(kinds))
         except ValueError:
             if "float64" not in kinds:
                 raise
             kinds = ["object" if kind == "float64" else kind for kind in kinds]
+
+
+def _cuts_within_limits(text: Text, offset: int, width: int) -> list[int]:
+    limits.check_size(text.name, 1, width)
+    cuts, rows = sections_of(text.data, offset, width)
+    limits.check_size(text.name, rows, width)
+    return cuts
 
 
 def _column_kinds(text: Text, offset: int, width: int) -> tuple[list[str], str]:
@@ -91,7 +90,7 @@ def _column_kinds(text: Text, offset: int, width: int) -> tuple[list[str], str]:
     file's columns that seldom repeat: pandas parses those if they look like plain numbers.
     """
     kinds, data = ["category"] * width, text.data
-    if len(data) - offset < _LARGE_BYTES:
+    if len(data) - offset < LARGE_BYTES:
         return kinds, "."
     starts = [data.find(b"\n", at) + 1 for at in range(offset, len(data), len(data) // _SAMPLED)]
     lines = [data[at : data.find(b"\n", at)].decode(errors="ignore") for at in starts if at]
@@ -126,19 +125,20 @@ class _Stream(io.RawIOBase):
         return size
 
 
-def _read_sections(text: Text, offset: int, kinds: list[str], decimal: str) -> list[Cells]:
+def _read_sections(text: Text, starts: list[int], kinds: list[str], decimal: str) -> list[Cells]:
     """A long text is parsed in sections, side by side. Where it is cut never depends on threads."""
     import pandas as pd
 
     data, parser = memoryview(text.data), _Parser(text.separator, kinds, decimal)
-    if cuts := section_cuts(text.data, offset, len(kinds)):
-        bodies = [data[start:end] for start, end in pairwise([offset, *cuts, len(data)])]
+    if len(starts) > 1:
+        bodies = [data[start:end] for start, end in pairwise([*starts, len(data)])]
         # A cut inside quotation marks leaves them open, which is an error. That and all other
         # faults of form are left to the parse of the whole, which counts rows from the top.
         with contextlib.suppress(pd.errors.ParserError):
             parts = in_order(parser.section, bodies, text.threads)
-            return [parser.column(*each) for each in zip(kinds, *parts, strict=True)]
-    return parser.parse(data[offset:], low_memory=True)
+            columns = list(zip(kinds, *parts, strict=True))
+            return in_order(lambda each: parser.column(*each), columns, text.threads)
+    return parser.parse(data[starts[0] :], low_memory=True)
 
 
 def _has_leading_space(cells: Cells) -> bool:

@@ -4,28 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.tables.arrays import blocks, code_type, lookup
+from lengthwise.tables.arrays import code_type, lookup
 from lengthwise.tables.labels import Labels
 
 _MOST_CELLS = 1 << 19
+_BLOCK = 1 << 18
 
 
-def section_cuts(data: bytes, offset: int, width: int) -> list[int]:
-    """Where each section but the first begins, in the text from byte `offset` on."""
+class Sections(NamedTuple):
+    cuts: list[int]
+    """Where each but the first begins."""
+    rows: int
+
+
+def sections_of(data: bytes, offset: int, width: int) -> Sections:
+    """Of the text from byte `offset` on."""
     rows = max(1, _MOST_CELLS // width)
     body = np.frombuffer(data, np.uint8)[offset:-1]
     cuts, lines = [], 0
-    for block in blocks(len(body)):
-        ends = body[block] == ord("\n")
+    for start in range(0, len(body), _BLOCK):
+        ends = body[start : start + _BLOCK] == ord("\n")
         before, lines = lines, lines + int(np.count_nonzero(ends))
         if lines >= rows:
             last_ends = np.flatnonzero(ends)[rows - before - 1 :: rows]
-            cuts += (last_ends + offset + block.start + 1).tolist()
+            cuts += (last_ends + offset + start + 1).tolist()
             lines %= rows
-    return cuts
+    return Sections(cuts, len(cuts) * rows + lines + 1)
 
 
 def joined(parts: Sequence[Labels], *, sort: bool) -> Labels:

@@ -11,6 +11,9 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import islice
 
+import numpy as np
+
+from lengthwise._core.columns import plain_line_ends
 from lengthwise.errors import InputError
 from lengthwise.tables.headers import LENGTH_UNITS, heading
 from lengthwise.tables.labels import MISSING_WORDS
@@ -33,25 +36,27 @@ def to_utf8(data: bytes, name: str) -> tuple[bytes, str]:
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and len(data) > 3 and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    if encoding != "utf-8" or not data.isascii():
+    if encoding != "utf-8":
         try:
-            text = data.decode(encoding)
+            data = data.decode(encoding).encode()
         except UnicodeDecodeError:
-            if encoding != "utf-8":
-                raise InputError(f"{name} is damaged or not text: save it again as CSV.") from None
-            encoding = "cp1252"
-            text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
-        data = text.replace("\ufeff", "").encode()
+            raise InputError(f"{name} is damaged or not text: save it again as CSV.") from None
+    start = len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0
+    if start or b"\r" in data:
+        data = plain_line_ends(np.frombuffer(data, np.uint8)[start:])
+    if not data.isascii():
+        try:
+            data = data.replace(codecs.BOM_UTF8, b"") if "\ufeff" in data.decode() else data
+        except UnicodeDecodeError:
+            data, encoding = data.decode("cp1252", errors="replace").encode(), "cp1252"
     if data.endswith((b"\x1a", b"\x00")):
         data = data.rstrip(b"\x1a\x00")
     if b"\x00" in data:
-        data = re.sub(rb"\x00+(?=[,;|\t\r\n\"])", b"", data)  # the padding of fixed-width exports
-    if b"\x00" in data:
-        raise InputError(f"{name} is not text, Excel or Parquet: save it as one of those.")
+        data = re.sub(rb"\x00+(?=[,;|\t\n\"])", b"", data)  # the padding of fixed-width exports
+        if b"\x00" in data:
+            raise InputError(f"{name} is not text, Excel or Parquet: save it as one of those.")
     if b"```" in data[:200]:  # pasted with its code fence
-        data = re.sub(rb"(?m)^```[^\r\n]*", b"", data)
-    if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = re.sub(rb"(?m)^```[^\n]*", b"", data)
     return data, encoding.upper() if encoding != "cp1252" else encoding
 
 

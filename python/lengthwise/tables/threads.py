@@ -1,4 +1,4 @@
-"""Threads for the steps of reading that NumPy and pandas take without the interpreter's lock."""
+"""Threads for the steps of reading that run without the interpreter's lock."""
 
 from __future__ import annotations
 
@@ -8,6 +8,12 @@ from typing import TypeVar
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
+
+_FEWEST_ROWS = 1 << 19
+
+
+def threads_for(rows: int, threads: int) -> int:
+    return threads if rows > _FEWEST_ROWS else 1
 
 
 def in_order(work: Callable[[Job], Done], jobs: Sequence[Job], threads: int) -> list[Done]:
