@@ -158,7 +158,7 @@ class Splitter {
       }
       const std::size_t rows = cells / width;
       for (std::size_t c = 0; c < width; ++c) {
-        if (!add_cells(lines.data(), &starts[c], rows, c)) return false;
+        if (!add_cells(lines, &starts[c], rows, c)) return false;
       }
       if (window == 0) reserve(rows + rows * lines.size() / kWindow * 9 / 8);
       cells -= rows * width;
@@ -179,7 +179,8 @@ class Splitter {
     }
   }
 
-  bool add_cells(const char* text, const std::uint32_t* starts, std::size_t rows, std::size_t c) {
+  bool add_cells(std::string_view text, const std::uint32_t* starts, std::size_t rows,
+                 std::size_t c) {
     const std::size_t width = columns_.size();
     const auto fill = [&](auto& values, auto value_of) {
       values.resize(values.size() + rows);
@@ -188,7 +189,7 @@ class Splitter {
         const std::uint32_t begin = starts[row * width];
         const std::uint32_t end = starts[row * width + 1] - 1;
         if ((text[end] == '\n') != (c + 1 == width)) return false;
-        const auto value = value_of(std::string_view(text + begin, end - begin));
+        const auto value = value_of(std::string_view(&text[begin], end - begin));
         if (!value) return false;
         out[row] = *value;
       }
