@@ -141,6 +141,12 @@ def _fit_all(lives: pd.DataFrame, keywords: dict[str, Any]) -> dict[str, CatchEf
             file("series"), life_history, use=use, regulations=rules, about=about, **drawing
         )
 
+    def trips(*use: str) -> CatchEffortResult:
+        intercepts, totals = file("simulated_trips"), file("simulated_totals")
+        return standardize(
+            intercepts=intercepts, trips=totals, standard="spear", use=use, releases=True
+        )
+
     all_sources = ages(life)
     m = -math.log(0.05) / lives["max_age"].iloc[0]
     return {
@@ -159,12 +165,8 @@ def _fit_all(lives: pd.DataFrame, keywords: dict[str, Any]) -> dict[str, CatchEf
             file("catch"), m, regulations=rules, about={"boundary": _BOUNDARY, "catch": _CATCH}
         ),
         "compliance": compliance(file("compliance"), rules),
-        "simulated-trips": standardize(
-            intercepts=file("simulated_trips"),
-            trips=file("simulated_totals"),
-            standard="spear",
-            releases=True,
-        ),
+        "simulated-trips": trips(),
+        "simulated-spear": trips("spear"),
     }
 
 

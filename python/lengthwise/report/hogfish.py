@@ -24,6 +24,7 @@ _SECTIONS = {
     "abundance": "Abundance model",
     "compliance": "Compliance with the size and bag limits",
     "simulated-trips": "Standardization, on simulated trips",
+    "simulated-spear": "CPUE of spears alone with the whole catch, on simulated trips",
 }
 _ADVICE = ("rebuilding", "projections", "catch")
 """Left out: the fits that would give them are the ones that ignore the survey."""
@@ -41,8 +42,8 @@ REQUESTS = (
     ),
     (
         "An index limited by gear and year",
-        _IN_PART,
-        "CPUE from 1994 is fitted. Spear-only CPUE needs the trips: standardize --use spear.",
+        _SIMULATED,
+        "The published CPUE is fitted from 1994. Spear-only CPUE needs the trips.",
     ),
     (
         "Dated regulations",
@@ -59,7 +60,7 @@ REQUESTS = (
         "Length sources, regions and length-to-age conversion",
         _IN_PART,
         "Sources and the conversion are listed. No lengths by region are published; "
-        "assess --where region=NAME compares them.",
+        "check --column source=region --show sources would compare them.",
     ),
     ("Another growth curve in one step", _SHOWN, "A second row of the life history."),
     (
