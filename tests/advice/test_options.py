@@ -215,7 +215,7 @@ def test_a_limit_in_the_wrong_unit_is_a_caution(lc, word):
         ({"effort": math.nan}, "effort holds nan"),
         ({"max_risk": 25}, "fraction"),
         ({"lc": [400, 700], "lc_max": 600}, "no legal fish"),
-        ({"lc_max": [600, 700]}, "one number"),
+        ({"lc_max": [600, 700]}, "several numbers: give one"),
         ({"release_mortality": 20}, "at most 1"),
         ({"protect": 0}, "above 0"),
         ({"lc": range(1, 1001), "effort": np.linspace(0, 1, 1001)}, "over the limit"),
