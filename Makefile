@@ -10,7 +10,7 @@ BUILD_INPUTS := CMakeLists.txt pyproject.toml $(wildcard cmake/* plugins/*/pypro
 PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
 SANITIZE := -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -DLENGTHWISE_SANITIZED
 
-.PHONY: demo install test test-python test-cpp lint lint-python lint-cpp bench clean
+.PHONY: demo install test test-python test-cpp build-test-cpp lint lint-python lint-cpp bench clean
 
 demo: install
 	$(BIN)/lengthwise demo
@@ -22,8 +22,12 @@ test: test-python test-cpp
 test-python: install .venv/extra-test
 	$(BIN)/python -m pytest -q -n $(JOBS) --dist loadfile
 
+test-cpp: build-test-cpp
+	build/address/core_tests
+	build/thread/core_tests
+
 # The second build is also the one on plain doubles, which MSVC gets.
-test-cpp: .venv/tools
+build-test-cpp: .venv/tools
 	$(call cpp_tests,address,-O0 -fno-inline -fsanitize=address -fsanitize=undefined,OFF)
 	$(call cpp_tests,thread,-O1 -fsanitize=thread,ON)
 
@@ -31,7 +35,6 @@ define cpp_tests
 	cmake -S . -B build/$(1) -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=None \
 		-DLENGTHWISE_TESTS=ON -DLENGTHWISE_PLAIN_DOUBLES=$(3) -DCMAKE_CXX_FLAGS="$(SANITIZE) $(2)"
 	cmake --build build/$(1) -j $(JOBS) -- --quiet
-	build/$(1)/core_tests
 endef
 
 lint: lint-python lint-cpp
