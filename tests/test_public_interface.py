@@ -93,6 +93,7 @@ def flags():
         for each in main.get_command(None, name).params:
             spellings = "/".join([*each.opts, *each.secondary_opts])
             plain = isinstance(each.default, str | int | float) and isinstance(each, click.Option)
+            plain &= each.default is not False  # a flag's, in older versions of click
             yield f"lengthwise {name} {spellings}" + (f"={each.default}" if plain else "")
 
 

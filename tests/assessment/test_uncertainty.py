@@ -18,7 +18,7 @@ def test_life_history_draws_have_their_stated_distributions():
     draws = draws_of(ERRORS | {"linf_k_corr": -0.5})
     for name, median in {"linf": 100, "k": 0.2, "lm": 45, "m": 0.15}.items():
         sd = np.sqrt(np.log1p((ERRORS[f"{name}_se"] / median) ** 2))
-        assert stats.kstest(np.log(draws[name]), "norm", (np.log(median), sd)).pvalue > 0.001
+        assert stats.kstest(np.log(draws[name]), stats.norm(np.log(median), sd).cdf).pvalue > 0.001
     correlations = np.log(draws[["linf", "k", "lm", "m"]]).corr()["linf"]
     np.testing.assert_allclose(correlations, [1, -0.5, 0, 0], atol=0.02)
 

@@ -67,7 +67,7 @@ def test_the_draws_have_their_distributions():
 
     lifespan = 1 / draws.natural_mortality(3, 33.0, 0.05, 1.0, 1.0, size, Execution())
     assert lifespan.mean() == pytest.approx(39.2, abs=0.07)  # black grouper
-    assert stats.kstest(lifespan, "expon", (33, 6.2385)).pvalue > 0.01
+    assert stats.kstest(lifespan, stats.expon(33, 6.2385).cdf).pvalue > 0.01
 
 
 @settings(max_examples=150)

@@ -138,7 +138,7 @@ def _read_sections(text: Text, starts: list[int], kinds: list[str], decimal: str
             parts = in_order(parser.section, bodies, text.threads)
             columns = list(zip(kinds, *parts, strict=True))
             return in_order(lambda each: parser.column(*each), columns, text.threads)
-    return parser.parse(data[starts[0] :], low_memory=True)
+    return parser.parse(data[starts[0] :])
 
 
 def _has_leading_space(cells: Cells) -> bool:
@@ -171,9 +171,7 @@ class _Parser:
                     return columns
         return self.parse(body)
 
-    def parse(
-        self, body: memoryview, *, skip_spaces: bool = True, low_memory: bool = False
-    ) -> list[Cells]:
+    def parse(self, body: memoryview, *, skip_spaces: bool = True) -> list[Cells]:
         import pandas as pd
 
         # Under a header of our own that is as wide as any row, the parser pads short rows and
@@ -190,7 +188,7 @@ class _Parser:
             na_values={name: ["", "NA"] for name, kind in dtypes.items() if kind == "float64"},
             skip_blank_lines=False,
             skipinitialspace=skip_spaces,
-            low_memory=low_memory,
+            low_memory=False,  # pandas 2 misses a long row that begins one of its own chunks
             decimal=self.decimal,
             engine="c",
         )
