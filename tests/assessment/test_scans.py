@@ -141,3 +141,14 @@ def test_version_1_of_the_run_record_and_scan_folder_still_open(tmp_path):
     numbers = stored.dropna(axis="columns").select_dtypes("float").columns
     for summary in (repeated, from_scan.summary()):
         pd.testing.assert_frame_equal(summary[numbers], stored[numbers], rtol=1e-9)
+
+
+def test_progress_never_goes_back():
+    files = (lw.example_path(f"simulated_{name}.csv") for name in ("lengths", "life_history"))
+    lengths, lives = (pd.read_csv(file) for file in files)
+    lives = lives.head(1).drop(columns=["linf_se", "k_se"], errors="ignore")
+    lengths, seen = lengths[lengths["stock"] == lives["stock"][0]], []
+    lw.assess(lengths, lives, method="lbspr", draws=20, threads=1, progress=seen.append)
+    done = [each.done for each in seen]
+    assert len(set(done)) > 4
+    assert done == sorted(done)

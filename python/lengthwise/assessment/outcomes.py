@@ -62,17 +62,24 @@ def assess_stock(
     With `last_only` the estimators still get every period, but only the last is judged.
     """
 
-    def stage(index: int) -> OnProgress | None:
-        stages = len(plan.methods) * (2 if plan.settings.stress else 1)
-        return on_progress and (lambda share: on_progress((index + share) / stages))
+    runs = 2 if plan.settings.stress else 1
+    shares = [0.0] * (len(plan.methods) * runs)  # a method's plain and stressed runs take turns
+
+    def stage(method: int, run: int) -> OnProgress | None:
+        def advance(share: float) -> None:
+            shares[: method * runs] = [1.0] * (method * runs)
+            shares[method * runs + run] = share
+            if on_progress:
+                on_progress(sum(shares) / len(shares))
+
+        return on_progress and advance
 
     first = len(stock.samples) - 1 if last_only else 0
     by_method = []
     for index, method in enumerate(plan.methods):
         run = partial(cases, plan, stock, method, execution)
-        number = index * (2 if plan.settings.stress else 1)
-        plain = islice(run(on_progress=stage(number)), first, None)
-        stress = _Stress(islice(run(stress=True, on_progress=stage(number + 1)), first, None))
+        plain = islice(run(on_progress=stage(index, 0)), first, None)
+        stress = _Stress(islice(run(stress=True, on_progress=stage(index, 1)), first, None))
         by_method.append(
             [
                 _judge_safely(
