@@ -214,3 +214,8 @@ def test_numbers_survive_any_mix_of_conventions(
     lines = [title, *(separator.join(row[:1] if alone else row) for row in rows)]
     table = read_table(saved(newline.join(lines).encode(encoding)), known={"length"})
     assert list(table.numbers("length")) == list(map(float, values))
+
+
+def test_full_width_letters_are_the_same_name(saved):
+    table = read_table(saved("stock,length\nCod,1\nCod,2\n\uff23\uff4f\uff44,3\n"))
+    assert set(table.text("stock")) == {"Cod"}

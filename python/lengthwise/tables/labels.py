@@ -39,6 +39,8 @@ def tidy(text: str) -> str:
 
 def name_key(name: str) -> str:
     """What two spellings of one name share: no case, and one space for gaps and underscores."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name)  # full-width letters, for one
     return " ".join(name.replace("_", " ").replace("\u2019", "'").casefold().split())
 
 
