@@ -148,3 +148,11 @@ def test_any_date(text):
 )
 def test_real_dates_give_their_year(day, form):
     assert year_of_date(day.strftime(form)) == day.year
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [(["length\n1\n0.001"], {"class_width": 2}), (["lower;count\n1;", "mean_length;se\n1;1"], {})],
+)
+def test_lc_is_a_length_or_there_is_no_mean(survives, data, options):
+    survives(data, options=options)

@@ -161,4 +161,4 @@ def modal_edge(parts: Sequence[Records]) -> float | None:
         found = Binning(part, edges)(part.number)
         counts += found * (part.count.sum() / found.sum())
     mode = int(np.argmax(counts >= counts.max() * (1 - SLACK)))
-    return float(f"{edges[mode] or edges[1] / 2:.12g}")
+    return float(f"{edges[mode] if edges[mode] > 0 else edges[mode + 1] / 2:.12g}")

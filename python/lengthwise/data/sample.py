@@ -128,7 +128,7 @@ class Sample:
         """The mean length had Lc been `lc`. Published means hold only at their own Lc."""
         self._check()
         parts = self._parts if lc == self._lc or math.isnan(lc) else self._records()
-        if math.isnan(lc) and not self.has_lengths:
+        if math.isnan(lc) and any(isinstance(part, Summary) for part in parts):
             raise NotAssessableError(
                 "Lc is missing, and a mean length cannot suggest one: give the length from which "
                 "the fish were averaged, in a column lc or with --current-lc."
