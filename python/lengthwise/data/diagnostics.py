@@ -11,6 +11,7 @@ from lengthwise.data.composition import choose_edges
 from lengthwise.data.mean_length import MeanLength, SourceMean, mean_length_of
 from lengthwise.data.records import Records
 from lengthwise.data.sample import Sample
+from lengthwise.data.welch import Difference, Side, welch_test
 from lengthwise.errors import NotAssessableError
 
 _FEWEST_FISH = 10
@@ -25,14 +26,6 @@ class Extent(NamedTuple):
     longest: float
     above_linf: float
     """A share."""
-
-
-class Difference(NamedTuple):
-    difference: float
-    se: float
-    t: float
-    df: float
-    p_value: float
 
 
 def _measured(sample: Sample) -> list[Records]:
@@ -100,15 +93,9 @@ def welch(first: MeanLength | SourceMean, second: MeanLength | SourceMean) -> Di
 
     Each has one degree of freedom fewer than its sample units, or its fish if those are fewer.
     """
-    difference = second.mean - first.mean
-    se = math.nan if first.se is None or second.se is None else math.hypot(first.se, second.se)
-    if not se > 0:
-        return Difference(difference, se, math.nan, math.nan, math.nan)
-    from scipy.special import stdtr
+    return welch_test(_side(first), _side(second))
 
-    shares = sum(
-        ((each.se or 0.0) / se) ** 4 / max(1, min(each.units or math.inf, each.n or math.inf) - 1)
-        for each in (first, second)
-    )
-    df, t = 1 / shares if shares else math.inf, difference / se
-    return Difference(difference, se, t, df, float(2 * stdtr(min(df, 1e12), -abs(t))))
+
+def _side(mean: MeanLength | SourceMean) -> Side:
+    df = max(1, min(mean.units or math.inf, mean.n or math.inf) - 1)
+    return Side(mean.mean, math.nan if mean.se is None else mean.se * mean.se, df)

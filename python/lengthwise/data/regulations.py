@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from lengthwise.data.periods import parse_period, year_of_date
+from lengthwise.data.welch import Side, welch_test
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.tables import InputFile, Source, Table, name_key, read_table
 from lengthwise.tables.headers import heading, length_type_named, unit_named
@@ -227,30 +228,21 @@ def before_and_after(
                 old,
                 new,
                 new / old - 1 if old else math.nan,
-                _welch(*sides),
+                welch_test(*sides).p_value,
             )
         )
     return comparisons
 
 
-def _mean(side: Sequence[Observed]) -> tuple[float, float, float]:
+def _mean(side: Sequence[Observed]) -> Side:
     """Its mean, variance and degrees of freedom: between years, or from a lone value's own SE."""
     values = [each.value for each in side]
     if len(side) > 1:
-        return float(np.mean(values)), float(np.var(values, ddof=1)) / len(side), len(side) - 1
+        variance = float(np.var(values, ddof=1)) / len(side)
+        return Side(float(np.mean(values)), variance, len(side) - 1)
     if side:
-        return values[0], math.nan if side[0].se is None else side[0].se ** 2, 1e9
-    return math.nan, math.nan, math.nan
-
-
-def _welch(one: tuple[float, float, float], other: tuple[float, float, float]) -> float:
-    variance = one[1] + other[1]
-    if not variance > 0:
-        return math.nan
-    from scipy.special import stdtr
-
-    df = 1 / ((one[1] / variance) ** 2 / one[2] + (other[1] / variance) ** 2 / other[2])
-    return float(2 * stdtr(df, -abs(one[0] - other[0]) / math.sqrt(variance)))
+        return Side(values[0], math.nan if side[0].se is None else side[0].se ** 2, 1e9)
+    return Side(math.nan, math.nan, math.nan)
 
 
 def compare_mean_lengths(regulations: Regulations, samples: Iterable[Sample]) -> list[Comparison]:
