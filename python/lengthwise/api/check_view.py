@@ -10,7 +10,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from lengthwise.api.check_tables import Inspection, Row
-from lengthwise.api.results import Result, View, cell_text
+from lengthwise.api.results import Result, View, cell_text, stock_name
 from lengthwise.data import Reading
 from lengthwise.tables.labels import listed
 
@@ -67,7 +67,7 @@ def stocks_view(inspection: Inspection) -> View:
         headline=_headline(rows, bool(dataset.life_histories)),
         header=["stock", "period", "status", *(_STOCK_COLUMNS[name] for name in columns)],
         rows=[
-            [_name(row), row["period"], row["status"].replace("_", " ")]
+            [stock_name(row), row["period"], row["status"].replace("_", " ")]
             + [cell_text(row.get(name)) for name in columns]
             for row in rows
         ],
@@ -80,11 +80,6 @@ def stocks_view(inspection: Inspection) -> View:
         ],
         footer=[_EXPLAINED["stocks"]],
     )
-
-
-def _name(row: Row) -> str:
-    label = row["life_history"]
-    return f"{row['stock']}" + ("" if label in ("", "base") else f" ({label})")
 
 
 def _counted(number: int, thing: str) -> str:
@@ -133,8 +128,8 @@ def _grouped_notes(rows: Sequence[Row]) -> Iterator[str]:
     concerned: dict[str, dict[str, list[str]]] = {}
     for row in rows:
         for note in row["each_note"]:
-            concerned.setdefault(note, {}).setdefault(_name(row), []).append(row["period"])
-    periods = Counter(map(_name, rows))
+            concerned.setdefault(note, {}).setdefault(stock_name(row), []).append(row["period"])
+    periods = Counter(map(stock_name, rows))
     for note, stocks in concerned.items():
         names = [
             name if len(some) == periods[name] else f"{name} {listed(some, 4)}"
@@ -152,4 +147,4 @@ def _against_lc(key: Row, trials: Sequence[Row]) -> str:
         + " (suggested)" * row["chosen"]
         for row in trials[max(0, chosen - 2) : chosen + 5]
     ]
-    return f"{_name(key)} {key['period']}, Z against Lc: {'; '.join(pairs) or 'no fish'}."
+    return f"{stock_name(key)} {key['period']}, Z against Lc: {'; '.join(pairs) or 'no fish'}."

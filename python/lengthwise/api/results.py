@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import os
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -123,3 +123,9 @@ class Result:
 
     def _repr_html_(self) -> str:
         return self._short_view().as_html()
+
+
+def stock_name(row: Mapping[str, Any]) -> str:
+    """A row's stock, with its life history where that has a name of its own."""
+    label = row["life_history"]
+    return f"{row['stock']}" + ("" if label in ("", "base") else f" ({label})")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from lengthwise.api.results import View
+from lengthwise.api.results import View, stock_name
 from lengthwise.assessment.scenarios import SCENARIOS
 
 if TYPE_CHECKING:
@@ -28,7 +28,9 @@ def selftest_view(table: DataFrame) -> View:
     notes: dict[tuple[str, str, str], list[str]] = {}
     for row in rows:
         if row["notes"]:
-            notes.setdefault((_name(row), row["method"], row["notes"]), []).append(row["scenario"])
+            notes.setdefault((stock_name(row), row["method"], row["notes"]), []).append(
+                row["scenario"]
+            )
     return View(
         headline=_headline(table),
         header=_HEADER,
@@ -58,17 +60,12 @@ def _headline(table: DataFrame) -> str:
     )
 
 
-def _name(row: dict[str, Any]) -> str:
-    label = row["life_history"]
-    return str(row["stock"]) if label == "base" else f"{row['stock']} ({label})"
-
-
 def _cells(row: dict[str, Any]) -> list[str]:
     def text(column: str, form: str, scale: float = 1.0) -> str:
         return "" if math.isnan(row[column]) else format(scale * row[column], form)
 
     return [
-        *(_name(row), row["method"], row["scenario"]),
+        *(stock_name(row), row["method"], row["scenario"]),
         *(text("coverage_90", ".0%"), text("spr_bias", "+.1f", 100), text("f_bias", "+.0%")),
         *(text(column, ".0%") for column in ("wrong_verdict", "missed", "uncertain")),
         *(f"{row[column]:,}" for column in ("unknown", "refused")),
