@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import lengthwise as lw
-from lengthwise.assessment.drivers import drivers_at
+from lengthwise.assessment.drivers import _assumed, drivers_of
 from lengthwise.assessment.variance_shares import normal_scores, variance_shares
 from lengthwise.report.drivers import drivers_figure
 
@@ -21,8 +21,10 @@ def table(result):
 
 
 def drivers(result):
-    place = result._findings.find()
-    return drivers_at(result._findings, place, result._findings.case(place))
+    findings = result._findings
+    place = findings.find()
+    case = findings.case(place)
+    return drivers_of(case, findings.case(place, stress=True) if _assumed(case) else None)
 
 
 def width(result):

@@ -18,7 +18,7 @@ import numpy as np
 
 from lengthwise.assessment.cases import Case
 from lengthwise.assessment.checks import observed_mean
-from lengthwise.assessment.findings import Findings, Place
+from lengthwise.assessment.findings import Findings
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.variance_shares import variance_shares
 from lengthwise.biology.life_draws import DRAWN, stress_errors
@@ -132,18 +132,6 @@ def drivers_of(case: Case, stressed: Case | None = None) -> Drivers | None:
     if stated is None:
         return None
     return Drivers(stated, _split(stressed) if stressed else None, _assumed(case))
-
-
-def drivers_at(findings: Findings, place: Place, case: Case) -> Drivers | None:
-    """Of the `case` at `place`. It makes the stressed case where one is needed."""
-    stressed = None
-    if _assumed(case):
-        draws = _draws(findings, place.method)
-        try:
-            stressed = findings.case(place, draws=draws, stress=True)
-        except NotAssessableError:  # the row's own checks say that the stress gave no answer
-            stressed = None
-    return drivers_of(case, stressed)
 
 
 def drivers_table(findings: Findings) -> DataFrame:
