@@ -69,8 +69,11 @@ inline std::span<double> writable(Array& array) {
 
 inline Array empty_array(std::size_t size) { return Array(static_cast<py::ssize_t>(size)); }
 
-inline Array to_array(std::span<const double> values) {
-  return Array(static_cast<py::ssize_t>(values.size()), values.data());
+// A copy of a vector or span.
+template <class Contiguous>
+py::array_t<typename Contiguous::value_type> to_array(const Contiguous& values) {
+  return py::array_t<typename Contiguous::value_type>(static_cast<py::ssize_t>(values.size()),
+                                                      values.data());
 }
 
 // A float or an array from Python, seen as Values. It keeps the array alive.

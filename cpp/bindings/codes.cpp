@@ -33,10 +33,6 @@ auto on_codes(const py::array& codes, Work work) {
   return work();
 }
 
-py::array to_rows_array(const std::vector<std::int32_t>& rows) {
-  return py::array(static_cast<py::ssize_t>(rows.size()), rows.data());
-}
-
 py::array looked_up(const py::array& values, const py::array& codes) {
   const Items items = to_items(values, "biuf");
   py::array out(values.dtype(), std::vector{codes.size()});
@@ -46,7 +42,7 @@ py::array looked_up(const py::array& values, const py::array& codes) {
 }
 
 py::array last_of_each(const py::array& codes, std::size_t size) {
-  return to_rows_array(
+  return to_array(
       on_codes(codes, [size, each = to_codes(codes)] { return last_rows(each, size); }));
 }
 
@@ -56,7 +52,7 @@ py::tuple sorted_by_code(const py::array& values, const py::array& codes, std::s
   const auto ends = on_codes(codes, [=, each = to_codes(codes), to = out.mutable_data()] {
     return sort_by_code(items, each, size, to);
   });
-  return py::make_tuple(out, to_rows_array(ends));
+  return py::make_tuple(out, to_array(ends));
 }
 
 const Binder codes_binder("codes", [](py::module_& module) {

@@ -21,16 +21,13 @@ py::object split(const Bytes& bytes, char separator, const std::vector<bool>& nu
     columns = split_columns(text, separator, numeric, decimal);
   }
   if (!columns) return py::none();
-  const auto array = [](const auto& values) {
-    return py::array(static_cast<py::ssize_t>(values.size()), values.data());
-  };
   py::list found;
   for (std::size_t c = 0; c < numeric.size(); ++c) {
     const TextColumn& column = (*columns)[c];
     if (numeric[c]) {
-      found.append(array(column.numbers));
+      found.append(to_array(column.numbers));
     } else {
-      found.append(py::make_tuple(array(column.codes), py::bytes(column.names)));
+      found.append(py::make_tuple(to_array(column.codes), py::bytes(column.names)));
     }
   }
   return std::move(found);

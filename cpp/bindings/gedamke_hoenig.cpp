@@ -63,7 +63,7 @@ const Binder gedamke_hoenig_binder("gedamke_hoenig", [](py::module_& module) {
       .def("best", [](const StepSearch& s) { return to_rows({&s.best, 1}, s.best.steps.breaks); })
       .def("grid", [](const StepSearch& s) { return to_rows(s.grid, s.best.steps.breaks); })
       .def("log_z_variance", [](const StepSearch& s) {
-        return to_array({s.log_z_variance.data(), s.best.steps.breaks + 1});
+        return to_array(std::span(s.log_z_variance.data(), s.best.steps.breaks + 1));
       });
   module.def("break_range", [](const Array& year) {
     const BreakRange range = break_range(view(year));
