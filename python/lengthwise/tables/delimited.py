@@ -58,11 +58,11 @@ def parse_text(text: Text) -> Iterator[Table]:
 
 def _lone_table(text: Text, head: list[tuple[list[str], int]], start: int) -> Table | None:
     """A large text as one table, if it reads as one. That saves searching it for a second."""
-    if len(text.data) > LARGE_BYTES and (opening := tidy(head[start][0][0])):
+    if len(text.data) > LARGE_BYTES and (opening := head[start][0][0].strip()):
         with contextlib.suppress(InputError):
             table = _parse_one(text, head, start, True)
             first = table._cells[table.columns[0]]
-            if not isinstance(first, Labels) or opening not in tidy(" ".join(first.names)):
+            if not isinstance(first, Labels) or opening not in map(str.strip, first.names):
                 return table
     return None
 
