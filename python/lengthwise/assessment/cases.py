@@ -27,6 +27,7 @@ class Refusal:
 
     reason: str
     failed: bool = False
+    code: str = ""
 
     @classmethod
     def of(cls, error: Exception, method: Method) -> Refusal:
@@ -191,8 +192,9 @@ def cases(
 def _refusal(estimate: Estimate, task: Task, method: Method) -> Refusal | None:
     if not isinstance(estimate, Estimate):
         raise _breach(method, f"gave a {type(estimate).__name__} in place of an Estimate")
-    if reasons := [check.text for check in estimate.checks if check.status == "not_assessed"]:
-        return Refusal(" ".join(reasons))
+    if reasons := [check for check in estimate.checks if check.status == "not_assessed"]:
+        code = next((check.code for check in reasons if check.code), "")
+        return Refusal(" ".join(check.text for check in reasons), code=code)
     if not math.isfinite(estimate.f):
         return Refusal(
             f"The method {method.name} found no finite F: check the data against the life "

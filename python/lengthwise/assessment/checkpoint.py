@@ -13,6 +13,7 @@ import time
 import uuid
 import warnings
 from collections.abc import Iterator
+from dataclasses import astuple
 from pathlib import Path
 
 from lengthwise.assessment.outcomes import Outcome
@@ -75,7 +76,7 @@ class Checkpoint:
         if unsaved:
             stocks = {
                 index: [
-                    {"row": each.row, "checks": [[c.name, c.status, c.text] for c in each.checks]}
+                    {"row": each.row, "checks": [astuple(c) for c in each.checks]}
                     for each in outcomes
                 ]
                 for index, outcomes in unsaved.items()

@@ -14,6 +14,7 @@ from lengthwise.data import MeanLength, Sample
 from lengthwise.errors import NotAssessableError
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.mortality import solve_z
+from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import Check
 from lengthwise.protocols.models import SizeLimit
 
@@ -101,13 +102,13 @@ def _fit_to_life_history(case: Case) -> Check:
             f"The fish are larger than the life history allows even unfished (F is negative "
             f"{where}), which does not show a healthy stock. {cure}"
         )
-        return Check(name, "not_assessed", text)
+        return Check(name, "not_assessed", text, codes.FISH_TOO_LARGE)
     if case.estimate.f < 0:
         text = (
             f"The fish are larger than the life history expects even unfished (F is negative at "
             f"the point estimate and {where}), so there is no verdict. {cure}"
         )
-        return Check(name, "caution", text)
+        return Check(name, "caution", text, codes.NO_FISHING)
     if negative > _SOME_NEGATIVE:
         text = f"F is negative {where}: fishing is light, or the life history is wrong. {cure}"
         return Check(name, "caution", text)

@@ -17,6 +17,7 @@ from lengthwise.assessment.plan import OnProgress, Plan
 from lengthwise.assessment.verdicts import VERDICT_WORDS, risk_text, verdict_of
 from lengthwise.biology.life_draws import stress_errors
 from lengthwise.data import Sample, Stock
+from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import STATUSES, Check
 
 KEY_COLUMNS = ("stock", "period", "method", "life_history")
@@ -47,6 +48,19 @@ class Outcome:
     @property
     def assessed(self) -> bool:
         return bool(self.row["status"] != "not_assessed")
+
+    @property
+    def may_advise(self) -> bool:
+        """False where the row was refused, or where a check took its verdict away."""
+        return self.assessed and _allow_a_verdict(self.checks)
+
+    def found(self, code: str) -> Check | None:
+        """The first check with this code."""
+        return next((check for check in self.checks if check.code == code), None)
+
+
+def _allow_a_verdict(checks: Sequence[Check]) -> bool:
+    return not any(check.code in codes.NO_VERDICT for check in checks)
 
 
 def assess_stock(
@@ -118,7 +132,7 @@ def _judge_safely(
             return _judge(case, row, stressed)
         except Exception as error:  # a plugin's model or rule costs this row alone
             case = Refusal.of(error, case.method)
-    checks = [Check("estimate", "not_assessed", case.reason), *rules.data_checks(sample)]
+    checks = [Check("estimate", "not_assessed", case.reason, case.code), *rules.data_checks(sample)]
     return _outcome(row, checks, (), failed=case.failed)
 
 
@@ -155,7 +169,7 @@ def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refus
     if case.task.draws:
         row |= _risk_columns(case)
         risk = row["p_overfished"]
-        if case.estimate.f >= 0:
+        if _allow_a_verdict(checks):
             row["verdict"] = verdict_of(risk)
         if case.plan.settings.stress and not math.isnan(risk):
             assert case.stock.life is not None

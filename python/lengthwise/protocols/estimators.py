@@ -32,6 +32,8 @@ class Check:
     status: Status
     text: str
     """Whole sentences: what was found and, unless it is `ok`, the cure."""
+    code: str = ""
+    """What was found, for a program to act on. The words of `text` may change; a code does not."""
 
 
 @dataclass(frozen=True)

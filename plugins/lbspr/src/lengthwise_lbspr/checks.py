@@ -75,7 +75,7 @@ def _bounds(fit: Fit) -> lw.Check:
             "even unfished, which does not show a healthy stock. Check linf, k, max_age or m, and "
             "the unit and type of length."
         )
-        return lw.Check(name, "not_assessed", text)
+        return lw.Check(name, "not_assessed", text, "fish-too-large")
     if at_high.any():
         what = ("sel50", "sel95", "F/M")[int(np.flatnonzero(at_high)[-1])]
         text = (

@@ -9,6 +9,7 @@ import numpy as np
 
 from lengthwise._core import length_frequency as core
 from lengthwise.estimators.kl.series import Year
+from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import Check
 from lengthwise.protocols.models import FloatArray
 
@@ -51,9 +52,12 @@ def _bounds_of_f(year: Year, f_draws: FloatArray | None) -> Check:
                 "The fish are larger than the life history allows even unfished (F would be below "
                 f"0), which does not show a healthy stock. {_CHECK_GROWTH}"
             )
-            return Check(name, "not_assessed", text)
-        text = "F is on its bound of 0: fishing is light, or the life history is wrong."
-        return Check(name, "caution", f"{text} {_CHECK_GROWTH}")
+            return Check(name, "not_assessed", text, codes.FISH_TOO_LARGE)
+        text = (
+            "F is on its bound of 0, so there is no verdict: fishing is light, or the life "
+            f"history is wrong. {_CHECK_GROWTH}"
+        )
+        return Check(name, "caution", text, codes.NO_FISHING)
     cure = "measure more fish, check linf and the unit of length, or raise -o max_f."
     if year.f >= max_f:
         return Check(name, "caution", f"F is on its bound of {max_f:g} and may be higher: {cure}")

@@ -1,0 +1,20 @@
+"""The codes of the checks that a program acts on. docs/results.md lists them."""
+
+FISH_TOO_LARGE = "fish-too-large"
+"""The fish are larger than the life history allows without fishing, beyond doubt."""
+NO_FISHING = "no-fishing"
+"""The point estimate of F is below 0, or is held at 0."""
+SHAPE_FLATTERS = "shape-flatters"
+"""The lengths do not fit the model, in a way that may make the stock look healthy."""
+REMNANT = "remnant"
+"""A guessed Lc leaves only a remnant of the sample."""
+SHAPE = "shape"
+BELOW_LC = "below-lc"
+EXTREME_F = "extreme-f"
+IMPLAUSIBLE_LIFE = "implausible-life-history"
+SOURCE_CHANGED = "source-changed"
+METHODS_DISAGREE = "methods-disagree"
+M_RULE = "m-rule"
+
+NO_VERDICT = frozenset({NO_FISHING, SHAPE_FLATTERS, REMNANT})
+"""A check with one of these codes takes the verdict away, and no advice is given."""
