@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from lengthwise._core import Execution
+from lengthwise.advice.agreement import disagreements, with_cautions
 from lengthwise.advice.p_star import P_STAR_GRID, catch_limits
 from lengthwise.advice.projection import (
     CV_GRID,
@@ -67,6 +68,8 @@ class Advice:
     """The first year's, with a value for each of `P_STAR_GRID`."""
     act_by_cv: Sequence[float] = ()
     """The first year's at the first P*, for each implementation CV of `CV_GRID`."""
+    disputed: bool = False
+    """Another method or life history gives other advice."""
 
 
 def advise(
@@ -89,7 +92,26 @@ def advise(
             done[index] = advice
             if progress:
                 progress(Progress(len(done), len(places)))
-    return [done[index] for index in range(len(places))]
+    return _compared([done[index] for index in range(len(places))])
+
+
+def _compared(advice: Sequence[Advice]) -> list[Advice]:
+    answers = [
+        (each.row, each.row["verdict"], each.yearly[0]["acl"][0] / _recent(each.row))
+        if each.yearly
+        else None
+        for each in advice
+    ]
+    what = "the first limit, as a share of the recent catch,"
+    cautions = disagreements(answers, what, "{:.0%}".format)
+    return [
+        replace(each, row=with_cautions(each.row, caution), disputed=bool(caution))
+        for each, caution in zip(advice, cautions, strict=True)
+    ]
+
+
+def _recent(row: Mapping[str, Any]) -> float:
+    return 1.0 if math.isnan(row["recent_catch"]) else float(row["recent_catch"])
 
 
 def _advise(findings: Findings, place: Place, request: Request, execution: Execution) -> Advice:
@@ -124,9 +146,7 @@ def _advise(findings: Findings, place: Place, request: Request, execution: Execu
             reason = Refusal.of(error, method).reason
             cautions.append(f"The stressed life history gives no catch limit. {reason}")
     cautions += [*recent_cautions(findings, place), *_large_rise(advice)]
-    notes = " ".join(filter(None, [*cautions, row["notes"]]))
-    status = "caution" if cautions else row["status"]
-    return replace(advice, row={**advice.row, "status": status, "notes": notes})
+    return replace(advice, row=with_cautions(advice.row, *cautions))
 
 
 def _refused(row: Mapping[str, Any], reason: str) -> Advice:
@@ -211,9 +231,8 @@ def _cautions(yearly: Sequence[Columns], ofl: FloatArray) -> list[str]:
 
 
 def _large_rise(advice: Advice) -> list[str]:
-    row, found = advice.row, []
-    recent = 1.0 if math.isnan(row["recent_catch"]) else row["recent_catch"]
-    if max(each["acl"][0] for each in advice.yearly) > _LARGE_RISE * recent:
+    found = []
+    if max(each["acl"][0] for each in advice.yearly) > _LARGE_RISE * _recent(advice.row):
         found.append(
             "A limit over twice the recent catch rests on a small F, which lengths measure poorly: "
             "raise the catch in steps, and measure again."

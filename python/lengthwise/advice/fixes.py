@@ -8,16 +8,28 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lengthwise.advice.outlook import Outlook, today_lc
+from lengthwise.advice.outlook import Outlook
+from lengthwise.advice.size_limits import (
+    CLOSURE_SHARE,
+    banned_text,
+    shares_banned,
+    stated_lc,
+    today_lc,
+)
 from lengthwise.advice.transition import Transition, Transitions
 from lengthwise.assessment.cases import Case
+from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.verdicts import UNLIKELY, risk_text
 from lengthwise.errors import NotAssessableError
+from lengthwise.protocols import codes
 from lengthwise.protocols.models import NO_LIMIT, SizeLimit
 
 _EFFORT_STEPS = 1000
 _LARGE_GAIN = 3.0
 _QUICK_NANOSECONDS, _QUICK_DRAWS = 1.5e6, 1000
+CLOSURE = (
+    "The limit bans nearly every fish that is caught today, so it is a closure until the fish grow."
+)
 
 Measure = tuple[SizeLimit, float]
 """A size limit and an effort."""
@@ -33,6 +45,15 @@ class Fix:
     transition: Transition | None
     """None where the model has no ages."""
     p_overfished_stressed: float = math.nan
+    share_banned: float = math.nan
+    """Of the fish measured. NaN without their lengths, and where the size rules stay as today."""
+
+    @property
+    def closes(self) -> bool:
+        """Whether the limit leaves next to nothing of today's catch."""
+        if math.isnan(self.share_banned) and self.transition and self.effort == 1:
+            return self.transition.first_year_yield_ratio <= 1 - CLOSURE_SHARE
+        return self.share_banned >= CLOSURE_SHARE
 
 
 @dataclass(frozen=True)
@@ -82,14 +103,17 @@ def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -
     except NotAssessableError as error:
         no_transition = str(error)
 
+    today = SizeLimit(stated_lc(case))
+
     def described(measure: Measure | None) -> Fix | None:
         if measure is None:
             return None
         grid = outlook.grid([measure[0]], [measure[1]])
         figures = (grid.spr_median.item(), grid.p_overfished.item(), grid.yield_ratio.item())
-        return Fix(*measure, *figures, transitions.to(*measure) if transitions else None)
+        path = transitions.to(*measure) if transitions else None
+        banned = math.nan if measure[0] == today else shares_banned(case.sample, [measure[0]])[0]
+        return Fix(*measure, *figures, path, share_banned=float(banned))
 
-    today = SizeLimit(today_lc(case))
     allowed = math.floor(max_risk * outlook.draws + 1e-9)
     failing = outlook.overfished(NO_LIMIT, 1.0)
     if np.count_nonzero(failing) <= allowed:
@@ -144,6 +168,13 @@ def _first_safe(
     return found
 
 
+def in_doubt(outcome: Outcome, fixes: Fixes | None) -> bool:
+    """Whether the size of the fix is too unsure to impose on other stocks."""
+    if fixes is None or not fixes.needed:
+        return False
+    return bool(outcome.found(codes.IMPLAUSIBLE_LIFE) or gain_cautions(fixes))
+
+
 def gain_cautions(fixes: Fixes | None) -> list[str]:
     """Nothing in the lengths tells fish that were caught from fish that the gear never meets."""
     found = (fixes.by_limit, fixes.by_effort) if fixes else ()
@@ -182,6 +213,10 @@ def fix_sentences(fixes: Fixes, unit: str | None) -> list[str]:
         kind = "slot" if math.isfinite(limit.limit.lc_max) else "minimum size"
         name = f"A {kind} of {limit_text(limit.limit, unit)}"
         by_limit = _sentence(name, limit, fixes.max_risk)
+        if banned := banned_text(limit.share_banned):
+            by_limit += f" It bans {banned} of the fish measured, by number."
+        if limit.closes:
+            by_limit += f" {CLOSURE}"
     if effort is None:
         return [by_limit, "Not even a closure does: check the life history and its errors."]
     return [

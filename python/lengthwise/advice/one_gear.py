@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from lengthwise.advice.fixes import Fixes, cut_text
+from lengthwise.tables.labels import listed
 
 
 @dataclass(frozen=True)
@@ -22,12 +23,16 @@ class CommunityCut:
     """The most that may stay. NaN if no stock has a verdict, or if not even a closure is enough."""
     set_by: str
     """The stock that needs this cut; empty if none is needed."""
+    in_doubt: tuple[str, ...] = ()
+    """Stocks with a fix that is in doubt. Such a fix sets no cut, and may not be met by it."""
 
     @property
     def sentence(self) -> str:
-        if not self.stocks:
+        if not self.stocks and not self.in_doubt:
             return "No stock has a verdict, so there is no effort cut for the community."
-        if math.isnan(self.effort):
+        if not self.stocks:
+            text = "No effort cut is set for the community."
+        elif math.isnan(self.effort):
             text = f"Not even a closure protects {self.set_by}: check its life history."
         elif self.effort == 1:
             text = f"Today's effort protects {self.protected:,} of {self.stocks:,} stocks."
@@ -37,26 +42,36 @@ class CommunityCut:
                 f"protects {self.protected:,} of {self.stocks:,} stocks ({self.protected_today:,} "
                 f"today); {self.set_by} sets that cut."
             )
+        if self.in_doubt:
+            text += (
+                f" The advice for {listed(self.in_doubt)} is in doubt, so it does not set the cut; "
+                "if that advice is right, a deeper cut may be needed."
+            )
         if self.unknown:
             text += f" {self.unknown:,} more {'has' if self.unknown == 1 else 'have'} no verdict"
             text += " and may need a deeper cut."
         return text
 
 
-def community_cut(fixes: Iterable[tuple[str, Fixes | None]], protect: float = 1.0) -> CommunityCut:
-    """From each stock's name and fixes, None where it has no verdict.
+def community_cut(
+    fixes: Iterable[tuple[str, Fixes | None, bool]], protect: float = 1.0
+) -> CommunityCut:
+    """From each stock's name, its fixes (None without a verdict) and whether they are in doubt.
 
     A stock that comes several times, once for each life history, is held to the strictest.
     """
     names, efforts = set(), dict[str, float]()
-    for name, each in fixes:
+    doubted = set()
+    for name, each, doubt in fixes:
         names.add(name)
-        if each is not None:
+        if doubt:
+            doubted.add(name)
+        elif each is not None:
             effort = each.by_effort.effort if each.by_effort else -math.inf
             efforts[name] = min(effort, efforts.get(name, 1.0))
-    unknown = len(names) - len(efforts)
+    unknown, in_doubt = len(names - doubted - efforts.keys()), tuple(sorted(doubted))
     if not efforts:
-        return CommunityCut(protect, 0, unknown, 0, 0, math.nan, "")
+        return CommunityCut(protect, 0, unknown, 0, 0, math.nan, "", in_doubt)
     easiest_first = sorted(efforts, key=lambda name: (-efforts[name], name))
     name = easiest_first[max(1, math.ceil(protect * len(efforts) - 1e-9)) - 1]
     effort = efforts[name]
@@ -68,4 +83,5 @@ def community_cut(fixes: Iterable[tuple[str, Fixes | None]], protect: float = 1.
         protected=sum(each >= max(effort, 0.0) for each in efforts.values()),
         effort=effort if effort >= 0 else math.nan,
         set_by="" if effort == 1 else name,
+        in_doubt=in_doubt,
     )

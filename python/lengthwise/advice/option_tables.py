@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lengthwise.advice.fixes import Fix
+from lengthwise.advice.agreement import dispute_text, with_cautions
+from lengthwise.advice.fixes import CLOSURE, Fix
 from lengthwise.advice.one_gear import CommunityCut, community_cut
 from lengthwise.advice.option_scan import Advice, Menu
 from lengthwise.advice.transition import TRANSITION_COLUMNS
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 _FIGURES = ("spr_median", "p_overfished", "yield_ratio")
 _OPTION_COLUMNS = (
     *(*KEY_COLUMNS, "status", "lc", "lc_max", "effort", *_FIGURES, "meets_risk"),
-    *(*TRANSITION_COLUMNS, "notes"),
+    *(*TRANSITION_COLUMNS, "notes", "share_banned"),
 )
 _FIX_NUMBERS = ("lc", "lc_max", "effort", *_FIGURES, "p_overfished_stressed", *TRANSITION_COLUMNS)
 
@@ -44,9 +45,10 @@ def _option_numbers(advice: Advice, menu: Menu) -> dict[str, Any]:
     grid, efforts = advice.grid, menu.efforts
     lc = [each.lc for each in grid.limits] if grid else [lc or math.nan for lc in menu.lc or [0]]
     missing = np.full(len(lc) * len(efforts), math.nan)
-    paths = advice.transitions
+    paths, banned = advice.transitions, advice.banned
     return {
         "lc": np.repeat(lc, len(efforts)),
+        "share_banned": missing if banned is None else np.repeat(banned, len(efforts)),
         "effort": np.tile(efforts, len(lc)),
         **{name: getattr(grid, name).ravel() if grid else missing for name in _FIGURES},
         **{
@@ -59,9 +61,9 @@ def _option_numbers(advice: Advice, menu: Menu) -> dict[str, Any]:
 def fixes_table(advice: Sequence[Advice]) -> DataFrame:
     import pandas as pd
 
-    columns = [*KEY_COLUMNS, "status", "measure", *_FIX_NUMBERS, "notes"]
+    columns = [*KEY_COLUMNS, "status", "measure", *_FIX_NUMBERS, "notes", "share_banned"]
     table = pd.DataFrame([row for each in advice for row in _fix_rows(each)], columns=columns)
-    return table.astype(dict.fromkeys(_FIX_NUMBERS, float))
+    return table.astype(dict.fromkeys((*_FIX_NUMBERS, "share_banned"), float))
 
 
 def _fix_rows(advice: Advice) -> Iterator[dict[str, Any]]:
@@ -73,6 +75,8 @@ def _fix_rows(advice: Advice) -> Iterator[dict[str, Any]]:
         row = {**advice.row, "measure": measure, "p_overfished": math.nan}
         if fix:
             row |= _fix_numbers(fix)
+            if fix.closes:
+                row = dict(with_cautions(row, CLOSURE))
         elif fixes:
             row["notes"] = f"{failure} {row['notes']}".strip()
         yield row
@@ -81,6 +85,7 @@ def _fix_rows(advice: Advice) -> Iterator[dict[str, Any]]:
 def _fix_numbers(fix: Fix) -> dict[str, float]:
     return {
         "lc": fix.limit.lc,
+        "share_banned": fix.share_banned,
         "lc_max": _finite(fix.limit.lc_max),
         **{name: getattr(fix, name) for name in ("effort", *_FIGURES, "p_overfished_stressed")},
         **{name: getattr(fix.transition, name, math.nan) for name in TRANSITION_COLUMNS},
@@ -98,7 +103,11 @@ def community_cuts(advice: Sequence[Advice], protect: float) -> dict[str, Commun
     now = latest(advice)
     return {
         method: community_cut(
-            ((each.row["stock"], each.fixes) for each in now if each.row["method"] == method),
+            (
+                (each.row["stock"], each.fixes, each.in_doubt)
+                for each in now
+                if each.row["method"] == method
+            ),
             protect,
         )
         for method in dict.fromkeys(each.row["method"] for each in now)
@@ -108,8 +117,13 @@ def community_cuts(advice: Sequence[Advice], protect: float) -> dict[str, Commun
 def community_table(advice: Sequence[Advice], protect: float) -> DataFrame:
     import pandas as pd
 
-    cuts = community_cuts(advice, protect)
-    return pd.DataFrame([{"method": method, **asdict(cut)} for method, cut in cuts.items()])
+    dispute = dispute_text([each.row["stock"] for each in latest(advice) if each.disputed])
+    rows = [
+        {"method": method, **asdict(cut)}
+        | {"in_doubt": len(cut.in_doubt), "notes": cut.sentence + dispute}
+        for method, cut in community_cuts(advice, protect).items()
+    ]
+    return pd.DataFrame(rows)
 
 
 def _finite(length: float) -> float:

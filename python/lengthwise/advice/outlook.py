@@ -10,11 +10,14 @@ import numpy as np
 
 from lengthwise._caching import cached_property
 from lengthwise._core import risk as core
+from lengthwise.advice.size_limits import spr_and_yield_under
 from lengthwise.assessment.cases import Case, scalar
+from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.plan import OnProgress
 from lengthwise.errors import NotAssessableError
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.solving import take_draws
+from lengthwise.protocols import codes
 from lengthwise.protocols.models import (
     NO_LIMIT,
     FloatArray,
@@ -28,6 +31,7 @@ from lengthwise.protocols.models import (
 # Stands for an F of 0 or less. Such a draw has no yield to divide by, but the ratio has a limit.
 LEAST_F = 1e-12
 _VALUES_AT_ONCE = 1_000_000
+NO_ADVICE = "The stock's status is unknown, so no option can be called safe."
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,8 @@ class Outlook:
     f: FloatArray
     model: PerRecruitModel
     spr_ref: Numbers
+    lowers: bool = False
+    """Whether a limit below a knife edge opens the smaller fish to fishing."""
 
     @classmethod
     def of(cls, case: Case) -> Outlook:
@@ -91,7 +97,7 @@ class Outlook:
         if limit == NO_LIMIT:
             spr = self.model.spr(effort * self.f)
         else:
-            spr = self.model.spr_and_yield(effort * self.f, [limit])[0][0]
+            spr = self._states(effort, [limit])[0][0]
         return _defined(spr) < self.spr_ref
 
     def grid(
@@ -107,19 +113,24 @@ class Outlook:
                 self.case.task.progress(0.0)  # lets Ctrl-C in
                 if on_progress:
                     on_progress((column + start / len(limits)) / len(efforts))
-                states = self.model.spr_and_yield(effort * self.f, limits[start : start + batch])
+                states = self._states(effort, limits[start : start + batch])
                 for row, (spr, ypr) in enumerate(zip(*states, strict=True), start):
                     found[:, row, column] = self._summarise(spr, ypr)
         if not self.has_risk:
             found[1] = math.nan
         return Grid(tuple(limits), tuple(efforts), self.draws, *found)
 
+    def _states(self, effort: float, limits: Sequence[SizeLimit]) -> tuple[FloatArray, FloatArray]:
+        if self.lowers:
+            return self.model.spr_and_yield(effort * self.f, limits)
+        return spr_and_yield_under(self.model, effort * self.f, limits)
+
     def _summarise(self, spr: FloatArray, ypr: FloatArray) -> tuple[float, float, float]:
         if math.isnan(median := self._median(spr)):
             median = self._median(spr := _defined(spr))
         fished, today = self._yield_today
         risk = np.count_nonzero(spr < self.spr_ref) / len(spr)
-        return median, risk, self._median(ypr[fished] / today)
+        return min(median, 1.0), risk, self._median(ypr[fished] / today)
 
     @cached_property
     def _yield_today(self) -> tuple[Index, FloatArray]:
@@ -142,10 +153,10 @@ def require_fishing(case: Case) -> None:
         )
 
 
-def today_lc(case: Case) -> float:
-    """The `lc` of the limit that changes nothing: a knife edge, or 0 for a fitted selectivity."""
-    model = case.model
-    return scalar(model.sel50) if isinstance(model, CohortModel) and model.sel95 is None else 0.0
+def require_verdict(outcome: Outcome) -> None:
+    """Refuses a row whose verdict a check took away, with that check's reason."""
+    if reasons := [check.text for check in outcome.checks if check.code in codes.NO_VERDICT]:
+        raise NotAssessableError(" ".join([NO_ADVICE, *reasons]))
 
 
 def draw_cost(model: PerRecruitModel) -> float:

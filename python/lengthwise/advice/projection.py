@@ -128,7 +128,7 @@ def check_size(draws: int, ages_and_years: int) -> None:
     if draws * ages_and_years > core.MAX_CELLS:
         raise InputError(
             f"{draws:,} draws are too many for this stock: draws x (ages + years) may be at most "
-            f"{core.MAX_CELLS:,}."
+            f"{core.MAX_CELLS:,}. Give --draws {core.MAX_CELLS // ages_and_years} or fewer."
         )
 
 
@@ -175,7 +175,10 @@ def yearly_intervals(execution: Execution, **draws: FloatArray) -> dict[str, Flo
 
 
 def number(name: str, value: object, least: float, most: float) -> float:
-    """`value` as a float from `least` to `most`."""
-    if not (isinstance(value, numbers.Real) and least <= float(value) <= most):
-        raise InputError(f"{name} is {value!r}: give a number from {least:g} to {most:g}.")
+    """`value` as a finite float from `least` to `most`."""
+    if not (
+        isinstance(value, numbers.Real) and math.isfinite(value) and least <= float(value) <= most
+    ):
+        span = f"from {least:g} to {most:g}" if most < math.inf else f"of {least:g} or more"
+        raise InputError(f"{name} is {value!r}: give a number {span}.")
     return float(value)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lengthwise.assessment.findings import Findings, Place
-from lengthwise.assessment.outcomes import Outcome
+from lengthwise.protocols import codes
 
 _PERIODS_BACK = 4
 
@@ -32,7 +32,7 @@ def doubts_from_the_past(findings: Findings, place: Place) -> Iterator[Doubt]:
                 "years with --pool before easing off.",
             )
             break
-    if refuting := next(filter(_too_large, earlier), None):
+    if refuting := next((each for each in earlier if each.found(codes.FISH_TOO_LARGE)), None):
         yield Doubt(
             f"In {refuting.row['period']} the fish were larger than the life history allows.",
             "If it is wrong, F is too low in this period too: check linf, k, and max_age or m.",
@@ -41,10 +41,3 @@ def doubts_from_the_past(findings: Findings, place: Place) -> Iterator[Doubt]:
 
 def recent_cautions(findings: Findings, place: Place) -> list[str]:
     return [" ".join(doubt) for doubt in doubts_from_the_past(findings, place)]
-
-
-def _too_large(outcome: Outcome) -> bool:
-    return any(
-        check.status == "not_assessed" and check.text.startswith("The fish are larger")
-        for check in outcome.checks
-    )

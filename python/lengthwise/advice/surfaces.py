@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lengthwise.advice.outlook import today_lc
+from lengthwise.advice.size_limits import stated_lc, today_lc
 from lengthwise.assessment.cases import Case, scalar
 from lengthwise.protocols.models import FloatArray, SizeLimit
 
@@ -29,9 +29,9 @@ class Isopleths:
 
 def round_limits(case: Case, about: int, below: float = math.inf) -> list[float]:
     """Today's limit, then about that many round ones, up to where few fish are left to land."""
-    life, today = case.task.life, today_lc(case)
+    life, today = case.task.life, stated_lc(case)
     oldest = life.length_at(life.max_age)
-    start = today or _first_caught(case)
+    start = today_lc(case) or _first_caught(case)
     end = min(max(_HIGHEST_SHARE * oldest, (start + oldest) / 2, 1.1 * start), below)
     if end <= start:
         return [today]

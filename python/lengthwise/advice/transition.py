@@ -9,6 +9,7 @@ import numpy as np
 
 from lengthwise._caching import cached_property
 from lengthwise.advice.outlook import LEAST_F, require_fishing
+from lengthwise.advice.size_limits import as_release, today_lc
 from lengthwise.assessment.cases import Case, scalar
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.models import AgeSchedules, FloatArray, SizeLimit
@@ -53,10 +54,14 @@ class Transition:
 
 
 class Transitions:
-    """Of one case. Raises `NotAssessableError` with the reason if its model has no ages."""
+    """Of one case. Raises `NotAssessableError` with the reason if its model has no ages.
 
-    def __init__(self, case: Case) -> None:
+    `lowers` is as in `Outlook`.
+    """
+
+    def __init__(self, case: Case, lowers: bool = False) -> None:
         require_fishing(case)
+        self._edge = 0.0 if lowers else today_lc(case)
         self._case, self._f = case, max(case.f, LEAST_F)
         cells = case.model.age_schedules()
         if abs(1 / cells.step - round(1 / cells.step)) > _ROUNDING:
@@ -68,7 +73,8 @@ class Transitions:
         self._unfished = _Regime(cells, 0.0).steady_output[1]
 
     def to(self, limit: SizeLimit, effort: float) -> Transition:
-        new = _Regime(self._case.model.age_schedules(limit), effort * self._f)
+        cells = self._case.model.age_schedules(as_release(limit, self._edge))
+        new = _Regime(cells, effort * self._f)
         catch, spawning = np.array([self._today.steady_output, *new.years(self._today.steady)]).T
         with np.errstate(invalid="ignore", divide="ignore"):
             ratios = catch / catch[0], spawning / self._unfished

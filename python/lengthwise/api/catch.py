@@ -6,21 +6,24 @@ import math
 import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lengthwise.advice.agreement import dispute_text
 from lengthwise.advice.catch import Advice, Request, advise
 from lengthwise.advice.p_star import P_STAR_GRID, chances, p_star_warnings
-from lengthwise.advice.projection import INTERVAL, Noise, Policy, number
+from lengthwise.advice.projection import INTERVAL, Noise, Policy, check_size, number
 from lengthwise.advice.scaling import Amount
-from lengthwise.api.assess import Assessment, assess
+from lengthwise.api.assess import Assessment
 from lengthwise.api.catch_view import catch_view
 from lengthwise.api.results import Result, View
 from lengthwise.assessment.outcomes import KEY_COLUMNS
-from lengthwise.assessment.scan import Progress
+from lengthwise.assessment.run import Run, prepare
+from lengthwise.assessment.scan import Progress, scan
 from lengthwise.data import Stock
-from lengthwise.errors import InputError
+from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.tables import Source, name_key
 from lengthwise.tables.labels import listed
 from lengthwise.tables.writing import write_csv
@@ -65,7 +68,9 @@ class CatchResult(Result):
             for advice in self._advice
             for i, p_star in enumerate(P_STAR_GRID if advice.curve else ())
         ]
-        return pd.DataFrame(rows, columns=[*KEY_COLUMNS, "p_star", *_LIMITS, "recent_catch"])
+        return pd.DataFrame(
+            rows, columns=[*KEY_COLUMNS, "p_star", *_LIMITS, "recent_catch", "status", "notes"]
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -110,7 +115,9 @@ class CatchResult(Result):
         return found
 
     def _view(self) -> View:
-        return catch_view(self._table, self._request, self._assessment._findings.run.plan)
+        view = catch_view(self._table, self._request, self._assessment._findings.run.plan)
+        disputed = [each.row["stock"] for each in self._advice if each.disputed]
+        return replace(view, headline=view.headline + dispute_text(disputed))
 
 
 def catch(
@@ -172,8 +179,11 @@ def catch(
     if assessing.get("draws") == 0:
         raise InputError("A chance of overfishing needs draws: leave out --draws 0.")
 
-    assessment = assess(data, life_history, progress=_half(progress, 0), **assessing)
-    stocks = assessment._findings.run.dataset.stocks
+    threads, executor = assessing.pop("threads", None), assessing.pop("executor", None)
+    assessing.pop("stock_pages", None)  # `assess` takes it, and it concerns only that report
+    run = prepare(data, life_history, threads=threads, **assessing)
+    stocks = run.dataset.stocks
+    _check_size(run, policies[0].years)
     catches, surveys = _by_stock("catch", catches, stocks), _by_stock("biomass", surveys, stocks)
     if alone := surveys.keys() - catches.keys():
         raise InputError(
@@ -188,11 +198,25 @@ def catch(
         catches=catches,
         surveys={name: Amount(mean, biomass_cv) for name, mean in surveys.items()},
     )
-    advice = tuple(advise(assessment._findings, request, _half(progress, 1)))
+    findings = scan(run, threads=threads, executor=executor, progress=_half(progress, 0))
+    assessment = Assessment(findings.summary(), findings)
+    advice = tuple(advise(findings, request, _half(progress, 1)))
     result = CatchResult(_summary(advice, request), assessment, request, advice)
     if out is not None:
         result.report(out)
     return result
+
+
+def _check_size(run: Run, years: int) -> None:
+    """Refuses, before any draw is made, a projection by age that is too large."""
+    draws = run.plan.settings.draws
+    if draws is None or years == 1:
+        return
+    for stock in run.dataset.stocks:
+        with suppress(NotAssessableError):  # the stock's own row will say why
+            if stock.life:
+                ages = run.plan.settings.assumptions.complete(stock.life).max_age
+                check_size(draws, math.ceil(ages) + 1 + years)
 
 
 def _amounts(name: str, given: object) -> dict[str, float]:

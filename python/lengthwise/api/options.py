@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from lengthwise.advice.option_scan import DEFAULT_LIMITS, Advice, Menu, try_options
 from lengthwise.advice.option_tables import community_table, fixes_table, options_table
-from lengthwise.advice.outlook import today_lc
+from lengthwise.advice.outlook import require_verdict
 from lengthwise.advice.transition import Transitions
 from lengthwise.api.arguments import number_list, one_number
 from lengthwise.api.assess import Assessment
@@ -89,10 +89,14 @@ class OptionsResult(Result):
             one_number("effort", effort, 0.0, _MAX_EFFORT),
         )
         keys = {"stock": stock, "period": period, "method": method, "life_history": life_history}
-        case = self._findings.case(self._findings.find(**keys), draws=0)
-        path = Transitions(case).to(replace(self._menu.slot, lc=lc or today_lc(case)), effort)
-        years = range(len(path.spr))
-        return pd.DataFrame({"year": years, "yield_ratio": path.yield_ratio, "spr": path.spr})
+        place = self._findings.find(**keys)
+        case = self._findings.case(place, draws=0)
+        require_verdict(self._findings.outcome(place))
+        path = Transitions(case, self._menu.lowers(case)).to(
+            replace(self._menu.slot, lc=lc), effort
+        )
+        years, spr = range(len(path.spr)), path.spr.clip(max=1.0)
+        return pd.DataFrame({"year": years, "yield_ratio": path.yield_ratio, "spr": spr})
 
     def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
         """Writes the assessment's report, with a section on the options, into the folder `out`.
@@ -139,6 +143,7 @@ def options(
     max_risk: float = 0.25,
     lc_max: float | None = None,
     release_mortality: float = 0.0,
+    lower_limit: bool = False,
     protect: float = 1.0,
     transitions: bool | None = None,
     threads: int | None = None,
@@ -161,6 +166,9 @@ def options(
         becomes "unlikely overfished".
     lc_max, release_mortality
         The upper end of a slot limit, and the share of the fish put back that die.
+    lower_limit
+        A limit only takes fish out of the catch, so one below today's Lc changes nothing. Give True
+        if the stated Lc is a legal limit, and a lower one would open smaller fish to fishing.
     protect
         The share of the stocks that the community's one effort cut must protect.
     transitions
@@ -170,6 +178,7 @@ def options(
         As in `assess`. An `executor` runs the assessment; the options are tried here.
     """
     menu = _menu(lc, effort, max_risk, lc_max, release_mortality, transitions)
+    menu = replace(menu, lower_limit=bool(lower_limit))
     protect = one_number("protect", protect, 0.0, 1.0, above=True)
     run = prepare(data, life_history, threads=threads, **assessing)
     rows = sum(len(stock.samples) for stock in run.dataset.stocks) * len(run.plan.methods)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
+from lengthwise.advice.agreement import dispute_text
 from lengthwise.advice.fixes import Fix, cut_text, fix_sentences, limit_text
 from lengthwise.advice.option_scan import Advice, Menu
 from lengthwise.advice.option_tables import community_cuts, latest
+from lengthwise.advice.size_limits import CLOSURE_SHARE, banned_text
 from lengthwise.advice.transition import TRANSITION_COLUMNS
 from lengthwise.api.assessment_view import row_name, row_notes, varying_keys
 from lengthwise.api.results import View
@@ -16,7 +18,7 @@ from lengthwise.assessment.verdicts import MEANING, risk_text
 
 _FIRST_YEAR = TRANSITION_COLUMNS.index("first_year_yield_ratio")
 _RECOVERY = TRANSITION_COLUMNS.index("years_to_recover")
-_FIGURES = ("Risk", "SPR", "Catch", "1st year", "Recovers")
+_FIGURES = ("Risk", "SPR", "Catch", "1st year", "Recovers", "Bans")
 
 
 def options_view(findings: Findings, menu: Menu, advice: Sequence[Advice], protect: float) -> View:
@@ -47,8 +49,14 @@ def options_view(findings: Findings, menu: Menu, advice: Sequence[Advice], prote
             for cells in _grid_cells(each, menu)
         ]
         notes = [*(_fix_line(each, keys) for each in shown if each.fixes and keys), *notes]
+    bans = header.index("Bans")
+    if any(cells[bans] for cells in body):
+        footer.insert(0, "Bans is the share of the fish measured that a limit forbids, by number.")
+    else:
+        header, *body = (cells[:bans] + cells[bans + 1 :] for cells in (header, *body))
+    disputed = [each.row["stock"] for each in shown if each.disputed]
     return View(
-        headline=_headline(shown, protect),
+        headline=_headline(shown, protect) + dispute_text(disputed),
         header=header,
         rows=body,
         text_columns=len(keys) + 1,
@@ -87,7 +95,12 @@ def _fix_cells(advice: Advice) -> Iterator[list[str]]:
             return [label, *[""] * (len(_FIGURES) + 1)]
         path = [getattr(fix.transition, name, math.nan) for name in TRANSITION_COLUMNS]
         figures = _figures(fix.p_overfished, fix.spr_median, fix.yield_ratio, path)
-        return [label, *figures, risk_text(fix.p_overfished_stressed)]
+        return [
+            label,
+            *figures,
+            banned_text(fix.share_banned),
+            risk_text(fix.p_overfished_stressed),
+        ]
 
     fixes = advice.fixes
     if fixes is None:
@@ -96,24 +109,28 @@ def _fix_cells(advice: Advice) -> Iterator[list[str]]:
         yield cells("no change", fixes.by_effort)
     else:
         limit, effort = fixes.by_limit, fixes.by_effort
-        yield cells(
-            f"limit {limit_text(limit.limit, advice.unit)}" if limit else "no limit does", limit
-        )
+        if limit is None:
+            yield cells("no limit does", None)
+        else:
+            size = limit_text(limit.limit, advice.unit)
+            yield cells(f"closure ({size})" if limit.closes else f"limit {size}", limit)
         yield cells(f"effort -{cut_text(effort.effort)}" if effort else "no cut does", effort)
 
 
 def _grid_cells(advice: Advice, menu: Menu) -> Iterator[list[str]]:
     grid, paths = advice.grid, advice.transitions
-    if grid is None:
+    if grid is None or advice.banned is None:
         return
-    for i, limit in enumerate(grid.limits):
+    for i, (limit, banned) in enumerate(zip(grid.limits, advice.banned, strict=True)):
+        size = limit_text(limit, advice.unit)
         for j, effort in enumerate(grid.efforts):
             risk = grid.p_overfished[i, j]
             path = [math.nan] * len(TRANSITION_COLUMNS) if paths is None else paths[i, j]
             yield [
-                limit_text(limit, advice.unit),
+                f"closure ({size})" if banned >= CLOSURE_SHARE else size,
                 f"{100 * effort:.4g}%",
                 *_figures(risk, grid.spr_median[i, j], grid.yield_ratio[i, j], path),
+                banned_text(banned),
                 "" if math.isnan(risk) else "yes" if risk <= menu.max_risk else "no",
             ]
 

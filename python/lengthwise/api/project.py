@@ -150,7 +150,7 @@ def project(
     sd = _setting(table, size, "recruitment_sd", recruitment_sd, "the log-sd of recruitment")
     if f_ref_samples is not None and (f_ref is not None or "f_ref" in table.by_draw):
         raise InputError("Give f_ref or f_ref_samples, not both.")
-    limit = f_ref if f_ref_samples is None else math.inf
+    limit = f_ref if f_ref_samples is None else 0.0  # the samples take its place
     stock = StockAtAge(
         draws=size,
         ages=table.at_age["numbers"].shape[1],

@@ -27,7 +27,8 @@ def community_table(findings: Findings) -> DataFrame:
 
     A stock with several life histories counts once, at the mean of their risks. Stocks with no
     verdict are counted in `unknown` and are in no other column. The interval treats the stocks'
-    errors as independent, so it is too narrow where they share a bias.
+    errors as independent, so it is too narrow where they share a bias. It moves in steps of one
+    stock, and is widened where it would leave out the expected share.
     """
     import pandas as pd
 
@@ -51,7 +52,8 @@ def _shares(stocks: list[list[float]]) -> tuple[Any, ...]:
     if not len(risks):
         return (*counts, np.nan, np.nan, np.nan)
     low, high = np.searchsorted(np.cumsum(_count_distribution(risks)), [0.05, 0.95])
-    return (*counts, risks.mean(), low / len(risks), high / len(risks))
+    share = risks.mean()
+    return (*counts, share, min(low / len(risks), share), max(high / len(risks), share))
 
 
 def _count_distribution(risks: FloatArray) -> FloatArray:

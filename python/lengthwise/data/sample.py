@@ -43,6 +43,7 @@ class Sample:
     _lc_cautions: tuple[str, ...] = ()
     _fault: str | None = None
     _geometric: bool = False
+    _lc_guessed: bool = False
 
     @classmethod
     def from_lengths(

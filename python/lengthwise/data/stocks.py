@@ -159,6 +159,7 @@ class _Lcs:
         raw = self._with_fish([piece for piece in pieces if isinstance(piece.part, Records)])
         cautions, remarks = [], []
         if any(self._given(piece) is None and self._of(piece) == lc for piece in raw):
+            sample = replace(sample, _lc_guessed=True)
             cautions.append(
                 f"No Lc was given, so {lc:g}, the lower edge of the modal class, is used: see Z "
                 "against Lc with `check --show lc`, and set lc."

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from lengthwise.advice.fixes import Fixes
+from lengthwise.advice.fixes import Fixes, in_doubt
 from lengthwise.advice.one_gear import community_cut
 from lengthwise.assessment.community import ALL_FAMILIES
 from lengthwise.assessment.findings import Findings
@@ -30,7 +30,11 @@ def community_blocks(
 ) -> Iterator[Block]:
     if len(subjects) > 1 and (some := next(filter(None, fixes.values()), None)):
         ceiling = f"A stock is protected when its risk is {100 * some.max_risk:g}% or less."
-        yield f"{community_cut(fixes.items()).sentence} {ceiling}"
+        cut = community_cut(
+            (each.name, fixes[each.name], in_doubt(each.outcome, fixes[each.name]))
+            for each in subjects
+        )
+        yield f"{cut.sentence} {ceiling}"
     yield from figure(
         "kobe",
         "Fishing pressure and spawning left (Kobe plot)",

@@ -10,9 +10,11 @@ from typing import Any
 
 from lengthwise.advice.fixes import Fixes, cut_text
 from lengthwise.advice.recent import doubts_from_the_past
+from lengthwise.advice.size_limits import banned_text
 from lengthwise.assessment.findings import Findings
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
 from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, risk_text, verdict_of
+from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import Check
 from lengthwise.report.page import Badge, Block, Text, Widget
 from lengthwise.report.subjects import Subject, has_spr, length_text, share_text
@@ -46,8 +48,9 @@ def headline(subjects: Sequence[Subject]) -> str:
         if verdict == "uncertain":
             return f"{name} may or may not be overfished"
         return f"{name} is {verdict.removesuffix('_overfished')} to be overfished"
-    counts = Counter(subject.verdict for subject in subjects)
-    (count, words), *others = ((counts[v], w) for v, w in VERDICT_WORDS.items() if counts[v])
+    counts = Counter("depends" if each.depends_on_life else each.verdict for each in subjects)
+    kinds = VERDICT_WORDS | {"depends": "undecided between life histories"}
+    (count, words), *others = ((counts[v], w) for v, w in kinds.items() if counts[v])
     first = f"{count:,} of {len(subjects):,} stocks {'is' if count == 1 else 'are'} {words}"
     return "; ".join([first, *(f"{n:,} {'is' if n == 1 else 'are'} {w}" for n, w in others)])
 
@@ -100,8 +103,8 @@ def _small_print(findings: Findings, max_risk: float | None) -> str:
     fix = max_risk is not None and (
         f" A fix is the smallest change that alone brings the risk down to {100 * max_risk:g}% in "
         "the long run, if fishers keep to it and released fish survive; each stock's page says "
-        "what it costs and how sure it is. A size limit is a minimum, and “now” is the size from "
-        "which fish are caught."
+        "what it costs and how sure it is. A size limit is a minimum, and “now” is the stated size "
+        "from which fish are caught."
     )
     files = list(dict.fromkeys(each.name for each in findings.run.inputs if each.role == "data"))
     more = f" and {len(files) - _NAMES:,} more" if len(files) > _NAMES else ""
@@ -121,8 +124,18 @@ def _alerts(findings: Findings, subjects: Sequence[Subject]) -> Iterator[str]:
         )
     if disputed := [subject.name for subject in subjects if subject.dissenters]:
         yield (
-            f"The methods or life histories disagree on {_names(disputed)}. The table shows the "
-            "first of them that has a verdict."
+            f"The methods or life histories disagree on {_names(disputed)}."
+            + (
+                " The table shows the first method that has a verdict."
+                if len(findings.run.plan.methods) > 1
+                else ""
+            )
+        )
+    if several := [subject.name for subject in subjects if subject.lives_text]:
+        yield (
+            f"There are several life histories for {_names(several)}. The table gives their range. "
+            "Its bar and its fix follow the most cautious one that is plausible. Choose the one "
+            "that suits your stock with --pick."
         )
     dataset = findings.run.dataset
     if any("simulated" in each.name.lower() for each in dataset.inputs if each.role == "data"):
@@ -159,11 +172,13 @@ def _row(subject: Subject, dated: bool) -> dict[str, Any]:
     about = [outcome.row["period"] if dated else "", subject.variant(outcome)]
     if (fish := outcome.number("n")) > 0:
         about.append(f"{fish:,.0f} fish")
+    risks = sorted(each.number("p_overfished") for each in subject.lives if risk_shown(each))
+    undecided = Badge("Depends on the life history", "uncertain")
     return {
         "name": subject.name,
         "about": " · ".join(filter(None, about)),
-        "verdict": verdict_badge(outcome),
-        "risk": risk_shown(outcome),
+        "verdict": undecided if subject.depends_on_life else verdict_badge(outcome),
+        "risk": " to ".join(dict.fromkeys(map(risk_text, risks[:1] + risks[-1:]))),
         "gauge": _gauge(outcome) if has_spr(outcome) else None,
         "trust": _trust(subject),
     }
@@ -181,8 +196,11 @@ def _trust(subject: Subject) -> tuple[str, str]:
     outcome = subject.outcome
     failed = [check for check in outcome.checks if check.status != "ok"]
     if not outcome.assessed:
-        return "Not assessed.", _gist(next(c for c in failed if c.status == "not_assessed"))
-    doubts = [
+        reason = _gist(next(c for c in failed if c.status == "not_assessed"))
+        return "Not assessed.", f"{subject.lives_text} {reason}".strip()
+    failed.sort(key=lambda check: check.code not in (*codes.NO_VERDICT, codes.IMPLAUSIBLE_LIFE))
+    doubts = [subject.lives_text] if subject.lives_text else []
+    doubts += [
         f"With “{subject.variant(other)}” instead, it is {VERDICT_WORDS[other.row['verdict']]}."
         for other in subject.dissenters[:1]
     ]
@@ -227,9 +245,14 @@ def _fix(subject: Subject, fixes: Fixes | None) -> list[tuple[str, str, str]]:
         lines.append(("Cut fishing by ", cut_text(fix.effort), ""))
     if fix := fixes.by_limit:
         today = subject.outcome.number("lc")
-        now = f" (now\xa0{today:,.4g})" if today > 0 else ""
+        stated = today > 0 and not subject.stock.samples[subject.place.period]._lc_guessed
+        asides = [f"now\xa0{today:,.4g}"] if stated else []
+        if banned := banned_text(fix.share_banned):
+            asides.append(f"bans {banned} of the fish measured")
         size = length_text(fix.limit.lc, subject.stock.life)
-        lines.append(("or size limit " if lines else "Size limit ", size, now))
+        asides += ["in effect a closure"] if fix.closes else []
+        aside = f" ({'; '.join(asides)})" if asides else ""
+        lines.append(("or size limit " if lines else "Size limit ", size, aside))
     elif lines:
         lines.append(("No size limit alone is enough", "", ""))
     return lines or [("Not even a closure: check the life history.", "", "")]

@@ -6,6 +6,7 @@ import math
 
 from lengthwise.advice.fixes import Fixes
 from lengthwise.advice.outlook import Grid, Outlook, draw_cost
+from lengthwise.advice.size_limits import CLOSURE_SHARE, banned_text, shares_banned
 from lengthwise.advice.surfaces import round_limits
 from lengthwise.assessment.cases import Case
 from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, risk_text, verdict_of
@@ -49,6 +50,10 @@ def sliders(case: Case, fixes: Fixes | None, stocks: int) -> Widget:
     grid = slider_grid(case, fixes, stocks)
     sizes = [length_text(each.lc, case.task.life) for each in grid.limits]
     sizes[0] = f"{sizes[0]} (today)" if grid.limits[0].lc else "as today"
+    for i, banned in enumerate(shares_banned(case.sample, grid.limits).tolist()):
+        if i and not math.isnan(banned):
+            closure = ": a closure" if banned >= CLOSURE_SHARE else ""
+            sizes[i] += f" (bans {banned_text(banned)} of the fish measured{closure})"
     today = grid.efforts.index(1.0)
     data = {
         "lc": [each.lc for each in grid.limits],
@@ -60,7 +65,8 @@ def sliders(case: Case, fixes: Fixes | None, stocks: int) -> Widget:
         "bounds": [UNLIKELY, LIKELY],
     }
     values = {"data": data, "today": today, "now": _shown(grid, today), "basis": _basis(case, grid)}
-    return Widget("sliders.html", values)
+    spr_name = "Median SPR of the draws" if grid.draws else "Spawning left"
+    return Widget("sliders.html", {**values, "spr_name": spr_name})
 
 
 def _rounded(values: FloatArray) -> list[list[float | None]]:

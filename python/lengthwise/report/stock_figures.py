@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 from lengthwise.advice.fixes import Fixes
+from lengthwise.advice.size_limits import today_lc
 from lengthwise.advice.surfaces import isopleths
 from lengthwise.assessment.cases import Case
 from lengthwise.errors import NotAssessableError
@@ -14,7 +15,7 @@ from lengthwise.report.chart import Chart
 from lengthwise.report.charts import lengths, model, status
 from lengthwise.report.charts.distributions import distribution
 from lengthwise.report.page import Block, Text
-from lengthwise.report.subjects import Subject
+from lengthwise.report.subjects import Subject, has_spr
 
 _STEPS = {
     "mean_length": "Mean length",
@@ -46,13 +47,14 @@ def failure(what: str, error: Exception) -> Text:
 
 
 def evidence(subject: Subject, case: Case | None) -> Iterator[Block]:
-    if case:
+    if case and has_spr(subject.outcome):
+        negative = subject.outcome.number("p_negative_f")
         yield from figure(
             "spr",
             "Spawning left",
             lambda: distribution(case, "spr"),
             "Each draw is one possibility that the data allow. The risk is the share of them "
-            "below the limit.",
+            "below the limit." + (" Draws with F below 0 stand at 100%." if negative > 0 else ""),
         )
         yield from figure(
             "f_ratio",
@@ -91,15 +93,22 @@ def evidence(subject: Subject, case: Case | None) -> Iterator[Block]:
 
 def options(case: Case, fixes: Fixes | None) -> Iterator[Block]:
     surface = cache(lambda: isopleths(case))
+    size, below = "size limit", ""
+    if today_lc(case):
+        size = "size at first capture"
+        below = (
+            " A size limit can only move the stock up from today's point. Below that point, the "
+            "gear takes smaller fish than it does today."
+        )
     yield from figure(
         "spr_isopleths",
-        "Spawning left, by size limit and fishing",
+        f"Spawning left, by {size} and fishing",
         lambda: model.isopleth(case, surface(), "spr"),
-        "Lines of equal SPR, at the point estimate.",
+        f"Lines of equal SPR, at the point estimate.{below}",
     )
     yield from figure(
         "yield_isopleths",
-        "Catch, by size limit and fishing",
+        f"Catch, by {size} and fishing",
         lambda: model.isopleth(case, surface(), "ypr"),
         "Yield per recruit, in % of the highest. The eumetric line is the best size for each F.",
     )

@@ -117,6 +117,9 @@ def _summary(subject: Subject) -> Iterator[Block]:
     about += [row["period"] != "all" and f"period {row['period']}", f"method {row['method']}"]
     about += [row["life_history"] != "base" and f"life history {row['life_history']}"]
     yield Text(" · ".join(str(part) for part in about if part), "small")
+    if subject.lives_text:
+        shown = f" This page follows {row['life_history']}." if has_spr(outcome) else ""
+        yield Text(f"{subject.lives_text}{shown}", "lead")
     if not has_spr(outcome):
         yield Text("Its status is unknown, which does not mean that it is healthy.", "lead")
     else:
@@ -222,7 +225,8 @@ def _results(subject: Subject, outcomes: Sequence[Outcome], notes: bool = False)
         names = [outcome.row["period"], subject.variant(outcome)][: 1 + several]
         spr = f"{number('spr'):.1%}" if shown else ""
         if shown and not math.isnan(number("spr_p05")):
-            spr += f" ({100 * number('spr_p05'):.0f}\u2013{100 * number('spr_p95'):.0f})"
+            low, high = 100 * number("spr_p05"), 100 * number("spr_p95")
+            spr += f" ({low:.0f}\u2013{high:.0f})" if high < 100 else f" ({low:.0f} or more)"
         stressed = risk_text(number("p_overfished_stressed")) if risk_shown(outcome) else ""
         failed = dict.fromkeys(check.name for check in outcome.checks if check.status != "ok")
         rows.append(

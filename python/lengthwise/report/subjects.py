@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from lengthwise.assessment.outcomes import Outcome
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.data import Stock
 from lengthwise.errors import InputError
+from lengthwise.protocols import codes
 from lengthwise.tables import name_key
 from lengthwise.tables.labels import listed
 
@@ -61,6 +63,32 @@ class Subject:
         return min(n("spr") for n in judged), max(n("spr") for n in judged)
 
     @property
+    def lives(self) -> list[Outcome]:
+        """The peers by the leading method: one for each life history."""
+        return [each for each in self.peers if each.row["method"] == self.outcome.row["method"]]
+
+    @property
+    def depends_on_life(self) -> bool:
+        """Whether the life histories give different verdicts."""
+        return len({each.row["verdict"] for each in self.lives} - {"unknown"}) > 1
+
+    @property
+    def lives_text(self) -> str:
+        """How many life histories there are, and their range. It is empty for one."""
+        if len(lives := self.lives) < 2:
+            return ""
+        sprs = [each.number("spr") for each in lives if has_spr(each)]
+        text = f"There are {len(lives):,} life histories"
+        if len(sprs) < len(lives):
+            verb = "give" if len(sprs) > 1 else "gives"
+            text += f", of which {len(sprs) or 'none'} {verb} an estimate"
+        if len(sprs) > 1:
+            text += (
+                f": the spawning left runs from {share_text(min(sprs))} to {share_text(max(sprs))}"
+            )
+        return f"{text}."
+
+    @property
     def stale(self) -> bool:
         """Whether there are later data, which could not be assessed."""
         return self.place.period < len(self.stock.samples) - 1
@@ -79,18 +107,24 @@ def subjects_of(findings: Findings, **keys: object) -> list[Subject]:
     """One for each stock name, among the rows with these values of the key columns.
 
     The latest period leads or, if that could not be assessed, the latest with an SPR. Within it,
-    the first life history and the first method that have a verdict do.
+    the first method that has a verdict does, with the plausible life history that is most cautious.
     """
     stocks = findings.run.dataset.stocks
     by_name: dict[str, list[Place]] = defaultdict(list)
     for place in _matching(findings, keys):
         by_name[stocks[place.stock].name].append(place)
 
-    def rank(place: Place) -> tuple[bool, int, bool, bool]:
+    def rank(place: Place) -> tuple[float | str, ...]:
         outcome = findings.outcome(place)
         later = len(stocks[place.stock].samples) - 1 - place.period
         may_lead = has_spr(outcome) if later else outcome.assessed
-        return not may_lead, later, not outcome.assessed, outcome.row["verdict"] == "unknown"
+        return (
+            *(not may_lead, later, not outcome.assessed, outcome.row["verdict"] == "unknown"),
+            *(place.method, bool(outcome.found(codes.IMPLAUSIBLE_LIFE))),
+            -outcome.number("p_overfished") if outcome.row["verdict"] != "unknown" else 0.0,
+            outcome.number("spr") if has_spr(outcome) else math.inf,
+            outcome.row["life_history"],
+        )
 
     return [Subject(findings, tuple(rows), min(rows, key=rank)) for rows in by_name.values()]
 
@@ -109,12 +143,12 @@ def _matching(findings: Findings, keys: dict[str, object]) -> list[Place]:
 
 
 def has_spr(outcome: Outcome) -> bool:
-    """A negative F gives an SPR over 100%, which must never be shown as good news."""
-    return outcome.assessed and outcome.number("z") >= outcome.number("m")
+    """A negative F or a flattering misfit gives an SPR that must never be shown as good news."""
+    return outcome.may_advise and outcome.number("z") >= outcome.number("m")
 
 
 def share_text(spr: float) -> str:
-    return "over 100%" if spr > 1 else "<1%" if spr < 0.005 else f"{spr:.0%}"
+    return "100% or more" if spr >= 1 else "<1%" if spr < 0.005 else f"{spr:.0%}"
 
 
 def length_label(what: str, life: LifeHistory | None) -> str:

@@ -21,6 +21,11 @@ from lengthwise.cli.report import say_where, stock_pages_flag
 @click.option("--lc-max", type=float, help="The upper end of a slot limit.")
 @click.option("--release-mortality", default=0.0, help="The share of released fish that die.")
 @click.option(
+    "--lower-limit",
+    is_flag=True,
+    help="Today's Lc is a legal limit, so a lower --lc opens the smaller fish to fishing.",
+)
+@click.option(
     "--protect",
     default=1.0,
     show_default=True,

@@ -81,13 +81,16 @@ def _plain(case: Case, quantity: str) -> tuple[str, Numbers, float]:
 
 def _spr(case: Case) -> Chart:
     spr, limit = case.draws.spr, scalar(case.reference.spr_ref)
-    edges = _edges(spr, limit, highest=1.5)
-    marks: list[Mark] = [bars(edges, _shares(spr, edges))]
+    spr = np.minimum(spr, 1 - 1e-9)  # a negative F gives no SPR to show
+    edges = _edges(spr, limit)
+    drawn = np.minimum(edges, max(1.0, edges[-2] + (edges[-1] - edges[-2]) / 2))
+    marks: list[Mark] = [bars(drawn, _shares(spr, edges))]
     if not math.isnan(limit):
         risk = f"Overfished: {risk_text(case.risk.p_overfished)}"
-        marks.append(bars(edges, _shares(spr, edges, spr < case.spr_ref_draws), style.RED, risk, 1))
+        marks.append(bars(drawn, _shares(spr, edges, spr < case.spr_ref_draws), style.RED, risk, 1))
         marks.append(vertical(limit, label=f"Limit {limit:.0%}"))
-    return Chart(Axis("SPR (% of unfished spawning)", 0, percent=True), _SHARE, marks)
+    end = 1.03 if max(edges[-1], limit) > 0.85 else None
+    return Chart(Axis("SPR (% of unfished spawning)", 0, end, percent=True), _SHARE, marks)
 
 
 def _f_ratio(case: Case) -> Chart:
@@ -103,14 +106,13 @@ def _f_ratio(case: Case) -> Chart:
     return Chart(Axis("F / Fref (ratio)", 0 if edges[0] >= 0 else None), _SHARE, marks)
 
 
-def _edges(values: FloatArray, boundary: float, highest: float = math.inf) -> FloatArray:
+def _edges(values: FloatArray, boundary: float) -> FloatArray:
     """Equal classes over all but the far tails, such that `boundary` splits none."""
     some = np.sort(values[:_FEW][np.isfinite(values[:_FEW])])
     if not len(some):
         raise NotAssessableError("No draw has a finite value.")
     low, first, third, high = some[(np.array([0.002, 0.25, 0.75, 0.998]) * len(some)).astype(int)]
     low, high = max(low, first - 4 * (third - first)), min(high, third + 5 * (third - first))
-    high = min(high, max(highest, third))
     classes = min(_CLASSES, max(8, round(math.sqrt(len(values)))))
     width = max((high - low) / classes, 0.005 * abs(boundary - low)) or 0.01 * abs(low) or 0.01
     origin = boundary if math.isfinite(boundary) else 0.0

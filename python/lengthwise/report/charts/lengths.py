@@ -10,7 +10,7 @@ from itertools import cycle
 import numpy as np
 
 from lengthwise._core import Execution
-from lengthwise.advice.outlook import today_lc
+from lengthwise.advice.size_limits import today_lc
 from lengthwise.assessment.cases import Case, scalar
 from lengthwise.assessment.checks import FEW_FISH, observed_mean
 from lengthwise.assessment.plan import Plan

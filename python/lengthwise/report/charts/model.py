@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lengthwise.advice.fixes import Fixes, cut_text
-from lengthwise.advice.outlook import today_lc
+from lengthwise.advice.size_limits import today_lc
 from lengthwise.advice.surfaces import Isopleths
 from lengthwise.assessment.cases import Case, scalar
 from lengthwise.errors import NotAssessableError
@@ -90,7 +90,11 @@ def isopleth(case: Case, surface: Isopleths, quantity: str) -> Chart:
 
     f, lc, limit = surface.f, surface.lc, scalar(case.reference.spr_ref)
     x = Axis(_F_LABEL, 0, f[-1])
-    y = Axis(length_label("Minimum size", case.task.life), lc[0], lc[-1])
+    y = Axis(
+        length_label("Size at first capture" if today_lc(case) else "Minimum size", case.task.life),
+        lc[0],
+        lc[-1],
+    )
     spr = contour_generator(f, lc, surface.spr, line_type="Separate", fill_type="OuterOffset")
     marks: list[Mark] = []
     if not math.isnan(limit):
@@ -109,7 +113,8 @@ def isopleth(case: Case, surface: Isopleths, quantity: str) -> Chart:
     marks += [Line(xy[:, 0], xy[:, 1], style.GREY, label=name, width=0.9) for _, xy in lines]
     marks.append(Line(f, surface.eumetric_lc, style.BLUE, label="Eumetric", dash="dashed"))
     if case.estimate.f >= 0 and today_lc(case):
-        marks.append(Points(*today, style.INK, label="Today", size=9))
+        label = "Today (Lc guessed)" if case.sample._lc_guessed else "Today"
+        marks.append(Points(*today, style.INK, label=label, size=9))
     elif case.estimate.f >= 0:  # a fitted selectivity is no one length
         marks.append(vertical(case.f, label="Today's F", dashed=False))
     return Chart(x, y, [*marks, *_contour_labels(lines, x, y, today)])
@@ -142,7 +147,11 @@ def transition(case: Case, fixes: Fixes) -> Chart:
             by_limit, catch = fix is fixes.by_limit, fix.transition.yield_ratio
             catch = catch[: _TRANSITION_YEARS + 1]
             size = length_text(fix.limit.lc, case.task.life)
-            label = f"Minimum {size}" if by_limit else f"Effort cut {cut_text(fix.effort)}"
+            label = (
+                f"{'Closure below' if fix.closes else 'Minimum'} {size}"
+                if by_limit
+                else f"Effort cut {cut_text(fix.effort)}"
+            )
             years = np.arange(len(catch))
             marks.append(
                 Line(years, catch, colour, label=label, dash="solid" if by_limit else "dashed")
