@@ -133,7 +133,7 @@ def test_templates_can_be_filled_in_and_are_never_overwritten(tmp_path):
 
 def test_out_holds_every_table_and_each_can_be_shown(fish, tmp_path):
     lw.check(fish, LIFE, out=tmp_path)
-    names = [path.stem.removeprefix("check_") for path in tmp_path.iterdir()]
+    names = [path.stem.removeprefix("check_") for path in tmp_path.glob("*.csv")]
     assert len(names) == 7
     assert all(repr(lw.check(fish[:100], LIFE, show=name)) for name in names)
 

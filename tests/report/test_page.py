@@ -47,28 +47,6 @@ def test_a_figure_that_fails_costs_only_itself(tmp_path, words):
     assert dict(mpl.rcParams) == before
 
 
-def test_a_new_page_removes_the_old_one_s_files_and_no_others(tmp_path):
-    def write(name):
-        write_page(Page("", "", [Section("", [Figure("a", "A", LINE)], name=name)]), tmp_path)
-
-    write("old")
-    (tmp_path / "figures" / "mine.svg").write_text("mine")
-    write("new")
-    assert sorted(each.name for each in (tmp_path / "figures").iterdir()) == ["mine.svg", "new"]
-
-
-def test_a_file_that_was_edited_or_lies_outside_is_never_removed(tmp_path):
-    folder = tmp_path / "out"
-    folder.mkdir()
-    files = [folder / "kept.csv", folder / "stale.csv", tmp_path / "outside.csv"]
-    for file in files:
-        file.write_text("ours")
-    write_page(Page("", ""), folder, ["kept.csv", "stale.csv", "../outside.csv"])
-    files[0].write_text("ours, with the user's notes")
-    write_page(Page("", ""), folder)
-    assert [file.exists() for file in files] == [True, False, True]
-
-
 def test_a_folder_that_cannot_be_written_is_named(tmp_path):
     (tmp_path / "file").write_text("")
     with pytest.raises(OutputError, match="file"):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from pandas import DataFrame
 
-from lengthwise.api import catch_effort as shared
+from lengthwise.api import catch_effort as shared, folders
 from lengthwise.api.arguments import one_number
 from lengthwise.catch_effort.abundance import AbundanceModel
 from lengthwise.catch_effort.abundance_findings import assess_abundance
@@ -35,6 +35,7 @@ class AbundanceResult(shared.CatchEffortResult):
         return shared.quantity_table(rows if self._answered() else [], "95% profile")
 
 
+@folders.writes(folders.CATCH_EFFORT)
 def abundance(
     data: Source,
     m: float,

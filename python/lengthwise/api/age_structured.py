@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from pandas import DataFrame
 
-from lengthwise.api import catch_effort as shared
+from lengthwise.api import catch_effort as shared, folders
 from lengthwise.api.arguments import one_number
 from lengthwise.assessment.settings import whole_number
 from lengthwise.biology.assumptions import SPAWNING_WORDS, Assumptions
@@ -52,6 +52,7 @@ class AgeStructuredResult(shared.CatchEffortResult):
         return [*shared.advice_lines(self._findings.tables), meaning]
 
 
+@folders.writes(folders.CATCH_EFFORT)
 def age_structured(
     data: Source,
     life_history: Source,

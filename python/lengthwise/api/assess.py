@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lengthwise._core import Execution
+from lengthwise.api import folders
 from lengthwise.api.assessment_view import assessment_view
 from lengthwise.api.results import Result, View
 from lengthwise.assessment.community import community_table
@@ -128,6 +129,7 @@ class Assessment(Result):
         task = plan.task(of_stock, chosen, Execution(findings.threads), draws=0)
         return dict(chosen.estimator.tables(task, list(chosen.estimator.estimate(task))))
 
+    @folders.staged(folders.ASSESS)
     def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
         """Writes the report into the folder `out`, and returns the path of its report.html.
 
@@ -161,10 +163,15 @@ class Assessment(Result):
             max_risk=max_risk,
         )
 
+    def _input_files(self) -> tuple[Path, ...]:
+        read = folders.files_among(each.path for each in self._findings.run.inputs)
+        return (*self._inputs, *read)
+
     def _view(self) -> View:
         return assessment_view(self._findings)
 
 
+@folders.writes(folders.ASSESS)
 def assess(
     data: Source | Sequence[Source],
     life_history: Source,

@@ -16,6 +16,7 @@ from lengthwise.advice.catch import Advice, Request, advise
 from lengthwise.advice.p_star import P_STAR_GRID, chances, p_star_warnings
 from lengthwise.advice.projection import INTERVAL, Noise, Policy, check_size, number
 from lengthwise.advice.scaling import Amount
+from lengthwise.api import folders
 from lengthwise.api.assess import Assessment
 from lengthwise.api.catch_view import catch_view
 from lengthwise.api.results import Result, View
@@ -76,6 +77,7 @@ class CatchResult(Result):
     def warnings(self) -> tuple[str, ...]:
         return (*self._assessment.warnings, *self._own_warnings())
 
+    @folders.staged(folders.CATCH)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Writes the assessment's report, with the limits, into the folder `out`.
 
@@ -94,7 +96,6 @@ class CatchResult(Result):
             *([Bullets(view.notes)] if view.notes else []),
         ]
         section = catch_section(self._advice, self._request, opening, view.footer)
-        section = replace(section, beside=("catch.csv", "catch_curve.csv"))
         return self._assessment._report(out, sections=[section])
 
     def _own_warnings(self) -> list[str]:
@@ -120,6 +121,7 @@ class CatchResult(Result):
         return replace(view, headline=view.headline + dispute_text(disputed))
 
 
+@folders.writes(folders.CATCH)
 def catch(
     data: Source | Sequence[Source],
     life_history: Source,

@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Self
 from pandas import DataFrame
 
 from lengthwise.advice.projection import Noise
+from lengthwise.api import folders
 from lengthwise.api.arguments import number_list, one_number
 from lengthwise.api.results import Result, View, cell_text
 from lengthwise.assessment.settings import whole_number
@@ -60,6 +61,7 @@ class CatchEffortResult(Result):
             )
         return self._findings.tables[name].copy()
 
+    @folders.staged(folders.CATCH_EFFORT)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Writes the report and the tables into `out`, and returns the path of report.html."""
         from lengthwise.report.catch_effort import fit_page
@@ -67,7 +69,7 @@ class CatchEffortResult(Result):
 
         self._write(out, "summary")
         page = fit_page(self._title, self._findings, self._shown(), self._footer())
-        return write_page(page, out, ["summary.csv"])
+        return write_page(page, out)
 
     def _shown(self) -> DataFrame:
         """The table that people see first."""

@@ -10,6 +10,7 @@ from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lengthwise.api import folders
 from lengthwise.api.assess import assess
 from lengthwise.api.check_tables import COLUMNS, Inspection
 from lengthwise.api.check_view import stocks_view, table_view
@@ -20,12 +21,14 @@ from lengthwise.data import ReadOptions, load
 from lengthwise.errors import InputError, OutputError
 from lengthwise.registry import Registry
 from lengthwise.tables import Source
+from lengthwise.tables.folder import Layout
 from lengthwise.tables.writing import write_csv, write_file
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 TABLES = tuple(COLUMNS)
+_LAYOUT = Layout(tuple(f"check_{name}.csv" for name in TABLES), "check")
 _TEMPLATES = {
     "lengths.csv": "stock,year,source,trip,stratum,length,count",
     "length_classes.csv": "stock,year,source,lower,count",
@@ -61,6 +64,12 @@ class CheckResult(Result):
             raise InputError("No data were given, so there is no such table.")
         return _table(self._inspection, name)
 
+    @folders.staged(_LAYOUT)
+    def _save(self, out: str | os.PathLike[str]) -> Path:
+        for name in TABLES:
+            write_csv(Path(out) / f"check_{name}.csv", self.table(name))
+        return Path(out)
+
     def _view(self) -> View:
         if self._inspection is None:
             return View(
@@ -77,6 +86,7 @@ class CheckResult(Result):
         return not judged or super()._answered()
 
 
+@folders.writes(_LAYOUT)
 def check(
     data: Source | Sequence[Source] = (),
     life_history: Source | None = None,
@@ -125,8 +135,7 @@ def check(
     shown = show or ("periods" if periods else "stocks" if sizes == (0, math.inf) else "density")
     result = CheckResult(_table(inspection, shown), inspection, shown)
     if out is not None:
-        for name, table in {name: result.table(name) for name in TABLES}.items():
-            write_csv(Path(out) / f"check_{name}.csv", table)
+        result._save(out)
     return result
 
 
@@ -167,10 +176,12 @@ def _write_templates(folder: Path) -> list[str]:
     """A file that holds anything else is the user's work, and is never replaced."""
     texts = {folder / name: f"{header}\n".encode() for name, header in _TEMPLATES.items()}
     for path, text in texts.items():
-        if path.is_file() and (path.stat().st_size != len(text) or path.read_bytes() != text):
+        blank = path.is_file() and path.stat().st_size == len(text) and path.read_bytes() == text
+        if os.path.lexists(path) and not blank:
             raise OutputError(
                 f"{path} exists already, and is left as it is: choose another folder."
             )
     for path, text in texts.items():
-        write_file(path, text)
+        if not path.exists():
+            write_file(path, text)
     return list(map(str, texts))

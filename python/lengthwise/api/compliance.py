@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from lengthwise.api import catch_effort as shared
+from lengthwise.api import catch_effort as shared, folders
 from lengthwise.catch_effort.columns import Reading
 from lengthwise.catch_effort.compliance import LIMITS, compliance_table
 from lengthwise.catch_effort.findings import Findings
@@ -41,6 +41,7 @@ class ComplianceResult(shared.CatchEffortResult):
         ]
 
 
+@folders.writes(folders.CATCH_EFFORT)
 def compliance(
     data: Source,
     regulations: Source | None = None,

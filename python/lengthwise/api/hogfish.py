@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from lengthwise.api import folders
 from lengthwise.api.abundance import abundance
 from lengthwise.api.age_structured import age_structured
 from lengthwise.api.assess import Assessment, assess
@@ -54,6 +55,7 @@ class CaseStudy(Assessment):
 
     _study: Study
 
+    @folders.staged(folders.CASE_STUDY)
     def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
         """Writes the case study into `out`, with the mean-length report in its folder `lengths`."""
         from lengthwise.report.hogfish import study_page
@@ -64,7 +66,7 @@ class CaseStudy(Assessment):
         lengths = Assessment(self._findings.summary(), self._findings)
         lengths._report(Path(out) / "lengths", stock_pages=stock_pages, sections=[whole])
         self._write(out, "summary")
-        return write_page(study_page(self._study), out, ["summary.csv", "lengths/report.html"])
+        return write_page(study_page(self._study), out)
 
     def _view(self) -> View:
         view = Result(side_by_side(self._table))._view()
@@ -81,6 +83,7 @@ class CaseStudy(Assessment):
         )
 
 
+@folders.writes(folders.CASE_STUDY)
 def case_study(*, out: str | os.PathLike[str] | None = None, **keywords: Any) -> CaseStudy:
     """Runs it all. The keywords are those of `assess`; the other models share its seed."""
     lives = _growth_curves()

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lengthwise.api import folders
 from lengthwise.api.results import Result, View, cell_text
 from lengthwise.assessment.settings import whole_number
 from lengthwise.biology.fits.samples import SAMPLE_COLUMNS, Samples, read_samples
@@ -95,6 +96,7 @@ class LifeHistoryResult(Result):
         owner = ["stock"] if self._samples.named else []
         return table[[*owner, *(name for name in DRAWN if name in table)]]
 
+    @folders.staged(folders.LIFE_HISTORY)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Writes the tables and a page of figures into the folder `out`; returns the page."""
         from lengthwise.report.life_history import life_history_page
@@ -107,8 +109,7 @@ class LifeHistoryResult(Result):
         write_csv(Path(out) / "parameters.csv", parameters)
         write_csv(Path(out) / "correlations.csv", self.correlations)
         page = life_history_page(self._headline(), self._stocks, parameters)
-        # The two fitted tables outlive the page, because they are inputs to later runs.
-        return write_page(page, out, ["parameters.csv", "correlations.csv"])
+        return write_page(page, out)
 
     def _headline(self) -> str:
         stocks = self._stocks
@@ -146,6 +147,7 @@ class LifeHistoryResult(Result):
         )
 
 
+@folders.writes(folders.LIFE_HISTORY)
 def life_history(
     samples: Source,
     *,

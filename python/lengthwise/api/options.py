@@ -14,6 +14,7 @@ from lengthwise.advice.option_scan import DEFAULT_LIMITS, Advice, Menu, try_opti
 from lengthwise.advice.option_tables import community_table, fixes_table, options_table
 from lengthwise.advice.outlook import require_verdict
 from lengthwise.advice.transition import Transitions
+from lengthwise.api import folders
 from lengthwise.api.arguments import number_list, one_number
 from lengthwise.api.assess import Assessment
 from lengthwise.api.options_view import options_view
@@ -98,6 +99,7 @@ class OptionsResult(Result):
         years, spr = range(len(path.spr)), path.spr.clip(max=1.0)
         return pd.DataFrame({"year": years, "yield_ratio": path.yield_ratio, "spr": spr})
 
+    @folders.staged(folders.OPTIONS)
     def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
         """Writes the assessment's report, with a section on the options, into the folder `out`.
 
@@ -109,7 +111,6 @@ class OptionsResult(Result):
         self._write(folder, "options")
         write_csv(folder / "fixes.csv", self.fixes)
         write_csv(folder / "community_cut.csv", self.community)
-        saved = ("options.csv", "fixes.csv", "community_cut.csv")
         blocks: list[Block] = [
             view.headline,
             *([Table(view.header, view.rows, view.text_columns)] if view.rows else []),
@@ -120,7 +121,7 @@ class OptionsResult(Result):
             folder,
             stock_pages=stock_pages,
             max_risk=self._menu.max_risk,
-            sections=[Section("The options tried", blocks, name="options", beside=saved)],
+            sections=[Section("The options tried", blocks, name="options")],
         )
 
     def _with_table(self, name: str) -> OptionsResult:
@@ -134,6 +135,7 @@ class OptionsResult(Result):
         return options_view(self._findings, self._menu, self._advice, self._protect)
 
 
+@folders.writes(folders.OPTIONS)
 def options(
     data: Source | Sequence[Source],
     life_history: Source,

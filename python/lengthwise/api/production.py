@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from pandas import DataFrame
 
-from lengthwise.api import catch_effort as shared
+from lengthwise.api import catch_effort as shared, folders
 from lengthwise.api.arguments import number_list, one_number
 from lengthwise.api.results import cell_text
 from lengthwise.assessment.pool import thread_count
@@ -71,6 +71,7 @@ class ProductionResult(shared.CatchEffortResult):
         return [*lines, f"Model: {row['model']}, with {row['draws']:,} bootstrap refits."]
 
 
+@folders.writes(folders.CATCH_EFFORT)
 def production(
     data: Source,
     *,

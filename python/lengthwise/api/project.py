@@ -25,6 +25,7 @@ from lengthwise.advice.projection import (
     number,
 )
 from lengthwise.advice.scenario import Scenario
+from lengthwise.api import folders
 from lengthwise.api.project_draws import flat_array, sample_array
 from lengthwise.api.results import Result, View, cell_text
 from lengthwise.assessment.pool import thread_count
@@ -58,6 +59,7 @@ class ProjectionResult(Result):
         """Every draw at `p_star`; by default, at the first that was asked for."""
         return (self._scenario if p_star is None else self._scenario.at(p_star)).run()
 
+    @folders.staged(folders.PROJECT)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Writes the tables and figures into the folder `out`; returns the path of report.html."""
         from lengthwise.report.projection import projection_page
@@ -67,7 +69,7 @@ class ProjectionResult(Result):
         view = self._view()
         notes = [*self.warnings, *view.notes]
         page = projection_page(self._scenario, self._table, view.headline, notes, view.footer)
-        return write_page(page, out, ["projection.csv"])
+        return write_page(page, out)
 
     def _view(self) -> View:
         rows = self._table.to_dict("records")
@@ -83,6 +85,7 @@ class ProjectionResult(Result):
         )
 
 
+@folders.writes(folders.PROJECT)
 def project(
     at_age: Source,
     *,

@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from lengthwise._version import VERSION
+from lengthwise.api import folders
 from lengthwise.api.assess import Assessment
-from lengthwise.assessment.record import Record
+from lengthwise.assessment.record import FILE_NAME, Record
 from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, scan
 from lengthwise.errors import LengthwiseWarning
 from lengthwise.tables import Source
+from lengthwise.tables.writing import write_file
 
 
 def repeat(
@@ -44,8 +46,15 @@ def repeat(
             LengthwiseWarning,
             stacklevel=2,
         )
-    findings = scan(run, threads=threads, progress=progress)
-    result = Assessment(findings.summary(), findings)
-    if out is not None:
-        result.report(out)
+    # The record is an input. Into its own folder it stays as it is, while it is true of the results.
+    stays = saved.version == VERSION and out is not None and saved.is_in(Path(out))
+    read = [*(each.path for each in run.inputs), None if stays else saved.path]
+    with folders.holding(out, folders.ASSESS, folders.files_among(read)) as folder:
+        findings = scan(run, threads=threads, progress=progress)
+        result = Assessment(findings.summary(), findings)
+        if folder is not None:
+            with folder.staging() as stage:
+                result.report(stage)
+                if stays:
+                    write_file(stage / FILE_NAME, saved.path.read_bytes())
     return result

@@ -6,7 +6,7 @@ import html
 import os
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -85,6 +85,8 @@ class Result:
     """The base of all results. They are immutable and picklable."""
 
     _table: DataFrame
+    _inputs: tuple[Path, ...] = field(default=(), kw_only=True)
+    """The files among the function's arguments, which a later report must not replace."""
 
     @property
     def summary(self) -> DataFrame:
@@ -110,6 +112,9 @@ class Result:
         """False makes the command exit with status 3."""
         table = self._table
         return "status" not in table or bool((table["status"] != "not_assessed").any())
+
+    def _input_files(self) -> tuple[Path, ...]:
+        return self._inputs
 
     def _write(self, folder: str | os.PathLike[str], name: str) -> None:
         write_csv(Path(folder) / f"{name}.csv", self._table)

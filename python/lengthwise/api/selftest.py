@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lengthwise.api import folders
 from lengthwise.api.arguments import one_number
 from lengthwise.api.results import Result, View
 from lengthwise.api.selftest_view import selftest_view
@@ -58,6 +59,7 @@ class SelftestResult(Result):
     def warnings(self) -> tuple[str, ...]:
         return self._warnings
 
+    @folders.staged(folders.SELFTEST)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Writes the tables and a page into the folder `out`, and returns the page's path."""
         from lengthwise.report.selftest import write_selftest
@@ -74,6 +76,7 @@ class SelftestResult(Result):
         return selftest_view(self._table)
 
 
+@folders.writes(folders.SELFTEST)
 def selftest(
     life_history: Source,
     *,

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lengthwise.api import folders
 from lengthwise.api.arguments import one_number
 from lengthwise.api.results import Result, View
 from lengthwise.api.simulate_arguments import ByYear, by_year, calendar, gear_of
@@ -54,6 +55,12 @@ class SimulationResult(Result):
     def warnings(self) -> tuple[str, ...]:
         return self._warnings
 
+    @folders.staged(folders.SIMULATE)
+    def _save(self, out: str | os.PathLike[str]) -> Path:
+        self._write(out, "lengths")
+        write_csv(Path(out) / "truth.csv", self._truth)
+        return Path(out)
+
     def _answered(self) -> bool:
         return not self._truth.empty
 
@@ -70,6 +77,7 @@ class SimulationResult(Result):
         )
 
 
+@folders.writes(folders.SIMULATE)
 def simulate(
     life_history: Source,
     f: ByYear,
@@ -172,8 +180,7 @@ def simulate(
         raise InputError(f"That makes over {_MAX_FISH:,} fish: give fewer fish, years or stocks.")
     result = fishery.simulate(lives)
     if out is not None and result._answered():
-        result._write(out, "lengths")
-        write_csv(Path(out) / "truth.csv", result._truth)
+        result._save(out)
     return result
 
 

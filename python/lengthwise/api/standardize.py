@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from pandas import DataFrame
 
-from lengthwise.api import catch_effort as shared
+from lengthwise.api import catch_effort as shared, folders
 from lengthwise.api.results import cell_text
 from lengthwise.catch_effort.columns import Reading
 from lengthwise.catch_effort.findings import Findings
@@ -54,6 +54,7 @@ def _anova_line(anova: DataFrame) -> str:
     return f"Sums of squares: {'; '.join(terms)}."
 
 
+@folders.writes(folders.CATCH_EFFORT)
 def standardize(
     data: Source | None = None,
     *,

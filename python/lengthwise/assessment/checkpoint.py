@@ -9,18 +9,23 @@ from __future__ import annotations
 import hashlib
 import inspect
 import json
+import os
+import re
 import time
 import uuid
 import warnings
 from collections.abc import Iterator
 from dataclasses import astuple
+from itertools import count
 from pathlib import Path
+from typing import Any
 
-from lengthwise.assessment.outcomes import Outcome
+from lengthwise.assessment.outcomes import COLUMNS, KEY_COLUMNS, Outcome
 from lengthwise.assessment.run import Run
+from lengthwise.assessment.verdicts import VERDICT_WORDS
 from lengthwise.errors import LengthwiseWarning, OutputError
-from lengthwise.protocols.estimators import Check
-from lengthwise.tables.writing import write_file
+from lengthwise.protocols.estimators import STATUSES, Check
+from lengthwise.tables.writing import remove_drafts, write_file
 
 FORMAT, FORMAT_VERSION = "lengthwise-scan", 1
 # Raise it when a release corrects a result, so that no scan mixes old numbers with new. Until then
@@ -28,11 +33,15 @@ FORMAT, FORMAT_VERSION = "lengthwise-scan", 1
 RESULTS_REVISION = 1
 FOLDER_NAME = "scan"
 _SECONDS_BETWEEN_SAVES = 0.5
+_OPENING = f'{{"format":"{FORMAT}"'.encode()
+_TEXTS = (*KEY_COLUMNS, "status", "verdict", "notes")
+_NUMBERS = set(COLUMNS) - set(_TEXTS)
 
 
 class Checkpoint:
     def __init__(self, out: Path, run: Run) -> None:
         self._folder = out / FOLDER_NAME
+        self._run = run
         self._fingerprint = fingerprint(run)
         self._unsaved: dict[int, list[Outcome]] = {}
         self._saved_at = time.monotonic()
@@ -43,15 +52,14 @@ class Checkpoint:
         stale = False
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            for path in sorted(self._folder.glob("stocks-*.json")):
+            for path in filter(_is_part, sorted(self._folder.glob("stocks-*.json"))):
                 found, stocks = read_part(path)
-                if found == self._fingerprint:
+                if found == self._fingerprint and all(map(self._fits, stocks, stocks.values())):
                     done |= stocks
                 else:
                     stale = True
                     path.unlink()
-            for draft in self._folder.glob(".*.part"):
-                draft.unlink()
+            remove_drafts(self._folder)
         except OSError as error:
             raise OutputError(
                 f"Could not use {self._folder}: {error.strerror}. Choose another folder for --out."
@@ -64,6 +72,14 @@ class Checkpoint:
                 stacklevel=4,
             )
         return done
+
+    def _fits(self, index: int, outcomes: list[Outcome]) -> bool:
+        stocks, methods = self._run.dataset.stocks, self._run.plan.methods
+        return (
+            0 <= index < len(stocks)
+            and len(outcomes) == len(stocks[index].samples) * len(methods)
+            and all(each.row["stock"] == stocks[index].name for each in outcomes)
+        )
 
     def add(self, index: int, outcomes: list[Outcome]) -> None:
         if not any(outcome.failed for outcome in outcomes):
@@ -83,7 +99,9 @@ class Checkpoint:
             }
             header = {"format": FORMAT, "format_version": FORMAT_VERSION}
             part = header | {"fingerprint": self._fingerprint, "stocks": stocks}
-            write_file(self._folder / f"stocks-{min(unsaved):08}.json", json.dumps(part))
+            paths = (self._folder / f"stocks-{number:08}.json" for number in count(min(unsaved)))
+            free = next(path for path in paths if not os.path.lexists(path))
+            write_file(free, json.dumps(part | {"sha256": _checksum(stocks)}))
         self._saved_at = time.monotonic()
 
 
@@ -93,15 +111,48 @@ def read_part(path: Path) -> tuple[str | None, dict[int, list[Outcome]]]:
         part = json.loads(path.read_bytes())
         if (part["format"], part["format_version"]) != (FORMAT, FORMAT_VERSION):
             return None, {}
-        return part["fingerprint"], {
+        stocks = {
             int(index): [
                 Outcome(each["row"], tuple(Check(*check) for check in each["checks"]))
                 for each in outcomes
             ]
             for index, outcomes in part["stocks"].items()
         }
-    except (ValueError, KeyError, TypeError, AttributeError):
-        return None, {}
+        checksum = _checksum(part["stocks"])  # the first release saved none
+        whole = all(_is_whole(each) for outcomes in stocks.values() for each in outcomes)
+        if whole and part.get("sha256", checksum) == checksum:
+            return part["fingerprint"], stocks
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        pass
+    return None, {}
+
+
+def _is_part(path: Path) -> bool:
+    """Whether a scan wrote the file, even if it was cut short. Any other file is left alone."""
+    if not re.fullmatch(r"stocks-\d{8}\.json", path.name) or path.is_symlink() or path.is_dir():
+        return False
+    with path.open("rb") as file:
+        opening = b"".join(file.read(100).split())
+    return opening.startswith(_OPENING) or _OPENING.startswith(opening)
+
+
+def _checksum(stocks: dict[Any, Any]) -> str:
+    return hashlib.sha256(json.dumps(stocks).encode()).hexdigest()
+
+
+def _is_whole(outcome: Outcome) -> bool:
+    row = outcome.row
+    texts = [row[name] for name in _TEXTS]
+    texts += [text for check in outcome.checks for text in (check.name, check.text)]
+    numbers = [row[name] for name in (("draws", "f", "spr") if outcome.assessed else ("draws",))]
+    numbers += [row[name] for name in row.keys() & _NUMBERS if row[name] is not None]
+    numbers += [row["p_overfished"]] if row["verdict"] != "unknown" else []
+    return (
+        all(status in STATUSES for status in (row["status"], *(c.status for c in outcome.checks)))
+        and row["verdict"] in VERDICT_WORDS
+        and all(isinstance(text, str) for text in texts)
+        and all(isinstance(number, int | float) for number in numbers)
+    )
 
 
 def fingerprint(run: Run) -> str:

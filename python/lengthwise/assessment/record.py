@@ -12,6 +12,7 @@ from typing import Any
 from lengthwise.assessment.run import Run
 from lengthwise.errors import InputError
 from lengthwise.tables import InputFile
+from lengthwise.tables.folder import destination
 from lengthwise.tables.writing import write_file
 
 FORMAT, FORMAT_VERSION = "lengthwise-run", 1
@@ -44,7 +45,7 @@ def write_record(run: Run, folder: Path) -> None:
         "version": run.packages["lengthwise"],
         "packages": run.packages,
         "command": command_line(run),
-        "inputs": [_described(each, folder) for each in sources(run)],
+        "inputs": [_described(each, destination(folder)) for each in sources(run)],
         "settings": asdict(run.plan.settings),
         "reading": asdict(run.reading),
     }
@@ -70,7 +71,7 @@ def _described(file: InputFile, folder: Path) -> dict[str, str | None]:
 
 @dataclass(frozen=True)
 class Record:
-    folder: Path
+    path: Path
     version: str
     inputs: list[dict[str, Any]]
     keywords: dict[str, Any]
@@ -89,7 +90,7 @@ class Record:
                 names = ("role", "name", "path", "relative_path", "sha256")
                 inputs = [{name: each[name] for name in names} for each in record["inputs"]]
                 keywords = {**record["settings"], **record["reading"]}
-                return cls(path.parent, record["version"], inputs, keywords)
+                return cls(path, record["version"], inputs, keywords)
         except OSError as error:
             raise InputError(f"Could not read {path}: {error.strerror}. Check the path.") from None
         except (ValueError, KeyError, TypeError):
@@ -97,6 +98,13 @@ class Record:
                 f"{path} is not a run record: give the {FILE_NAME} that --out wrote, unedited."
             ) from None
         raise InputError(f"{path} was written by a newer lengthwise: upgrade to open it.")
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent
+
+    def is_in(self, folder: Path) -> bool:
+        return (folder / FILE_NAME).exists() and self.path.samefile(folder / FILE_NAME)
 
     @property
     def roles(self) -> set[str]:

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 MOST_STOCK_PAGES = 200
 """Unless they are asked for."""
-_BESIDE = ("summary.csv", "checks.csv", "community.csv", "ledger.csv", "run.json")
 
 
 def write_report(
@@ -62,4 +61,4 @@ def write_report(
         *(page.section for page in pages.values()),
         *closing,
     ]
-    return write_page(Page("Stock status report", headline(subjects), blocks), folder, _BESIDE)
+    return write_page(Page("Stock status report", headline(subjects), blocks), folder)

@@ -108,8 +108,6 @@ class Section:
     """Closed until it is clicked, linked to or printed."""
     new_page: bool = False
     """In print."""
-    beside: Sequence[str] = ()
-    """Its files that are already in the page's folder, as for `write_page`."""
 
 
 Block: TypeAlias = "str | Text | Bullets | Table | Figure | Widget | Section"

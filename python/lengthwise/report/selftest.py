@@ -32,7 +32,7 @@ def write_selftest(
 ) -> None:
     scores = Section("Scores", [Table(header, rows, 3), Bullets(notes)])
     page = Page("Self-test", headline, [scores, *_sections(replicates)])
-    write_page(page, folder, ["selftest.csv", "replicates.csv"])
+    write_page(page, folder)
 
 
 def _sections(replicates: DataFrame) -> Iterator[Section]:

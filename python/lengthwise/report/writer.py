@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import base64
-import contextlib
-import hashlib
 import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import groupby, islice
+from itertools import groupby
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -23,69 +21,23 @@ from lengthwise.report import style
 from lengthwise.report.chart import Chart
 from lengthwise.report.page import Block, Bullets, Page, Section, SizedFigure, Table, Text, Widget
 from lengthwise.report.svg import chart_svg
+from lengthwise.tables.manifest import PAGE
 from lengthwise.tables.writing import write_csv, write_file
 
-FILE_NAME = "report.html"
 _TEMPLATES = Path(__file__).parent / "templates"
-_LISTING = '<meta name="lengthwise-files"'
-_OWN_FILE = re.compile(
-    r"(?P<name>([a-z0-9_-]+/)*[a-z0-9_-]+\.(svg|csv|json|html)):(?P<digest>[0-9a-f]{16})"
-)
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
-def write_page(page: Page, folder: str | os.PathLike[str], beside: Iterable[str] = ()) -> Path:
+def write_page(page: Page, folder: str | os.PathLike[str]) -> Path:
     """Returns the page's path. Figures go into `figures/` as SVG, named tables into `tables/`.
 
-    `beside` names what this run has already written into the folder; another page there brings
-    its own files. A figure that fails is replaced by a line that says so.
-
-    The page is written last, so one that exists has all its files. It lists each with a digest,
-    by which the next page in this folder can delete those, and only those, that are still ours.
+    `folder` is a stage of `tables.folder`. A figure that fails is replaced by a line that says so.
     """
     writer = _Writer(Path(folder))
-    path = writer.folder / FILE_NAME
-    earlier = _files_of(path)
-    writer.files += beside
     body = writer.blocks(page.blocks, _Within())
-    files = {name: _digest(writer.folder / name) for name in writer.files}
-    for inner in (PurePosixPath(name) for name in writer.files if name.endswith(FILE_NAME)):
-        listed = _files_of(writer.folder / inner)
-        files |= {str(inner.parent / name): digest for name, digest in listed.items()}
-    html = writer.templates.get_template("page.html").render(
-        page=page, body=body, version=VERSION, files=map(":".join, files.items())
-    )
-    write_file(path, html)
-    for name in earlier.keys() - files.keys():
-        if _digest(writer.folder / name) == earlier[name]:
-            _delete(writer.folder, PurePosixPath(name))
-    return path
-
-
-def _files_of(page: Path) -> dict[str, str]:
-    """The files that a page of ours lists in its head, with their digests."""
-    try:
-        with page.open(encoding="utf-8", errors="replace") as file:
-            listing = next((line for line in islice(file, 10) if line.startswith(_LISTING)), "")
-    except OSError:
-        return {}
-    entries = map(_OWN_FILE.fullmatch, re.split(r'[ "]', listing))
-    return {entry["name"]: entry["digest"] for entry in entries if entry}
-
-
-def _digest(path: Path) -> str:
-    try:
-        return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
-    except OSError:
-        return ""
-
-
-def _delete(folder: Path, name: PurePosixPath) -> None:
-    """With the folders within `folder` that this leaves empty."""
-    with contextlib.suppress(OSError):
-        (folder / name).unlink()
-        for parent in name.parents[:-1]:
-            (folder / parent).rmdir()
+    html = writer.templates.get_template("page.html").render(page=page, body=body, version=VERSION)
+    write_file(writer.folder / PAGE, html)
+    return writer.folder / PAGE
 
 
 def slug(text: str, taken: set[str] | None = None) -> str:
@@ -123,7 +75,6 @@ class _Writer:
         )
         self.macros: Any = self.templates.get_template("blocks.html").module
         self.names: dict[Path, set[str]] = {}
-        self.files: list[str] = []
 
     def blocks(self, blocks: Iterable[Block], within: _Within) -> Markup:
         return Markup("\n").join(self._rows(blocks, within))
@@ -150,7 +101,6 @@ class _Writer:
             case Widget():
                 return Markup(self.templates.get_template(block.template).render(block.values))
             case Section():
-                self.files += block.beside
                 folder = within.folder / slug(block.name) if block.name else within.folder
                 inside = _Within(within.level + 1, folder, within.folded or block.folded)
                 body = self.blocks(block.blocks, inside)
@@ -168,9 +118,7 @@ class _Writer:
 
     def _path(self, kind: str, within: _Within, name: str, suffix: str) -> Path:
         folder = self.folder / kind / within.folder
-        path = folder / (slug(name, self.names.setdefault(folder, set())) + suffix)
-        self.files.append(path.relative_to(self.folder).as_posix())
-        return path
+        return folder / (slug(name, self.names.setdefault(folder, set())) + suffix)
 
 
 def _picture(figure: Figure) -> tuple[str, tuple[int, int]]:

@@ -8,6 +8,7 @@ import io
 import json
 import math
 import os
+import re
 import uuid
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,7 @@ from lengthwise.errors import OutputError
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_DRAFT = re.compile(r"\.[0-9a-f]{32}\.part")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -38,6 +40,13 @@ def write_file(path: Path, content: str | bytes) -> None:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def remove_drafts(folder: Path) -> None:
+    """Removes what `write_file` left when it was killed."""
+    for path in folder.glob(".*.part"):
+        if _DRAFT.fullmatch(path.name):
+            path.unlink()
 
 
 def write_csv(path: Path, table: DataFrame) -> None:

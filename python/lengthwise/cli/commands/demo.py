@@ -2,6 +2,7 @@ from typing import Any
 
 import click
 
+from lengthwise.api import folders
 from lengthwise.api.demo import DEMOS, demo
 from lengthwise.cli.flags import format_flag, seed_flag, threads_flag
 from lengthwise.cli.output import progress_bar, show
@@ -18,10 +19,11 @@ from lengthwise.cli.report import say_where, stock_pages_flag
 )
 @stock_pages_flag
 @format_flag
-def command(form: str, out: str, stock_pages: bool | None, **arguments: Any) -> None:
+def command(name: str, form: str, out: str, stock_pages: bool | None, **arguments: Any) -> None:
     """Run an example from the bundled data, and write its report."""
-    with progress_bar("Assessing") as progress:
-        result = demo(progress=progress, **arguments)
-    show(result, form)
-    result.report(out, stock_pages=stock_pages)  # a demo is too short to be worth resuming
+    with folders.holding(out, folders.CASE_STUDY if name == "hogfish" else folders.ASSESS):
+        with progress_bar("Assessing") as progress:
+            result = demo(name, progress=progress, **arguments)
+        show(result, form)
+        result.report(out, stock_pages=stock_pages)  # a demo is too short to be worth resuming
     say_where(out, form)
