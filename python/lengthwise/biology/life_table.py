@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from lengthwise.tables.columns import Columns, known_keys, vocabulary
 from lengthwise.tables.headers import (
     MILLIMETRES,
     column_key,
+    header_words,
     heading,
     length_type_named,
     unit_named,
@@ -22,9 +24,11 @@ from lengthwise.tables.headers import (
 from lengthwise.tables.labels import MISSING_NUMBERS, listed, shown
 
 LIFE_COLUMNS = vocabulary(
-    stock="stock_name species species_name common_name common name taxon especie espece spp",
-    scientific_name="sci_name latin_name scientific species binomial",
-    common_name="common comname",
+    stock="stock_name species species_name common_name common name taxon especie espece spp "
+    "spesies",
+    scientific_name="sci_name latin_name scientific species binomial nombre_cientifico "
+    "nome_cientifico nom_scientifique nama_ilmiah",
+    common_name="common comname nombre_comun nome_comum nom_commun nama_lokal",
     code="species_code species_cd sp_code spec_code",
     life_history="label parameter_set",
     family="",
@@ -32,21 +36,26 @@ LIFE_COLUMNS = vocabulary(
     unit="units length_unit length_units",
     length_type="measurement_type type_of_length",
     conversion="length_conversion",
-    linf="l_infinity loo asymptotic_length vb_linf",
+    linf="l_infinity loo asymptotic_length vb_linf linf_user l_infinito l_infini",
     k="vbk growth_k k_growth growth_rate growth_coefficient",
     t0="tzero to vb_t0 a0",
-    max_age="tmax amax age_max maximum_age longevity lifespan",
-    m="natural_mortality nat_mort",
-    lm="l50 lm50 m50 lmat lmat50 l50_mat mat50 length_at_maturity maturity_length",
-    lm95="l95 m95 lmat95 l95_mat mat95",
-    lc="length_at_first_capture length_at_capture",
+    max_age="tmax amax age_max maximum_age longevity lifespan edad_maxima "
+    "idade_maxima age_maximal age_maximum umur_maksimum longevidad longevidade longevite",
+    m="natural_mortality nat_mort nat_m mortalidad_natural mortalidade_natural "
+    "mortalite_naturelle mortalitas_alami",
+    lm="l50 lm50 m50 lmat lmat50 l50_mat mat50 length_at_maturity maturity_length "
+    "l50% lm50% ml50 talla_de_madurez talla_madurez comprimento_de_maturacao taille_de_maturite "
+    "panjang_matang_gonad",
+    lm95="l95 m95 lmat95 l95_mat mat95 l95% lm95% ml95",
+    lc="length_at_first_capture length_at_capture talla_de_primera_captura "
+    "comprimento_de_primeira_captura taille_de_premiere_capture",
     weight_a="wa lwa wla wlen_a a walpha alpha",
     weight_b="wb lwb wlb wlen_b b wbeta beta",
-    length_cv="cv_linf cv_length len_cv",
-    linf_se="se_linf",
+    length_cv="cv_linf cv_length len_cv cv_len",
+    linf_se="se_linf se_loo loo_se",
     k_se="se_k",
     m_se="se_m",
-    lm_se="se_lm l50_se",
+    lm_se="se_lm l50_se se_l50",
     linf_k_corr="",
     female_b0="",
     female_b1="",
@@ -57,6 +66,11 @@ _NAMES = ("scientific_name", "common_name", "code")
 _TEXTS = (*_NAMES, "life_history", "family", "source", "unit", "length_type", "conversion")
 _LENGTHS = ("lm", "lm95", "lc", "linf_se", "lm_se")
 _MAY_BE_NEGATIVE = ("t0", "female_b0")
+_ALL_KEYS = known_keys(LIFE_COLUMNS)
+_MATURITY_TYPES = ("typelm", "lmtype")
+_PLACES = ("state", "region", "country", "area", "locality")  # FL is also Florida
+_NO_PARAMETER = frozenset({"id", "year", "ref", "code", "page", "latitude", "longitude"})
+_NUMBER = re.compile(r"[-+]?[0-9.,]*[0-9]([eE][-+]?[0-9]+)?")
 
 
 class LifeRow(NamedTuple):
@@ -109,6 +123,7 @@ def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -
     columns.require("k")
     if not len(table):
         raise InputError(f"{table.name} has a header but no life histories: add a row a stock.")
+    warnings = _scales_by_content(columns)
     stocks = columns.labels("stock")
     texts = {r: found.to_array() for r in _TEXTS if (found := columns.labels(r)) is not None}
     names = np.full(len(table), "", object) if stocks is None else stocks.to_array()
@@ -116,9 +131,10 @@ def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -
         names = np.where(names == "", texts.get(role, ""), names)
     named = bool((names != "").any())
     faults: dict[int, list[str]] = {}
-    warnings: list[str] = []
     fields = _numbers(columns, faults, warnings)
     fields |= _scales(columns, texts, fields, unit, faults)
+    _check_maturity_type(columns, fields, faults)
+    warnings += _unused_numbers(columns)
     fields |= {r: texts[r].tolist() for r in ("scientific_name", "family", "source") if r in texts}
     others = [texts[role].tolist() for role in _NAMES if role in texts]
     rows = {
@@ -142,6 +158,59 @@ def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -
     return LifeTable(
         table.name, found_rows, named, columns.used, columns.unused(), ledger, tuple(warnings)
     )
+
+
+def _scales_by_content(columns: Columns) -> list[str]:
+    """Finds units and length types under any header, such as FishBase's `Type`, and says so."""
+    table, warnings = columns.table, []
+    for role, parse in (("unit", unit_named), ("length_type", length_type_named)):
+        for column in table.columns if columns.is_open(role) else ():
+            key = column_key(column)
+            if key in _ALL_KEYS or key in _MATURITY_TYPES or column in columns.mapped.values():
+                continue
+            cells = [text for text in table.raw(column).cleaned().used() if text.lower() != "m"]
+            known = [parse(text) is not None for text in cells if text]
+            if any(known) and (all(known) or key == "type") and key not in _PLACES:
+                columns.mapped[role] = column
+                warnings.append(
+                    f"{table.name}: the column {shown(column)} is read as {role}, because of what "
+                    f"it holds. If that is wrong, give --column {role}= with nothing after it."
+                )
+                break
+    return warnings
+
+
+def _check_maturity_type(
+    columns: Columns, fields: Mapping[str, list[Any]], faults: dict[int, list[str]]
+) -> None:
+    """FishBase gives the length at maturity a length type of its own."""
+    table = columns.table
+    if "lm" not in fields or (column := table.find(*_MATURITY_TYPES)) is None:
+        return
+    for index, text in enumerate(table.text(column)):
+        own, curve = length_type_named(text), fields["length_type"][index]
+        if own and curve and own != curve and fields["lm"][index] > 0:
+            faults.setdefault(index, []).append(
+                f"{table.where_is(index, column)}: lm is in {own} but linf is in {curve}. "
+                "Convert both to one length type."
+            )
+
+
+def _unused_numbers(columns: Columns) -> list[str]:
+    """A warning that names the unused columns which could be parameters."""
+    table = columns.table
+    numeric = [
+        shown(column)
+        for column in columns.unused()
+        if any(_NUMBER.fullmatch(text) for text in table.raw(column).cleaned().used())
+        and not _NO_PARAMETER.intersection(header_words(column))
+    ]
+    if not numeric:
+        return []
+    return [
+        f"{table.name}: the numbers under {listed(numeric, 30)} are not used. If a column holds "
+        "a parameter such as m, t0, lm95 or lc, name it with --column PARAMETER=HEADER."
+    ]
 
 
 def _numbers(

@@ -8,14 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from lengthwise.biology.life_history import LifeHistory
+from lengthwise.data.grouping import group_ids, rows_by_group
 from lengthwise.data.pieces import Piece, Scale
 from lengthwise.data.records import SLACK, Records
 from lengthwise.data.summaries import Summary
 from lengthwise.data.units import Conversion, likely_slip
+from lengthwise.data.unlike import as_measured, contrasts
 from lengthwise.errors import NotAssessableError
 from lengthwise.tables import LedgerEntry
 from lengthwise.tables.arrays import Floats, Mask
 from lengthwise.tables.headers import MILLIMETRES
+from lengthwise.tables.labels import listed
 
 _IMPOSSIBLE = 2.0
 """Times Linf. No fish is this long, so the entry is a slip."""
@@ -24,6 +27,9 @@ _UNUSUAL = 1.3
 _TINY = 0.15
 _TYPICAL = 0.55
 _NOTICEABLE = 0.01
+_FEWEST_IN_A_BATCH = 5
+_FILES_DIFFER = 0.01
+"""Of the variance in length. Two equal files reach it when their Z differ by roughly a fifth."""
 
 
 class LengthTypeError(NotAssessableError):
@@ -75,6 +81,60 @@ def converted(piece: Piece, life: LifeHistory, conversion: Conversion | None) ->
 
 def unit_fault(pieces: Sequence[Piece], linf: float) -> str | None:
     """Why these lengths, taken together, cannot be in the unit of `linf`."""
+    if (typical := _misfit(pieces, linf)) is None:
+        return None
+    return _mixed_units(pieces, linf) or (
+        f"The lengths (typically {typical:.3g}) do not fit Linf ({linf:g}). "
+        + likely_slip(typical / (_TYPICAL * linf))
+    )
+
+
+def _batches(piece: Piece) -> Iterator[tuple[str, Piece]]:
+    """The piece cut by file or sheet and by year, since each may have had its own unit."""
+    part, origin = piece.part, piece.origin
+    if origin is None or not isinstance(part, Records):
+        return
+    files, years = origin.files[origin.records], origin.years[origin.records]
+    ids, examples = group_ids(len(files), files.codes, years.codes)
+    for rows in rows_by_group(ids, len(examples)):
+        own = Records(part.source, part.length[rows], part.count[rows])
+        source = part.source if part.source != files.at(rows[0]) else ""
+        details = listed(filter(None, (source, years.at(rows[0]))))
+        if own.count[own.length > 0].sum() >= _FEWEST_IN_A_BATCH:
+            yield files.at(rows[0]) + f" ({details})" * bool(details), piece._replace(part=own)
+
+
+def _mixed_units(pieces: Sequence[Piece], linf: float) -> str | None:
+    """Names the batches that do not fit Linf where others do. No flag can mend those."""
+    batches = [(name, _misfit([own], linf)) for each in pieces for name, own in _batches(each)]
+    odd = [(name, typical) for name, typical in batches if typical is not None]
+    if not 0 < len(odd) < len(batches):
+        return None
+    fitting = (name for name, typical in batches if typical is None)
+    return (
+        f"The lengths in {listed((name for name, _ in odd), 4)} (typically {odd[0][1]:.3g}) do "
+        f"not fit Linf ({linf:g}), though those in {listed(fitting, 2)} do. They are likely in "
+        "another unit: state each file's unit in its header, as in length_cm or length_mm, or "
+        "each row's in a column unit."
+    )
+
+
+def with_files_compared(piece: Piece) -> Piece:
+    """With a caution if the piece pools files whose fish differ in length."""
+    part, origin = piece.part, piece.origin
+    if origin is None or not isinstance(part, Records) or len(origin.files.names) < 2:
+        return piece
+    files, fish = origin.files[origin.records], as_measured(part.count, part.raised)
+    cautions = [
+        f"The files disagree, and are pooled as one source: the mean length is {found.ends}. Find "
+        "out which represents the stock and give it alone, or add a column source to each."
+        for found in contrasts(np.zeros(len(files), int), files, part.length, fish, _FILES_DIFFER)
+    ]
+    return piece._replace(cautions=(*piece.cautions, *cautions))
+
+
+def _misfit(pieces: Sequence[Piece], linf: float) -> float | None:
+    """The typical length, if the lengths are far too large or too small for `linf`."""
     fish = large = small = logs = 0.0
     for piece in pieces:
         part = piece.part
@@ -94,10 +154,7 @@ def unit_fault(pieces: Sequence[Piece], linf: float) -> str | None:
         logs += float((count * np.log(np.maximum(length, SLACK))).sum())
     if not fish or (large <= 0.5 * fish and small < 0.99 * fish):
         return None
-    typical = float(np.exp(logs / fish))
-    return f"The lengths (typically {typical:.3g}) do not fit Linf ({linf:g}). " + likely_slip(
-        typical / (_TYPICAL * linf)
-    )
+    return float(np.exp(logs / fish))
 
 
 def screened(piece: Piece, life: LifeHistory, ledger: list[LedgerEntry]) -> Piece:
@@ -113,6 +170,9 @@ def screened(piece: Piece, life: LifeHistory, ledger: list[LedgerEntry]) -> Piec
     if fish >= 20 and (fault := unit_fault([piece], linf)):
         return piece._replace(faults=(*piece.faults, fault))
     impossible = part.length > _IMPOSSIBLE * linf
+    odd = np.count_nonzero(impossible | (part.length < _TINY * linf))
+    if odd and (fault := _mixed_units([piece], linf)):
+        return piece._replace(faults=(*piece.faults, fault))
     if (slips := impossible & (part.count > 0)).any():
         ledger += _entries(piece, slips, life)
         number = float(part.count[slips].sum())

@@ -7,9 +7,11 @@ from dataclasses import replace
 
 from lengthwise._memory import keep_freed_memory
 from lengthwise.biology.life_history import LifeHistory
-from lengthwise.biology.life_table import LifeTable
+from lengthwise.biology.life_table import LIFE_COLUMNS, LifeTable
 from lengthwise.data import inputs
+from lengthwise.data.contents import Excerpt
 from lengthwise.data.dataset import Dataset, Reading, merged
+from lengthwise.data.guessing import guesses
 from lengthwise.data.matching import Matcher
 from lengthwise.data.names import Names, read_aliases
 from lengthwise.data.observations import Observations, Reader
@@ -20,11 +22,14 @@ from lengthwise.data.readers import BUILTIN_READERS
 from lengthwise.data.selection import Condition, conditions_of, filter_observations, filter_table
 from lengthwise.data.settling import settle
 from lengthwise.data.survey import DESIGN_CHANGED
+from lengthwise.data.unused import Review
 from lengthwise.errors import InputError
-from lengthwise.tables import InputFile, Ledger, Source, Table
+from lengthwise.tables import InputFile, Ledger, Source, Table, name_key
+from lengthwise.tables.columns import Columns
 from lengthwise.tables.labels import listed, shown
 
 _NO_OPTIONS = ReadOptions()
+_PLAIN_READERS = ("fish", "wide", "summaries")
 
 
 def load_life_histories(
@@ -58,7 +63,11 @@ def load(
     inputs.check_mapping(options, list(tables.values()), life_source)
     conditions = conditions_of(options.where, "--where")
     on_rows = [condition for condition in conditions if not condition.on_stock]
-    every = [found for claim in claims for found in _observe(claim, on_rows, options, warnings)]
+    known = _stock_keys(life_source, options)
+    every = [
+        each for claim in claims for each in _observe(claim, on_rows, options, known, warnings)
+    ]
+    warnings += [text for condition in on_rows for text in _few(condition.dropped)]
     life = _life(life_source, on_rows, tables, options, warnings)
     aliases, alias_files = read_aliases(options.aliases)
     matcher = Matcher(Names(life, aliases), options)
@@ -66,6 +75,12 @@ def load(
     warnings += [warning for each in conditions if each.applied for warning in each.check()]
     pools = options.pools()
     pieces = record_pieces([each for each in every if not each._is_summary], pools, threads)
+    review = Review(options, [condition.column for condition in conditions], len(every))
+    plain = {table.name for claim in claims if _is_plain(claim.reader) for table in claim.tables}
+    for found in every:
+        if found.file in plain and found.unused and len(found):
+            review.look_at(found, tables[found.file])
+    pieces = review.cautioned(pieces)
     pieces += [piece for each in every if each._is_summary for piece in summary_pieces(each, pools)]
     ledger = [entry for each in every for entry in each.ledger] + list(life.ledger if life else ())
     if not pieces:
@@ -75,6 +90,7 @@ def load(
     entries = Ledger.of([*ledger, *merged(matcher.ledger)])
     suspect = [str(entry) for entry in entries if entry.suspect]
     warnings += [text for each in every for text in each.warnings] + matcher.warnings
+    warnings += _few(review.warnings)
     warnings += [*(life.warnings if life else ()), *suspect[:10]]
     warnings += [DESIGN_CHANGED] * any(DESIGN_CHANGED in piece.remarks for piece in pieces)
     warnings += [f"The ledger has {len(suspect) - 10} more such entries."] * (len(suspect) > 10)
@@ -94,11 +110,57 @@ def load(
     )
 
 
+def _few(warnings: list[str]) -> list[str]:
+    more = len(warnings) - 10
+    return warnings[:10] + [f"There are {more:,} more such warnings."] * (more > 0)
+
+
+def _is_plain(reader: Reader) -> bool:
+    """Whether users lay out the reader's tables. An agency's format fixes what each column is."""
+    return reader.name in _PLAIN_READERS
+
+
+def _stock_keys(life: Table | None, options: ReadOptions) -> set[str]:
+    if life is None:
+        return set()
+    columns = Columns(life, LIFE_COLUMNS, options.mapped_columns())
+    found = map(columns.labels, ("stock", "scientific_name", "common_name", "code"))
+    names = (name for labels in found if labels is not None for name in labels.used())
+    return {name_key(name) for name in names if len(name) > 1 and not name.isdigit()}
+
+
+def _with_guesses(
+    found: Observations, claim: inputs.Claim, options: ReadOptions, stocks: set[str]
+) -> Observations:
+    """Read again, if the contents of some unused column show what it is."""
+    table = next((each for each in claim.tables if each.name == found.file), None)
+    if table is None or not (_is_plain(claim.reader) and found.unused and len(found)):
+        return found
+    guessed = guesses(found, Excerpt(found, table), stocks, options.mapped_columns())
+    if not guessed:
+        return found
+    options = replace(
+        options, columns=(*options.columns, *(f"{g.role}={g.header}" for g in guessed))
+    )
+    needed = claim if found._strata is not None else inputs.Claim(claim.reader, [table])
+    again = next(
+        each for each in inputs.observations_of(needed, options) if each.file == found.file
+    )
+    used = (guess for guess in guessed if guess.header not in again.unused)
+    return replace(again, warnings=(*again.warnings, *(each.warning(found.file) for each in used)))
+
+
 def _observe(
-    claim: inputs.Claim, conditions: list[Condition], options: ReadOptions, warnings: list[str]
+    claim: inputs.Claim,
+    conditions: list[Condition],
+    options: ReadOptions,
+    stocks: set[str],
+    warnings: list[str],
 ) -> Iterator[Observations]:
     filtered = [filter_table(table, conditions) for table in claim.tables]
-    for found in inputs.observations_of(inputs.Claim(claim.reader, filtered), options):
+    claim = inputs.Claim(claim.reader, filtered)
+    for found in inputs.observations_of(claim, options):
+        found = _with_guesses(found, claim, options, stocks)
         own = [table for table in filtered if table.name == found.file] or filtered
         for condition in conditions:
             if any(table.has(condition.column) for table in own):

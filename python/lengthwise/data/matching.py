@@ -10,7 +10,13 @@ import numpy as np
 
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.biology.life_table import LifeRow
-from lengthwise.data.fitting import LengthTypeError, converted, screened, unit_fault
+from lengthwise.data.fitting import (
+    LengthTypeError,
+    converted,
+    screened,
+    unit_fault,
+    with_files_compared,
+)
 from lengthwise.data.names import Names
 from lengthwise.data.observations import Observations
 from lengthwise.data.options import ReadOptions
@@ -143,7 +149,7 @@ class Matcher:
             if 0 < life.linf < 1e9 and (fault := unit_fault(pieces, life.linf)):
                 faults += (fault,)
             elif 0 < life.linf < 1e9:
-                pieces = [screened(piece, life, ledger) for piece in pieces]
+                pieces = [screened(with_files_compared(piece), life, ledger) for piece in pieces]
         stock = Stock(name, life, samples_of(pieces, life, self._options), faults)
         return _Matched(stock, ledger, type_error)
 

@@ -16,7 +16,7 @@ from lengthwise.data.records import Records
 from lengthwise.data.summaries import Summary
 from lengthwise.data.survey import Survey
 from lengthwise.tables import Labels
-from lengthwise.tables.arrays import Floats, Ints, is_constant, sorted_by_code
+from lengthwise.tables.arrays import Floats, Ints, Mask, is_constant, sorted_by_code
 from lengthwise.tables.threads import in_order, threads_for
 
 Scale = tuple[str, str]
@@ -26,8 +26,9 @@ _Numbers = dict[str, Floats]
 
 _MANY = 20_000
 _LOOKS_RAISED = (
-    f"A row counts over {_MANY:,} fish. If the counts are raised to the catch, the interval is far "
-    "too narrow: give the fish measured in a column sample_size, or with --sample-size."
+    f"This table has fractional counts, or a row of over {_MANY:,} fish. If the counts are raised "
+    "to the catch, the interval is far too narrow: give the fish measured in a column "
+    "sample_size, or with --sample-size."
 )
 _DEFAULTS = {"width": 0.0, "weight": 1.0, "raised": 0.0, "imputed": 0.0, "stratum_weight": 1.0}
 
@@ -56,9 +57,11 @@ class Origin(NamedTuple):
     files: Labels
     rows: Ints
     records: Ints
+    years: Labels
+    """The period of every row, before any pooling."""
 
 
-def _period(label: str, pools: Sequence[Period]) -> Period:
+def period_of(label: str, pools: Sequence[Period]) -> Period:
     own = ALL if label in ("", "all") else parse_period(label) or Period.named(label)
     return pooled(own, pools)
 
@@ -70,7 +73,7 @@ def summary_pieces(found: Observations, pools: Sequence[Period]) -> Iterator[Pie
     def numbers(name: str) -> list[float]:
         return found._numbers.get(name, np.full(len(found), np.nan)).tolist()  # type: ignore[no-any-return]
 
-    periods = {label: _period(label, pools) for label in set(texts("period"))}
+    periods = {label: period_of(label, pools) for label in set(texts("period"))}
     words = map(texts, ("stock", "period", "source", "unit", "length_type", "caution"))
     values = zip(*map(numbers, ("mean_length", "se", "n", "lc")), strict=True)
     for stock, period, source, unit, kind, caution, (mean, se, n, lc) in zip(
@@ -113,18 +116,30 @@ def _joined(every: Sequence[Observations]) -> tuple[dict[str, Labels], dict[str,
     return joined, numbers
 
 
+def _in_raised_tables(text: dict[str, Labels], numbers: _Numbers) -> Mask | None:
+    """The rows of each file and source that shows a sign of raised counts; None if none does."""
+    signs = numbers["count"] > _MANY
+    if "raised" in numbers:
+        signs |= numbers["raised"] > 0
+    if not signs.any():
+        return None
+    table, _ = group_ids(len(signs), text["file"].codes, text["source"].codes)
+    return np.asarray((np.bincount(table, signs) > 0)[table])
+
+
 class _Cutter:
     """The rows of all files together, since one source's design may span several."""
 
     def __init__(self, every: Sequence[Observations], pools: Sequence[Period]) -> None:
         self.text, self.numbers = text, numbers = _joined(every)
         self.rows = np.concatenate([e._rows for e in every]) if every[1:] else every[0]._rows
-        periods = [_period(label, pools) for label in text["period"].names]
+        periods = [period_of(label, pools) for label in text["period"].names]
         self.periods = {period.label: period for period in periods}
         self.pooled = text["period"].renamed([period.label for period in periods])
         self.occasion, self.examples = group_ids(
             len(self.rows), text["source"].codes, self.pooled.codes
         )
+        self.doubtful = _in_raised_tables(text, numbers)
         self.survey = None
         if "trip" in text:
             maps = {
@@ -188,7 +203,7 @@ class _Cutter:
         cautions, faults = self._messages("caution", every), self._messages("fault", every)
         remarks = tuple(_imputed(numbers))
         records = self._records(rows, occasion, numbers)
-        if records.clusters is None and not records.raised and records.count.max(initial=0) > _MANY:
+        if records.clusters is None and not records.raised and self._looks_raised(rows, numbers):
             cautions += (_LOOKS_RAISED,)
         if survey is not None:
             cautions += tuple(survey.cautions.get(occasion, ()))
@@ -211,8 +226,15 @@ class _Cutter:
             cautions,
             remarks,
             faults,
-            Origin(self.text["file"], self.rows, rows),
+            Origin(self.text["file"], self.rows, rows, self.text["period"]),
         )
+
+    def _looks_raised(self, rows: Ints, numbers: _Numbers) -> bool:
+        """One raised year casts doubt on the others of its file and source."""
+        if self.doubtful is None or numbers["count"].max(initial=0) <= 1:
+            return False
+        sized = "sample_size" in numbers and (numbers["sample_size"] > 0).all()
+        return not sized and bool(self.doubtful[rows].any())
 
     def _records(self, rows: Ints, occasion: int, numbers: _Numbers) -> Records:
         weight, width, raised = map(numbers.get, ("weight", "width", "raised"))

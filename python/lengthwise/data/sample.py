@@ -15,7 +15,7 @@ from lengthwise.data.density import Density, density_of
 from lengthwise.data.design import Clusters
 from lengthwise.data.mean_length import MeanLength, mean_length_of
 from lengthwise.data.periods import parse_period
-from lengthwise.data.records import Records
+from lengthwise.data.records import UNKNOWN_SIZE, Records
 from lengthwise.data.summaries import Summary
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.tables.arrays import Floats
@@ -191,6 +191,11 @@ class Sample:
         self._check()
         parts = (part for part in self._parts if isinstance(part, Records))
         return tuple(found for part in parts if (found := density_of(part, shortest, longest)))
+
+    def _check_size(self) -> None:
+        """Names raised counts as the cause, where they are why the mean has no standard error."""
+        if any(isinstance(part, Records) and part.raised for part in self._parts):
+            raise NotAssessableError(UNKNOWN_SIZE)
 
     def _check(self) -> None:
         if self._fault:

@@ -39,6 +39,8 @@ class Condition:
     _found: set[str] = field(default_factory=set)
     _offered: set[str] = field(default_factory=set)
     applied: bool = False
+    dropped: list[str] = field(default_factory=list)
+    """For each table that lost rows, a sentence that says which."""
 
     @property
     def on_stock(self) -> bool:
@@ -76,14 +78,32 @@ class Condition:
     def rejects(self, labels: Labels) -> Mask:
         return np.asarray(self.holds(labels) == self.negated)
 
+    def rejects_in(self, file: str, labels: Labels) -> Mask:
+        """As `rejects`, and notes what the file loses."""
+        rejected = self.rejects(labels)
+        if lost := int(np.count_nonzero(rejected)):
+            rows = np.bincount(labels.codes[rejected])
+            codes = np.argsort(-rows, kind="stable")[: np.count_nonzero(rows)]
+            values = (f"{shown(labels.names[c])} ({rows[c]:,})" for c in codes[:6].tolist())
+            more = f" and {len(codes) - 6:,} more values" * (len(codes) > 6)
+            which = "" if self._is_private else f": those with {listed(values)}{more}"
+            self.dropped.append(
+                f"{file}: {self.flag} {self.column} leaves out {lost:,} of {len(labels):,} "
+                f"rows{which}."
+            )
+        return rejected
+
+    @property
+    def _is_private(self) -> bool:
+        return self.role in known_keys({"trip": DATA_COLUMNS["trip"]})
+
     def unmet(self) -> str | None:
         """A message if some value was found nowhere, which is most often a slip."""
         missing = [value for value in self.values if value not in self._found]
         if not missing:
             return None
         offered = sorted(name for name in self._offered if name)
-        hide = self.role in known_keys({"trip": DATA_COLUMNS["trip"]})
-        choices = "" if hide else f" It holds {listed(offered, 20)}."
+        choices = "" if self._is_private else f" It holds {listed(offered, 20)}."
         return f"{self.flag}: no row has {self.column} {listed(map(shown, missing))}.{choices}"
 
     def check(self) -> list[str]:
@@ -107,7 +127,7 @@ def conditions_of(items: Iterable[str], flag: str) -> list[Condition]:
 def filter_table(table: Table, conditions: Sequence[Condition]) -> Table:
     """By those conditions whose column the table has."""
     masks = [
-        (condition.rejects(table.labels(condition.column)), condition.reason)
+        (condition.rejects_in(table.name, table.labels(condition.column)), condition.reason)
         for condition in conditions
         if table.has(condition.column)
     ]
@@ -119,7 +139,7 @@ def filter_table(table: Table, conditions: Sequence[Condition]) -> Table:
 
 
 def filter_observations(found: Observations, condition: Condition) -> Observations:
-    rejected = condition.rejects(found._text[condition.role])
+    rejected = condition.rejects_in(found.file, found._text[condition.role])
     return found._noting(rejected, condition.reason)._take(~rejected)
 
 

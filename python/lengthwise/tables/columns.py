@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from lengthwise.errors import InputError
-from lengthwise.tables.headers import column_key
+from lengthwise.tables.headers import column_key, header_words, heading
 from lengthwise.tables.labels import Labels, listed, shown
 from lengthwise.tables.table import Table
 
@@ -19,6 +21,20 @@ def vocabulary(**synonyms: str) -> dict[str, tuple[str, ...]]:
 
 def known_keys(*vocabularies: Vocabulary) -> frozenset[str]:
     return frozenset(column_key(n) for each in vocabularies for ns in each.values() for n in ns)
+
+
+def is_longitude(table: Table, column: str) -> bool:
+    """Whether the Spanish `longitud`, which also means length, is a position here."""
+    stated = heading(column)
+    if "longitud" not in stated.keys or stated.unit or stated.length_type:
+        return False
+    words = {word for header in table.columns for word in header_words(header)}
+    if "\u00b0" in column or words & {"lat", "latitud", "latitude", "grados"}:
+        return True
+    values = table.parse(column).values[:1000]
+    values = values[~np.isnan(values)]
+    finer_than_a_ruler = np.abs(values - values.round(2)) > 1e-6
+    return bool(2 * np.count_nonzero((values < 0) | finer_than_a_ruler) > len(values))
 
 
 class Columns:
@@ -39,6 +55,10 @@ class Columns:
         if role in self.mapped or role in self._unwanted:
             return role in self.mapped
         return any(self._free(name) for name in self._names[role])
+
+    def is_open(self, role: str) -> bool:
+        """Whether no column plays `role`, and the user has not said that none should."""
+        return role not in self.used and role not in self._unwanted and not self.has(role)
 
     def find(self, role: str) -> str | None:
         """The header that plays `role`. No column plays two."""
@@ -83,5 +103,5 @@ class Columns:
         return tuple(column for column in self.table.columns if column not in self.used.values())
 
     def _free(self, name: str) -> bool:
-        matches = self.table.matches(name)
+        matches = [c for c in self.table.matches(name) if not is_longitude(self.table, c)]
         return any(c not in self.used.values() and c not in self.mapped.values() for c in matches)

@@ -21,7 +21,7 @@ from lengthwise.tables.columns import Columns
 from lengthwise.tables.headers import MILLIMETRES, column_key, heading
 from lengthwise.tables.labels import shown
 
-_MAY_BE_SERIAL = ("n", "no", "num", "number")
+_MAY_BE_SERIAL = ("n", "no", "num", "number", "catchno", "catchnumber", "individuos", "ekor")
 
 
 def columns_of(table: Table, options: ReadOptions) -> Columns:

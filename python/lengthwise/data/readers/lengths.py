@@ -14,7 +14,7 @@ from lengthwise.errors import InputError
 from lengthwise.tables import Table
 from lengthwise.tables.arrays import Floats, Ints, Mask
 from lengthwise.tables.columns import Columns
-from lengthwise.tables.headers import LENGTH_UNITS, heading
+from lengthwise.tables.headers import LENGTH_UNITS, SHORT_TYPES, heading
 from lengthwise.tables.labels import listed, shown
 
 _NUMBER = r"([0-9]+(?:[.,][0-9]+)?)"
@@ -41,7 +41,11 @@ def has_lengths(columns: Columns) -> bool:
 
 
 def _typed(columns: Columns) -> list[str]:
-    return [column for name in _TYPED for column in columns.table.matches(name)]
+    """Columns headed by a bare type of length. The less usual ones are a last resort."""
+    found = [column for name in _TYPED for column in columns.table.matches(name)]
+    if found or columns.has("length"):
+        return found
+    return [column for name in SHORT_TYPES for column in columns.table.matches(name)]
 
 
 def length_column(columns: Columns, length_type: str | None) -> tuple[str, str]:
