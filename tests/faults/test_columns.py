@@ -11,6 +11,7 @@ from lengthwise.data.unlike import contrasts
 from lengthwise.tables import Labels
 
 ASSESS = "assess data.csv --life-history life.csv --draws 200 --format csv"
+GEDAMKE_HOENIG = "gedamke-hoenig -o breaks=0 --where year=2014"
 LIFE = pd.DataFrame({"linf": [60], "k": 0.2, "m": 0.25, "lm": 30, "lc": 30})
 
 
@@ -92,13 +93,9 @@ def test_counts_are_found_where_classes_repeat(key, order):
     if order != "by sample":
         frame = frame.sample(frac=1, random_state=1)
         frame = frame if order == "shuffled" else frame.sort_values(["length", key])
-    try:
-        dataset = read(frame, pool=["all"])
-    except lw.InputError as error:  # shuffled codes are as like counts as the counts are
-        assert (key, order, "'xyz'" in str(error)) == ("plot", "shuffled", True)
-    else:
-        assert dataset.stocks[0].samples[0].mean_length.n == count.sum()
-        assert "'xyz' is read as count" in dataset.warnings[0]
+    dataset = read(frame, pool=["all"])
+    assert dataset.stocks[0].samples[0].mean_length.n == count.sum()
+    assert "'xyz' is read as count" in dataset.warnings[0]
 
 
 def test_two_columns_that_could_count_stop_the_run():
@@ -190,7 +187,7 @@ def test_files_that_disagree_get_a_caution(run_case):
     assert not cautions(read([{"length": fish(80)}, {"length": fish(80, seed=2)}]))
 
 
-@pytest.mark.parametrize("method", ["lbar", "beverton-holt", "kl", "lbspr", "gedamke-hoenig"])
+@pytest.mark.parametrize("method", ["lbar", "beverton-holt", "kl", "lbspr", GEDAMKE_HOENIG])
 def test_raised_counts_get_one_message_from_every_method(run_case, method):
     table = run_case("raised-wrong-remedy", f"{ASSESS} --method {method}").table
     assert all(UNKNOWN_SIZE in notes and "give se" not in notes for notes in table.notes)

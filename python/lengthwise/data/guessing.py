@@ -122,13 +122,14 @@ def _count(found: Observations, excerpt: Excerpt, free: list[Column]) -> Iterato
 
 def _is_code(excerpt: Excerpt, column: Column) -> bool:
     codes = column.labels.codes
-    if column.numbers is not None and (column.numbers == 0).any() and len(column.values) > 3:
-        return False  # empty classes come in runs too
-    changes = codes[1:] != codes[:-1]
-    same_length = np.diff(excerpt.length) == 0
-    rows_a_length = len(codes) / (np.count_nonzero(~same_length) + 1)
-    cycles = changes[same_length].all() and len(column.values) <= 1.2 * rows_a_length
-    return bool(changes.mean() < 0.25 or cycles)
+    if column.numbers is not None:  # empty classes come in runs too, so they are set aside
+        filled = column.numbers > 0
+        if np.count_nonzero(np.diff(codes[filled])) > 0.25 * np.count_nonzero(filled):
+            codes = np.where(filled, codes, len(column.labels.names) + np.arange(len(codes)))
+    place = np.unique(excerpt.length, return_inverse=True)[1]
+    once_each = len(group_ids(len(codes), codes, place)[1]) == len(codes)
+    cycles = once_each and len(column.values) <= 1.2 * np.bincount(place).max()
+    return bool(np.mean(codes[1:] != codes[:-1]) < 0.25 or cycles)
 
 
 def _lists_classes(found: Observations, excerpt: Excerpt, keys: list[Column]) -> bool:

@@ -47,7 +47,8 @@ DATA_COLUMNS = vocabulary(
     unit="units length_unit length_units",
     length_type="measurement_type type_of_length",
     mean_length="lbar mean_len mlen avg_length average_length length_mean mean_size mean "
-    "talla_media longitud_media comprimento_medio taille_moyenne longueur_moyenne panjang_rata_rata",
+    "talla_media longitud_media comprimento_medio taille_moyenne longueur_moyenne "
+    "panjang_rata_rata",
     se="mean_length_se se_mean standard_error std_error std_err sem",
     sd="standard_deviation std_dev stdev",
     ci_low="ci_lower lower_ci low_ci lcl lci lower95 ci95_low lower low",

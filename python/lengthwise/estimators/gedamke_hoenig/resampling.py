@@ -21,6 +21,8 @@ def refit(models: Models, task: Task) -> Steps:
     doubt that a short series has, which is whether Z changed at all.
     """
     if not models.chosen.noise:
+        for sample in task.samples:
+            sample._check_size()
         raise NotAssessableError(
             "One mean length without a standard error gives no risk: give se, or ask for point "
             "estimates with --draws 0."
