@@ -24,7 +24,9 @@ def run_case(tmp_path, monkeypatch):
         monkeypatch.chdir(tmp_path / case)
         result = CliRunner().invoke(main, shlex.split(command), catch_exceptions=False)
         if "--format csv" in command and result.stdout:
-            result.table = pd.read_csv(io.StringIO(result.stdout)).fillna({"notes": ""})
+            result.table = pd.read_csv(io.StringIO(result.stdout), dtype={"notes": str}).fillna(
+                {"notes": ""}
+            )
         return result
 
     return run

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.data.stocks import Stock
 from lengthwise.tables import InputFile, Ledger, LedgerEntry
+from lengthwise.tables.model_table import FleetYear
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Dataset:
     readings: tuple[Reading, ...] = ()
     readers: frozenset[str] = frozenset()
     """The names of those that read the data."""
+    _series: tuple[FleetYear, ...] = ()
+    """The catches and indices that came with the lengths, by stock, year and fleet."""
 
 
 def merged(entries: Iterable[LedgerEntry]) -> list[LedgerEntry]:

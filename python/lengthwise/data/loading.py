@@ -13,6 +13,7 @@ from lengthwise.data.contents import Excerpt
 from lengthwise.data.dataset import Dataset, Reading, merged
 from lengthwise.data.guessing import guesses
 from lengthwise.data.matching import Matcher
+from lengthwise.data.model_files import prepared, series_of, with_other_contents
 from lengthwise.data.names import Names, read_aliases
 from lengthwise.data.observations import Observations, Reader
 from lengthwise.data.options import ReadOptions
@@ -58,6 +59,7 @@ def load(
     keep_freed_memory()
     sources = list(data) if isinstance(data, list | tuple) else [data]
     claims, files, warnings = inputs.open_data(sources, options, readers, threads)  # type: ignore[arg-type]
+    claims = [prepared(claim, options) for claim in claims]
     tables = {table.name: table for claim in claims for table in claim.tables}
     life_source = None if life_history is None else inputs.open_life_table(life_history, options)
     inputs.check_mapping(options, list(tables.values()), life_source)
@@ -107,6 +109,7 @@ def load(
         tuple(dict.fromkeys(warnings)),
         tuple(_readings(every, tables, life, life_source)),
         frozenset(claim.reader.name for claim in claims),
+        _series=tuple(series_of(every)),
     )
 
 
@@ -162,6 +165,7 @@ def _observe(
     for found in inputs.observations_of(claim, options):
         found = _with_guesses(found, claim, options, stocks)
         own = [table for table in filtered if table.name == found.file] or filtered
+        found = with_other_contents(found, own[0])
         for condition in conditions:
             if any(table.has(condition.column) for table in own):
                 continue

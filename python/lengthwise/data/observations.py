@@ -10,8 +10,10 @@ import numpy as np
 
 from lengthwise.data.options import ReadOptions
 from lengthwise.data.strata import Strata
+from lengthwise.errors import PluginError
 from lengthwise.tables import Labels, LedgerEntry, Table, read_tables
-from lengthwise.tables.arrays import Floats, Ints, Mask
+from lengthwise.tables.arrays import Floats, Ints, Mask, constant
+from lengthwise.tables.model_table import FleetYear
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +34,7 @@ class Observations:
     and fault, which are messages for the sample that the row belongs to."""
     _numbers: Mapping[str, Floats]
     """length and count, with any of width, weight, stratum_weight, raised, sample_size, imputed,
-    lc; or mean_length, se and n. A row without fish has a count of 0."""
+    lc, survey, input_size; or mean_length, se and n. A row without fish has a count of 0."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """The header that each of our columns came from."""
     unused: tuple[str, ...] = ()
@@ -41,6 +43,8 @@ class Observations:
     warnings: tuple[str, ...] = ()
     _strata: Strata | None = None
     _other_names: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    _series: tuple[FleetYear, ...] = ()
+    """The catches and indices that the file also holds."""
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -61,6 +65,8 @@ class Observations:
         other_names: Mapping[str, Sequence[str]] | None = None,
         ledger: Iterable[LedgerEntry] = (),
         remarks: Iterable[str] = (),
+        survey: bool = False,
+        cautions: Iterable[str] | None = None,
     ) -> Observations:
         """From a frame with the columns of a row a fish, of classes, or of summaries.
 
@@ -77,12 +83,18 @@ class Observations:
             columns: The header that each column of the frame came from, for `check` to show.
             other_names: Further names of each stock, tried when its own has no life history.
             ledger: Rows of other tables that the reader left out.
+            survey: The lengths are from a scientific survey, not from the fishery's catch.
+            cautions: For each row of the frame, a caution for its stock and period, or "".
         """
         from lengthwise.data.readers.frames import read_frame
 
         (ours,) = read_tables(frame, name=table.name if table is not None else "DataFrame")
         found = read_frame(ours, table, len(frame), strata)
         numbers = {k: v for k, v in found._numbers.items() if k != "raised" or not counts_are_fish}
+        if survey:
+            numbers["survey"] = constant(1.0, len(found))
+        if cautions is not None:
+            found = found._cautioned(list(cautions), table, len(frame))
         return replace(
             found,
             layout=layout,
@@ -92,6 +104,15 @@ class Observations:
             remarks=tuple(remarks),
             _other_names=dict(other_names or {}),
         )
+
+    def _cautioned(self, cautions: list[str], table: Table | None, rows: int) -> Observations:
+        if len(cautions) != rows:
+            raise PluginError(f"A reader gave {len(cautions):,} cautions for {rows:,} rows.")
+        place = self._rows - 1 if table is None else np.searchsorted(table.rows, self._rows)
+        texts = np.array(cautions, object)[place]
+        if (own := self._text.get("caution")) is not None:
+            texts = np.where(own.blank(), texts, own.to_array())
+        return self._with(caution=Labels.of(texts))
 
     @property
     def _is_summary(self) -> bool:

@@ -247,6 +247,11 @@ class _Cutter:
             raised is not None and bool(raised.any()),
             self.survey.clusters(rows, occasion) if self.survey else None,
         )
+        flags = {name for name in ("survey", "input_size") if np.any(numbers.get(name, 0) > 0)}
+        if self.survey is not None and self.survey.is_mapped(occasion):
+            flags.add("survey")
+        if flags:
+            records = replace(records, survey="survey" in flags, input_size="input_size" in flags)
         if records.clusters is not None or "stratum" not in self.text:
             return records
         stratum, _ = group_ids(len(rows), self.text["stratum"].codes[rows])

@@ -46,6 +46,10 @@ class Records:
     clusters: Clusters | None = None
     stratum: Ints | None = None
     """Of each row, when there are strata but no trips."""
+    survey: bool = False
+    """The lengths are from a scientific survey, whose selectivity is not the fishery's."""
+    input_size: bool = False
+    """The counts add up to a model's input sample size, which is not a number of fish."""
 
     def take(self, rows: Mask) -> Records:
         if rows.all():
@@ -59,6 +63,8 @@ class Records:
             self.raised,
             self.clusters and self.clusters.take(rows),
             None if self.stratum is None else self.stratum[rows],
+            self.survey,
+            self.input_size,
         )
 
     @property

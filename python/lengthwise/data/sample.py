@@ -19,6 +19,7 @@ from lengthwise.data.records import UNKNOWN_SIZE, Records
 from lengthwise.data.summaries import Summary
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.tables.arrays import Floats
+from lengthwise.tables.labels import listed, shown
 
 _MAX_RESAMPLED_CELLS = 200_000_000
 _GEOMETRIC = "The geometric mean length is used, which overstates Z by some 10 to 25%."
@@ -108,6 +109,32 @@ class Sample:
     def has_lengths(self) -> bool:
         """False when there are only published means."""
         return any(isinstance(part, Records) for part in self._parts)
+
+    @property
+    def surveys(self) -> tuple[str, ...]:
+        """The sources with fish that are scientific surveys, and not the fishery's catch."""
+        return tuple(part.source for part in self._with_fish() if part.survey)
+
+    @property
+    def n_is_fish(self) -> bool:
+        """False when `n` is a model's input sample size, such as Nsamp of Stock Synthesis."""
+        return not any(part.input_size for part in self._with_fish())
+
+    def require_fishery(self) -> None:
+        """For a method that fits the fishery's selectivity: refuses lengths from a survey."""
+        if not self.surveys:
+            return
+        others = [part.source for part in self._with_fish() if not part.survey]
+        choose = f"choose the fishery with --where {shown('source=' + others[0])}" if others else ""
+        raise NotAssessableError(
+            f"{'Some of these' if others else 'These'} lengths are from a survey"
+            f"{f' ({listed(self.surveys)})' * any(self.surveys)}, and this method would take the "
+            f"survey's selectivity for the fishery's: {choose or 'give lengths from the catch'}, "
+            "or use --method lbar with lc set to the length at which fishing starts."
+        )
+
+    def _with_fish(self) -> list[Records]:
+        return [part for part in self._parts if isinstance(part, Records) and part.count.any()]
 
     @property
     def lc(self) -> float:

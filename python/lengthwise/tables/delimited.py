@@ -14,8 +14,10 @@ from lengthwise.tables import limits
 from lengthwise.tables.labels import Labels, tidy
 from lengthwise.tables.ledger import LedgerEntry
 from lengthwise.tables.numbers import is_number
+from lengthwise.tables.openmse_file import is_openmse_file, read_openmse_file
 from lengthwise.tables.parsing import HEAD_BYTES, LARGE_BYTES, Text, head_of, read_columns
 from lengthwise.tables.sniffing import ONE_COLUMN, find_header, find_separator, split_head
+from lengthwise.tables.synthesis_file import is_synthesis_file, read_synthesis_file
 from lengthwise.tables.table import Cells, Table
 from lengthwise.tables.tidying import drop_filler, is_blank, is_unit_row, name_columns
 
@@ -31,6 +33,12 @@ def separator_of(data: bytes, name: str) -> str:
 
 def parse_text(text: Text) -> Iterator[Table]:
     """The table in the text, or each of them when several are stacked, each under its header."""
+    if is_synthesis_file(text.data):
+        yield read_synthesis_file(text.data, text.file)
+        return
+    if is_openmse_file(text.data):
+        yield read_openmse_file(text.data, text.name, text.file, text.separator)
+        return
     if text.separator == " ":
         text = replace(text, data=re.sub(rb"(?m)^ +| +$", b"", text.data))
     for count in range(_MAX_STACKED):

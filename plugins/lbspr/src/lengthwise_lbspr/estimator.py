@@ -50,6 +50,7 @@ class Lbspr(lw.Estimator):
 
 def _estimate(task: lw.Task, index: int) -> lw.Estimate:
     sample = task.samples[index]
+    sample.require_fishery()
     period = Period.of(sample, task.life_point, task.options["bin_width"], task.options["compat"])
     checks.refuse_unfit_data(period)
     point = fit(period)

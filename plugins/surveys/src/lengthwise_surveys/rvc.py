@@ -66,6 +66,7 @@ class RvcReader:
                 layout=f"RVC, with stratum sizes from {', '.join(each.name for each in sizes)}",
                 strata=strata,
                 counts_are_fish=True,
+                survey=True,
                 columns={**_TEXT, "stratum": "STRAT and PROT", "length": "LEN", "count": "NUM"},
                 other_names={each[0]: each[1:] for each in names.values()},
                 ledger=ledger,

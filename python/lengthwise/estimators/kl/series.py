@@ -69,6 +69,7 @@ def gather(task: Task) -> tuple[Series | None, dict[Sample, str]]:
     own_edges: dict[Sample, FloatArray] = {}
     for sample in task.samples:
         try:
+            sample.require_fishery()
             _steps_fished(sample, options["fishing_start"], population.steps_per_year)
             own_edges[sample] = sample.composition(options["bin_width"]).edges
         except NotAssessableError as error:
