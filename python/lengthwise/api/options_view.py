@@ -19,6 +19,10 @@ from lengthwise.assessment.verdicts import MEANING, risk_text
 _FIRST_YEAR = TRANSITION_COLUMNS.index("first_year_yield_ratio")
 _RECOVERY = TRANSITION_COLUMNS.index("years_to_recover")
 _FIGURES = ("Risk", "SPR", "Catch", "1st year", "Recovers", "Bans")
+_BANS = (
+    "Bans is the share of the fish measured that a limit forbids, by number. The catch may fall by "
+    "less: it is by weight, it counts only the fish that the method models, and spared fish grow."
+)
 
 
 def options_view(findings: Findings, menu: Menu, advice: Sequence[Advice], protect: float) -> View:
@@ -51,7 +55,7 @@ def options_view(findings: Findings, menu: Menu, advice: Sequence[Advice], prote
         notes = [*(_fix_line(each, keys) for each in shown if each.fixes and keys), *notes]
     bans = header.index("Bans")
     if any(cells[bans] for cells in body):
-        footer.insert(0, "Bans is the share of the fish measured that a limit forbids, by number.")
+        footer.insert(0, _BANS)
     else:
         header, *body = (cells[:bans] + cells[bans + 1 :] for cells in (header, *body))
     disputed = [each.row["stock"] for each in shown if each.disputed]

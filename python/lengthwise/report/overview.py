@@ -17,7 +17,7 @@ from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, risk
 from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import Check
 from lengthwise.report.page import Badge, Block, Text, Widget
-from lengthwise.report.subjects import Subject, has_spr, length_text, share_text
+from lengthwise.report.subjects import Subject, has_spr, length_text
 
 _ROWS = 200
 _NAMES = 4
@@ -179,7 +179,7 @@ def _row(subject: Subject, dated: bool) -> dict[str, Any]:
         "about": " · ".join(filter(None, about)),
         "verdict": undecided if subject.depends_on_life else verdict_badge(outcome),
         "risk": " to ".join(dict.fromkeys(map(risk_text, risks[:1] + risks[-1:]))),
-        "gauge": _gauge(outcome) if has_spr(outcome) else None,
+        "gauge": _gauge(outcome) | {"text": subject.spr_span} if has_spr(outcome) else None,
         "trust": _trust(subject),
     }
 
@@ -187,8 +187,7 @@ def _row(subject: Subject, dated: bool) -> dict[str, Any]:
 def _gauge(outcome: Outcome) -> dict[str, Any]:
     """Positions in percent of its width; None for a missing one."""
     numbers = {name: outcome.number(name) for name in ("spr", "spr_p05", "spr_p95", "spr_ref")}
-    places = {k: None if math.isnan(v) else round(100 * min(v, 1), 1) for k, v in numbers.items()}
-    return places | {"text": share_text(min(numbers["spr"], 1))}
+    return {k: None if math.isnan(v) else round(100 * min(v, 1), 1) for k, v in numbers.items()}
 
 
 def _trust(subject: Subject) -> tuple[str, str]:

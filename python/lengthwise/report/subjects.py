@@ -73,6 +73,12 @@ class Subject:
         return len({each.row["verdict"] for each in self.lives} - {"unknown"}) > 1
 
     @property
+    def spr_span(self) -> str:
+        """The lowest and the highest SPR of the life histories; one figure where they agree."""
+        sprs = sorted(each.number("spr") for each in self.lives if has_spr(each))
+        return " to ".join(dict.fromkeys(map(share_text, sprs[:1] + sprs[-1:])))
+
+    @property
     def lives_text(self) -> str:
         """How many life histories there are, and their range. It is empty for one."""
         if len(lives := self.lives) < 2:
@@ -83,9 +89,7 @@ class Subject:
             verb = "give" if len(sprs) > 1 else "gives"
             text += f", of which {len(sprs) or 'none'} {verb} an estimate"
         if len(sprs) > 1:
-            text += (
-                f": the spawning left runs from {share_text(min(sprs))} to {share_text(max(sprs))}"
-            )
+            text += f": the spawning left is {self.spr_span}"
         return f"{text}."
 
     @property
