@@ -15,12 +15,14 @@ from lengthwise.data.options import ReadOptions
 from lengthwise.data.periods import period_of_header
 from lengthwise.data.readers import BUILTIN_READERS
 from lengthwise.data.selection import Condition, conditions_of, filter_table
+from lengthwise.data.unread_formats import refuse_parameter_blocks, refuse_unread_format
 from lengthwise.data.vocabulary import DATA_COLUMNS
 from lengthwise.errors import InputError, LengthwiseError, PluginError
 from lengthwise.tables import InputFile, Labels, Source, Table, read_tables
 from lengthwise.tables.columns import Columns, known_keys
 from lengthwise.tables.headers import column_key
 from lengthwise.tables.labels import listed, shown
+from lengthwise.tables.workbooks import SAVE_FORMULAS, hidden_sheets
 
 _DATA_KEYS = known_keys(DATA_COLUMNS) | {"fl", "tl", "sl"}
 _LIFE_KEYS = known_keys(LIFE_COLUMNS)
@@ -51,17 +53,37 @@ def open_data(
     ]
     if not any(len(table) for file in files for table in file):
         raise InputError(f"{files[0][0].name} has a header but no rows: check that it is complete.")
-    warnings = _check_repeats(files)
     files = _named_apart(files)
-    claims, left = _claims([table for file in files for table in file], options, readers)
-    for file in files:
+    full = [file for file in files if any(map(len, file))]
+    warnings = _check_repeats(full)
+    warnings += [
+        f"{file[0].name} has a header but no rows, so it is skipped: check that it is complete."
+        for file in files
+        if file not in full
+    ]
+    claims, left = _claims([table for file in full for table in file], options, readers)
+    if not options.reader and not options.mapped_columns().keys() & {"length", "mid", "lower"}:
+        ours = [table for claim in claims if _is_builtin(claim.reader) for table in claim.tables]
+        for table in ours or left:
+            refuse_unread_format(table)
+    for file in full:
         unread = [table for table in file if table in left]
-        if len(unread) == len(file) or (unread and (options.sheet or file[0].sheet is None)):
-            raise InputError(_unknown_layout(unread[0], options))
+        hidden = [hidden_sheets(file[0]._hidden_sheets)] if file[0]._hidden_sheets else []
+        needed = [table for table in unread if len(table)]
+        if len(unread) == len(file) or (needed and (options.sheet or file[0].sheet is None)):
+            refuse_unread_format(needed[0])
+            raise InputError(" ".join([_unknown_layout(needed[0], options), *hidden]))
         if unread:
             warnings.append(f"No lengths were found in {listed(t.name for t in unread)}.")
-        _check_sheets([table for table in file if table not in left], claims, options)
+        read = [table for table in file if table not in left]
+        _check_sheets(read, claims, options)
+        warnings += [text for table in read for text in table._warnings]
+        warnings += [f"{file[0].file.name}: {text}" for text in hidden]
     return claims, [next(t for t in file if t not in left).file for file in files], warnings
+
+
+def _is_builtin(reader: Reader) -> bool:
+    return any(reader.name == each.name for each in BUILTIN_READERS)
 
 
 def _check_repeats(files: list[list[Table]]) -> list[str]:
@@ -143,8 +165,7 @@ def _unknown_layout(table: Table, options: ReadOptions) -> str:
 
 def _check_sheets(tables: list[Table], claims: list[Claim], options: ReadOptions) -> None:
     """Several sheets of lengths may be copies of each other, so the user must choose."""
-    builtin = {reader.name for reader in BUILTIN_READERS}
-    ours = [t for claim in claims if claim.reader.name in builtin for t in claim.tables]
+    ours = [t for claim in claims if _is_builtin(claim.reader) for t in claim.tables]
     sheets = {t.sheet: None for t in tables if t in ours and len(t) and not t.has("primary_units")}
     if len(sheets) > 1 and not options.sheet:
         raise InputError(
@@ -155,7 +176,7 @@ def _check_sheets(tables: list[Table], claims: list[Claim], options: ReadOptions
 
 def observations_of(claim: Claim, options: ReadOptions) -> list[Observations]:
     reader = claim.reader
-    builtin = any(reader.name == each.name for each in BUILTIN_READERS)
+    builtin = _is_builtin(reader)
     for table in claim.tables if builtin and not options.reader else ():
         if table.has("PRIMARY_SAMPLE_UNIT", "SPECIES_CD", "NUM") or table.has("WP_SIZE", "PSU_ID"):
             raise InputError(
@@ -172,8 +193,22 @@ def observations_of(claim: Claim, options: ReadOptions) -> list[Observations]:
         raise _broken(reader, error) from error
     if not all(isinstance(each, Observations) for each in every):
         raise PluginError(f"The reader {reader.name} must return Observations from read().")
+    tables = {table.name: table for table in claim.tables}
+    every = [_as_seen(each, tables[each.file]) if each.file in tables else each for each in every]
     sheets = {table.name: table.sheet for table in claim.tables if len(options.sheet) > 1}
     return [_dated_by_sheet(each, sheets.get(each.file)) for each in every]
+
+
+def _as_seen(found: Observations, table: Table) -> Observations:
+    """Cautions the samples that hold rows which a person does not see in the sheet."""
+    if table._unsaved and "count" in found._numbers and not found._numbers["count"].any():
+        raise InputError(f"{table.name} has formulas without a saved value. {SAVE_FORMULAS}")
+    if not table._hidden_rows:
+        return found
+    message = f"Some of these fish are in rows that are hidden or filtered in {table.name}."
+    caution = Labels(np.isin(found._rows, table._hidden_rows).astype(np.int8), ["", message])
+    earlier = found._text.get("caution")
+    return found._with(caution=caution if earlier is None else earlier.filled_from(caution))
 
 
 def _dated_by_sheet(found: Observations, sheet: str | None) -> Observations:
@@ -192,12 +227,19 @@ def open_life_table(source: Source, options: ReadOptions) -> Table:
         decimal=options.decimal_mark,
         name="the life-history DataFrame",
     )
+    for table in tables:
+        refuse_parameter_blocks(table)
     tables = [turned(table) for table in tables]
     found = [table for table in tables if Columns(table, LIFE_COLUMNS, mapped).has("linf")]
     if len(found) > 1:
         raise InputError(
             f"There are life histories in {listed(table.name for table in found)}: choose with "
             "--life-sheet, or put them in one table."
+        )
+    if not found and tables[0]._hidden_sheets:
+        raise InputError(
+            f"No visible sheet of {tables[0].file.name} has a column linf. "
+            + hidden_sheets(tables[0]._hidden_sheets, "--life-sheet")
         )
     return (found or tables)[0]
 
@@ -210,7 +252,7 @@ def life_table_of(
     for pick in picks:
         table.require(pick.column)
     table = filter_table(table, picks)
-    warnings = [warning for pick in picks for warning in pick.check()]
+    warnings = [warning for pick in picks for warning in pick.check()] + list(table._warnings)
     mapped = options.mapped_columns()
     for condition in shared:
         stocks = Columns(table, LIFE_COLUMNS, mapped).labels("stock")

@@ -51,10 +51,13 @@ def number_text(value: float) -> str:
     return str(int(value)) if abs(value) < 1e15 and value == int(value) else repr(value)
 
 
-def shown(text: str, limit: int = 60) -> str:
-    """A user's text, quoted and kept short, for a message."""
+def shown(text: str, limit: int = 120) -> str:
+    """A user's text, quoted and kept short, for a message. Long headers differ at their ends."""
     text = tidy(text)
-    return f"'{text if len(text) <= limit else text[: limit - 3] + '...'}'"
+    if len(text) > limit:
+        start = (limit - 3) // 3
+        text = f"{text[:start]}...{text[start + 3 - limit :]}"
+    return f"'{text}'"
 
 
 def listed(items: Iterable[object], limit: int = 12) -> str:
@@ -132,6 +135,12 @@ class Labels:
             if new[old] == len(kept):
                 kept.append(names[old])
         return Labels(lookup(new, self.codes), kept)
+
+    def filled_from(self, other: Labels) -> Labels:
+        """With the text of `other` in the rows that are blank."""
+        names = [*self.names, *other.names]
+        codes = np.where(self.blank(), other.codes.astype(np.int64) + len(self.names), self.codes)
+        return Labels(codes, names).renamed(names)
 
     def cleaned(self) -> Labels:
         """Tidied, with missing codes blank, and merged where only case or spacing differs."""

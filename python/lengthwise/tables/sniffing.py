@@ -136,14 +136,50 @@ def find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> tuple[
         words = (cell for cell in cells if not _looks_numeric(cell) and not cell.endswith(":"))
         hits = sum(any(key in known for key in heading(word[:99]).keys) for word in words)
         score = (hits, 0 if numbers else len(cells))
-        if hits and score > best_score:
+        if hits and score > best_score and not _is_record(rows, filled, index):
             best, best_score = index, score
         if best is not None and index > best + 8:
             break
     if best is not None and not any(_all_numeric(filled[i]) for i in wide if i < best - 8):
-        return best, True
+        return _top_of_list(filled, best), True
     start = _first_by_shape(filled, wide, usual)
     return start, not _all_numeric(filled[start])
+
+
+def _top_of_list(filled: dict[int, list[str]], index: int) -> int:
+    """In a list with a name and a value in each row, no row in the middle is the header."""
+
+    def is_entry(row: int) -> bool:
+        cells = filled.get(row, [])
+        return len(cells) > 1 and not _is_value(cells[0]) and bool(re.match("[-.]?[0-9]", cells[1]))
+
+    years = any(re.fullmatch("(19|20)[0-9]{2}", cell) for cell in filled[index])
+    if years or not is_entry(index) or not is_entry(index - 1):
+        return index
+    if index + 1 in filled and (_is_value(filled[index + 1][0]) or len(filled[index]) > 4):
+        return index
+    while is_entry(index - 1) or (len(filled.get(index - 1, [])) == 1 and is_entry(index - 2)):
+        index -= 1  # past the title of a second block too
+    return index - 1 if len(filled.get(index - 1, [])) > 1 else index
+
+
+def _is_record(rows: Sequence[Sequence[str]], filled: dict[int, list[str]], index: int) -> bool:
+    """Whether a row is data, though one of its cells reads like the name of a column.
+
+    It then has numbers and words in the same columns as a row next to it, below a row of names.
+    """
+
+    def is_like(other: int) -> bool:
+        pairs = zip(map(str.strip, rows[index]), map(str.strip, rows[other]), strict=False)
+        kinds = [(_is_value(a), _is_value(b)) for a, b in pairs if a and b]
+        return any(a for a, _ in kinds) and all(a == b for a, b in kinds)
+
+    named_above = any(
+        len(cells) >= len(filled[index]) and not any(map(_is_value, cells))
+        for above, cells in filled.items()
+        if above < index and not cells[0].endswith(":") and not cells[0].startswith("#")
+    )
+    return named_above and any(is_like(i) for i in (index + 1, index - 1) if i in filled)
 
 
 def _first_by_shape(filled: dict[int, list[str]], wide: list[int], usual: int) -> int:

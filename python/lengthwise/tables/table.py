@@ -61,6 +61,13 @@ class Table:
     _decimal: str | None = None
     _twins: Mapping[str, str] = field(default_factory=dict)
     """For a repeated header, the first column of that name."""
+    _warnings: tuple[str, ...] = ()
+    """What a person who looks at the sheet would not expect, such as hidden columns."""
+    _hidden_rows: tuple[int, ...] = ()
+    _hidden_sheets: tuple[str, ...] = ()
+    """The sheets of the same workbook that were not read."""
+    _unsaved: bool = False
+    """Whether the sheet has formulas without a saved value."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -89,13 +96,17 @@ class Table:
         return None
 
     def matches(self, name: str) -> list[str]:
-        """The headers that fit `name` best."""
+        """The headers that fit `name` best. Three dots stand for any part of a long header."""
         found = self._by_key.get(column_key(name), [])
+        if not found and "..." in name:
+            start, _, end = map(column_key, name.partition("..."))
+            keys = {column: column_key(column) for column in self._cells if start or end}
+            return [c for c, key in keys.items() if key.startswith(start) and key.endswith(end)]
         return [column for rank, column in found if rank == found[0][0]]
 
     def has(self, *names: str) -> bool:
         """Whether there is a column for every one of `names`."""
-        return all(column_key(name) in self._by_key for name in names)
+        return all(map(self.matches, names))
 
     def require(self, *names: str) -> str:
         """As `find`, but an absent column is an error."""

@@ -21,7 +21,8 @@ _TOTAL = re.compile(
 _TOTAL_STEMS = ("tota", "sum", "somme", "gesamt", "jumlah")
 _STATISTIC = re.compile(r"(mean|average|avg|median|min|max|sd|count|n|all) ?[:=]?", re.IGNORECASE)
 _NOTE = re.compile(
-    r"#|\*|\(?\d+ rows?\b|(source|notes?|exported|generated|end of)\b", re.IGNORECASE
+    r"#(?![a-z/0]+[!?]|error)|\*|\(?\d+ rows?\b|(source|notes?|exported|generated|end of)\b",
+    re.IGNORECASE,
 )
 _LAST_ROWS = 30
 

@@ -11,6 +11,7 @@ from lengthwise.data.options import ReadOptions
 from lengthwise.data.readers.context import context_of
 from lengthwise.data.readers.fish import columns_of, in_unit_of
 from lengthwise.data.readers.screen import Screen, cell_message
+from lengthwise.data.readers.wide import holds_frequencies
 from lengthwise.data.summaries import se_from_interval
 from lengthwise.errors import InputError
 from lengthwise.tables import Table
@@ -23,7 +24,8 @@ class SummaryReader:
     summary = "Mean lengths, with standard errors, 95% intervals or sample sizes."
 
     def claim(self, tables: Sequence[Table], options: ReadOptions) -> Sequence[Table]:
-        return [table for table in tables if is_summary(columns_of(table, options))]
+        every = (columns_of(table, options) for table in tables)
+        return [each.table for each in every if is_summary(each) and not holds_frequencies(each)]
 
     def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Observations]:
         return (read_summaries(table, options) for table in tables)

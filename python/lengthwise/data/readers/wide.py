@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -11,9 +12,11 @@ from lengthwise.data.observations import Observations
 from lengthwise.data.options import ReadOptions
 from lengthwise.data.periods import period_of_header
 from lengthwise.data.readers import lengths as classes
+from lengthwise.data.readers.across import is_across, read_across, with_class_header
 from lengthwise.data.readers.context import context_of
 from lengthwise.data.readers.fish import columns_of
-from lengthwise.data.readers.screen import Screen, absurd, cell_message
+from lengthwise.data.readers.screen import cell_message
+from lengthwise.data.readers.stacked import Stacked, are_classes, unread_counts
 from lengthwise.data.records import grid_step
 from lengthwise.errors import InputError
 from lengthwise.tables import Labels, Table
@@ -21,10 +24,21 @@ from lengthwise.tables.arrays import Floats
 from lengthwise.tables.columns import Columns
 from lengthwise.tables.labels import listed, shown
 
+_MONTH = re.compile(
+    r"\b(ene|janv|f[eé]v|abr|avr|ma[iy]|mei|jui[nl]|ago|ao[uû]|agu|set(?=\b|[ei])|out(?=\b|u)|okt|d[eé][cszi]|dic)[^\W\d]*",
+    re.IGNORECASE,
+)
+"""Months in Spanish, Portuguese, French and Indonesian that do not begin as the English ones do."""
+_SEX = re.compile(
+    r"[ _.-]+(?:[mfuh]|(?:fe)?males?|unsexed|machos?|hembras?|f[eê]meas?|mâles?|femelles?)$",
+    re.IGNORECASE,
+)
+_YEAR = re.compile(r"(?<![0-9])(19|20)[0-9]{2}(?![0-9])")
+
 
 class WideReader:
     name = "wide"
-    summary = "A column a year or date, of counts by length class or of single lengths."
+    summary = "A column a year or date, of counts or of single lengths; or a column a length class."
 
     def claim(self, tables: Sequence[Table], options: ReadOptions) -> Sequence[Table]:
         return [table for table in tables if _is_wide(columns_of(table, options))]
@@ -33,7 +47,24 @@ class WideReader:
         return (_read(table, options) for table in tables)
 
 
+def holds_frequencies(columns: Columns) -> bool:
+    """Whether a table with a column of mean lengths counts fish by class, and is no summary."""
+    if "mean_length" in columns.mapped or any(map(columns.has, ("se", "sd", "ci_low"))):
+        return False
+    return _mean_length_classes(columns) is not None or is_across(columns)
+
+
+def _mean_length_classes(columns: Columns) -> str | None:
+    """The length indicators of ICES head their class midpoints MeanLength."""
+    table = columns.table
+    if classes.has_lengths(columns) or not _dated_columns(table):
+        return None
+    return next(iter(table.matches("mean_length")), None)
+
+
 def _is_wide(columns: Columns) -> bool:
+    if is_across(columns) or _labelled_years(columns):
+        return True
     dated = len(_dated_columns(columns.table))
     long = any(map(columns.has, ("year", "date", "trip"))) or (dated == 1 and columns.has("count"))
     return not columns.table.has_header or (
@@ -42,22 +73,43 @@ def _is_wide(columns: Columns) -> bool:
 
 
 def _dated_columns(table: Table) -> dict[str, str]:
-    periods = {column: period_of_header(table.header(column)) for column in table.columns}
+    headers = {column: _SEX.sub("", table.header(column)) for column in table.columns}
+    periods = {c: period_of_header(_MONTH.sub("jan", header)) for c, header in headers.items()}
     return {column: period.label for column, period in periods.items() if period}
 
 
+def _labelled_years(columns: Columns) -> list[str]:
+    """Beside length classes, headers such as "2020 trawl", whose counts must not be ignored."""
+    table = columns.table
+    found = [column for column in table.columns[1:] if _YEAR.search(column)]
+    if not found or _dated_columns(table) or columns.has("count"):
+        return []
+    return found if are_classes(table, table.columns[0]) else []
+
+
 def _read(table: Table, options: ReadOptions) -> Observations:
+    table = with_class_header(table)
+    if is_across(columns_of(table, options)):
+        return read_across(table, options)
     if not table.has_header and _starts_with_years(table):
         table = table.with_header()
     columns = columns_of(table, options)
+    if labelled := _labelled_years(columns):
+        raise InputError(
+            f"{table.name}: the headers {listed(map(shown, labelled), 4)} hold more than a year. "
+            "Head each column of counts with its year or date alone; columns of one year are added "
+            "together. Or choose one column with --column count=HEADER."
+        )
     periods = _dated_columns(table)
     first = table.columns[0]
+    if midpoints := _mean_length_classes(columns):
+        columns.mapped["mid"] = midpoints
     if not table.has_header:
-        in_classes = len(table.columns) > 1 and _are_classes(table, first)
+        in_classes = len(table.columns) > 1 and are_classes(table, first)
         periods = _numbered(table, table.columns[in_classes:], in_classes)
     else:
         unnamed = first not in periods and not any(map(columns.has, ("stock", "source")))
-        in_classes = classes.has_lengths(columns) or (unnamed and _are_classes(table, first))
+        in_classes = classes.has_lengths(columns) or (unnamed and are_classes(table, first))
     if in_classes and not classes.has_lengths(columns):
         _refuse_row_numbers(table, list(periods))
         columns.mapped["length"] = first
@@ -75,11 +127,11 @@ def _starts_with_years(table: Table) -> bool:
     cells = np.column_stack([table.parse(column).values for column in table.columns])
     top, below = cells[0], cells[1:]
     dated = (top >= 1900) & (top <= 2100) & (top == top.round())
-    if not dated.any() or (not dated[0] and top[0] >= 0 and _are_classes(table, table.columns[0])):
+    if not dated.any() or (not dated[0] and top[0] >= 0 and are_classes(table, table.columns[0])):
         return False
     unlike = np.mean((below[:, dated] > 1700) & (below[:, dated] < 2300)) < 0.01
     complete = dated[1:].all() and (
-        dated[0] or (np.isnan(top[0]) and _are_classes(table, table.columns[0]))
+        dated[0] or (np.isnan(top[0]) and are_classes(table, table.columns[0]))
     )
     run = dated.sum() > 2 and (np.diff(top[dated]) == 1).all()
     if complete and (unlike or run or not dated[0]):
@@ -90,13 +142,6 @@ def _starts_with_years(table: Table) -> bool:
         f"{table.name}, row {table.rows[0]}: {listed(f'{year:g}' for year in top[dated])} could "
         "be years or lengths. Head every column with its year, written as X2015."
     )
-
-
-def _are_classes(table: Table, column: str) -> bool:
-    values = table.parse(column).values
-    gaps = np.diff(values[~np.isnan(values)])
-    ordered = len(gaps) > 0 and bool((gaps > 0).all() or (gaps < 0).all())
-    return ordered and float(np.mean(np.isclose(gaps, np.median(gaps), rtol=0.02))) >= 0.6
 
 
 def _refuse_row_numbers(table: Table, years: list[str]) -> None:
@@ -127,28 +172,13 @@ def _numbered(table: Table, columns: Sequence[str], in_classes: bool) -> dict[st
     return {column: str(number) for number, column in enumerate(columns, 1)}
 
 
-class _Stacked:
-    """The cells of the yearly columns, one column after another."""
+class _Stacked(Stacked):
+    """The cells of the yearly columns."""
 
     def __init__(self, table: Table, periods: dict[str, str]) -> None:
-        self.table, self.headers = table, list(periods)
-        self.row = np.tile(np.arange(len(table)), len(periods))
-        self.screen = Screen(table.name, table.rows[self.row])
-        parsed = [table.parse(column) for column in periods]
-        self.values = np.concatenate([each.values for each in parsed])
-        self.units = {each.unit for each in parsed} - {None}
-        unreadable = absurd(self.values, np.concatenate([each.unreadable for each in parsed]))
-        self.drop(unreadable, "a cell is not a usable number", "is not a number, so it is left out")
+        super().__init__(table, list(periods))
         labels = list(periods.values())
-        codes = np.repeat(np.arange(len(labels)), len(table))
-        self.period = Labels(codes, labels).renamed(labels)
-
-    def drop(self, cells: np.ndarray, reason: str, fault: str, kind: str = "caution") -> None:
-        def message(cell: int) -> str:
-            column, row = divmod(cell, len(self.table))
-            return cell_message(self.table, self.headers[column], fault)(row)
-
-        self.screen.drop(cells, reason, message, kind)
+        self.period = Labels(self.column, labels).renamed(labels)
 
     def observations(
         self, layout: str, columns: Columns, text: dict[str, Labels], numbers: dict[str, Floats]
@@ -157,6 +187,9 @@ class _Stacked:
         if any(self.period.names):
             text["period"] = self.period
         role = "count" if layout.startswith("classes") else "length"
+        unused = tuple(column for column in columns.unused() if column not in self.headers)
+        first = self.table.columns.index(self.headers[0])
+        among = [column for column in self.table.columns[first:] if column in unused]
         return Observations(
             self.table.name,
             layout,
@@ -164,8 +197,9 @@ class _Stacked:
             text | self.screen.messages,
             numbers,
             {**columns.used, role: listed(self.headers, 8)},
-            tuple(column for column in columns.unused() if column not in self.headers),
+            unused,
             (*self.table.ledger, *self.screen.ledger),
+            warnings=tuple(unread_counts(self.table, among, "year or date")),
         )
 
 
