@@ -20,6 +20,7 @@ from lengthwise.tables.sniffing import ONE_COLUMN, find_header, find_separator, 
 from lengthwise.tables.synthesis_file import is_synthesis_file, read_synthesis_file
 from lengthwise.tables.table import Cells, Table
 from lengthwise.tables.tidying import drop_filler, is_blank, is_unit_row, name_columns
+from lengthwise.tables.two_rows import joined_header
 
 _MAX_STACKED = 50
 
@@ -48,10 +49,14 @@ def parse_text(text: Text) -> Iterator[Table]:
         if not any(cell.strip() for cells, _ in head for cell in cells):
             return
         start, has_header = find_header([cells for cells, _ in head], text.known)
+        joined = joined_header([cells for cells, _ in head], start, text.known)
+        if joined is not None:
+            start, has_header = joined[0], True
+            head[start - 1 : start + 1] = [([], head[start - 1][1]), (joined[1], head[start][1])]
         if not count and has_header and (table := _lone_table(text, head, start)) is not None:
             yield table
             return
-        end = _next_table(text, head, start) if has_header else None
+        end = _next_table(text, head, start) if has_header and not joined else None
         part = text if end is None else replace(text, data=text.data[:end])
         if count or end is not None:
             part = replace(part, name=f"{text.name} (table {count + 1})")
@@ -87,6 +92,7 @@ def _next_table(text: Text, head: list[tuple[list[str], int]], start: int) -> in
     header = [cell.strip() for cell in head[start][0]]
     if len(header) < 2 or not header[0]:
         return None
+    wide = any(map(is_number, header)) and not is_number(header[0])  # it has years or classes
     at = _offset(text.data, head[start - 1][1] if start else 0)
     line = text.data[at : at + HEAD_BYTES]
     opening = b"\n" + line.partition(text.separator.encode())[0] + text.separator.encode()
@@ -98,7 +104,7 @@ def _next_table(text: Text, head: list[tuple[list[str], int]], start: int) -> in
         end = text.data.find(b"\n", at)
         found = split_head(text.data[at : end if end > 0 else None].decode(), text.separator)
         cells = [cell.strip() for cell in found[0][0]] if found else header
-        if cells != header and not any(map(is_number, cells)):
+        if cells != header and (wide or not any(map(is_number, cells))):
             return at
     return None
 

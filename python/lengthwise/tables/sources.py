@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import csv
+import bz2
 import gzip
 import hashlib
 import io
+import lzma
 import os
+import re
 import zlib
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -19,18 +21,30 @@ import numpy as np
 from lengthwise.errors import InputError
 from lengthwise.tables import limits
 from lengthwise.tables.delimited import parse_text, separator_of
-from lengthwise.tables.labels import Labels, listed, name_key, number_text, shown, tidy
+from lengthwise.tables.labels import Labels, listed, number_text, tidy
 from lengthwise.tables.parsing import Text
+from lengthwise.tables.r_data import is_r_data, r_frames
 from lengthwise.tables.sniffing import SEPARATORS, to_utf8
 from lengthwise.tables.table import Cells, InputFile, Table
 from lengthwise.tables.tidying import drop_filler, name_columns
+from lengthwise.tables.workbooks import WORKBOOKS, read_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = Union[str, "os.PathLike[str]", "pd.DataFrame"]
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PACKED = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9]1AY&SY", bz2.open),
+    "xz": (rb"\xfd7zXZ\0", lzma.open),
+}
+_RECORD_FORMATS = {
+    "an upload file of the ICES database RDBES": rb'"?DE"?,.*\n"?SD"?,',
+    "an exchange file of the ICES database InterCatch": rb'"?HI"?,.*\n(?:"?HI"?,.*\n)*"?SI"?,',
+    "an exchange file of the ICES database RDB": rb'"?TR"?,.*\n(?:"?TR"?,.*\n)*"?HH"?,',
+}
+"""Files without a header, in which the first cell of a row says what kind of record it is."""
 _SLOW_TO_HASH = 1 << 22
 
 
@@ -93,19 +107,20 @@ def _from_bytes(
     decimal: str | None,
     threads: int,
 ) -> list[Table]:
-    if data.startswith(b"\x1f\x8b"):
-        data = _gunzip(data, file.name)
+    data = _unpacked(data, file.name)
+    if is_r_data(data):
+        return _from_r(data, file, sheets, decimal)
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
         return [replace(_from_parquet(data, replace(file, how="Parquet")), _decimal=decimal)]
-    if data.startswith(_WORKBOOKS):
-        tables = list(_from_workbook(data, file, sheets, known, decimal))
+    if data.startswith(WORKBOOKS):
+        tables = read_workbook(data, file, sheets, known, decimal)
     else:
         data, encoding = to_utf8(data, file.name)
         separator = separator_of(data, file.name)
         split = f"separated by {SEPARATORS[separator]}" if separator in SEPARATORS else "one column"
         file = replace(file, how=f"{encoding} text, {split}")
         text = Text(file.name, data, file, separator, known, decimal, threads=threads)
-        tables = list(parse_text(text))
+        tables = _from_text(text)
     if not tables:
         raise InputError(f"{file.name} is empty: check that it is the right file, and was saved.")
     return tables
@@ -147,57 +162,36 @@ def _too_large(name: str) -> InputError:
     )
 
 
-def _gunzip(data: bytes, name: str) -> bytes:
-    try:
-        return _read_limited(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
-    except (OSError, EOFError, zlib.error):
-        raise InputError(f"{name} is a damaged gzip file: fetch or save it again.") from None
+def _unpacked(data: bytes, name: str) -> bytes:
+    for kind, (opening, unpack) in _PACKED.items():
+        if re.match(opening, data):
+            try:
+                return _read_limited(unpack(io.BytesIO(data)), name)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError):
+                raise InputError(
+                    f"{name} is a damaged {kind} file: fetch or save it again."
+                ) from None
+    return data
 
 
-def _from_workbook(
-    data: bytes, file: InputFile, sheets: Sequence[str], known: Collection[str], decimal: str | None
-) -> Iterator[Table]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [_sheet_named(sheet, book.sheet_names, file.name) for sheet in sheets]
-        for sheet in dict.fromkeys(names or book.sheet_names):
-            name = f"{file.name} [{tidy(sheet)}]" if len(book.sheet_names) > 1 else file.name
-            cells = book.get_sheet_by_name(sheet)
-            limits.check_size(name, cells.height, cells.width)
-            text = _as_text(cells.to_python(skip_empty_area=False))
-            how = replace(file, how=f"spreadsheet, sheet {shown(sheet)}")
-            for table in parse_text(Text(name, text, how, "\t", known, decimal)):
-                yield replace(table, sheet=sheet)
-    except CalamineError as error:
-        raise InputError(
-            f"{file.name} cannot be read as a spreadsheet ({error}). If it is an archive, unpack "
-            "it; if it has a password or is damaged, save it again without one."
-        ) from None
+def _from_text(text: Text) -> list[Table]:
+    for kind, opening in _RECORD_FORMATS.items():
+        if re.match(opening, text.data):
+            raise InputError(
+                f"{text.name} is {kind}, which lengthwise does not read. Export the lengths as a "
+                "table with the columns stock, year, length and count."
+            )
+    return list(parse_text(text))
 
 
-def _sheet_named(wanted: str, names: list[str], file: str) -> str:
-    for name in names:
-        if name_key(name) == name_key(wanted):
-            return name
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
-        return names[int(wanted) - 1]
-    raise InputError(f"{file} has no sheet {shown(wanted)}: choose from {listed(names)}.")
-
-
-def _as_text(grid: list[list[Any]]) -> bytes:
-    """A sheet as tab-separated text, so that one parser serves both."""
-
-    def typed(cell: Any) -> str:
-        if not isinstance(cell, float):
-            return tidy(str(cell))
-        text = number_text(cell)  # a fourth decimal keeps 1.234 from looking like thousands
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
-
-    out = io.StringIO()
-    csv.writer(out, delimiter="\t", lineterminator="\n").writerows(map(typed, r) for r in grid)
-    return out.getvalue().encode()
+def _from_r(data: bytes, file: InputFile, names: Sequence[str], decimal: str | None) -> list[Table]:
+    """The tables of an R file are chosen like the sheets of a workbook."""
+    frames, tables = r_frames(data, file.name, names), []
+    for name, frame in frames.items():
+        title = f"{file.name} [{tidy(name)}]" if len(frames) > 1 else file.name
+        table = _from_frame(frame, title, replace(file, how="R data"))
+        tables.append(replace(table, sheet=name or None, _decimal=decimal))
+    return tables
 
 
 def _from_parquet(data: bytes, file: InputFile) -> Table:
@@ -232,7 +226,7 @@ def _from_frame(frame: Any, name: str, file: InputFile | None = None) -> Table:
     if levels and not set(levels) & set(frame.columns):
         frame = frame.reset_index(levels)
     has_header = list(frame.columns) != list(range(frame.shape[1]))
-    header = [number_text(c) if isinstance(c, float) else str(c) for c in frame.columns]
+    header = list(map(_header_text, frame.columns))
     columns = [frame_cells(column) for _, column in frame.items()]
     named, twins = name_columns(header if has_header else [], columns)
     file = file or InputFile(name, None, _checksum(named), "DataFrame")
@@ -240,8 +234,23 @@ def _from_frame(frame: Any, name: str, file: InputFile | None = None) -> Table:
     return drop_filler(Table(name, named, rows, file, has_header=has_header, _twins=twins))
 
 
+def _header_text(label: object) -> str:
+    if isinstance(label, tuple):  # from a pivot table, whose last level tells its columns apart
+        parts = [text for part in label if (text := _header_text(part))]
+        return parts[-1] if parts and parts[-1][0].isdigit() else " ".join(parts)
+    return number_text(label) if isinstance(label, float) else str(label)
+
+
 def frame_cells(column: pd.Series[Any]) -> Cells:
     """A DataFrame's column as numbers if it has a numeric type, and otherwise as text."""
+    import pandas as pd
+
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = column.sparse.to_dense()
+    if isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.categories.dtype.kind == "f":
+        column = column.astype(column.dtype.categories.dtype)
+    if column.dtype.kind in "OS" and isinstance(next(iter(column.iloc[:100].dropna()), ""), bytes):
+        column = column.map(lambda c: c.decode(errors="replace") if isinstance(c, bytes) else c)
     if column.dtype.kind in "iu" and not column.hasnans:
         return column.to_numpy(np.int64 if column.dtype.kind == "i" else np.uint64)
     if column.dtype.kind == "f" and column.dtype.itemsize == 4:  # type: ignore[union-attr]

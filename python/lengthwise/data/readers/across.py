@@ -33,7 +33,8 @@ _CLASS = re.compile(
 )
 _SAYS_NOTHING = (None, "x", "m", "t", "f")
 _FEWEST, _FEWEST_BESIDE_LENGTHS, _MONTHS = 3, 5, 12
-_REPLACED = ("count", "mid", "lower", "upper", "class_width", "length", "mean_length")
+_LENGTHS = ("length", "mid", "lower", "mean_length")
+_REPLACED = (*_LENGTHS, "count", "upper", "class_width")
 
 
 class _Class(NamedTuple):
@@ -92,7 +93,9 @@ def _is_dated(table: Table, column: str) -> bool:
 def is_across(columns: Columns) -> bool:
     table = columns.table
     count = len(_classes(table))
-    if count < _FEWEST or table.has("linf") or columns.mapped.keys() & set(_REPLACED):
+    if count < _FEWEST or table.has("linf") or columns.mapped.keys() & _LENGTHS:
+        return False
+    if "count" in columns.mapped and has_lengths(columns):
         return False
     down = are_classes(table, table.columns[0])
     return not has_lengths(columns) or down or count >= _FEWEST_BESIDE_LENGTHS
