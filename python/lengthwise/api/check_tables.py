@@ -89,7 +89,7 @@ class Inspection:
                 row |= self._mean(mean, life)
                 cautions += mean.cautions
                 remarks += mean.remarks
-                for fatal, text in _misfits(row, life):
+                for fatal, text in _misfits(row, life, sample.n_is_fish):
                     (faults if fatal else cautions).append(text)
             status = "not_assessed" if faults else "caution" if cautions else "ok"
             notes = tuple(faults or [*cautions, *remarks])
@@ -199,13 +199,11 @@ def _key(stock: Stock) -> Row:
     return {"stock": stock.name, "life_history": stock.life.label if stock.life else ""}
 
 
-def _misfits(row: Row, life: LifeDraws | None) -> Iterator[tuple[bool, str]]:
+def _misfits(row: Row, life: LifeDraws | None, fish: bool) -> Iterator[tuple[bool, str]]:
     """Ways in which the lengths do not fit, each with whether it rules out an assessment."""
     if row["n"] is not None and row["n"] < FEW_FISH:
-        yield (
-            row["n"] < 2,
-            f"Under {FEW_FISH} fish are at or above Lc: measure more, or use --pool.",
-        )
+        few = f"Under {FEW_FISH} fish are" if fish else f"The input sample size is under {FEW_FISH}"
+        yield row["n"] < 2, f"{few} at or above Lc: measure more, or use --pool."
     if life is None:
         return
     cure = "Check Lc, the life history, and the unit and type of length."

@@ -28,7 +28,7 @@ _STOCK_COLUMNS = {
 }
 _MOST_SUGGESTIONS = 12
 _EXPLAINED = {
-    "stocks": "Fish and mean are at or above Lc. More: --show files, ledger, sources, lc, periods "
+    "stocks": "The table counts from Lc upward. More: --show files, ledger, sources, lc, periods "
     "or density.",
     "sources": "difference and p_value are against the largest source, by Welch's t-test.",
     "lc": "Z rises with Lc until the gear takes all sizes, then levels off: choose Lc there.",
@@ -63,9 +63,11 @@ def stocks_view(inspection: Inspection) -> View:
     columns = [name for name in _STOCK_COLUMNS if any(cell_text(row.get(name)) for row in rows)]
     if "units" not in columns and all(row.get("n") == row.get("n_effective") for row in rows):
         columns = [name for name in columns if name != "n_effective"]
+    real = all(sample.n_is_fish for stock in dataset.stocks for sample in stock.samples)
+    words = _STOCK_COLUMNS if real else _STOCK_COLUMNS | {"n": "sample size"}
     return View(
         headline=_headline(rows, bool(dataset.life_histories)),
-        header=["stock", "period", "status", *(_STOCK_COLUMNS[name] for name in columns)],
+        header=["stock", "period", "status", *(words[name] for name in columns)],
         rows=[
             [stock_name(row), row["period"], row["status"].replace("_", " ")]
             + [cell_text(row.get(name)) for name in columns]

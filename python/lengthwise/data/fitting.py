@@ -16,7 +16,7 @@ from lengthwise.data.units import Conversion, likely_slip
 from lengthwise.data.unlike import as_measured, contrasts
 from lengthwise.errors import NotAssessableError
 from lengthwise.tables import LedgerEntry
-from lengthwise.tables.arrays import Floats, Mask
+from lengthwise.tables.arrays import Mask
 from lengthwise.tables.headers import MILLIMETRES
 from lengthwise.tables.labels import listed
 
@@ -178,7 +178,7 @@ def screened(piece: Piece, life: LifeHistory, ledger: list[LedgerEntry]) -> Piec
         number = float(part.count[slips].sum())
         guess = "a slip of unit or typing" if life.unit == "mm" else "an entry in mm"
         notes[number >= _NOTICEABLE * fish].append(
-            f"{_fish(number, part.length[slips])} left out as over twice Linf ({linf:g}), likely "
+            f"{_fish(number, part, slips)} left out as over twice Linf ({linf:g}), likely "
             f"{guess}: correct the rows in the ledger."
         )
     if impossible.any():
@@ -188,7 +188,7 @@ def screened(piece: Piece, life: LifeHistory, ledger: list[LedgerEntry]) -> Piec
     if (unusual := (part.length > _UNUSUAL * linf) & (part.count > 0)).any():
         number = float(part.count[unusual].sum())
         notes[number >= _NOTICEABLE * fish].append(
-            f"{_fish(number, part.length[unusual])} kept though far above Linf ({linf:g}): check "
+            f"{_fish(number, part, unusual)} kept though far above Linf ({linf:g}): check "
             "the records and the life history."
         )
     return piece._replace(
@@ -198,10 +198,13 @@ def screened(piece: Piece, life: LifeHistory, ledger: list[LedgerEntry]) -> Piec
     )
 
 
-def _fish(number: float, lengths: Floats) -> str:
+def _fish(number: float, part: Records, rows: Mask) -> str:
+    lengths = part.length[rows]
     low, high = f"{lengths.min():.5g}", f"{lengths.max():.5g}"
     count = max(1, round(number))
     sizes = low if low == high else f"{low} to {high}"
+    if part.input_size:
+        return f"Fish of {sizes}, {100 * number / part.count.sum():.2g}% of the sample, are"
     return f"{count:,} fish of {sizes} {'is' if count == 1 else 'are'}"
 
 

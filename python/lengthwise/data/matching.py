@@ -165,6 +165,8 @@ class Matcher:
             stocks.append(Stock(name, None, samples, (self._names.fault(name, near),)))
             fish = sum(p.part.count.sum() for p in pieces if isinstance(p.part, Records))
             amount = f"{fish:,.0f} fish" if samples[0].has_lengths else f"{len(pieces):,} means"
+            if not all(sample.n_is_fish for sample in samples):
+                amount = f"input sample size {fish:,.0f}"
             hint = f"; near: {listed(near)}" if near else ""
             found.append((-fish, f"{name} ({amount}{hint})"))
         if found and self._names.table is not None:

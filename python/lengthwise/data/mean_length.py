@@ -115,7 +115,7 @@ def _notes(findings: Sequence[_Finding], kind: str) -> tuple[str, ...]:
 
 def _on_sources(sources: Sequence[SourceMean], absent: Sequence[str]) -> Iterator[str]:
     if small := [f"{each.source} ({each.n})" for each in sources if not each.used]:
-        yield f"Left out for having under {SMALL_SOURCE} fish: {listed(small)}."
+        yield f"Left out for a sample size under {SMALL_SOURCE}: {listed(small)}."
     if absent:
         yield f"No fish at or above Lc in {listed(absent)}."
     used = [each for each in sources if each.used]

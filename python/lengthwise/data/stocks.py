@@ -164,6 +164,11 @@ class _Lcs:
                 f"No Lc was given, so {lc:g}, the lower edge of the modal class, is used: see Z "
                 "against Lc with `check --show lc`, and set lc."
             )
+        if cautions and sample.surveys:
+            cautions.append(
+                "The guessed Lc is where the survey starts to see fish, not where fishing starts: "
+                "set lc to the smallest length that fishers keep."
+            )
         if len(raw) > 1 and len({self._of(piece) for piece in raw}) > 1:
             remarks.append(f"The sources differ in Lc, and are joined at the largest, {lc:g}.")
         if self._option and not raw and lc != self._option:

@@ -31,7 +31,7 @@ from lengthwise.report.subjects import Subject, has_spr, share_text
 _UNFOLDED_STOCKS = 10
 _STATUS_WORDS = {"ok": "OK", "caution": "Caution", "not_assessed": "Not assessed"}
 _NUMBERS = {
-    "n": "Fish",
+    "n": "Sample size",
     "lc": "Lc",
     "mean_length": "Mean length",
     "mean_length_se": "Its SE",

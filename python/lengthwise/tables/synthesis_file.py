@@ -193,7 +193,10 @@ def _length_block(
         if not (lines[first - 1].numbers == [len(rows)] if old else after.numbers[:1] == [_END]):
             raise _refusal(file, f"its length composition breaks off at line {after.row}")
         return edges, rows
-    raise _refusal(file, "no length composition with a line for each sample was found in it")
+    raise InputError(
+        f"{file.name} is a Stock Synthesis data file in which no length composition was found. If "
+        "it has one, put each sample on one line; if it has only ages, give lengths instead."
+    )
 
 
 def _edges_at(lines: list[_Line], at: int) -> tuple[list[float], int] | None:

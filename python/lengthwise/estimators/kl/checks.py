@@ -149,6 +149,8 @@ def _strays(year: Year) -> Check | None:
     total = problem.counts[year.row].sum()
     found = [
         f"{_fish(count)} of {_fish(total)} fish are {what}."
+        if year.sample.n_is_fish
+        else f"{100 * count / total:.2g}% of the fish are {what}."
         for count, what in (
             (too_long, "longer than any in the model, and count in its last class"),
             (left_out, "of lengths that the model never has, and are left out"),

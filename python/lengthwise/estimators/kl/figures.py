@@ -88,7 +88,10 @@ def _fit(years: Sequence[Year], suffix: str, axes: Axes) -> None:
     if len(years) == 1:
         axes.stairs(pairs[0][0], edges, fill=True, color=_PALE)
         axes.plot(mids, pairs[0][1], color=_BLUE)
-        axes.set(xlabel=f"Length{suffix}", ylabel="Fish")
+        axes.set(
+            xlabel=f"Length{suffix}",
+            ylabel="Fish" if years[0].sample.n_is_fish else "Input sample size",
+        )
         return
     for place, (counts, expected) in enumerate(pairs):
         scale = 0.9 / max(counts.max(), expected.max())
