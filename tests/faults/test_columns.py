@@ -112,6 +112,15 @@ def test_tallies_beside_single_fish_get_a_caution():
     assert "'xyz' is not used, but as counts" in cautions(read({"length": length, "xyz": tally}))
 
 
+def test_a_short_or_uneven_list_of_lengths_gets_a_caution():
+    assert "'xyz' is not used" in cautions(read({"length": [31, 34.2, 40], "xyz": [40, 9, 2]}))
+
+
+def test_a_number_of_the_catch_is_no_count():
+    dataset = read({"length": fish(60), "Catch No": np.arange(60) // 10 + 1})
+    assert dataset.stocks[0].samples[0].mean_length.n == 60
+
+
 def test_stocks_units_and_types_are_found_by_content():
     life = LIFE.assign(stock="Red hind", unit="cm", length_type="FL")
     data = {"x": ["red hind", "Coney"] * 20, "y": "mm", "z": "fork", "length": fish(40) * 10}

@@ -34,7 +34,9 @@ _OF_THE_RECORD = word_set(
     "lat latitude latitud lon long longitude longitud lintang bujur month mes mois bulan day "
     "dia jour hari time hour hora heure week quarter"
 )
-_OF_A_FACTOR = word_set("sample sampling survey design stat statistical raising factor")
+_OF_A_FACTOR = word_set(
+    "sample sampling survey design stat statistical raising factor muestral amostral sampel"
+)
 
 
 class Excerpt:
@@ -96,8 +98,19 @@ class Column:
 
     def share(self, test: Callable[[str], object]) -> float:
         """Of the distinct values, the share that pass."""
-        probed = self.values[:: 1 + len(self.values) // _PROBED]
-        return sum(bool(test(text)) for text in probed) / max(len(probed), 1)
+        return sum(bool(test(text)) for text in self._probed) / max(len(self._probed), 1)
+
+    @cached_property
+    def _probed(self) -> list[str]:
+        """The values of a few hundred rows, which tell the kind of a column at little cost."""
+        table = self._excerpt.table
+        rows = np.random.default_rng(0).permutation(len(table))[:_PROBED].tolist()
+        cells = Labels(np.arange(len(rows)), [table.cell(row, self.header) for row in rows])
+        return [name for name in cells.cleaned().names if name] or self.values[:_PROBED]
+
+    @cached_property
+    def is_constant_text(self) -> bool:
+        return self.numbers is None and len(self._probed) == 1 and len(self.labels.names) == 1
 
     @cached_property
     def holds_dates(self) -> bool:
@@ -124,7 +137,7 @@ class Column:
         """Body mass, age and the like. They go with length, and that is no sign of trouble."""
         if self.words & _OF_THE_FISH and not self.words & _OF_A_FACTOR:
             return True
-        if self.numbers is None or len(self.values) < 5:
+        if self.numbers is None or len(self._probed) < 5:
             return False
         known = (self.numbers > 0) & (self._excerpt.length > 0)
         stock = self._excerpt.groups("stock", "unit")[known]

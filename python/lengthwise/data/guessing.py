@@ -65,7 +65,8 @@ def _context(
         if len(years or dates) == 1:
             yield from years or dates
     if "stock" not in excerpt.text:
-        named = [each for each in columns if any(name_key(v) in stocks for v in each.values[:5000])]
+        texts = (each for each in columns if stocks and each.numbers is None)
+        named = [each for each in texts if any(name_key(v) in stocks for v in each.values[:5000])]
         yield from (Guess("stock", each.header, "names of stocks") for each in named[:1])
     for role, parse, holds in (
         ("unit", unit_named, "units of length"),
@@ -91,7 +92,7 @@ def may_count(column: Column) -> bool:
     return not (
         numbers is None
         or (numbers < 0).any()
-        or len(column.values) < 2
+        or np.nanmin(numbers) == np.nanmax(numbers)
         or column.holds_years
         or column.holds_dates
         or column.is_identifier

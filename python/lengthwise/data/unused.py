@@ -84,7 +84,7 @@ class Review:
             return True
         if column.holds_dates and "period" in excerpt.text:
             return True
-        if len(column.labels.names) == 1 and column.numbers is None and self._files == 1:
+        if column.is_constant_text and self._files == 1:
             return True
         fish = "mean_length" not in excerpt.numbers and len(excerpt) >= 10
         return fish and (column.is_identifier or column.describes_the_fish)
@@ -140,7 +140,10 @@ def _shifted(
     if column.numbers is None or not may_count(column):
         return
     tallies = np.mean(column.numbers == 1) >= 0.5 and len(column.values) > 3
-    if not tallies and not column.words & _OF_A_COUNT:
+    steps = np.diff(excerpt.length)
+    in_order = len(steps) > 1 and np.mean(steps > 0) >= 0.75 and steps.all()
+    listing = in_order and np.mean(np.diff(column.numbers) != 0) > 0.5 and fish.max() == 1
+    if not (tallies or listing or column.words & _OF_A_COUNT):
         return
     if column.words & {"trip", "haul", "site", "station", "boat", "vessel", "tag", "id", "fish"}:
         return  # as in "trip no"

@@ -133,6 +133,8 @@ def _is_serial(table: Table, column: str) -> bool:
         return False
     values = table.parse(column).values
     rising = np.diff(values) == 1
+    if column_key(column).startswith("catch") and rising.any() and (np.diff(values) >= 0).all():
+        return bool(np.mean(np.diff(values) == 0) > 0.5)  # it numbers the catches
     if len(table) < 6:
         return bool(values[0] == 1 and rising.all() and column_key(column) == "no")
     return bool(rising.mean() > 0.6 and (rising | (values[1:] == 1)).mean() > 0.9)
