@@ -51,7 +51,7 @@ METHODS = {name: name for name in ("lbar", "beverton-holt", "gedamke-hoenig", "k
 @cache
 def case_of(method, f, lc):
     # This method needs a series, and more fishing to find an F above 0 in these lengths.
-    years, f = (range(2001, 2009), f + 0.05) if method == "gedamke-hoenig" else ([2001], f)
+    years, f = (range(2001, 2009), f + 0.1) if method == "gedamke-hoenig" else ([2001], f)
     life = LIFE.assign(lc=lc, m_se=0.06) if lc else LIFE.assign(m_se=0.06)
     found = lw.assess(simulated(f, years=years), life, method=METHODS[method], **QUICK)._findings
     return found.case(list(found.places())[-1])

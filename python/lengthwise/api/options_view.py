@@ -18,7 +18,7 @@ from lengthwise.assessment.verdicts import MEANING, risk_text
 
 _FIRST_YEAR = TRANSITION_COLUMNS.index("first_year_yield_ratio")
 _RECOVERY = TRANSITION_COLUMNS.index("years_to_recover")
-_FIGURES = ("Risk", "SPR", "Catch", "1st year", "Recovers", "Bans")
+_FIGURES = ("Risk", "Median SPR", "Catch", "1st year", "Recovers", "Bans")
 _BANS = (
     "Bans is the share of the fish measured that a limit forbids, by number. The catch may fall by "
     "less: it is by weight, it counts only the fish that the method models, and spared fish grow."

@@ -74,7 +74,7 @@ class Split:
     def interval(self, measure: str = "") -> tuple[float, float]:
         """The 90% interval; with a `measure`, after it has halved the errors that it works on."""
         tail = NormalDist().cdf(-_Z_95 * math.sqrt(1 - 0.75 * self.removable(measure)))
-        low, high = np.quantile(self.spr, [tail, 1 - tail])
+        low, high = np.quantile(self.spr, [tail, 1 - tail]).clip(max=1.0)  # F may be below 0
         return float(low), float(high)
 
     def width(self, measure: str = "") -> float:
