@@ -60,7 +60,9 @@ def test_florida_against_ault_et_al_2019(florida):
     assert florida.p_overfished["Coney"] < 0.35
     assert (florida.p_overfished.drop("Coney") > 0.95).all()
     assert (florida.draws == 90_000).all()
-    assert (florida.status == "ok").all()
+    cautioned = florida[florida.status != "ok"]
+    assert list(cautioned.index) == ["Coney", "Red grouper"]
+    assert cautioned.notes.str.contains("--m-rule hamel-cope").all()
 
 
 def test_the_community_rule():

@@ -53,7 +53,8 @@ def test_the_cpp_monte_carlo_is_the_one_that_python_runs(florida):
     key = lw.Stream(1).child("coney").key
     found = risk.lbar_risk(coney, row.mean_length, row.mean_length_se, key, 20_000, Execution(2))
     for name in ("p_overfishing", "p_overfished", "f_median", "spr_p05", "spr_median", "spr_p95"):
-        assert getattr(found, name) == row[name]
+        value = getattr(found, name)
+        assert (min(value, 1) if name.startswith("spr") else value) == row[name]
 
 
 def test_centimetres_give_the_answer_of_millimetres(florida):

@@ -140,7 +140,9 @@ def test_version_1_of_the_run_record_and_scan_folder_still_open(tmp_path):
     assert all(outcome.checks for outcome in from_scan.outcomes)
     numbers = stored.dropna(axis="columns").select_dtypes("float").columns
     for summary in (repeated, from_scan.summary()):
-        pd.testing.assert_frame_equal(summary[numbers], stored[numbers], rtol=1e-9)
+        # The stored run holds an SPR above 1, which a summary shows as 1.
+        found, kept = (t.assign(spr_p95=t.spr_p95.clip(upper=1)) for t in (summary, stored))
+        pd.testing.assert_frame_equal(found[numbers], kept[numbers], rtol=1e-9)
 
 
 def test_progress_never_goes_back():

@@ -60,7 +60,8 @@ def test_a_negative_point_f_never_reads_as_healthy():
         row = assess_one({"mean_length": 73, "se": 3}, floor_f=floor_f)
         assert (row.status, row.verdict) == ("caution", "unknown")
         assert row.z < row.m
-        assert (row.spr_p95 == 1) == floor_f
+        assert row.spr_p95 == 1
+        assert row.spr == 1 if floor_f else math.isnan(row.spr)
     assert assess_one({"mean_length": 73}, draws=0).status == "not_assessed"
 
 
@@ -160,5 +161,8 @@ def test_any_life_history_gives_numbers_or_a_reason(life, mean):
         assert all(map(math.isnan, values))
         assert row.notes
         assert "tell its authors" not in row.notes
+    elif row.f < 0:
+        assert row.verdict == "unknown"
+        assert math.isnan(row.spr)
     else:
         assert all(map(math.isfinite, values))

@@ -63,7 +63,7 @@ def test_alternative_life_histories_each_get_a_row():
     lives = table(LIFE, {"life_history": "north"}, {"life_history": "south", "linf": 78})
     result = lw.assess(table(MEAN), lives, draws=500)
     assert result.summary.life_history.tolist() == ["north", "south"]
-    assert "A: the methods or life histories disagree" in repr(result)
+    assert "A: the life histories disagree" in repr(result)
     assert result.summary.spr.is_monotonic_increasing
     assert (result.draws("a", life_history="south").linf == 78).all()
     with pytest.raises(lw.InputError, match="Say which life_history"):

@@ -99,15 +99,16 @@ class Assessment(Result):
         own = {
             name: take(values, draws.kept) for name, values in case.estimate.draw_columns.items()
         }
+        spr = np.minimum(draws.spr, 1.0)  # a negative F gives any SPR at all
         columns = {
             "z": np.asarray(case.estimate.f_draws)[draws.kept] + draws.model.m,
             "m": draws.model.m,
             "f": draws.f,
             "f_ref": reference.f_ref,
             "f_ratio": draws.f / reference.f_ref,
-            "spr": draws.spr,
+            "spr": spr,
             "spr_ref": reference.spr_ref,
-            "b_ratio": draws.spr / reference.spr_ref,
+            "b_ratio": spr / reference.spr_ref,
             "lifespan": life.lifespan,
             **{name: getattr(life, name) for name in ("linf", "k", "t0", "lm")},
         }

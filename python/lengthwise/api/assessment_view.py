@@ -42,9 +42,11 @@ def row_notes(rows: Sequence[Mapping[str, Any]]) -> list[str]:
 def assessment_view(findings: Findings) -> View:
     outcomes = findings.outcomes
     rows = [outcome.row for outcome in outcomes]
-    keys = varying_keys(rows)
+    varying = varying_keys(rows)
+    dated = any(row["period"] != "all" for row in rows)
+    keys = [key for key in KEY_COLUMNS if key in varying or (key == "period" and dated)]
     return View(
-        headline=_headline(outcomes, "stocks" if keys == ["stock"] else "results"),
+        headline=_headline(outcomes, "stocks" if varying == ["stock"] else "results"),
         header=[
             *(key.replace("_", " ").capitalize() for key in keys),
             *("Verdict", "Risk", "SPR (90% range)", "F/Fref", "Status"),
@@ -57,18 +59,20 @@ def assessment_view(findings: Findings) -> View:
 
 
 def _disagreements(rows: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Where the methods or life histories of one stock and period give different verdicts."""
-    verdicts: dict[str, dict[str, set[str]]] = {}
+    """Where one method gives a stock different verdicts under its life histories."""
+    verdicts: dict[tuple[str, str, str], set[str]] = {}
     for row in rows:
         if row["verdict"] != "unknown":
-            verdicts.setdefault(row["stock"], {}).setdefault(row["period"], set()).add(
-                row["verdict"]
-            )
+            key = row["stock"], row["period"], row["method"]
+            verdicts.setdefault(key, set()).add(row["verdict"])
+    periods: dict[str, dict[str, None]] = {}
+    for (stock, period, _), found in verdicts.items():
+        if len(found) > 1:
+            periods.setdefault(stock, {})[period] = None
     return [
-        f"{stock}: the methods or life histories disagree"
-        f"{'' if periods == ['all'] else ' in ' + listed(periods)}, so do not rely on one alone."
-        for stock, by_period in verdicts.items()
-        if (periods := [period for period, found in by_period.items() if len(found) > 1])
+        f"{stock}: the life histories disagree"
+        f"{'' if [*when] == ['all'] else ' in ' + listed([*when])}, so do not rely on one alone."
+        for stock, when in periods.items()
     ]
 
 
@@ -94,12 +98,12 @@ def _headline(outcomes: Sequence[Outcome], noun: str) -> str:
 def _cells(outcome: Outcome) -> list[str]:
     row, number = outcome.row, outcome.number
     status = row["status"].replace("_", " ")
-    if not outcome.assessed or number("f") < 0:  # an SPR over 100% must not read as good news
+    if not outcome.may_advise:  # a high SPR without a verdict must not read as good news
         return [VERDICT_WORDS[row["verdict"]], "", "", "", status]
     spr = f"{number('spr'):.0%}"
     if not math.isnan(number("spr_p05")):
         low, high = number("spr_p05"), number("spr_p95")
-        spr += f" ({100 * low:.0f}-{high:.0%})" if high <= 1 else f" ({low:.0%} or more)"
+        spr += f" ({100 * low:.0f}-{high:.0%})" if high < 1 else f" ({low:.0%} or more)"
     ratio = cell_text(number("f_ratio"), 3)
     return [VERDICT_WORDS[row["verdict"]], risk_text(number("p_overfished")), spr, ratio, status]
 

@@ -85,6 +85,11 @@ class Case:
     def at_equilibrium(self) -> bool:
         return self.method.estimator.assumes_equilibrium and self.estimate.at_equilibrium
 
+    @property
+    def rests_on_lc(self) -> bool:
+        """False for a method that brings its own model of the gear."""
+        return self.estimate.model is None
+
     @cached_property
     def point(self) -> PerRecruit:
         return self.model.evaluate(self.f)

@@ -8,15 +8,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from lengthwise.assessment.cases import Case, scalar
+from lengthwise.assessment.length_checks import SHAPE_CHECK, length_checks, shape_misfit
+from lengthwise.assessment.life_checks import plausibility
 from lengthwise.assessment.verdicts import VERDICT_WORDS, risk_text, verdict_of
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.data import MeanLength, Sample
+from lengthwise.data.shape import sampling_cautions, sources_with_fish
 from lengthwise.errors import NotAssessableError
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.mortality import solve_z
 from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import Check
 from lengthwise.protocols.models import SizeLimit
+from lengthwise.tables.labels import listed
 
 FEW_FISH = 30
 _SOME_NEGATIVE, _NEARLY_ALL_NEGATIVE = 0.25, 0.975
@@ -53,14 +57,31 @@ def data_checks(sample: Sample) -> list[Check]:
 def checklist(case: Case) -> Iterator[Check]:
     """It stops at a check that refuses the case, since the later ones may then mean nothing."""
     yield from data_checks(case.sample)
+    yield from _sampling(case)
+    shaped = case.sample.has_lengths and observed_mean(case.sample) is not None
+    if odd := plausibility(case):
+        yield odd
     for rule in (_sample_size, _spawners, _fit_to_life_history):
         yield (check := rule(case))
         if check.status == "not_assessed":
+            if shaped and check.code == codes.FISH_TOO_LARGE and (cause := shape_misfit(case)):
+                yield Check(SHAPE_CHECK, "caution", cause.text, codes.SHAPE)
             return
+    if shaped:
+        yield from length_checks(case)
     yield from case.estimate.checks
-    for optional in (_reference, _draws, _own_model, _trend, _sources, _model_mean_length):
+    for optional in (_reference, _draws, _own_model, _trend, _sources, _changed_sources):
         if found := optional(case):
             yield found
+    if found := _model_mean_length(case):
+        yield found
+
+
+def _sampling(case: Case) -> list[Check]:
+    """Doubts about Lc concern only a method that rests on it. The others concern every method."""
+    observed = observed_mean(case.sample) if case.rests_on_lc else None
+    doubts = observed.cautions if observed else sampling_cautions(case.sample)
+    return [Check("mean length", "caution", text) for text in doubts]
 
 
 def _sample_size(case: Case) -> Check:
@@ -233,9 +254,29 @@ def _sources(case: Case) -> Check | None:
     return Check(name, "ok", f"None of the {len(used)} sources would give opposite verdicts.")
 
 
+def _changed_sources(case: Case) -> Check | None:
+    """Compares the period with the one before it. The first is compared with the one after it."""
+    samples = case.stock.samples
+    place = samples.index(case.sample)
+    others = reversed(samples[:place]) if place else samples[1:]
+    other = next((s for s in others if s.year != case.sample.year and sources_with_fish(s)), None)
+    if other is None or (now := sources_with_fish(case.sample)) == sources_with_fish(other):
+        return None
+    here, there = (
+        listed(sorted(name or "an unnamed source" for name in names))
+        for names in (now, sources_with_fish(other))
+    )
+    text = (
+        f"The source changes: it is {here} in {case.sample.period}, but {there} in {other.period}. "
+        "A difference between the periods may come from that, and not from the stock. Follow one "
+        "source with --where source=NAME."
+    )
+    return Check("same sources", "caution", text, codes.SOURCE_CHANGED)
+
+
 def model_mean_length(case: Case) -> float:
     """Of the fish at or above Lc, so that it compares with the observed mean."""
-    if case.estimate.model is None:
+    if case.rests_on_lc:
         return scalar(case.point.mean_length)
     if not case.sample.lc >= 0:
         return math.nan

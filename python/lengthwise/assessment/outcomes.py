@@ -12,6 +12,8 @@ from typing import Any
 from lengthwise._core import Execution
 from lengthwise.assessment import checks as rules
 from lengthwise.assessment.cases import Case, Refusal, cases, scalar
+from lengthwise.assessment.disagreement import disagreement
+from lengthwise.assessment.life_checks import m_rule
 from lengthwise.assessment.methods import Method
 from lengthwise.assessment.plan import OnProgress, Plan
 from lengthwise.assessment.verdicts import VERDICT_WORDS, risk_text, verdict_of
@@ -102,7 +104,19 @@ def assess_stock(
                 for i, (sample, case) in enumerate(zip(stock.samples[first:], plain, strict=True))
             ]
         )
-    return [outcome for period in zip(*by_method, strict=True) for outcome in period]
+    return [outcome for period in zip(*by_method, strict=True) for outcome in _compared(period)]
+
+
+def _compared(outcomes: Sequence[Outcome]) -> Iterator[Outcome]:
+    """The rows of one period, with a caution on each verdict if the methods disagree."""
+    check = disagreement([outcome.row for outcome in outcomes])
+    for outcome in outcomes:
+        if check is None or outcome.row["verdict"] == "unknown":
+            yield outcome
+        else:
+            notes = f"{check.text} {outcome.row['notes']}".strip()
+            row = {**outcome.row, "status": "caution", "notes": notes}
+            yield Outcome(row, (*outcome.checks, check))
 
 
 class _Stress:
@@ -157,7 +171,7 @@ def _row_of_data(stock: Stock, sample: Sample, method: Method) -> dict[str, Any]
 
 
 def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refusal]) -> Outcome:
-    checks = list(rules.checklist(case))
+    checks = list(dict.fromkeys(rules.checklist(case)))
     row = row | {"draws": case.task.draws, "n": rules.fish_measured(case), "m": case.m}
     if any(check.status == "not_assessed" for check in checks):
         return _outcome(row, checks, ())
@@ -179,13 +193,16 @@ def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refus
                 row["p_overfished_stressed"] = under_stress
             if errors and row["verdict"] != "unknown":
                 checks.append(_stress_check(errors, row["verdict"], under_stress))
+        if row["verdict"] != "unknown" and (other_m := m_rule(case, row["verdict"])):
+            checks.append(other_m)
     own = {name: value for name, value in case.estimate.columns.items() if name not in COLUMNS}
     row |= {name: value if isinstance(value, str) else float(value) for name, value in own.items()}
     return _outcome(row, checks, remarks)
 
 
 def _point_columns(case: Case) -> dict[str, float]:
-    spr = scalar(case.point.spr)
+    # A negative F makes fish out of nothing, so the per-recruit values then mean nothing.
+    spr, ypr = (scalar(v) if case.f >= 0 else math.nan for v in (case.point.spr, case.point.ypr))
     f_ref, spr_ref = scalar(case.reference.f_ref), scalar(case.reference.spr_ref)
     return {
         "z": float(case.estimate.f) + case.m,
@@ -196,7 +213,7 @@ def _point_columns(case: Case) -> dict[str, float]:
         "spr": spr,
         "spr_ref": spr_ref,
         "model_mean_length": rules.model_mean_length(case),
-        "ypr": scalar(case.point.ypr),
+        "ypr": ypr,
     }
 
 
@@ -204,9 +221,9 @@ def _risk_columns(case: Case) -> dict[str, float]:
     risk, reference = case.risk, case.reference
     columns = {
         "f_median": risk.f_median,
-        "spr_median": risk.spr_median,
-        "spr_p05": risk.spr_p05,
-        "spr_p95": risk.spr_p95,
+        "spr_median": min(risk.spr_median, 1.0),
+        "spr_p05": min(risk.spr_p05, 1.0),
+        "spr_p95": min(risk.spr_p95, 1.0),
         "p_negative_f": rules.negative_share(case),
     }
     for name, p, limit in (

@@ -14,7 +14,7 @@ import numpy as np
 from lengthwise.biology.life_draws import DRAWN
 from lengthwise.errors import InputError, NotAssessableError, PluginError
 from lengthwise.population.cohort import CohortModel
-from lengthwise.protocols.estimators import Check, Estimate, Estimator, Option, Task
+from lengthwise.protocols.estimators import Estimate, Estimator, Option, Task
 from lengthwise.protocols.models import (
     NO_LIMIT,
     FloatArray,
@@ -67,10 +67,8 @@ class _FunctionEstimator(Estimator):
         for period, sample in enumerate(task.samples):
             try:
                 point = self._call(task, sample, task.life)
-                if _answered(point):
-                    point = _with_cautions(point, sample)
-                    if lives:
-                        point = _with_draws(point, list(self._refits(task, period, lives)))
+                if _answered(point) and lives:
+                    point = _with_draws(point, list(self._refits(task, period, lives)))
             except NotAssessableError as error:
                 point = Estimate.refused(str(error))
             yield point
@@ -116,14 +114,6 @@ class _FunctionEstimator(Estimator):
 def _answered(estimate: Estimate) -> bool:
     refused = any(check.status == "not_assessed" for check in estimate.checks)
     return math.isfinite(estimate.f) and not refused
-
-
-def _with_cautions(point: Estimate, sample: Sample) -> Estimate:
-    """The default model stands on Lc, so doubts about Lc are the estimate's too."""
-    if point.model is not None:
-        return point
-    doubts = [Check("mean length", "caution", text) for text in sample.mean_length.cautions]
-    return replace(point, checks=[*point.checks, *doubts])
 
 
 def _with_draws(point: Estimate, refits: Sequence[Estimate | None]) -> Estimate:

@@ -59,7 +59,7 @@ class _Period:
         task, observed = self.task, self.observed
         self._refuse_the_impossible()
         z = float(self._z(observed.mean)[0])
-        checks = [Check("mean length", "caution", text) for text in observed.cautions]
+        checks: list[Check] = []
         remarks = list(observed.remarks)
         if z >= MAX_Z:
             checks.append(self._too_close_to_lc())

@@ -12,7 +12,7 @@ from lengthwise_lbspr.fit import LEAST_F_OVER_M, MOST_F_OVER_M, Fit, Period, Ref
 from lengthwise_lbspr.likelihood import FLOOR, LOG_Z_OVER_M, SEL50, SPREAD
 
 _FEWEST_CLASSES = 5  # three parameters and the total leave one to spare
-_HIGH_F_OVER_M, _HIGH_SEL50 = 5.0, 0.85
+_HIGH_SEL50 = 0.85
 _SHARP = 0.5  # SL95 - SL50 in class widths
 _VAGUE = math.log(2) / 1.645  # the standard error at which a 90% interval spans a factor of 4
 _SOME_IGNORED, _MANY_TOO_LONG = 0.01, 0.25
@@ -121,12 +121,6 @@ def _agreement(fit: Fit) -> lw.Check:
 
 
 def _extremes(fit: Fit) -> Iterator[lw.Check]:
-    if fit.f_over_m > _HIGH_F_OVER_M:
-        text = (
-            f"F/M is {fit.f_over_m:.3g}, over {_HIGH_F_OVER_M:g}. A gear that misses large fish, "
-            "or too high a linf, gives the same lengths: check both."
-        )
-        yield lw.Check("F/M", "caution", text)
     if (share := fit.model.sel50[0] / fit.period.life.life.linf) > _HIGH_SEL50:
         text = f"sel50 is {share:.0%} of linf, where lengths say little about F. {_LIFE}"
         yield lw.Check("selectivity", "caution", text)

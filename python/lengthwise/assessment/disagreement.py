@@ -1,0 +1,30 @@
+"""Whether the methods that assessed one stock and period agree."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from lengthwise.assessment.verdicts import VERDICT_WORDS
+from lengthwise.protocols import codes
+from lengthwise.protocols.estimators import Check
+
+_FAR_APART = 0.1  # in median SPR
+
+
+def disagreement(rows: Sequence[Mapping[str, Any]]) -> Check | None:
+    """They disagree if their verdicts differ, or if their SPRs are both distinct and far apart."""
+    judged = [row for row in rows if row["verdict"] != "unknown"]
+    if len(judged) < 2:
+        return None
+    medians = [row["spr_median"] for row in judged]
+    distinct = max(row["spr_p05"] for row in judged) > min(row["spr_p95"] for row in judged)
+    far_apart = distinct and max(medians) - min(medians) > _FAR_APART
+    if len({row["verdict"] for row in judged}) == 1 and not far_apart:
+        return None
+    each = "; ".join(
+        f"{row['method']}: {VERDICT_WORDS[row['verdict']]}, median SPR {row['spr_median']:.0%}"
+        for row in judged
+    )
+    text = f"The methods disagree ({each}), so do not rely on one alone."
+    return Check("agreement of methods", "caution", text, codes.METHODS_DISAGREE)
