@@ -69,9 +69,9 @@ def read_openmse_file(data: bytes, name: str, file: InputFile, separator: str) -
     cells["year"] = np.repeat([int(slot.label[4:]) for slot in samples], size)
     cells["count"] = np.concatenate([_numbers(slot, name) for slot in samples])
     names = [
-        slot.cells[0]
+        named.cells[0]
         for key in ("name", "common name", "species")
-        if (slot := slots.get(key)) and slot.cells[0] != "Data"  # the template's heading
+        if (named := slots.get(key)) and named.cells[0] != "Data"  # the template's heading
     ]
     if names:
         cells["stock"] = Labels.constant(names[0], size * len(samples))

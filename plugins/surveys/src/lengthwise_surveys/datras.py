@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -192,8 +192,8 @@ def _length_types(codes: np.ndarray, stocks: np.ndarray) -> tuple[np.ndarray, ..
     """
     import pandas as pd
 
-    def of_stock(values: np.ndarray, end: str) -> np.ndarray:
-        return pd.Series(values).groupby(stocks).transform(end).to_numpy()
+    def of_stock(values: np.ndarray, end: Literal["min", "max"]) -> np.ndarray:
+        return np.asarray(pd.Series(values).groupby(stocks).transform(end))
 
     least, most = of_stock(codes, "min"), of_stock(codes, "max")
     codes = np.where(np.isnan(codes), np.where(least == most, least, 1), codes)

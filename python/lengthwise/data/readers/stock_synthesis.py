@@ -209,7 +209,8 @@ def _of_the_stated_sex(
     screen.drop(~np.isin(sex, (0, 1, 2, 3)), "an unknown sex code", unknown)
     kept = np.where(np.where(male, sex[:, None] >= 2, sex[:, None] != 2), counts, 0.0)
     empty = cell_message(table, column, "selects the half of the row that has no fish")
-    screen.drop(counts.any(axis=1) & ~kept.any(axis=1), "no fish of the stated sex", empty)
+    lost = np.asarray(counts.any(axis=1) & ~kept.any(axis=1))
+    screen.drop(lost, "no fish of the stated sex", empty)
     return kept
 
 
