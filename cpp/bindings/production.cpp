@@ -72,12 +72,12 @@ Array fit_series(double shape, bool discrete, const Array& catches, const Array&
 
 Array bootstrap(double shape, bool discrete, const Array& catches, const Array& indices,
                 const Array& weights, const Array& row, std::size_t draws, std::uint64_t key,
-                const SharedExecution& shared) {
+                const SharedExecution& shared, std::size_t first) {
   const ProductionData data{view(catches), view(indices), view(weights)};
   const std::vector<ProductionSearch> fitted = to_searches(row);
   if (fitted.size() != 1) throw std::invalid_argument("a bootstrap takes one search");
   return to_rows(released(shared, [&](const Execution& e) {
-    return bootstrap_production({shape, discrete}, data, fitted[0], draws, {key}, e);
+    return bootstrap_production_from({shape, discrete}, data, fitted[0], first, draws, {key}, e);
   }));
 }
 
@@ -86,7 +86,8 @@ const Binder production_binder("production", [](py::module_& module) {
   module.def("path", &path);
   module.def("year", &year);
   module.def("fit", &fit_series);
-  module.def("bootstrap", &bootstrap);
+  module.def("bootstrap", &bootstrap, py::arg(), py::arg(), py::arg(), py::arg(), py::arg(),
+             py::arg(), py::arg(), py::arg(), py::arg(), py::arg("first") = 0);
 });
 
 }  // namespace

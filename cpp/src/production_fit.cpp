@@ -242,8 +242,17 @@ std::vector<ProductionFit> bootstrap_production(const ProductionModel& model,
                                                 const ProductionData& data,
                                                 const ProductionSearch& fitted, std::size_t draws,
                                                 Stream stream, const Execution& execution) {
+  return bootstrap_production_from(model, data, fitted, 0, draws, stream, execution);
+}
+
+std::vector<ProductionFit> bootstrap_production_from(const ProductionModel& model,
+                                                     const ProductionData& data,
+                                                     const ProductionSearch& fitted,
+                                                     std::size_t first, std::size_t draws,
+                                                     Stream stream, const Execution& execution) {
   check_production(model, data.catches);
-  require(draws <= kMaxDraws, "a bootstrap has at most 10 million draws");
+  require(draws <= kMaxDraws && first <= kMaxDraws - draws,
+          "a bootstrap has at most 10 million draws");
   const Observations seen = observe(data, execution);
   const Task pattern = make_task(fitted, nullptr, execution);
   const double widen = widening(seen, fitted);
@@ -258,7 +267,10 @@ std::vector<ProductionFit> bootstrap_production(const ProductionModel& model,
   parallel_for(draws, grain(model, data), execution, [&](Piece piece) {
     std::vector<Task> tasks(piece.end - piece.begin, pattern);
     std::vector<double> uniforms(tasks.size() * seen.size());
-    draw_uniforms(stream, seen.size(), uniforms.data(), piece);
+    Piece in_all = piece;
+    in_all.begin += first;
+    in_all.end += first;
+    draw_uniforms(stream, seen.size(), uniforms.data(), in_all);
     const std::vector<double> values = resample(seen, errors, widen, uniforms);
     for (std::size_t i = 0; i < tasks.size(); ++i) tasks[i].log_value = &values[i * seen.size()];
     Fitter(model, data, seen, execution).solve(tasks, &fits[piece.begin]);

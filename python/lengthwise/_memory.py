@@ -1,4 +1,6 @@
-"""A hint to the memory allocator."""
+"""A hint to the memory allocator, and what to do when it has no more to give."""
+
+import errno
 
 import numpy as np
 
@@ -12,3 +14,16 @@ def keep_freed_memory() -> None:
     to the time of a scan. Other allocators take no notice.
     """
     np.empty(_LARGE_BLOCK, np.uint8)
+
+
+def stop_if_out_of_memory(error: BaseException) -> None:
+    """For code that catches every error. A lack of memory is no fault of a stock or a plugin."""
+    seen: list[BaseException] = []
+    cause: BaseException | None = error
+    while cause is not None and cause not in seen:
+        if isinstance(cause, MemoryError):
+            raise cause
+        if isinstance(cause, OSError) and cause.errno == errno.ENOMEM:
+            raise MemoryError(cause.strerror) from cause
+        seen.append(cause)
+        cause = cause.__cause__ or cause.__context__

@@ -6,13 +6,14 @@ import importlib
 import pkgutil
 import warnings
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata
 from typing import Any
 
 import pluggy
 
 from lengthwise import estimators
+from lengthwise._memory import stop_if_out_of_memory
 from lengthwise._version import VERSION
 from lengthwise.data import BUILTIN_READERS, Reader
 from lengthwise.errors import InputError, LengthwiseWarning, PluginError
@@ -50,11 +51,13 @@ class Registry:
         self._versions = {"lengthwise": VERSION}
         for plugin in (*_builtin_estimators(), rules, _BuiltinReaders()):
             self._add(_collect(plugin, "lengthwise"))
+        installed: dict[str, str] = {}
         for point in sorted(metadata.entry_points(group="lengthwise"), key=lambda p: p.name):
             package = point.dist.name if point.dist else point.name
             try:
                 entries = _collect(point.load(), package)
             except (Exception, SystemExit) as error:
+                stop_if_out_of_memory(error)
                 warnings.warn(
                     f"The plugin {point.name} of the package {package} failed to load and is left "
                     f"out ({type(error).__name__}: {error}). Update or uninstall it.",
@@ -63,9 +66,17 @@ class Registry:
                 )
             else:
                 self._add(entries)
+                installed[package] = point.module.partition(".")[0]
                 self._versions[package] = point.dist.version if point.dist else ""
         for plugin in plugins:
-            self._add(_collect(plugin, getattr(plugin, "__name__", type(plugin).__name__)))
+            name = getattr(plugin, "__name__", type(plugin).__name__)
+            home = getattr(plugin, "__module__", name).partition(".")[0]
+            for entry in _collect(plugin, name):
+                first = self._entries.get(key := (entry.kind, entry.name.lower()))
+                if first and installed.get(first.package) == home:  # given, and installed too
+                    self._entries[key] = replace(entry, package=first.package)
+                else:
+                    self._add([entry])
 
     def _add(self, entries: Sequence[Entry]) -> None:
         for entry in entries:

@@ -42,4 +42,5 @@ def bootstrap(
     key: int,
     execution: Execution,
     /,
+    first: int = 0,
 ) -> _Array: ...

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from pandas import DataFrame
 
 from lengthwise.api import catch_effort as shared, folders
 from lengthwise.api.arguments import one_number
+from lengthwise.assessment.scan import Progress, in_percent
 from lengthwise.assessment.settings import whole_number
 from lengthwise.biology.assumptions import SPAWNING_WORDS, Assumptions
 from lengthwise.biology.life_history import LifeHistory
@@ -17,6 +18,7 @@ from lengthwise.catch_effort.age_findings import COLUMNS, assess_ages
 from lengthwise.catch_effort.age_model import AgeModel, on_scale_of, selectivities
 from lengthwise.catch_effort.ages import Ages
 from lengthwise.catch_effort.findings import Findings, joined
+from lengthwise.catch_effort.progress import Advance, part
 from lengthwise.catch_effort.read_series import read_series
 from lengthwise.errors import NotAssessableError
 from lengthwise.tables import Source
@@ -79,6 +81,7 @@ def age_structured(
     life_sheet: str | None = None,
     decimal: str | None = None,
     out: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
 ) -> AgeStructuredResult:
     """F and spawning biomass from catches, indices and mean lengths, and whether those agree.
 
@@ -118,7 +121,7 @@ def age_structured(
     common.record_about(about or {}, topics)
     common.check_regulations(rules, series.years, {s.name: s.values for s in series.sources})
 
-    def fit(life: LifeHistory) -> Findings:
+    def fit(life: LifeHistory, advance: Advance) -> Findings:
         found = common.copy()
         try:
             ages = Ages(Assumptions().complete(life))
@@ -142,8 +145,14 @@ def age_structured(
             seed=seed,
         )
         model = AgeModel(scaled, ages, gears, steepness, recruitment_sd, spawning)
-        return assess_ages(model, asked, smooth, found)
+        return assess_ages(model, asked, smooth, found, advance)
 
-    found = joined({life.label: fit(life) for life in lives}, "life_history")
+    advance, each = in_percent(progress), 1 / len(lives)
+    fits = {
+        life.label: fit(life, part(advance, i * each, (i + 1) * each))
+        for i, life in enumerate(lives)
+    }
+    advance(1)
+    found = joined(fits, "life_history")
     found.tables["summary"].insert(0, "stock", lives[0].stock)
     return AgeStructuredResult._of(found, out)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from pandas import DataFrame
@@ -13,6 +13,7 @@ from lengthwise.api import catch_effort as shared, folders
 from lengthwise.api.arguments import number_list, one_number
 from lengthwise.api.results import cell_text
 from lengthwise.assessment.pool import thread_count
+from lengthwise.assessment.scan import Progress, in_percent
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.catch_effort.ages import Ages
@@ -100,6 +101,7 @@ def production(
     life_sheet: str | None = None,
     decimal: str | None = None,
     out: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
 ) -> ProductionResult:
     """MSY and stock status from yearly catches and indices of abundance (Prager 1994).
 
@@ -126,6 +128,8 @@ def production(
         A dated table of rules; and your own words on `boundary`, `catch` and each index.
     draws
         Bootstrap refits. 0 gives the best fit and its profiles alone.
+    progress
+        Called with a `Progress` as the work advances.
     """
     series, reading = read_series(
         data, {"cpue", "index"}, shared.texts(use), shared.decimal_mark(decimal)
@@ -164,7 +168,10 @@ def production(
     found.record_series(series)
     found.record_about(about or {}, ["boundary", "catch", *(s.name for s in series.sources)])
     found.check_regulations(rules, series.years, {s.name: s.values for s in series.sources})
-    return ProductionResult._of(assess_production(model, asked, found), out)
+    advance = in_percent(progress)
+    found = assess_production(model, asked, found, advance)
+    advance(1)
+    return ProductionResult._of(found, out)
 
 
 def _only(lives: Sequence[LifeHistory]) -> LifeHistory:

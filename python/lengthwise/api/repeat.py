@@ -46,7 +46,7 @@ def repeat(
             LengthwiseWarning,
             stacklevel=2,
         )
-    # The record is an input. Into its own folder it stays as it is, while it is true of the results.
+    # The record is an input. In its own folder it stays as it is, if it is still true.
     stays = saved.version == VERSION and out is not None and saved.is_in(Path(out))
     read = [*(each.path for each in run.inputs), None if stays else saved.path]
     with folders.holding(out, folders.ASSESS, folders.files_among(read)) as folder:

@@ -3,13 +3,24 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
+from functools import partial
 from itertools import islice
 from typing import TypeVar
 
 from lengthwise._core import Execution
+from lengthwise.assessment import remote
+from lengthwise.assessment.plan import Plan
 from lengthwise.assessment.settings import whole_number
+from lengthwise.errors import LengthwiseError, PluginError
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
@@ -31,13 +42,27 @@ def run_jobs(
     jobs: Sequence[Job],
     threads: int,
     executor: Executor | None = None,
+    plans: Iterable[Plan] = (),
 ) -> Generator[tuple[int, Done], None, None]:
     """Yields each job's index and result as it ends. Closing it stops the jobs under way.
 
-    With an `executor`, `work` and the jobs must be picklable, and each job gets one thread.
+    With an `executor`, `work` and the jobs must be picklable, and each job gets one thread. Its
+    workers must have the same lengthwise as this process, and the same plugins for the `plans`.
     """
     if executor is not None:
-        yield from _stream(executor, work, jobs, Execution(1), _REMOTE_WINDOW)
+        software, alone = remote.software_of(plans), Execution(1)
+        calls = (remote.Call(partial(work, job, alone), software) for job in jobs)
+        try:
+            yield from _stream(executor.submit, calls, _REMOTE_WINDOW)
+        except ImportError as error:
+            raise PluginError(
+                f"A worker has no lengthwise, or another version of it ({error}). {remote.CURE}"
+            ) from None
+        except BrokenExecutor:
+            raise LengthwiseError(
+                "A worker died, most likely because it ran out of memory. Use fewer workers or "
+                "draws, and run again."
+            ) from None
         return
     workers = max(1, min(threads, len(jobs)))
     execution = Execution(threads // workers)
@@ -45,25 +70,30 @@ def run_jobs(
         yield from enumerate(work(job, execution) for job in jobs)
         return
     with ThreadPoolExecutor(workers) as pool:
+
+        def submit(call: Callable[[], Done]) -> Future[Done]:
+            try:
+                return pool.submit(call)
+            except RuntimeError as error:
+                raise MemoryError("There is no room for another thread.") from error
+
         try:
-            yield from _stream(pool, work, jobs, execution, 4 * workers)
+            yield from _stream(submit, (partial(work, job, execution) for job in jobs), 4 * workers)
         finally:
             execution.cancel()  # signals reach only the main thread
 
 
 def _stream(
-    executor: Executor,
-    work: Callable[[Job, Execution], Done],
-    jobs: Sequence[Job],
-    execution: Execution,
+    submit: Callable[[Callable[[], Done]], Future[Done]],
+    calls: Iterable[Callable[[], Done]],
     window: int,
 ) -> Iterator[tuple[int, Done]]:
-    waiting = enumerate(jobs)
+    waiting = enumerate(calls)
     running: dict[Future[Done], int] = {}
     try:
         while True:
-            for index, job in islice(waiting, window - len(running)):
-                running[executor.submit(work, job, execution)] = index
+            for index, call in islice(waiting, window - len(running)):
+                running[submit(call)] = index
             if not running:
                 return
             # The timeout lets Ctrl-C in on Windows, where it does not break a wait.

@@ -176,7 +176,8 @@ def run_trials(
     jobs = [(trial, batch) for trial in trials for batch in batches]
     found: dict[int, list[Row]] = {}
     done = 0
-    with closing(run_jobs(_run_batch, jobs, threads, executor)) as results:
+    plans = [trial.plan for trial in trials]
+    with closing(run_jobs(_run_batch, jobs, threads, executor, plans)) as results:
         for index, rows in results:
             found[index], done = rows, done + len(rows)
             if progress:

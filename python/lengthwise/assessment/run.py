@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
 from typing import Any
 
+from lengthwise._memory import stop_if_out_of_memory
 from lengthwise.assessment.methods import Method, choose_methods
 from lengthwise.assessment.plan import Plan
 from lengthwise.assessment.pool import thread_count
@@ -150,6 +151,7 @@ def _prepared(
     except LengthwiseError:
         raise
     except Exception as error:
+        stop_if_out_of_memory(error)
         raise PluginError(
             f"The rule {rule.name} failed on the life-history table ({type(error).__name__}: "
             f"{error}). Choose another reference, and please tell its authors."

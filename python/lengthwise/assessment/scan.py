@@ -32,6 +32,11 @@ class Progress:
     """How many of those done came from an earlier, unfinished run."""
 
 
+def in_percent(progress: Callable[[Progress], None] | None) -> Callable[[float], None]:
+    """For a job that knows only the share of its work that is done."""
+    return lambda share: progress(Progress(100 * share, 100)) if progress else None
+
+
 def scan(
     run: Run,
     *,
@@ -65,7 +70,7 @@ def scan(
         results = run_jobs(assess_here, batches, threads)
     else:
         parcels = [_parcel(run.plan, [stocks[index] for index in batch]) for batch in batches]
-        results = run_jobs(_assess_parcel, parcels, threads, executor)
+        results = run_jobs(_assess_parcel, parcels, threads, executor, [run.plan])
 
     report()
     try:

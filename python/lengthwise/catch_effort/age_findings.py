@@ -17,6 +17,7 @@ from lengthwise.catch_effort.findings import Findings, fitted_table, stacked
 from lengthwise.catch_effort.management import STATUS_COLUMNS, Fitted, Management, manage
 from lengthwise.catch_effort.penalised import PenalisedFit
 from lengthwise.catch_effort.profile import not_identifiable
+from lengthwise.catch_effort.progress import Advance, ignore, part
 from lengthwise.catch_effort.series import Floats, catch_name
 from lengthwise.catch_effort.sources import weigh_sources
 from lengthwise.protocols.streams import Stream
@@ -28,8 +29,14 @@ COLUMNS = (
 _TREND_YEARS = 10
 
 
-def assess_ages(model: AgeModel, asked: Management, smooth: int, found: Findings) -> Findings:
-    series, fit, without = model.series, fit_ages(model), leave_each_out(model)
+def assess_ages(
+    model: AgeModel, asked: Management, smooth: int, found: Findings, advance: Advance = ignore
+) -> Findings:
+    series = model.series
+    first = 0.9 / (len(series.sources) + 1 if len(series.sources) > 1 else 1)
+    fit = fit_ages(model, advance=part(advance, 0, first))
+    without = leave_each_out(model, part(advance, first, 0.9))
+    advance(0.9)
     x, path = fit.optimum.x, model.path(fit.optimum.x[None])
     _record_model(model, found)
     conflicting = weigh_sources(fit, without, found)

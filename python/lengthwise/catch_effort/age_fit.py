@@ -10,6 +10,7 @@ from lengthwise.catch_effort.age_model import MAX_F, SHORTFALL, AgeModel
 from lengthwise.catch_effort.ages import survivorship
 from lengthwise.catch_effort.penalised import PenalisedFit, Problem, check_years
 from lengthwise.catch_effort.profile import RISE_95
+from lengthwise.catch_effort.progress import Advance, ignore, open_ended, part
 from lengthwise.catch_effort.series import Floats
 from lengthwise.errors import InputError
 
@@ -37,7 +38,7 @@ def _start(model: AgeModel, f: float) -> Floats:
     return np.concatenate([np.log([r0, f]), np.zeros(catch.shape[1])])
 
 
-def fit_ages(model: AgeModel, stop: float = 2 * RISE_95) -> PenalisedFit:
+def fit_ages(model: AgeModel, stop: float = 2 * RISE_95, advance: Advance = ignore) -> PenalisedFit:
     """The best of three starts, with the last F profiled out to a rise of `stop`."""
     check_years(len(model.series.years))
     if model.series.catch[-1] == 0:
@@ -45,7 +46,7 @@ def fit_ages(model: AgeModel, stop: float = 2 * RISE_95) -> PenalisedFit:
             f"There is no catch in {model.series.years[-1]}, so there is no F to estimate: end "
             "the series with a year of fishing."
         )
-    problem = age_problem(model)
+    problem = replace(age_problem(model), on_step=open_ended(advance, 100))
     m = model.ages.life.m
     # Extra recruits keep a start from running out of fish, where the fit has no useful slope.
     extra = np.eye(len(problem.lower))[0] * 0.5
@@ -65,12 +66,15 @@ def fit_ages(model: AgeModel, stop: float = 2 * RISE_95) -> PenalisedFit:
     return problem.fit(best, profile, faults)
 
 
-def leave_each_out(model: AgeModel) -> dict[str, PenalisedFit]:
+def leave_each_out(model: AgeModel, advance: Advance = ignore) -> dict[str, PenalisedFit]:
     """A refit without each source in turn. With one source there is nothing left to fit."""
     sources = model.series.sources
     if len(sources) < 2:
         return {}
     return {
-        source.name: fit_ages(replace(model, series=model.series.without(source.name)))
-        for source in sources
+        source.name: fit_ages(
+            replace(model, series=model.series.without(source.name)),
+            advance=part(advance, i / len(sources), (i + 1) / len(sources)),
+        )
+        for i, source in enumerate(sources)
     }

@@ -62,6 +62,7 @@ class Problem:
     """From a row a parameter set to each source's row of residuals, and each set's last F."""
     lower: Floats
     upper: Floats
+    on_step: Callable[[], None] = lambda: None
 
     def evaluate(self, sets: Floats) -> tuple[Floats, Floats]:
         parts, f = self.parts(sets)
@@ -107,6 +108,7 @@ class Problem:
             return self._residuals(x[None], pin).ravel()
 
         def jacobian(x: Floats) -> Floats:
+            self.on_step()
             return self.jacobian(x, pin)
 
         found = least_squares(

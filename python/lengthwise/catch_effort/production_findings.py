@@ -24,6 +24,7 @@ from lengthwise.catch_effort.production_model import (
     time_to_bmsy,
 )
 from lengthwise.catch_effort.profile import not_identifiable
+from lengthwise.catch_effort.progress import Advance, ignore, part
 from lengthwise.catch_effort.series import Floats
 from lengthwise.errors import NotAssessableError
 
@@ -34,9 +35,13 @@ COLUMNS = (
 )
 _SHAKY_REFITS = 0.05
 _FEW_SPARE_VALUES = 5
+_REFITS_LIKE_A_FIT = 3000
+"""Roughly as much work as the fit with its profiles. It only shapes the progress."""
 
 
-def assess_production(model: ProductionModel, asked: Management, found: Findings) -> Findings:
+def assess_production(
+    model: ProductionModel, asked: Management, found: Findings, advance: Advance = ignore
+) -> Findings:
     series, draws = model.series, asked.draws
     _record_model(model, found)
     row: dict[str, object] = {"year": int(series.years[-1]), "model": model.name, "draws": 0}
@@ -46,8 +51,10 @@ def assess_production(model: ProductionModel, asked: Management, found: Findings
         found.refuse(not_identifiable([reason]))
         return found.finish_row(COLUMNS, row)
 
-    fit = fit_production(model)
-    refits = model.bootstrap(fit.best, draws, asked.stream.key)
+    fitting = 0.8 * _REFITS_LIKE_A_FIT / (_REFITS_LIKE_A_FIT + draws)
+    fit = fit_production(model, part(advance, 0, fitting))
+    refits = model.bootstrap(fit.best, draws, asked.stream.key, part(advance, fitting, 0.8))
+    advance(0.8)
     row |= {"draws": draws, "sum_of_squares": fit.best[SS], "sigma": fit.sigma}
     _check(fit, refits, found)
     biomass = model.path(fit.best)[1]

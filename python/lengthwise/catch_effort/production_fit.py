@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from lengthwise.catch_effort.production_model import (
     ProductionModel,
 )
 from lengthwise.catch_effort.profile import RISE_95, Profile
+from lengthwise.catch_effort.progress import Advance, ignore, open_ended
 from lengthwise.catch_effort.series import Floats
 
 F_LIMITS = (1e-3, 5.0)
@@ -77,17 +79,18 @@ def default_starts(model: ProductionModel) -> Floats:
     return np.unique(np.clip(starts, model.lower, model.upper), axis=0)
 
 
-def fit_production(model: ProductionModel) -> ProductionFit:
+def fit_production(model: ProductionModel, advance: Advance = ignore) -> ProductionFit:
+    step = open_ended(advance, 8)
     tried = model.solve(default_starts(model))
     best = tried[tried[:, SS].argmin()]
     quantities = [index for index in range(3) if model.free[index]]
-    traces = {quantity: _trace(model, best, quantity) for quantity in quantities}
+    traces = {quantity: _trace(model, best, quantity, step) for quantity in quantities}
 
     # A profile tries far more starts than the fit did, and may come upon a better optimum.
     lowest = min((row for rows in traces.values() for row in rows), key=_score, default=best)
     if _score(lowest) < _score(best) * (1 - 1e-4):
         best = model.solve(lowest[None, :3])[0]
-        traces = {quantity: _trace(model, best, quantity) for quantity in quantities}
+        traces = {quantity: _trace(model, best, quantity, step) for quantity in quantities}
     profiles = [_profile(model, best, quantity, rows) for quantity, rows in traces.items()]
     fit = ProductionFit(
         model=model,
@@ -100,7 +103,7 @@ def fit_production(model: ProductionModel) -> ProductionFit:
     # follow, and a profile of F would show an upper limit that is not there.
     if fit.faults or not quantities or model.series.catch[-1] == 0:
         return fit
-    of_f = _profile(model, best, LAST_F, _trace(model, best, LAST_F))
+    of_f = _profile(model, best, LAST_F, _trace(model, best, LAST_F, step))
     return replace(fit, profiles=fit.profiles | {"f": of_f})
 
 
@@ -120,7 +123,7 @@ def _profile(model: ProductionModel, best: Floats, quantity: int, rows: Floats) 
     return Profile(name, rows[:, quantity], _rise(model, best, rows))
 
 
-def _trace(model: ProductionModel, best: Floats, quantity: int) -> Floats:
+def _trace(model: ProductionModel, best: Floats, quantity: int, step: Callable[[], None]) -> Floats:
     """Best fits along one quantity: a coarse grid from cold starts, then three finer passes."""
     low, high = F_LIMITS if quantity == LAST_F else (model.lower[quantity], model.upper[quantity])
     values = np.union1d(np.geomspace(low, high, 13), [best[quantity]])
@@ -130,6 +133,7 @@ def _trace(model: ProductionModel, best: Floats, quantity: int) -> Floats:
     cold = np.unique(np.vstack([cold, best[:3]]), axis=0)
     rows = _held(model, quantity, values, np.broadcast_to(cold, (len(values), *cold.shape)))
     for _ in range(3):
+        step()
         finer = np.union1d(values, _where_to_look(values, _rise(model, best, rows)))
         # Each value starts from its neighbours' fits, which carries a good valley sideways.
         near = np.searchsorted(values, finer)[:, None] + [-1, 0, 1]

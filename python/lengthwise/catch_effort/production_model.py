@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from lengthwise._caching import cached_property
 from lengthwise._core import Execution, production as core
+from lengthwise.catch_effort.progress import Advance, ignore
 from lengthwise.catch_effort.series import Floats, Series, plain_name
 from lengthwise.errors import InputError
 from lengthwise.protocols.streams import Stream
@@ -20,6 +22,8 @@ SS, LAST_F, B_RATIO, CONVERGED, SUPPLIED = range(3, 8)
 
 _ALLOWED = {"msy": (1e-30, 1e30), "f_msy": (1e-4, 4.0), "depletion": (1e-4, 1.0)}
 _SPELLINGS = {"fmsy": "f_msy", "d": "depletion", "b1_k": "depletion", "b1k": "depletion"}
+_PART = 1024
+"""Refits for each thread between two reports of progress."""
 
 
 @dataclass(frozen=True)
@@ -112,10 +116,15 @@ class ProductionModel:
             searches[:, [9] if column == LAST_F else [3 + column, 6 + column]] = values[:, None]
         return core.fit(*self._data(), searches, self.execution)
 
-    def bootstrap(self, best: Floats, draws: int, seed: int) -> Floats:
+    def bootstrap(self, best: Floats, draws: int, seed: int, advance: Advance = ignore) -> Floats:
         key = Stream(seed).child("production bootstrap").key
         search = self._searches(best[None, :3])
-        return core.bootstrap(*self._data(), search, draws, key, self.execution)
+        refit, step = partial(core.bootstrap, *self._data(), search), _PART * self.execution.threads
+        parts = [refit(min(step, draws), key, self.execution)]
+        for first in range(step, draws, step):
+            advance(first / draws)
+            parts.append(refit(min(step, draws - first), key, self.execution, first))
+        return np.vstack(parts)
 
     def _searches(self, starts: Floats) -> Floats:
         rest = np.concatenate([self.lower, self.upper, [np.nan]])

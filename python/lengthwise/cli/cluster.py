@@ -43,6 +43,6 @@ def executor_at(address: str | None) -> Iterator[Executor | None]:
         except (KilledWorker, CancelledError, ConnectionError) as error:
             raise InputError(
                 f"The cluster at {address} lost the work ({type(error).__name__}). Check that its "
-                "workers have lengthwise and the same plugins, and run again; with --out a scan "
+                "workers are running and have enough memory, and run again; with --out a scan "
                 "resumes."
             ) from None

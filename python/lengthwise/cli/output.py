@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _TERMINAL_ROWS = 500
 _SECONDS_BEFORE_A_BAR = 0.5
 _SECONDS_BETWEEN_LINES = 5.0
+_SECONDS_BETWEEN_LOOKS = 0.25
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _STYLES = {
     "likely overfished": "bold red",
@@ -85,29 +86,51 @@ def print_view(view: View) -> None:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[Progress], None]]:
-    """On standard error, once the work has taken a while: a bar on a terminal, or else lines."""
+    """On standard error, once the work has taken a while: a bar on a terminal, or else lines.
+
+    It also shows while one long step of the work has nothing to report.
+    """
     import threading
 
-    lock, stack = threading.Lock(), ExitStack()
-    shown_at, first = time.monotonic(), True
+    lock, stack, over = threading.Lock(), ExitStack(), threading.Event()
+    shown_at = time.monotonic()
+    latest: Progress | None = None
     update: Callable[[float], None] | None = None
 
     def on_progress(progress: Progress) -> None:
-        nonlocal shown_at, first, update
+        nonlocal latest
         with lock:
-            if first and progress.resumed:
+            if latest is None and progress.resumed:
                 click.echo(f"Resumed {progress.resumed} of {progress.total}", err=True)
-            first, waited = False, time.monotonic() - shown_at
+            latest = progress
+        refresh()
+
+    def refresh() -> None:
+        nonlocal shown_at, update
+        with lock:
+            waited = time.monotonic() - shown_at
+            if latest is None:
+                return
             if update:
-                update(progress.done)
+                update(latest.done)
             elif sys.stderr.isatty() and waited > _SECONDS_BEFORE_A_BAR:
-                update = _start_bar(stack, label, progress)
+                update = _start_bar(stack, label, latest)
             elif waited > _SECONDS_BETWEEN_LINES:
                 shown_at = time.monotonic()
-                click.echo(f"{label}: {progress.done / progress.total:.0%}", err=True)
+                click.echo(f"{label}: {latest.done / max(latest.total, 1):.0%}", err=True)
 
+    def keep_showing() -> None:
+        while not over.wait(_SECONDS_BETWEEN_LOOKS):
+            refresh()
+
+    clock = threading.Thread(target=keep_showing, daemon=True)
     with stack:
-        yield on_progress
+        clock.start()
+        try:
+            yield on_progress
+        finally:
+            over.set()
+            clock.join()
 
 
 def _start_bar(stack: ExitStack, label: str, progress: Progress) -> Callable[[float], None]:

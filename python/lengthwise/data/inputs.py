@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lengthwise._memory import stop_if_out_of_memory
 from lengthwise.biology.life_table import LIFE_COLUMNS, LifeTable, read_life_table, turned
 from lengthwise.data.observations import Observations, Reader
 from lengthwise.data.options import ReadOptions
@@ -143,6 +144,7 @@ def _claims(
 
 
 def _broken(reader: Reader, error: Exception) -> PluginError:
+    stop_if_out_of_memory(error)
     return PluginError(
         f"The reader {reader.name} failed ({type(error).__name__}: {error}). Tell its author, or "
         "choose another with --reader."

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 
+from lengthwise._memory import stop_if_out_of_memory
 from lengthwise.advice.fixes import Fixes
 from lengthwise.advice.size_limits import today_lc
 from lengthwise.advice.surfaces import isopleths
@@ -43,6 +44,7 @@ def figure(name: str, title: str, make: Callable[[], Chart], caption: str = "") 
 
 
 def failure(what: str, error: Exception) -> Text:
+    stop_if_out_of_memory(error)
     return Text(f"{what} could not be made ({type(error).__name__}: {error}).", "warning")
 
 

@@ -15,6 +15,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from lengthwise._memory import stop_if_out_of_memory
 from lengthwise._version import VERSION
 from lengthwise.protocols.estimators import Figure
 from lengthwise.report import style
@@ -111,6 +112,7 @@ class _Writer:
         try:
             svg, size = _picture(figure)
         except Exception as error:  # it may be a plugin's, and costs this figure alone
+            stop_if_out_of_memory(error)
             return self.macros.failed_figure(figure, f"{type(error).__name__}: {error}")
         content = svg.encode(errors="replace")
         write_file(self._path("figures", within, str(figure.name), ".svg"), content)

@@ -4,6 +4,7 @@ import click
 
 from lengthwise.biology.assumptions import SPAWNING
 from lengthwise.cli import catch_effort, flags
+from lengthwise.cli.output import progress_bar
 
 
 @click.command("age-structured")
@@ -42,4 +43,6 @@ def command(table: str | None, form: str, **arguments: Any) -> None:
     """
     from lengthwise.api.age_structured import age_structured
 
-    catch_effort.show_table(age_structured(**arguments), table, form)
+    with progress_bar("Fitting") as progress:
+        result = age_structured(progress=progress, **arguments)
+    catch_effort.show_table(result, table, form)

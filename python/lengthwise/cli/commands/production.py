@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from lengthwise.cli import catch_effort, flags
+from lengthwise.cli.output import progress_bar
 
 
 @click.command("production")
@@ -40,4 +41,6 @@ def command(table: str | None, form: str, **arguments: Any) -> None:
     """
     from lengthwise.api.production import production
 
-    catch_effort.show_table(production(**arguments), table, form)
+    with progress_bar("Fitting") as progress:
+        result = production(progress=progress, **arguments)
+    catch_effort.show_table(result, table, form)
