@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lengthwise._memory import stop_if_out_of_memory
 from lengthwise._caching import cached_property
 from lengthwise._core import Execution, risk as core
 from lengthwise.assessment.methods import Method
@@ -31,6 +32,7 @@ class Refusal:
 
     @classmethod
     def of(cls, error: Exception, method: Method) -> Refusal:
+        stop_if_out_of_memory(error)
         if isinstance(error, LengthwiseError):
             return cls(str(error), isinstance(error, PluginError))
         return cls(

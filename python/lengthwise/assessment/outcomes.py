@@ -84,7 +84,7 @@ def assess_stock(
     def stage(method: int, run: int) -> OnProgress | None:
         def advance(share: float) -> None:
             shares[: method * runs] = [1.0] * (method * runs)
-            shares[method * runs + run] = share
+            shares[method * runs + run] = max(share, shares[method * runs + run])
             if on_progress:
                 on_progress(sum(shares) / len(shares))
 
@@ -96,14 +96,13 @@ def assess_stock(
         run = partial(cases, plan, stock, method, execution)
         plain = islice(run(on_progress=stage(index, 0)), first, None)
         stress = _Stress(islice(run(stress=True, on_progress=stage(index, 1)), first, None))
-        by_method.append(
-            [
-                _judge_safely(
-                    case, sample, _row_of_data(stock, sample, method), partial(stress.risk, i)
-                )
-                for i, (sample, case) in enumerate(zip(stock.samples[first:], plain, strict=True))
-            ]
-        )
+        judged = []
+        for i, (sample, case) in enumerate(zip(stock.samples[first:], plain, strict=True)):
+            if advance := stage(index, 0):  # an estimator in closed form reports nothing itself
+                advance((first + i + 0.5) / len(stock.samples))
+            row = _row_of_data(stock, sample, method)
+            judged.append(_judge_safely(case, sample, row, partial(stress.risk, i)))
+        by_method.append(judged)
     return [outcome for period in zip(*by_method, strict=True) for outcome in _compared(period)]
 
 

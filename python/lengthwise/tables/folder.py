@@ -60,6 +60,8 @@ def hold(
     path = Path(out)
     with ExitStack() as stack:
         with _explained(path):
+            if path.exists() and not path.is_dir():
+                raise OutputError(f"{path} is a file, but the results need a folder: name one.")
             for missing in reversed([p for p in (path, *path.parents) if not p.exists()]):
                 missing.mkdir(exist_ok=True)
                 stack.callback(_remove_if_empty, missing)
