@@ -11,7 +11,9 @@ from lengthwise.api.results import View, cell_text
 from lengthwise.assessment.findings import Findings
 from lengthwise.assessment.outcomes import KEY_COLUMNS, Outcome
 from lengthwise.assessment.verdicts import MEANING, VERDICT_WORDS, risk_text
-from lengthwise.tables.labels import listed
+from lengthwise.data.dataset import Reading
+from lengthwise.tables.headers import column_key
+from lengthwise.tables.labels import listed, shown
 
 
 def varying_keys(rows: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -54,7 +56,11 @@ def assessment_view(findings: Findings) -> View:
         rows=[[*(str(each.row[key]) for key in keys), *_cells(each)] for each in outcomes],
         text_columns=len(keys) + 1,
         notes=[*_disagreements(rows), *row_notes(rows)],
-        footer=[f"Risk is the chance of being overfished. {MEANING}", _method_line(findings)],
+        footer=[
+            f"Risk is the chance of being overfished. {MEANING}",
+            _method_line(findings),
+            *_column_lines(findings.run.dataset.readings),
+        ],
     )
 
 
@@ -106,6 +112,20 @@ def _cells(outcome: Outcome) -> list[str]:
         spr += f" ({100 * low:.0f}-{high:.0%})" if high < 1 else f" ({low:.0%} or more)"
     ratio = cell_text(number("f_ratio"), 3)
     return [VERDICT_WORDS[row["verdict"]], risk_text(number("p_overfished")), spr, ratio, status]
+
+
+def _column_lines(readings: Sequence[Reading]) -> list[str]:
+    """The columns that were used and those that were not, so that none acts unseen."""
+    files: dict[str, list[str]] = {}
+    for reading in readings:
+        used = (
+            shown(header) + f" as {role}" * (column_key(header) != column_key(role))
+            for role, header in reading.columns.items()
+        )
+        unused = f" Not used: {listed(map(shown, reading.unused), 30)}." * bool(reading.unused)
+        if reading.columns:
+            files.setdefault(f"{listed(used, 40)}.{unused}", []).append(reading.file)
+    return [f"Columns used from {listed(names, 3)}: {text}" for text, names in files.items()]
 
 
 def _method_line(findings: Findings) -> str:

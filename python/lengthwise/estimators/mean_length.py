@@ -130,6 +130,7 @@ class _Period:
         # With u = Linf - L, E[u^2] at Z is E[u] at Z times E[u] at Z + k.
         variance = float((life.linf - means[0]) * (means[0] - means[1]))
         if observed.n is None or not variance > 0:
+            self.sample._check_size()
             raise NotAssessableError(
                 "The mean length has no standard error, so there is no risk: give se, or ci_low, "
                 "ci_high and n; or ask for point estimates with --draws 0."
