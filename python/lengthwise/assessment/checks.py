@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -13,12 +14,12 @@ from lengthwise.assessment.life_checks import plausibility
 from lengthwise.assessment.verdicts import VERDICT_WORDS, risk_text, verdict_of
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.data import MeanLength, Sample
-from lengthwise.data.shape import sampling_cautions, sources_with_fish
+from lengthwise.data.shape import sampling_cautions, sources_behind
 from lengthwise.errors import NotAssessableError
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.mortality import solve_z
 from lengthwise.protocols import codes
-from lengthwise.protocols.estimators import Check
+from lengthwise.protocols.estimators import Check, Status
 from lengthwise.protocols.models import SizeLimit
 from lengthwise.tables.labels import listed
 
@@ -89,6 +90,12 @@ def _sample_size(case: Case) -> Check:
     if n is None:
         return Check(name, "ok", "The number of fish is not given; the standard error stands in.")
     cure = "measure more, or pool years with --pool."
+    if not case.sample.n_is_fish:
+        text = f"The file's input sample size is {n:,}, which need not be a count of fish"
+        if n >= FEW_FISH:
+            return Check(name, "ok", f"{text}.")
+        status: Status = "not_assessed" if n < 2 else "caution"
+        return Check(name, status, f"{text}, and is under {FEW_FISH}: pool years with --pool.")
     if n < 2:
         return Check(name, "not_assessed", f"Fewer than 2 fish were measured: {cure}")
     if n < FEW_FISH:
@@ -259,12 +266,13 @@ def _changed_sources(case: Case) -> Check | None:
     samples = case.stock.samples
     place = samples.index(case.sample)
     others = reversed(samples[:place]) if place else samples[1:]
-    other = next((s for s in others if s.year != case.sample.year and sources_with_fish(s)), None)
-    if other is None or (now := sources_with_fish(case.sample)) == sources_with_fish(other):
+    sources = partial(sources_behind, mean_length=case.rests_on_lc)
+    other = next((each for each in others if each.year != case.sample.year and sources(each)), None)
+    if other is None or (now := sources(case.sample)) == sources(other):
         return None
     here, there = (
         listed(sorted(name or "an unnamed source" for name in names))
-        for names in (now, sources_with_fish(other))
+        for names in (now, sources(other))
     )
     text = (
         f"The source changes: it is {here} in {case.sample.period}, but {there} in {other.period}. "

@@ -65,7 +65,10 @@ def _below_lc(case: Case) -> Check | None:
     below, total = fish_around_lc(sample)
     if below <= _MOSTLY * total or (guessed and not case.rests_on_lc):
         return None
-    found = f"{below:,.0f} of {total:,.0f} fish are below Lc ({sample.lc:g})"
+    if sample.surveys and not guessed:  # a survey is meant to see the fish that fishers leave
+        return None
+    many = f"{below:,.0f} of {total:,.0f}" if sample.n_is_fish else f"{below / total:.0%} of the"
+    found = f"{many} fish are below Lc ({sample.lc:g})"
     if not case.rests_on_lc:
         text = f"{found}, and this method takes them as caught: check lc, and the unit of length."
         return Check(name, "caution", text, codes.BELOW_LC)

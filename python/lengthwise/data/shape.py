@@ -12,7 +12,7 @@ from lengthwise.data.composition import modal_edge
 from lengthwise.data.mean_length import mean_length_of
 from lengthwise.data.records import SLACK, Records
 from lengthwise.data.sample import Sample
-from lengthwise.errors import InputError
+from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.tables.arrays import Floats
 
 _UNKNOWN_SIZE = 30.0
@@ -76,12 +76,18 @@ def longest_fish(sample: Sample) -> float:
     return max((p.length.max(initial=0, where=(p.count * p.length) > 0) for p in parts), default=0)
 
 
-def sources_with_fish(sample: Sample) -> set[str]:
+def sources_behind(sample: Sample, *, mean_length: bool) -> set[str]:
+    """The sources that enter the sample's mean length, or else all that have fish."""
+    if mean_length:
+        try:
+            return {source.source for source in sample.mean_length.sources if source.used}
+        except NotAssessableError:
+            return set()
     return {p.source for p in sample._parts if not isinstance(p, Records) or p.count.any()}
 
 
 def lc_is_guessed(sample: Sample) -> bool:
-    return sample.has_lengths and (bool(sample._lc_cautions) or math.isnan(sample._lc))
+    return sample.has_lengths and (sample._lc_guessed or math.isnan(sample._lc))
 
 
 def sampling_cautions(sample: Sample) -> tuple[str, ...]:
