@@ -68,12 +68,14 @@ def rewritten(path, old, new):
         ("r-data-file", "data.rds", [(35, 34.02)]),
         ("header-row-two-rows", "data.xlsx", [(320, 32.03)]),
         ("classes-across", "data.csv", [(113, 33.57), (110, 33.67)]),
+        ("longitude-as-length", "data.csv", [(1158, 33.73)]),
         ("meanlength-wide", "data.csv", [(155, 32.39), (141, 32.44)]),
     ],
 )
 def test_layouts_give_their_fish(case, file, expected):
     result = lw.check(CASES / case / file, CASES / case / "life.csv")
     assert fish_and_means(result) == expected
+    assert set(result.summary["status"]) == {"ok"}
 
 
 @pytest.mark.parametrize(

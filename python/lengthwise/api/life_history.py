@@ -245,6 +245,6 @@ def _read(
     for condition in conditions:
         condition.column = table.require(condition.column, *SAMPLE_COLUMNS.get(condition.role, ()))
     table = filter_table(table, conditions)
-    warnings = tuple(text for condition in conditions for text in condition.check())
+    warnings = (*table._warnings, *(text for each in conditions for text in each.check()))
     mapped = options.mapped_columns()
     return read_samples(table, mapped, stages, options.unit, options.length_type), warnings

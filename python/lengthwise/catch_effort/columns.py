@@ -31,6 +31,7 @@ class Reading:
         self.files.append(replace(table.file, role=role))
         self.ledger += table.ledger
         self.cautions += [str(entry) for entry in table.ledger if entry.suspect]
+        self.cautions += table._warnings
 
 
 def refuse(table: Table, column: str, bad: NDArray[np.bool_], fault: str) -> None:

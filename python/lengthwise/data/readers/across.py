@@ -127,6 +127,8 @@ def read_across(table: Table, options: ReadOptions) -> Observations:
     used = {role: c for role, c in found.columns.items() if c in context}
     used |= {role: column for role, column in (("period", dated), ("sample_size", size)) if column}
     unused = [c for c in table.columns if c not in classes and c not in used.values()]
+    totals = cells.totals(unused)
+    unused = [column for column in unused if column not in totals]
     first = table.columns.index(next(iter(classes)))
     last = table.columns.index(next(reversed(classes)))
     near = [c for c in table.columns[max(first - 1, 0) : last + 2] if re.search("[0-9]{2}", c)]
@@ -137,7 +139,7 @@ def read_across(table: Table, options: ReadOptions) -> Observations:
         columns={**used, "count": listed(classes, 8)},
         unused=tuple(unused),
         ledger=(*found.ledger, *cells.screen.ledger),
-        remarks=(*found.remarks, *remark),
+        remarks=(*found.remarks, *(f"{shown(c)} is the sum of the counts." for c in totals)),
         warnings=(
             *found.warnings,
             *(f"{table.name}: {text}" for text in remark),
@@ -155,7 +157,7 @@ def _with_sizes(columns: Columns, counts: Floats, sizes: Floats) -> tuple[Floats
     text = context_of(columns, None, None)
     codes = [text[role].codes for role in ("stock", "source", "period") if role in text]
     samples, _ = group_ids(len(sizes), *codes)
-    return counts, np.bincount(samples, np.where(sums > 0, sizes, 0))[samples]
+    return counts, np.bincount(samples, np.where(sums > 0, sizes, 0)).astype(float)[samples]
 
 
 def _unnamed_periods(columns: Columns, classes: dict[str, _Class]) -> str | None:
@@ -239,7 +241,7 @@ def _messages(found: Observations, cells: Stacked, classes: dict[str, _Class]) -
     ]
     is_plus = np.repeat([each.open > 0 for each in classes.values()], len(cells.table))
     plus = Labels(np.where(is_plus & (cells.values > 0), cells.column + 1, 0), notes)
-    merged = {}
+    merged: dict[str, Labels] = {}
     for kind in ("caution", "fault"):
         parts = [cells.screen.messages.get(kind), found._text.get(kind)]
         parts.append(plus if kind == "caution" and plus.codes.any() else None)

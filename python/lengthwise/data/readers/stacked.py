@@ -36,6 +36,16 @@ class Stacked:
 
         self.screen.drop(cells, reason, message, kind)
 
+    def totals(self, columns: Sequence[str]) -> list[str]:
+        """Those of `columns` that only add up the stacked ones, and so say nothing new."""
+        sums = np.nansum(self.values.reshape(len(self.headers), -1), axis=0)
+        named = (column for column in columns if _TOTAL.search(column) or len(self.headers) > 2)
+        return [
+            column
+            for column in named
+            if np.allclose(np.nan_to_num(self.table.parse(column).values), sums, rtol=0.005)
+        ]
+
 
 def are_classes(table: Table, column: str) -> bool:
     """Whether a column runs up or down in steps that are mostly even."""

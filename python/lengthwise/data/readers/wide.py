@@ -187,7 +187,9 @@ class _Stacked(Stacked):
         if any(self.period.names):
             text["period"] = self.period
         role = "count" if layout.startswith("classes") else "length"
-        unused = tuple(column for column in columns.unused() if column not in self.headers)
+        others = [column for column in columns.unused() if column not in self.headers]
+        totals = self.totals(others)
+        unused = tuple(column for column in others if column not in totals)
         first = self.table.columns.index(self.headers[0])
         among = [column for column in self.table.columns[first:] if column in unused]
         return Observations(
@@ -199,6 +201,7 @@ class _Stacked(Stacked):
             {**columns.used, role: listed(self.headers, 8)},
             unused,
             (*self.table.ledger, *self.screen.ledger),
+            remarks=tuple(f"{shown(column)} is the sum of the counts." for column in totals),
             warnings=tuple(unread_counts(self.table, among, "year or date")),
         )
 
