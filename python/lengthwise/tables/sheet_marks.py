@@ -181,6 +181,8 @@ def xls_marks(data: bytes) -> dict[str, Marks] | None:
         book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
+    except MemoryError:
+        raise
     except Exception:  # xlrd has no one kind of error for a file that it does not understand
         return None
     return {
