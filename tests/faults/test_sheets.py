@@ -201,6 +201,8 @@ def test_r_files_without_the_extra(monkeypatch):
         "Year,Fish,|,Length,Count|2020,31,3|2020,33,2|2020,35,1",
         "year,length,count,remark,x|2020,31,3,length,size|2020,33,2,,|2020,35,1,,",
         "Length,2020,,|,M,F,Total|31,2,1,3|33,1,1,2|35,1,0,1",
+        "x,1,2|| ,43831,43862|31,2,1|33,1,1|35,1,0",
+        "x,1,2|,1 Jan 2020,1 Feb 2020|31,2,1|33,1,1|35,1,0",
         "year,X30.32,X32.34,X34.36|2020,3,2,1",
         "date,n,31,33,35|2020-01-01,4,75,25,0|2020-02-01,2,0,50,50",
         "Year,MeanLength,31,33,35|2020,32.3,3,2,1",
@@ -220,6 +222,8 @@ def test_one_sample_in_many_layouts(check_text, text):
         ("x,5,10,15|31,1,2,3|33,1,2,3|35,1,2,3", "down the first column or along"),
         ("year,31,33,35,31,33,35|2020,1,2,3,4,5,6", "more than one set"),
         ("length,2020 net,2020 line|31,1,2|33,1,2|35,1,2", "hold more than a year"),
+        ("31,33,35,37,39|40,38,35,30,20|41,33,30,30,22", "rises in even steps"),
+        ("2020,2021,Total|41,33,74|36,35,71", "so they hold counts"),
         ("HI,UK,2020,Year|SI,UK,2020,Year,COD|SD,UK,2020,Year,COD,310", "InterCatch"),
     ],
 )

@@ -51,8 +51,9 @@ def parse_text(text: Text) -> Iterator[Table]:
         start, has_header = find_header([cells for cells, _ in head], text.known)
         joined = joined_header([cells for cells, _ in head], start, text.known)
         if joined is not None:
+            head[start] = ([], head[start][1])
             start, has_header = joined[0], True
-            head[start - 1 : start + 1] = [([], head[start - 1][1]), (joined[1], head[start][1])]
+            head[start] = (joined[1], head[start][1])
         if not count and has_header and (table := _lone_table(text, head, start)) is not None:
             yield table
             return

@@ -61,8 +61,6 @@ def _objects(data: bytes, name: str) -> Any:
             return rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
     except MemoryError:
         raise
-    except MemoryError:
-        raise
     except Exception as error:  # rdata has no one kind of error for what it does not understand
         raise InputError(
             f"{name} is an R file that cannot be read ({shown(str(error))}). {_CURE}"

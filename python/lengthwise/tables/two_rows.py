@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
-from itertools import zip_longest
+from datetime import date, timedelta
+from itertools import compress, zip_longest
 
 from lengthwise.tables.headers import heading
 from lengthwise.tables.numbers import is_number
 from lengthwise.tables.tidying import is_unit_row
 
 _YEAR = re.compile(r"(19|20)[0-9]{2}")
-_DATE = re.compile(r"[0-9]{1,4}([-/.])\w{1,3}\1[0-9]{2,4}( [0-9:]+)?|[^\W\d]{3,}[-/ ][0-9]{2,4}")
+_DATE = re.compile(
+    r"[0-9]{1,4}([-/. ])\w{1,9}\1[0-9]{2,4}([ T][0-9:]+)?"
+    r"|[^\W\d]{3,}[-/ ]([0-9]{1,2}, )?[0-9]{2,4}"
+)
+_DAY_COUNT = re.compile(r"[34][0-9]{4}")
 _CLASS = re.compile(r"[<>\u2264\u2265]?=? ?[0-9][-0-9.,\u2013 ]*\+?")
 
 Row = Sequence[str]
@@ -21,17 +26,22 @@ def joined_header(
     rows: Sequence[Row], start: int, known: Collection[str]
 ) -> tuple[int, list[str]] | None:
     """If row `start` is half of a header: the index of the lower half, and the whole header."""
-    for top in (start, start - 1):
-        if top < 0 or top + 2 >= len(rows):
+    filled = [index for index, row in enumerate(rows) if any(map(str.strip, row))]
+    at = filled.index(start)
+    for place in (at, at - 1):
+        if place < 0 or place + 2 >= len(filled):
             continue
-        cells = zip_longest(*rows[top : top + 3], fillvalue="")
+        top, bottom, below = filled[place : place + 3]
+        if top < start and bottom > top + 1:
+            continue  # an empty row ends the titles
+        cells = zip_longest(rows[top], rows[bottom], rows[below], fillvalue="")
         upper, lower, record = ([cell.strip() for cell in row] for row in zip(*cells, strict=True))
         if sum(map(bool, upper)) < 2 or any(cell.endswith(":") for cell in upper):
             continue
-        if top == start and _are_dates(lower, record):
-            return top + 1, [low or up for up, low in zip(upper, lower, strict=True)]
+        if top == start and _are_dates(upper, lower, record):
+            return bottom, [_as_date(low) or up for up, low in zip(upper, lower, strict=True)]
         first = next(index for index, cell in enumerate(upper) if cell or lower[index])
-        merged = upper[first] == lower[first] and len(rows[top]) == len(rows[top + 1])
+        merged = upper[first] == lower[first] and len(rows[top]) == len(rows[bottom])
         if upper == lower or not (merged or (not lower[first] and record[first])):
             continue
         complete = sum(map(bool, lower)) == sum(map(bool, record)) - 1
@@ -39,18 +49,29 @@ def joined_header(
             continue  # a line such as "Species, cod" above years with an empty corner
         if top == start and _are_years(lower, record):
             corner = upper[0] if heading(upper[0]).unit else ""
-            return top + 1, _names([corner, *upper[1:]], lower, known)
+            return bottom, _names([corner, *upper[1:]], lower, known)
         if _has_group(upper, lower, record) or (merged and is_unit_row(lower[first + 1 :])):
-            return top + 1, _names(upper, lower, known)
+            return bottom, _names(upper, lower, known)
     return None
 
 
-def _are_dates(row: Row, record: Row) -> bool:
-    """Whether the row holds dates above columns of numbers, and no number itself."""
-    below = [under for cell, under in zip(row, record, strict=True) if _DATE.fullmatch(cell)]
-    return len(below) > 1 and all(map(is_number, filter(None, below))) and (
-        any(below) and not any(map(is_number, row))
-    )  # fmt: skip
+def _are_dates(upper: Row, lower: Row, record: Row) -> bool:
+    """Whether the lower row holds dates above columns of numbers, and no other number."""
+    numbered = not lower[0] and all(
+        up.isdecimal() for up, low in zip(upper, lower, strict=True) if low
+    )
+    dates = [
+        bool(_DATE.fullmatch(cell) or (numbered and _DAY_COUNT.fullmatch(cell))) for cell in lower
+    ]
+    below = [cell for cell in compress(record, dates) if cell]
+    others = (cell for cell, is_date in zip(lower, dates, strict=True) if not is_date)
+    counts = all(is_number(cell) and not _DAY_COUNT.fullmatch(cell) for cell in below)
+    return sum(dates) > 1 and bool(below) and counts and not any(map(is_number, others))
+
+
+def _as_date(cell: str) -> str:
+    """A spreadsheet counts days from the end of 1899."""
+    return str(date(1899, 12, 30) + timedelta(int(cell))) if _DAY_COUNT.fullmatch(cell) else cell
 
 
 def _are_years(row: Row, record: Row) -> bool:

@@ -76,13 +76,25 @@ def _ranges_from_r(classes: dict[str, _Class]) -> dict[str, _Class]:
 
 
 def with_class_header(table: Table) -> Table:
-    """A matrix with an empty corner has numbers for a header: classes, if years run down it."""
+    """A matrix with an empty corner has numbers for a header: classes, if labels run down it."""
     if table.has_header or len(table) < 2 or len(table.columns) <= _FEWEST:
         return table
-    first, *others = table.columns
-    top = np.array([table.parse(column).values[0] for column in others])
-    dated = _is_dated(table, first) and not table.cell(0, first).strip()
-    return table.with_header() if dated and (np.diff(top) > 0).all() and top[0] < 1800 else table
+    first = table.columns[0]
+    top = np.array([table.parse(column).values[0] for column in table.columns])
+    steps = np.diff(top[1:])
+    if not (steps > 0).all() or top[1] >= 1800:
+        return table
+    if not table.cell(0, first).strip() and (
+        _is_dated(table, first) or table.parse(first).unreadable.any()
+    ):
+        return table.with_header()
+    if len(steps) >= _FEWEST and np.allclose(steps, steps[0]) and not are_classes(table, first):
+        raise InputError(
+            f"{table.name}: the first row rises in even steps, so it could hold length classes or "
+            "fish. If it holds classes, put a column headed year or trip before them. If it holds "
+            "fish, put a row of years above it."
+        )
+    return table
 
 
 def _is_dated(table: Table, column: str) -> bool:

@@ -43,7 +43,8 @@ class Stacked:
         return [
             column
             for column in named
-            if np.allclose(np.nan_to_num(self.table.parse(column).values), sums, rtol=0.005)
+            if sums.any()
+            and np.allclose(np.nan_to_num(self.table.parse(column).values), sums, rtol=0.005)
         ]
 
 

@@ -251,6 +251,11 @@ def _class_widths(
 def _fish(columns: Columns, periods: dict[str, str], options: ReadOptions) -> Observations:
     table = columns.table
     cells = _Stacked(table, periods)
+    if totals := cells.totals([c for c in columns.unused() if c not in periods]):
+        raise InputError(
+            f"{table.name}: {shown(totals[0])} adds up the other columns, so they hold counts. Add "
+            "a column length with the class of each row."
+        )
     text = context_of(columns, None, cells.units.pop() if len(cells.units) == 1 else None)
     for column in columns.unused():
         numeric = ~np.isnan(table.parse(column).values)
