@@ -132,8 +132,8 @@ def read_across(table: Table, options: ReadOptions) -> Observations:
     long["class_width"] = np.repeat(widths, len(table))
     counts = np.where(cells.values > 0, cells.values, 0.0).reshape(len(classes), len(table))
     if size is not None:
-        counts, totals = _with_sizes(columns, counts, table.numbers(size))
-        long["sample_size"] = totals[cells.row]
+        counts, measured = _with_sizes(columns, counts, table.numbers(size))
+        long["sample_size"] = measured[cells.row]
     long["count"] = counts.ravel()
     found = read_fish(replace(table, _cells=long, rows=table.rows[cells.row]), options, None)
     used = {role: c for role, c in found.columns.items() if c in context}
