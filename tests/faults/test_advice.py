@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -198,3 +199,15 @@ def test_too_large_a_projection_is_refused_before_the_assessment(monkeypatch):
     monkeypatch.delattr(catch_api, "scan")
     with pytest.raises(lw.InputError, match="draws are too many"):
         lw.catch(simulated(0.5), LIFE, p_star=0.3, years=5, draws=10_000_000)
+
+
+@pytest.mark.parametrize("command", ["options", "catch --p-star 0.3"])
+def test_a_flattering_misfit_gets_no_advice(run_case, command):
+    files = "data.csv --life-history life.csv --draws 400"
+    ran = run_case("lc-below-the-gear", f"{command} {files} --format csv --out out")
+    assert set(ran.table.status) == {"not_assessed"}
+    assert ran.table.filter(["acl", "spr_median", "yield_ratio"]).isna().all(axis=None)
+    assert 'class="sliders"' not in Path("out/report.html").read_text(encoding="utf-8")
+    assert pd.read_csv("out/community.csv").loc[0, ["stocks", "unknown"]].tolist() == [0, 1]
+    with pytest.raises(lw.NotAssessableError):
+        lw.options("data.csv", "life.csv", **QUICK).transition(effort=0.5)
