@@ -29,6 +29,7 @@ _PLAIN = {
     "agreement of sources": "The sources of data disagree.",
     "model against observed mean length": "The model does not match the fish measured.",
     "bounds of Z": "The lengths say little about mortality.",
+    "rule for M": "Another common rule for the natural death rate would change the verdict.",
     "maturity": "By the life history, few fish ever mature.",
 }
 
