@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lengthwise._memory import stop_if_out_of_memory
 from lengthwise._caching import cached_property
 from lengthwise._core import Execution, risk as core
+from lengthwise._memory import stop_if_out_of_memory
 from lengthwise.assessment.methods import Method
 from lengthwise.assessment.plan import OnProgress, Plan
 from lengthwise.data import Sample, Stock
