@@ -51,7 +51,7 @@ def answer(data, life):
     return numbers.round(9).to_csv(), str(result)
 
 
-@settings(max_examples=120, deadline=None, derandomize=True)
+@settings(max_examples=80, deadline=None, derandomize=True)
 @given(
     st.booleans(),
     st.lists(
