@@ -167,6 +167,11 @@ def test_groups_that_are_alike_seldom_seem_to_differ():
     assert len(list(found)) <= 10
 
 
+def test_a_table_that_names_no_stock_lists_its_unused_columns():
+    with pytest.raises(lw.InputError, match="unused columns are 'poisson'"):
+        read({"stock": ["a", "b"] * 20, "length": fish(40)}, LIFE.assign(poisson="a"))
+
+
 def test_unused_parameters_are_named():
     dataset = read({"length": fish(40)}, LIFE.assign(MK=1.5, SL50=31, author="Someone"))
     assert "under 'MK', 'SL50' are not used" in dataset.warnings[0]

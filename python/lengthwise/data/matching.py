@@ -28,7 +28,7 @@ from lengthwise.data.stocks import Stock, samples_of
 from lengthwise.data.units import Conversion
 from lengthwise.errors import InputError
 from lengthwise.tables import Labels, LedgerEntry, Table
-from lengthwise.tables.labels import listed
+from lengthwise.tables.labels import listed, shown
 from lengthwise.tables.threads import in_order, threads_for
 
 _UNNAMED = "stock"
@@ -103,7 +103,7 @@ class Matcher:
             raise InputError(
                 f"{found.file} names no stock, and there are several ({listed(stocks, 6)}): add "
                 "a column stock, name it with --column stock=HEADER, or say which stock this is "
-                "with --where stock=NAME."
+                f"with --where stock=NAME.{_unused(found.unused)}"
             )
         return stocks[0] if stocks else _UNNAMED
 
@@ -130,7 +130,8 @@ class Matcher:
         if len(stocks) > 1:
             raise InputError(
                 f"{table.name} names no stock, but the data hold several ({listed(stocks, 6)}): "
-                "add a column stock to it, or choose one with --where stock=NAME."
+                "add a column stock to it, name it with --column stock=HEADER, or choose one with "
+                f"--where stock=NAME.{_unused(table.unused)}"
             )
         return {stocks[0]: [r._replace(life=replace(r.life, stock=stocks[0])) for r in table.rows]}
 
@@ -187,6 +188,10 @@ class Matcher:
                 f"Several life histories are given for {listed(several)}. Each is run; choose "
                 "with --pick COLUMN=VALUE."
             )
+
+
+def _unused(headers: Sequence[str]) -> str:
+    return f" Its unused columns are {listed(map(shown, headers), 30)}." if headers else ""
 
 
 def _common_unit(pieces: Sequence[Piece]) -> str | None:
