@@ -139,7 +139,9 @@ def test_refused_and_unknown_replicates_are_counted():
     assert "too small" in found.notes
 
     light = lw.selftest(UNSURE, f=0.02, replicates=30, draws=200)
-    assert 0 < light.summary.unknown.item() == (light.replicates.f < 0).sum()
+    explained = light.replicates.notes.str.contains("there is no verdict")
+    assert explained[light.replicates.f < 0].all()
+    assert 0 < light.summary.unknown.item() == explained.sum()
 
 
 def test_an_impossible_truth_is_drawn_again_and_said_so():

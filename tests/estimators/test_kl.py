@@ -169,7 +169,7 @@ def test_three_sizes_of_fish_confound_f_and_selectivity(linf, draws):
     ("data", "changes", "status", "words"),
     [
         (lengths(1.0), {"max_f": 0.5}, "caution", "F is on its bound of 0.5"),
-        (lengths(0.0), {"m": 0.31}, "caution", "F is on its bound of 0:"),
+        (lengths(0.0), {"m": 0.31}, "caution", "F is on its bound of 0, so there is no verdict"),
         (lengths(0.0), {"m": 0.45}, "not_assessed", "larger than the life history allows"),
         (lengths(0.1), {"linf": 66}, "not_assessed", "outgrow the life history"),
         (lengths(0.3), {"linf": 72, "m": 0.05}, "caution", "longer than any in the model"),

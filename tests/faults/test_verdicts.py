@@ -169,3 +169,21 @@ def test_the_caution_on_the_m_rule_foretells_the_run_with_that_rule(reference):
     assert 0 < sum(changes) < len(changes)
     assert [bool(each.found(codes.M_RULE)) for each in usual] == changes
     assert not any(each.found(codes.M_RULE) for each in (*other, *outcomes(means, life(m=0.2))))
+
+
+def test_the_doubts_about_two_stocks_of_karimunjawa(outside):
+    result = lw.assess(
+        outside / "afam" / "data_length.csv",
+        outside / "afam" / "LHI_Database.csv",
+        pick="Country=Indonesia",
+        where="year=2010-2014",
+        pool="2010-2014",
+        columns={"source": "gear"},
+        draws=200,
+        stress=False,
+    )
+    found = {each.row["stock"]: each for each in result._findings.outcomes}
+    assert found["Bolbometopon muricatum"].row["verdict"] == "unknown"
+    assert found["Bolbometopon muricatum"].found(codes.REMNANT)
+    odd = [name for name, each in found.items() if each.found(codes.IMPLAUSIBLE_LIFE)]
+    assert odd == ["Caranx ignobilis"]
