@@ -16,7 +16,7 @@ from lengthwise.data.survey import stratum_changes
 from lengthwise.errors import InputError
 from lengthwise.tables import Labels, name_key
 from lengthwise.tables.arrays import Mask, constant
-from lengthwise.tables.labels import listed
+from lengthwise.tables.labels import listed, shown
 
 
 def has_fish(found: Observations) -> Mask:
@@ -105,10 +105,11 @@ def _sized(found: Observations, options: ReadOptions) -> Observations:
     given = np.flatnonzero((sizes > 0) & (count > 0))
     stated[groups[given]] = sizes[given]
     if (differs := stated[groups[given]] != sizes[given]).any():
+        header = shown(found.columns.get("sample_size", "sample_size"))
         raise InputError(
             f"{found.file}, row {found._rows[given[differs.argmax()]]}: the sample size varies "
             "within one stock, source and year. Give the total of each, or ignore the column "
-            "with --column sample_size=."
+            f"{header} with --column sample_size=."
         )
     known = ~np.isnan(stated[groups])
     raising = np.where(known, (np.bincount(groups, count) / stated)[groups], 1.0)
