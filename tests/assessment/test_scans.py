@@ -145,6 +145,17 @@ def test_version_1_of_the_run_record_and_scan_folder_still_open(tmp_path):
         pd.testing.assert_frame_equal(found[numbers], kept[numbers], rtol=1e-9)
 
 
+def test_lengths_in_a_scan_of_the_first_release_are_checked_again(tmp_path):
+    folder = shutil.copytree(STORED / "scan-v1-lengths", tmp_path / "run")
+    (saved,) = read_part(folder / "scan" / "stocks-00000000.json")[1][0]
+    assert saved.row["verdict"] == "unlikely_overfished"
+    case = STORED.parent / "faults" / "cases" / "lc-below-the-gear"
+    run = prepare(case / "data.csv", case / "life.csv", draws=200)
+    with pytest.warns(lw.LengthwiseWarning, match="1 of its 1 stocks are assessed again"):
+        assert scan(run, out=folder).outcomes[0].row["verdict"] == "unknown"
+    assert scan(run, out=folder).outcomes[0].row["verdict"] == "unknown"
+
+
 def test_progress_never_goes_back():
     files = (lw.example_path(f"simulated_{name}.csv") for name in ("lengths", "life_history"))
     lengths, lives = (pd.read_csv(file) for file in files)

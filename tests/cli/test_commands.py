@@ -32,7 +32,7 @@ def assess(mean=None, life=None, *flags):
 
 def test_the_table_leads_with_the_verdict_and_the_risk():
     lines = run(*ASSESS).stdout.splitlines()
-    assert lines[0] == "Of 6 stocks: 5 likely overfished, 1 uncertain."
+    assert lines[0] == "Of 6 stocks: 5 likely overfished, 1 uncertain. 2 need caution."
     assert lines[2].split()[:3] == ["Stock", "Verdict", "Risk"]
     assert lines[5].split()[:3] == ["Coney", "uncertain", "34%"]
     assert any("not a measured biomass" in line for line in lines)
@@ -62,7 +62,7 @@ def test_exit_status_3_when_nothing_is_assessed_and_the_table_still_prints():
         (["assess", FLORIDA[0], "--life-history", FLORIDA[0]], "linf"),
         ([*ASSESS, "--draws", "-5"], "draws is -5"),
         ([*ASSESS, "-o", "breaks"], "NAME=VALUE"),
-        ([*ASSESS, "--out", FLORIDA[0]], "another folder"),
+        ([*ASSESS, "--out", FLORIDA[0]], "need a folder"),
         (["per-recruit", "--life-history", FLORIDA[1], "--f", "a"], "is not like 0.1,0.2"),
         (["per-recruit", "--life-history", FLORIDA[1], "--f", "-1"], "f holds -1"),
         (["repeat", "nowhere"], "Check the path"),

@@ -14,23 +14,26 @@ import re
 import time
 import uuid
 import warnings
-from collections.abc import Iterator
-from dataclasses import astuple
+from collections.abc import Iterator, Mapping
+from dataclasses import astuple, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+from lengthwise._caching import cached_property
+from lengthwise.assessment.checks import observed_mean
 from lengthwise.assessment.outcomes import COLUMNS, KEY_COLUMNS, Outcome
 from lengthwise.assessment.run import Run
 from lengthwise.assessment.verdicts import VERDICT_WORDS
+from lengthwise.data import Stock
 from lengthwise.errors import LengthwiseWarning, OutputError
 from lengthwise.protocols.estimators import STATUSES, Check
 from lengthwise.tables.writing import remove_drafts, write_file
 
 FORMAT, FORMAT_VERSION = "lengthwise-scan", 1
 # Raise it when a release corrects a result, so that no scan mixes old numbers with new. Until then
-# a scan resumes under any later version. The sample in tests/stored tells when.
-RESULTS_REVISION = 1
+# a scan resumes under any later version. `_migrated` says what still holds of revision 1.
+RESULTS_REVISION = 2
 FOLDER_NAME = "scan"
 _SECONDS_BETWEEN_SAVES = 0.5
 _OPENING = f'{{"format":"{FORMAT}"'.encode()
@@ -49,13 +52,17 @@ class Checkpoint:
     def resume(self) -> dict[int, list[Outcome]]:
         """The saved outcomes by the stock's index. Those of any other run are deleted."""
         done: dict[int, list[Outcome]] = {}
+        first_release: dict[int, list[Outcome]] = {}
         stale = False
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             for path in filter(_is_part, sorted(self._folder.glob("stocks-*.json"))):
                 found, stocks = read_part(path)
-                if found == self._fingerprint and all(map(self._fits, stocks, stocks.values())):
+                fits = all(map(self._fits, stocks, stocks.values()))
+                if fits and found == self._fingerprint:
                     done |= stocks
+                elif fits and found == self._first_fingerprint:
+                    first_release |= stocks
                 else:
                     stale = True
                     path.unlink()
@@ -71,7 +78,32 @@ class Checkpoint:
                 LengthwiseWarning,
                 stacklevel=4,
             )
-        return done
+        return self._migrated({i: first_release[i] for i in first_release.keys() - done}) | done
+
+    @cached_property
+    def _first_fingerprint(self) -> str:
+        return fingerprint(self._run, revision=1)
+
+    def _migrated(self, saved: dict[int, list[Outcome]]) -> dict[int, list[Outcome]]:
+        """The stocks of revision 1 whose numbers and verdicts still hold.
+
+        Revision 1 did not check the shape of the lengths, so only published means can stand.
+        """
+        stocks = self._run.dataset.stocks
+        kept = {
+            index: [replace(each, row=_capped(each.row)) for each in outcomes]
+            for index, outcomes in saved.items()
+            if _rests_on_the_same_means(stocks[index], outcomes)
+        }
+        if afresh := len(saved) - len(kept):
+            warnings.warn(
+                f"An earlier release of lengthwise saved the scan in {self._folder.parent}. It "
+                f"lacked checks that can change a verdict, so {afresh:,} of its {len(saved):,} "
+                "stocks are assessed again.",
+                LengthwiseWarning,
+                stacklevel=5,
+            )
+        return kept
 
     def _fits(self, index: int, outcomes: list[Outcome]) -> bool:
         stocks, methods = self._run.dataset.stocks, self._run.plan.methods
@@ -127,6 +159,21 @@ def read_part(path: Path) -> tuple[str | None, dict[int, list[Outcome]]]:
     return None, {}
 
 
+def _rests_on_the_same_means(stock: Stock, outcomes: list[Outcome]) -> bool:
+    if any(sample.has_lengths for sample in stock.samples) or stock.faults:
+        return False
+    means = {each.period: (mean := observed_mean(each)) and mean.mean for each in stock.samples}
+    return all(
+        each.number("f") >= 0 and each.row.get("mean_length") == means.get(each.row["period"])
+        for each in outcomes
+    )
+
+
+def _capped(row: Mapping[str, Any]) -> dict[str, Any]:
+    quantiles = row.keys() & {"spr_p05", "spr_median", "spr_p95"}
+    return {**row, **{name: min(row[name], 1.0) for name in quantiles}}
+
+
 def _is_part(path: Path) -> bool:
     """Whether a scan wrote the file, even if it was cut short. Any other file is left alone."""
     if not re.fullmatch(r"stocks-\d{8}\.json", path.name) or path.is_symlink() or path.is_dir():
@@ -155,7 +202,7 @@ def _is_whole(outcome: Outcome) -> bool:
     )
 
 
-def fingerprint(run: Run) -> str:
+def fingerprint(run: Run, revision: int = RESULTS_REVISION) -> str:
     """It changes with anything that could change a result."""
     plan = run.plan
     facts = [
@@ -164,7 +211,7 @@ def fingerprint(run: Run) -> str:
         # As flags, which leave out the defaults, so that a later setting changes no fingerprint.
         plan.settings.as_flags(),
         run.reading.as_flags(),
-        run.packages | {"lengthwise": RESULTS_REVISION},
+        run.packages | {"lengthwise": revision},
         list(_plugin_sources([plan.rule, *(method.estimator for method in plan.methods)])),
     ]
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
