@@ -304,3 +304,11 @@ def test_a_pivot_table():
     for down, along in (("year", "length"), ("length", "year")):
         table = long.pivot_table(index=down, columns=along, values=["n"])
         assert fish_and_means(lw.check(table, LIFE)) == [(6, 32.33)]
+
+
+def test_a_year_and_a_sample_size_mean_lower_edges_unless_the_user_says_otherwise():
+    table = pd.DataFrame({"year": [2020], "n": [6], "30": [3], "32": [2], "34": [1]})
+    edges, midpoints = lw.check(table, current_lc=28), lw.check(table, current_lc=28, reader="wide")
+    assert fish_and_means(edges) == [(6, 32.33)]
+    assert any("lower edges" in warning for warning in edges.warnings)
+    assert fish_and_means(midpoints) == [(6, 31.33)]

@@ -30,6 +30,10 @@ _GHOST = (
     "This row has a negative fleet, so the authors of the Stock Synthesis model chose not to fit "
     "it: check that it is a real sample."
 )
+_LOWER_EDGES = (
+    "{} has a year and a sample size in each row, as Stock Synthesis has, so the headers of its "
+    "classes are read as lower edges. If they are midpoints, give --reader wide."
+)
 _DISCARDS = "These fish are discards (part 1), which are not typical of the catch or the stock."
 
 
@@ -64,6 +68,7 @@ def _is_ours(columns: Columns, options: ReadOptions) -> bool:
     marked = (
         any(map(table.has, (*_INPUT_SIZE, "FltSvy", "Lbin_lo")))
         or table.has("fleet", "sex", "part")
+        or columns.has("sample_size")
         or options.reader == StockSynthesisReader.name
     )
     return marked and (len(_edges(table)) > 2 or _holds_ages(table))
@@ -160,6 +165,7 @@ def _read(table: Table, options: ReadOptions) -> Observations:
         tuple(name for name in columns.unused() if name not in edges and name not in flags),
         (*table.ledger, *screen.ledger),
         remarks=("The end classes are read as closed, though they also hold the fish beyond.",),
+        warnings=() if size == table.find(*_INPUT_SIZE) else (_LOWER_EDGES.format(table.name),),
     )
 
 
