@@ -17,9 +17,9 @@ import numpy as np
 import pandas as pd
 
 import lengthwise as lw
-from lengthwise.assessment.scenarios import SCENARIOS
-from lengthwise.assessment.scores import reliability, score
-from lengthwise.report import style
+from lengthwise.display import style
+from lengthwise.simulation.scenarios import SCENARIOS
+from lengthwise.simulation.scores import reliability, score
 from lengthwise.tables.writing import write_csv
 
 DRAWS = {"lbar": 1000, "beverton-holt": 1000, "gedamke-hoenig": 200, "kl": 100, "lbspr": 100}

@@ -16,9 +16,10 @@ from timing import best_seconds, print_ratios  # isort: skip
 import numpy as np
 from scipy.optimize import brentq, least_squares
 
-from lengthwise.catch_effort.production_fit import fit_production
-from lengthwise.catch_effort.production_model import ProductionModel
-from lengthwise.catch_effort.series import Floats, Series, Source
+from lengthwise.catch_effort.common.series import Series, Source
+from lengthwise.catch_effort.production.fit import fit_production
+from lengthwise.catch_effort.production.model import ProductionModel
+from lengthwise.protocols.models import FloatArray
 
 SIMPSON = np.array([1, *[4, 2] * 7, 4, 1]) / 48
 TIMES = np.linspace(0, 1, 17)
@@ -36,7 +37,7 @@ def fox_year(x: float, f: float, r: float) -> tuple[float, float]:
     return float(SIMPSON @ path), max(float(path[-1]), 1e-20)
 
 
-def plain_path(logs: Floats, catches: Floats, shape: int) -> tuple[Floats, Floats]:
+def plain_path(logs: FloatArray, catches: FloatArray, shape: int) -> tuple[FloatArray, FloatArray]:
     """Each year's mean biomass over K, and its penalty."""
     msy, f_msy, x = (math.exp(value) for value in logs)
     year = schaefer_year if shape == 2 else fox_year
@@ -55,12 +56,14 @@ def plain_path(logs: Floats, catches: Floats, shape: int) -> tuple[Floats, Float
     return np.array(means), np.array(penalties)
 
 
-def plain_bootstrap(model: ProductionModel, best: Floats, refits: int, seed: int = 1) -> Floats:
+def plain_bootstrap(
+    model: ProductionModel, best: FloatArray, refits: int, seed: int = 1
+) -> FloatArray:
     """MSY, Fmsy and depletion of each refit, for one index with no missing years."""
     catches, free = model.series.catch, model.free
     logs, bounds = np.log(best[:3]), (np.log(model.lower[free]), np.log(model.upper[free]))
 
-    def residuals(x: Floats, log_index: Floats) -> Floats:
+    def residuals(x: FloatArray, log_index: FloatArray) -> FloatArray:
         trial = logs.copy()
         trial[free] = x
         means, penalties = plain_path(trial, catches, int(model.shape))
@@ -91,7 +94,7 @@ def simulated(shape: int) -> ProductionModel:
 def compare(name: str, shape: int, refits: int, plain_refits: int) -> None:
     model = simulated(shape)
     best = fit_production(model).best
-    draws: dict[str, Floats] = {}
+    draws: dict[str, FloatArray] = {}
 
     def core() -> None:
         draws["core"] = model.bootstrap(best, refits, seed=1)

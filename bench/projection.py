@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 import lengthwise as lw
 from lengthwise._core import Execution, Isa, available_isas
-from lengthwise.advice.projection import Noise, Policy, StockAtAge, run_projection
+from lengthwise.catch_limits.projection import Noise, Policy, StockAtAge, run_projection
 
 Array = NDArray[np.float64]
 DRAWS, BEFORE, YEARS, LANDINGS = 10_000, 3, 7, 890.0

@@ -18,14 +18,14 @@ import numpy as np
 import lengthwise as lw
 from lengthwise._core import Execution
 from lengthwise.assessment.outcomes import Outcome, assess_stock
-from lengthwise.assessment.plan import Plan
 from lengthwise.assessment.run import make_plan
-from lengthwise.assessment.scenarios import history_of
+from lengthwise.assessment.settings import Plan
 from lengthwise.biology.life_draws import LifeDraws
-from lengthwise.data import Stock
+from lengthwise.lengths import Stock
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.simulator import follow, trips_of
 from lengthwise.protocols import codes
+from lengthwise.simulation.scenarios import history_of
 
 # Each method's draws, and how many times fewer stocks it gets because it is slow.
 METHODS = {

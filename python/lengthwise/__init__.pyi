@@ -8,7 +8,6 @@ from .api.assess import Assessment as Assessment, assess as assess
 from .api.catch import CatchResult as CatchResult, catch as catch
 from .api.check import CheckResult as CheckResult, check as check
 from .api.compliance import ComplianceResult as ComplianceResult, compliance as compliance
-from .api.demo import demo as demo
 from .api.life_history import LifeHistoryResult as LifeHistoryResult, life_history as life_history
 from .api.options import OptionsResult as OptionsResult, options as options
 from .api.per_recruit import PerRecruitResult as PerRecruitResult, per_recruit as per_recruit
@@ -24,14 +23,6 @@ from .api.standardize import StandardizeResult as StandardizeResult, standardize
 from .assessment.scan import Progress as Progress
 from .biology.life_draws import LifeDraws as LifeDraws
 from .biology.life_history import LifeHistory as LifeHistory
-from .data import (
-    Composition as Composition,
-    MeanLength as MeanLength,
-    Observations as Observations,
-    Reader as Reader,
-    ReadOptions as ReadOptions,
-    Sample as Sample,
-)
 from .errors import (
     InputError as InputError,
     LengthwiseError as LengthwiseError,
@@ -42,6 +33,15 @@ from .errors import (
 )
 from .estimators.adapter import function_estimator as function_estimator
 from .examples import example_path as example_path
+from .examples.demos import demo as demo
+from .lengths import (
+    Composition as Composition,
+    MeanLength as MeanLength,
+    Observations as Observations,
+    Reader as Reader,
+    ReadOptions as ReadOptions,
+    Sample as Sample,
+)
 from .population.cohort import CohortModel as CohortModel
 from .population.solving import f_at_spr as f_at_spr, f_at_yield_slope as f_at_yield_slope
 from .protocols.estimators import (

@@ -16,9 +16,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
-from lengthwise.advice import surfaces as _surfaces
 from lengthwise.api.assess import Assessment
-from lengthwise.assessment.cases import Case
+from lengthwise.assessment.case import Case
 from lengthwise.errors import InputError
 from lengthwise.report.charts import (
     distributions as _distributions,
@@ -27,6 +26,7 @@ from lengthwise.report.charts import (
     status as _status,
 )
 from lengthwise.report.subjects import Subject, subjects_of
+from lengthwise.size_limits import surfaces as _surfaces
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

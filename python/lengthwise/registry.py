@@ -15,12 +15,12 @@ import pluggy
 from lengthwise import estimators
 from lengthwise._memory import stop_if_out_of_memory
 from lengthwise._version import VERSION
-from lengthwise.data import BUILTIN_READERS, Reader
+from lengthwise.assessment import rules
 from lengthwise.errors import InputError, LengthwiseWarning, PluginError
+from lengthwise.lengths import BUILTIN_READERS, Reader
 from lengthwise.protocols import hooks
 from lengthwise.protocols.estimators import Estimator
 from lengthwise.protocols.references import ReferenceRule
-from lengthwise.references import rules
 
 _KINDS: dict[str, tuple[str, type]] = {
     "estimator": ("lengthwise_estimators", Estimator),

@@ -12,8 +12,8 @@ from click.testing import CliRunner
 from numpy.testing import assert_allclose
 
 import lengthwise as lw
-from lengthwise.advice.annual_ages import annual_stock
-from lengthwise.advice.projection import equilibrium
+from lengthwise.catch_limits.annual_ages import annual_stock
+from lengthwise.catch_limits.projection import equilibrium
 from lengthwise.cli import main
 
 HOGFISH = [lw.example_path(f"hogfish_{name}.csv") for name in ("mean_length", "life_history")]

@@ -11,9 +11,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from lengthwise import InputError, LengthwiseWarning, Stream
 from lengthwise._core import Execution, available_isas
-from lengthwise.advice.p_star import act_mcse, catch_limits
-from lengthwise.advice.projection import Noise, Policy, StockAtAge, equilibrium, run_projection
 from lengthwise.api.project_draws import project_draws
+from lengthwise.catch_limits.p_star import act_mcse, catch_limits
+from lengthwise.catch_limits.projection import (
+    Noise,
+    Policy,
+    StockAtAge,
+    equilibrium,
+    run_projection,
+)
 from tests.advice.invented import SETTINGS, STOCK
 from tests.oracle import projection as oracle
 

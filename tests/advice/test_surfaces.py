@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import lengthwise as lw
-from lengthwise.advice.fixes import quick_fixes, solve_fixes
-from lengthwise.advice.outlook import Outlook
-from lengthwise.advice.surfaces import isopleths, round_limits
+from lengthwise.size_limits.fixes import quick_fixes, solve_fixes
+from lengthwise.size_limits.outlook import Outlook
+from lengthwise.size_limits.surfaces import isopleths, round_limits
 
 
 def hogfish(draws, **changes):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import lengthwise as lw
-from lengthwise.advice.transition import Transition
+from lengthwise.size_limits.transition import Transition
 from tests.oracle.transition import transition
 
 HOGFISH = [lw.example_path(f"hogfish_{name}.csv") for name in ("mean_length", "life_history")]

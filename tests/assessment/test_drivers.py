@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 
 import lengthwise as lw
-from lengthwise.assessment.drivers import _assumed, drivers_of
-from lengthwise.assessment.variance_shares import normal_scores, variance_shares
+from lengthwise.assessment.drivers import _assumed, drivers_of, normal_scores, variance_shares
 from lengthwise.report.drivers import drivers_figure
 
 LIFE = {"linf": 500, "k": 0.2, "t0": -0.5, "max_age": 15, "lm": 260, "lc": 240}

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import lengthwise as lw
+from lengthwise.assessment.rules import spr_at_f_equal_m
 from lengthwise.biology.life_draws import LifeDraws
-from lengthwise.data import load_life_histories
-from lengthwise.references.rules import spr_at_f_equal_m
+from lengthwise.lengths import load_life_histories
 from tests.assessment.stocks import FLORIDA
 
 HOGFISH = lw.example_path("hogfish_life_history.csv")

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from lengthwise.assessment.scores import reliability, score
+from lengthwise.simulation.scores import reliability, score
 
 
 def replicate(true_spr, median, risk, verdict, status="ok"):

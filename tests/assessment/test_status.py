@@ -6,7 +6,7 @@ from hypothesis import given, settings, strategies as st
 from scipy import stats
 
 import lengthwise as lw
-from lengthwise.assessment.checks import CRITICAL_T
+from lengthwise.assessment.checks.checklist import CRITICAL_T
 from tests.assessment.stocks import LIFE, MEAN, assess_one, table
 
 RESULTS = ["z", "f", "f_ratio", "b_ratio", "spr", "spr_median", "p_overfishing", "p_overfished"]

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from lengthwise.catch_effort.abundance import (
+from lengthwise.catch_effort.abundance.model import (
     AbundanceModel,
     abundance_problem,
     abundance_start,
     advance,
     fit_abundance,
 )
-from lengthwise.catch_effort.read_series import read_series
-from lengthwise.catch_effort.series import Series
+from lengthwise.catch_effort.common.read import read_series
+from lengthwise.catch_effort.common.series import Series
 from tests.catch_effort.support import EXAMPLES
 
 

@@ -6,18 +6,18 @@ import pytest
 from hypothesis import given, strategies as st
 
 from lengthwise import _core
-from lengthwise.catch_effort.age_fit import (
+from lengthwise.catch_effort.age_structured.ages import Ages
+from lengthwise.catch_effort.age_structured.fit import (
     F_LIMITS,
     age_problem,
     fit_ages,
     leave_each_out,
 )
-from lengthwise.catch_effort.age_model import AgeModel, selectivities
-from lengthwise.catch_effort.age_stock import AgeStock, Fishery
-from lengthwise.catch_effort.ages import Ages
-from lengthwise.catch_effort.control import constant_f, project
-from lengthwise.catch_effort.read_series import read_series
-from lengthwise.catch_effort.series import Series, Source
+from lengthwise.catch_effort.age_structured.model import AgeModel, selectivities
+from lengthwise.catch_effort.age_structured.stock import AgeStock, Fishery
+from lengthwise.catch_effort.common.control import constant_f, project
+from lengthwise.catch_effort.common.read import read_series
+from lengthwise.catch_effort.common.series import Series, Source
 from tests.catch_effort.support import EXAMPLES, HOGFISH
 from tests.oracle import age_structure as oracle
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from lengthwise.catch_effort.control import (
+from lengthwise.catch_effort.common.control import (
     ControlRule,
     constant_catch,
     constant_f,
@@ -12,8 +12,8 @@ from lengthwise.catch_effort.control import (
     project,
     years_to_rebuild,
 )
-from lengthwise.catch_effort.production_model import ProductionModel, ProductionStock, time_to_bmsy
-from lengthwise.catch_effort.series import Series
+from lengthwise.catch_effort.common.series import Series
+from lengthwise.catch_effort.production.model import ProductionModel, ProductionStock, time_to_bmsy
 
 
 def stock(b_ratio, f_msy=0.2, **settings):

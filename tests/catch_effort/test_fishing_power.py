@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lengthwise.catch_effort.fishing_power import calibration, fit_fishing_power
-from lengthwise.catch_effort.standard_effort import by_gear_and_year, by_year
+from lengthwise.catch_effort.standardize.effort import by_gear_and_year, by_year
+from lengthwise.catch_effort.standardize.fishing_power import calibration, fit_fishing_power
 from lengthwise.errors import InputError
 from tests.catch_effort.support import EXAMPLES, POWER, PUBLISHED, logbook
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, strategies as st
 
 from lengthwise import _core
-from lengthwise.catch_effort.production_fit import fit_production
-from lengthwise.catch_effort.production_model import SS, ProductionModel
-from lengthwise.catch_effort.read_series import read_series
+from lengthwise.catch_effort.common.read import read_series
+from lengthwise.catch_effort.production.fit import fit_production
+from lengthwise.catch_effort.production.model import SS, ProductionModel
 from tests.catch_effort.support import fished_stock
 from tests.oracle import production as oracle
 

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from scipy.optimize import brentq
 
-from lengthwise.catch_effort.equilibrium import average_effort, fit_equilibrium
-from lengthwise.catch_effort.production_fit import fit_production, on_bounds
-from lengthwise.catch_effort.production_model import B_RATIO, LAST_F, SS, ProductionModel
-from lengthwise.catch_effort.read_series import read_series
+from lengthwise.catch_effort.common.read import read_series
+from lengthwise.catch_effort.production.equilibrium import average_effort, fit_equilibrium
+from lengthwise.catch_effort.production.fit import fit_production, on_bounds
+from lengthwise.catch_effort.production.model import B_RATIO, LAST_F, SS, ProductionModel
 from lengthwise.errors import NotAssessableError
 from tests.catch_effort.support import EXAMPLES, fished_stock
 

@@ -1,7 +1,7 @@
 import pandas as pd
 
 import lengthwise as lw
-from lengthwise.catch_effort import production_model
+from lengthwise.catch_effort.production import model as production_model
 from tests.catch_effort.test_age_command import LIFE, NO_SURVEY, SERIES
 from tests.catch_effort.test_production_command import DEPLETED
 

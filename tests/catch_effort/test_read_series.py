@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lengthwise.catch_effort.read_series import read_series
+from lengthwise.catch_effort.common.read import read_series
 from lengthwise.errors import InputError
 from tests.catch_effort.support import PUBLISHED
 

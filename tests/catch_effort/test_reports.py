@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from lengthwise.api.compliance import compliance
-from lengthwise.api.demo import demo
 from lengthwise.api.production import production
 from lengthwise.api.standardize import standardize
+from lengthwise.examples.demos import demo
 from tests.catch_effort.support import fished_stock, logbook
 
 

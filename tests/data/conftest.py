@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from lengthwise.data import ReadOptions, load
+from lengthwise.lengths import ReadOptions, load
 
 BASE = "linf,k,m,lc,lm\n100,0.2,0.2,40,45\n"
 

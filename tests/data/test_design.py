@@ -8,8 +8,8 @@ import pytest
 import statsmodels.api as sm
 from hypothesis import assume, given, strategies as st
 
-from lengthwise.data import ReadOptions, Sample, load
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.lengths import ReadOptions, Sample, load
 from tests.oracle import survey as oracle
 
 A = ([[0, 2], [1, 3, 5], [4, 4]], 10, 226)

@@ -5,9 +5,9 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from lengthwise.cli.reading import reading_options
-from lengthwise.data import ReadOptions, load_life_histories
+from lengthwise.cli.flags import reading_options
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.lengths import ReadOptions, load_life_histories
 
 LIVES = (
     "Country,Species,Common,L_inf,K,t0,M,Wa,Wb,m50,m95\n"

@@ -4,14 +4,14 @@ import pandas as pd
 import pytest
 from scipy.stats import ttest_ind
 
-from lengthwise.data import Sample
-from lengthwise.data.regulations import (
+from lengthwise.errors import InputError
+from lengthwise.lengths import Sample
+from lengthwise.lengths.regulations import (
     Observed,
     before_and_after,
     compare_mean_lengths,
     read_regulations,
 )
-from lengthwise.errors import InputError
 
 
 def rules(**columns):

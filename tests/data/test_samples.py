@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lengthwise.data import Sample, load
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.lengths import Sample, load
 
 EXAMPLES = files("lengthwise") / "examples"
 FLORIDA = (EXAMPLES / "florida_mean_lengths.csv", EXAMPLES / "florida_life_history.csv")

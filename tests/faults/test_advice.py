@@ -10,11 +10,11 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import lengthwise as lw
-from lengthwise.advice import catch as catch_advice
-from lengthwise.advice.outlook import Outlook
-from lengthwise.advice.size_limits import shares_banned
 from lengthwise.api import catch as catch_api
 from lengthwise.assessment.community import _shares
+from lengthwise.catch_limits import from_lengths as catch_advice
+from lengthwise.size_limits.limits import shares_banned
+from lengthwise.size_limits.outlook import Outlook
 
 LIFE = pd.DataFrame(
     [{"stock": "S", "linf": 60, "k": 0.2, "m": 0.2, "lm": 35, "length_cv": 0.08, "unit": "cm"}]

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import lengthwise as lw
-from lengthwise.data import ReadOptions, load
-from lengthwise.data.records import UNKNOWN_SIZE
-from lengthwise.data.unlike import contrasts
+from lengthwise.lengths import ReadOptions, load
+from lengthwise.lengths.loading.unlike import contrasts
+from lengthwise.lengths.records import UNKNOWN_SIZE
 from lengthwise.tables import Labels
 
 ASSESS = "assess data.csv --life-history life.csv --draws 200 --format csv"

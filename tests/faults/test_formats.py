@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import lengthwise as lw
-from lengthwise.data.loading import load
-from lengthwise.data.options import ReadOptions
+from lengthwise.lengths.loading.load import load
+from lengthwise.lengths.options import ReadOptions
 
 CASES = Path(__file__).parent / "cases"
 HEAD = "year,month,fleet,sex,part,Nsamp,l30,l34,l38,l42,l46\n"

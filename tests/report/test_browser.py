@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import lengthwise as lw
-from lengthwise.assessment.verdicts import VERDICT_WORDS, risk_text, verdict_of
+from lengthwise.assessment.verdicts import VERDICT_WORDS, verdict_of
+from lengthwise.display.numbers import risk_text
 from lengthwise.report import sliders
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

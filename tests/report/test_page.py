@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, strategies as st
 
 from lengthwise import Figure, OutputError
-from lengthwise.report import labels, style
-from lengthwise.report.chart import Axis, Chart, Label, Line, Points, band, vertical
-from lengthwise.report.page import Bullets, Page, Section, Table, Text
-from lengthwise.report.svg import chart_svg
-from lengthwise.report.writer import slug, write_page
+from lengthwise.display import labels, style
+from lengthwise.display.blocks import Bullets, Page, Section, Table, Text
+from lengthwise.display.chart import Axis, Chart, Label, Line, Points, band, vertical
+from lengthwise.display.html import slug, write_page
+from lengthwise.display.svg import chart_svg
 
 SVG = "{http://www.w3.org/2000/svg}"
 LINE = Chart(Axis("x (m)", 0, 10), Axis("y (s)", 0, 4), [Line([0, 5, 10], [0, 1, 4])])

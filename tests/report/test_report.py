@@ -11,10 +11,10 @@ from click.testing import CliRunner
 
 import lengthwise as lw
 from lengthwise.cli.commands import assess as assess_command, demo as demo_command
-from lengthwise.cli.report import announcing
+from lengthwise.cli.output import announcing
+from lengthwise.display.blocks import Section
 from lengthwise.estimators.mean_length import Lbar
 from lengthwise.report import assessment
-from lengthwise.report.page import Section
 
 FILES = [str(lw.example_path(f"florida_{name}.csv")) for name in ("mean_lengths", "life_history")]
 

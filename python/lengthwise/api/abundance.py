@@ -11,11 +11,11 @@ import numpy as np
 from pandas import DataFrame
 
 from lengthwise.api import catch_effort as shared, folders
-from lengthwise.api.arguments import one_number
-from lengthwise.catch_effort.abundance import AbundanceModel
-from lengthwise.catch_effort.abundance_findings import assess_abundance
-from lengthwise.catch_effort.findings import Findings
-from lengthwise.catch_effort.read_series import read_series
+from lengthwise.arguments import one_number
+from lengthwise.catch_effort.abundance.model import AbundanceModel
+from lengthwise.catch_effort.abundance.tables import assess_abundance
+from lengthwise.catch_effort.common.fit_tables import FitTables
+from lengthwise.catch_effort.common.read import read_series
 from lengthwise.tables import Source
 
 
@@ -62,7 +62,7 @@ def abundance(
         one_number("recruitment_sd", recruitment_sd, 1e-3, 3),
     )
     rules = shared.regulations_of(regulations, reading)
-    found = Findings.of(reading)
+    found = FitTables.of(reading)
     found.record_series(series)
     found.record_about(about or {}, ["boundary", "catch"])
     rates = {

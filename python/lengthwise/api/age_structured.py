@@ -9,17 +9,16 @@ from dataclasses import dataclass
 from pandas import DataFrame
 
 from lengthwise.api import catch_effort as shared, folders
-from lengthwise.api.arguments import one_number
+from lengthwise.arguments import one_number, whole_number
 from lengthwise.assessment.scan import Progress, in_percent
-from lengthwise.assessment.settings import whole_number
 from lengthwise.biology.assumptions import SPAWNING_WORDS, Assumptions
 from lengthwise.biology.life_history import LifeHistory
-from lengthwise.catch_effort.age_findings import COLUMNS, assess_ages
-from lengthwise.catch_effort.age_model import AgeModel, on_scale_of, selectivities
-from lengthwise.catch_effort.ages import Ages
-from lengthwise.catch_effort.findings import Findings, joined
-from lengthwise.catch_effort.progress import Advance, part
-from lengthwise.catch_effort.read_series import read_series
+from lengthwise.catch_effort.age_structured.ages import Ages
+from lengthwise.catch_effort.age_structured.model import AgeModel, on_scale_of, selectivities
+from lengthwise.catch_effort.age_structured.tables import COLUMNS, assess_ages
+from lengthwise.catch_effort.common.fit_tables import FitTables, joined
+from lengthwise.catch_effort.common.progress import Advance, part
+from lengthwise.catch_effort.common.read import read_series
 from lengthwise.errors import NotAssessableError
 from lengthwise.tables import Source
 
@@ -115,13 +114,13 @@ def age_structured(
     smooth = whole_number("smooth", smooth, 1, 100)
 
     rules = shared.regulations_of(regulations, reading, lives[0])
-    common = Findings.of(reading)
+    common = FitTables.of(reading)
     common.record_series(series)
     topics = ["boundary", "catch", "steepness", *(source.name for source in series.sources)]
     common.record_about(about or {}, topics)
     common.check_regulations(rules, series.years, {s.name: s.values for s in series.sources})
 
-    def fit(life: LifeHistory, advance: Advance) -> Findings:
+    def fit(life: LifeHistory, advance: Advance) -> FitTables:
         found = common.copy()
         try:
             ages = Ages(Assumptions().complete(life))

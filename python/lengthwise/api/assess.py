@@ -13,15 +13,15 @@ import numpy as np
 
 from lengthwise._core import Execution
 from lengthwise.api import folders
-from lengthwise.api.assessment_view import assessment_view
-from lengthwise.api.results import Result, View
+from lengthwise.api.results import Result
 from lengthwise.assessment.community import community_table
-from lengthwise.assessment.findings import Findings
 from lengthwise.assessment.outcomes import KEY_COLUMNS
+from lengthwise.assessment.present import assessment_view
 from lengthwise.assessment.record import write_record
 from lengthwise.assessment.run import prepare
-from lengthwise.assessment.scan import Progress, scan
+from lengthwise.assessment.scan import Progress, Scan, scan
 from lengthwise.assessment.verdicts import UNLIKELY
+from lengthwise.display.blocks import View
 from lengthwise.errors import InputError
 from lengthwise.protocols.estimators import Estimator
 from lengthwise.protocols.models import take
@@ -32,7 +32,7 @@ from lengthwise.tables.writing import write_csv
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from lengthwise.report.page import Section
+    from lengthwise.display.blocks import Section
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,7 +42,7 @@ class Assessment(Result):
     The draws are not kept. They are made again on demand, bit for bit.
     """
 
-    _findings: Findings
+    _findings: Scan
 
     @property
     def warnings(self) -> tuple[str, ...]:

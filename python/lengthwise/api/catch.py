@@ -11,20 +11,22 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lengthwise.advice.agreement import dispute_text
-from lengthwise.advice.catch import Advice, Request, advise
-from lengthwise.advice.p_star import P_STAR_GRID, chances, p_star_warnings
-from lengthwise.advice.projection import INTERVAL, Noise, Policy, check_size, number
-from lengthwise.advice.scaling import Amount
 from lengthwise.api import folders
 from lengthwise.api.assess import Assessment
-from lengthwise.api.catch_view import catch_view
-from lengthwise.api.results import Result, View
+from lengthwise.api.results import Result
+from lengthwise.arguments import number
+from lengthwise.assessment.agreement import dispute_text
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.run import Run, prepare
 from lengthwise.assessment.scan import Progress, scan
-from lengthwise.data import Stock
+from lengthwise.catch_limits.from_lengths import Advice, Request, advise
+from lengthwise.catch_limits.p_star import P_STAR_GRID, chances, p_star_warnings
+from lengthwise.catch_limits.present import catch_view
+from lengthwise.catch_limits.projection import INTERVAL, Noise, Policy, check_size
+from lengthwise.catch_limits.scaling import Amount
+from lengthwise.display.blocks import View
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.lengths import Stock
 from lengthwise.tables import Source, name_key
 from lengthwise.tables.labels import listed
 from lengthwise.tables.writing import write_csv
@@ -83,8 +85,8 @@ class CatchResult(Result):
 
         Returns the path of its report.html.
         """
-        from lengthwise.report.catch import catch_section
-        from lengthwise.report.page import Block, Bullets, Table, Text
+        from lengthwise.catch_limits.present import catch_section
+        from lengthwise.display.blocks import Block, Bullets, Table, Text
 
         self._write(out, "catch")
         write_csv(Path(out) / "catch_curve.csv", self.curve)

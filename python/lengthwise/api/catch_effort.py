@@ -11,20 +11,21 @@ from typing import Any, ClassVar, Self
 
 from pandas import DataFrame
 
-from lengthwise.advice.projection import Noise
 from lengthwise.api import folders
-from lengthwise.api.arguments import number_list, one_number
-from lengthwise.api.results import Result, View, cell_text
-from lengthwise.assessment.settings import whole_number
+from lengthwise.api.results import Result
+from lengthwise.arguments import number_list, one_number, whole_number
 from lengthwise.biology.life_history import LifeHistory
-from lengthwise.catch_effort.columns import Reading
-from lengthwise.catch_effort.control import HORIZON, ControlRule, default_msst
-from lengthwise.catch_effort.findings import Findings
-from lengthwise.catch_effort.management import Management
-from lengthwise.data import ReadOptions
-from lengthwise.data.inputs import life_table_of, open_life_table
-from lengthwise.data.regulations import Regulations, read_regulations
+from lengthwise.catch_effort.common.columns import Reading
+from lengthwise.catch_effort.common.control import HORIZON, ControlRule, default_msst
+from lengthwise.catch_effort.common.fit_tables import FitTables
+from lengthwise.catch_effort.common.management import Management
+from lengthwise.catch_limits.projection import Noise
+from lengthwise.display.blocks import View
+from lengthwise.display.numbers import cell_text
 from lengthwise.errors import InputError
+from lengthwise.lengths import ReadOptions
+from lengthwise.lengths.loading.inputs import life_table_of, open_life_table
+from lengthwise.lengths.regulations import Regulations, read_regulations
 from lengthwise.protocols.streams import Stream
 from lengthwise.tables import Source
 from lengthwise.tables.labels import listed, shown
@@ -36,11 +37,11 @@ MAX_DRAWS = 100_000
 class CatchEffortResult(Result):
     """A summary, with the further tables named in `tables`."""
 
-    _findings: Findings
+    _findings: FitTables
     _title: ClassVar[str]
 
     @classmethod
-    def _of(cls, findings: Findings, out: str | os.PathLike[str] | None) -> Self:
+    def _of(cls, findings: FitTables, out: str | os.PathLike[str] | None) -> Self:
         result = cls(findings.tables["summary"], findings)
         if out is not None:
             result.report(out)
@@ -64,8 +65,8 @@ class CatchEffortResult(Result):
     @folders.staged(folders.CATCH_EFFORT)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Writes the report and the tables into `out`, and returns the path of report.html."""
-        from lengthwise.report.catch_effort import fit_page
-        from lengthwise.report.writer import write_page
+        from lengthwise.catch_effort.common.present import fit_page
+        from lengthwise.display.html import write_page
 
         self._write(out, "summary")
         page = fit_page(self._title, self._findings, self._shown(), self._footer())

@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from lengthwise.api import folders
 from lengthwise.api.assess import assess
-from lengthwise.api.check_tables import COLUMNS, Inspection
-from lengthwise.api.check_view import stocks_view, table_view
-from lengthwise.api.results import Result, View
+from lengthwise.api.results import Result
 from lengthwise.assessment.run import make_plan
 from lengthwise.assessment.settings import Settings
-from lengthwise.data import ReadOptions, load
+from lengthwise.display.blocks import View
 from lengthwise.errors import InputError, OutputError
+from lengthwise.lengths import ReadOptions, load
+from lengthwise.lengths.present import stocks_view, table_view
+from lengthwise.lengths.review import COLUMNS, Inspection
 from lengthwise.registry import Registry
 from lengthwise.tables import Source
 from lengthwise.tables.folder import Layout

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from lengthwise.api import catch_effort as shared, folders
-from lengthwise.catch_effort.columns import Reading
-from lengthwise.catch_effort.compliance import LIMITS, compliance_table
-from lengthwise.catch_effort.findings import Findings
-from lengthwise.catch_effort.read_compliance import KNOWN, breaches_by_year, has_limit
-from lengthwise.data.regulations import Regulation, Regulations
+from lengthwise.catch_effort.common.columns import Reading
+from lengthwise.catch_effort.common.fit_tables import FitTables
+from lengthwise.catch_effort.compliance.read import KNOWN, breaches_by_year, has_limit
+from lengthwise.catch_effort.compliance.tables import LIMITS, compliance_table
 from lengthwise.errors import InputError
+from lengthwise.lengths.regulations import Regulation, Regulations
 from lengthwise.tables import Source, read_table
 
 _BREACH = {"size": "of fish were under the size limit", "bag": "of bags were over the bag limit"}
@@ -73,7 +73,7 @@ def compliance(
             f"{table.name} has no fish or bags to count: give a column length or bag, or the "
             "counts n_sublegal and n_legal, or n_over_bag and n_within_bag."
         )
-    found = Findings.of(reading)
+    found = FitTables.of(reading)
     found.headline = " ".join(filter(None, map(_sentence, parts)))
     found.record("input", {f"Rule of {rule.date}": rule.description for rule in rules.rules})
     found.record("assumption", {"At the limit": "a fish or a bag exactly at the limit complies"})

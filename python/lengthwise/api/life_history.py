@@ -11,14 +11,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lengthwise.api import folders
-from lengthwise.api.results import Result, View, cell_text
-from lengthwise.assessment.settings import whole_number
+from lengthwise.api.results import Result
+from lengthwise.arguments import whole_number
 from lengthwise.biology.fits.samples import SAMPLE_COLUMNS, Samples, read_samples
 from lengthwise.biology.life_draws import DRAWN
 from lengthwise.biology.life_history import NUMERIC_COLUMNS
-from lengthwise.data import ReadOptions
-from lengthwise.data.selection import conditions_of, filter_table
+from lengthwise.display.blocks import View
+from lengthwise.display.numbers import cell_text
 from lengthwise.errors import InputError
+from lengthwise.lengths import ReadOptions
+from lengthwise.lengths.loading.selection import conditions_of, filter_table
 from lengthwise.protocols.streams import Stream
 from lengthwise.tables import Ledger, Source, name_key, read_table
 from lengthwise.tables.columns import known_keys
@@ -99,8 +101,8 @@ class LifeHistoryResult(Result):
     @folders.staged(folders.LIFE_HISTORY)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Writes the tables and a page of figures into the folder `out`; returns the page."""
-        from lengthwise.report.life_history import life_history_page
-        from lengthwise.report.writer import write_page
+        from lengthwise.biology.present import life_history_page
+        from lengthwise.display.html import write_page
 
         parameters = self.parameters
         # Not life_history.csv or life_draws.csv, which the user may well have in this folder.

@@ -10,28 +10,27 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lengthwise.advice.option_scan import DEFAULT_LIMITS, Advice, Menu, try_options
-from lengthwise.advice.option_tables import community_table, fixes_table, options_table
-from lengthwise.advice.outlook import require_verdict
-from lengthwise.advice.transition import Transitions
 from lengthwise.api import folders
-from lengthwise.api.arguments import number_list, one_number
 from lengthwise.api.assess import Assessment
-from lengthwise.api.options_view import options_view
-from lengthwise.api.results import Result, View
-from lengthwise.assessment.findings import Findings
+from lengthwise.api.results import Result
+from lengthwise.arguments import number_list, one_number, share
 from lengthwise.assessment.run import prepare
-from lengthwise.assessment.scan import Progress, scan
-from lengthwise.assessment.settings import share
+from lengthwise.assessment.scan import Progress, Scan, scan
+from lengthwise.display.blocks import View
 from lengthwise.errors import InputError
 from lengthwise.protocols.models import SizeLimit
+from lengthwise.size_limits.grid import DEFAULT_LIMITS, Advice, Menu, try_options
+from lengthwise.size_limits.outlook import require_verdict
+from lengthwise.size_limits.present import options_view
+from lengthwise.size_limits.tables import community_table, fixes_table, options_table
+from lengthwise.size_limits.transition import Transitions
 from lengthwise.tables import Source
 from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from lengthwise.report.page import Block
+    from lengthwise.display.blocks import Block
 
 _DEFAULT_EFFORTS = (1.0, 0.75, 0.5, 0.25)
 _MAX_EFFORT = 10.0
@@ -44,7 +43,7 @@ _REPORT_ROWS = 400
 class OptionsResult(Result):
     """`summary` has a row for each row of the assessment, size limit and effort."""
 
-    _findings: Findings
+    _findings: Scan
     _menu: Menu
     _advice: tuple[Advice, ...]
     _protect: float
@@ -105,7 +104,7 @@ class OptionsResult(Result):
 
         Returns the path of its report.html. The three tables are saved beside it.
         """
-        from lengthwise.report.page import Bullets, Section, Table, Text
+        from lengthwise.display.blocks import Bullets, Section, Table, Text
 
         folder, view = Path(out), self._view().shortened(_REPORT_ROWS)
         self._write(folder, "options")

@@ -10,17 +10,18 @@ from typing import Any
 import numpy as np
 
 from lengthwise._core import Execution
-from lengthwise.api.arguments import number_list
-from lengthwise.api.results import Result, View
-from lengthwise.api.simulate_arguments import gear_of
+from lengthwise.api.results import Result
+from lengthwise.arguments import number_list
 from lengthwise.assessment.pool import thread_count
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.biology.life_history import LifeHistory
-from lengthwise.data import ReadOptions, load_life_histories
+from lengthwise.display.blocks import View
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.lengths import ReadOptions, load_life_histories
 from lengthwise.population.mortality import MAX_Z
 from lengthwise.protocols.models import SizeLimit
+from lengthwise.simulation.simulate import gear_of
 from lengthwise.tables import Source
 
 _VALUES = ("spr", "ypr", "ssb", "mean_length", "mean_weight", "biomass")

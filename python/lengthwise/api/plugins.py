@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from lengthwise.api.results import Result, View
+from lengthwise.api.results import Result
+from lengthwise.display.blocks import View
 from lengthwise.protocols.estimators import Option
 from lengthwise.registry import Registry
 

@@ -10,17 +10,17 @@ from dataclasses import dataclass
 from pandas import DataFrame
 
 from lengthwise.api import catch_effort as shared, folders
-from lengthwise.api.arguments import number_list, one_number
-from lengthwise.api.results import cell_text
+from lengthwise.arguments import number_list, one_number
 from lengthwise.assessment.pool import thread_count
 from lengthwise.assessment.scan import Progress, in_percent
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_history import LifeHistory
-from lengthwise.catch_effort.ages import Ages
-from lengthwise.catch_effort.findings import Findings
-from lengthwise.catch_effort.production_findings import assess_production
-from lengthwise.catch_effort.production_model import ProductionModel
-from lengthwise.catch_effort.read_series import read_series
+from lengthwise.catch_effort.age_structured.ages import Ages
+from lengthwise.catch_effort.common.fit_tables import FitTables
+from lengthwise.catch_effort.common.read import read_series
+from lengthwise.catch_effort.production.model import ProductionModel
+from lengthwise.catch_effort.production.tables import assess_production
+from lengthwise.display.numbers import cell_text
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.tables import Source
 
@@ -164,7 +164,7 @@ def production(
         threads=thread_count(threads),
     )
     rules = shared.regulations_of(regulations, reading, life)
-    found = Findings.of(reading)
+    found = FitTables.of(reading)
     found.record_series(series)
     found.record_about(about or {}, ["boundary", "catch", *(s.name for s in series.sources)])
     found.check_regulations(rules, series.years, {s.name: s.values for s in series.sources})

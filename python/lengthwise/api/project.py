@@ -12,25 +12,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lengthwise._core.projection import MAX_F
-from lengthwise.advice.age_table import AgeTable, read_age_table, read_f_ref_samples
-from lengthwise.advice.catch_words import MEANING, amount_text, implementation_line
-from lengthwise.advice.p_star import P_STAR_GRID, chances, p_star_warnings
-from lengthwise.advice.projection import (
+from lengthwise.api import folders
+from lengthwise.api.project_draws import flat_array, sample_array
+from lengthwise.api.results import Result
+from lengthwise.arguments import number, whole_number
+from lengthwise.assessment.pool import thread_count
+from lengthwise.assessment.settings import MAX_DRAWS
+from lengthwise.catch_limits.age_table import AgeTable, read_age_table, read_f_ref_samples
+from lengthwise.catch_limits.p_star import P_STAR_GRID, chances, p_star_warnings
+from lengthwise.catch_limits.present import MEANING, implementation_line
+from lengthwise.catch_limits.projection import (
     DEFAULT_DRAWS,
     Noise,
     Policy,
     ProjectionDraws,
     StockAtAge,
     check_size,
-    number,
 )
-from lengthwise.advice.scenario import Scenario
-from lengthwise.api import folders
-from lengthwise.api.project_draws import flat_array, sample_array
-from lengthwise.api.results import Result, View, cell_text
-from lengthwise.assessment.pool import thread_count
-from lengthwise.assessment.settings import MAX_DRAWS, whole_number
-from lengthwise.assessment.verdicts import risk_text
+from lengthwise.catch_limits.scenario import Scenario
+from lengthwise.display.blocks import View
+from lengthwise.display.numbers import amount_text, cell_text, risk_text
 from lengthwise.errors import InputError
 from lengthwise.protocols.models import Numbers
 from lengthwise.tables import Source
@@ -62,8 +63,8 @@ class ProjectionResult(Result):
     @folders.staged(folders.PROJECT)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Writes the tables and figures into the folder `out`; returns the path of report.html."""
-        from lengthwise.report.projection import projection_page
-        from lengthwise.report.writer import write_page
+        from lengthwise.catch_limits.present_projection import projection_page
+        from lengthwise.display.html import write_page
 
         self._write(out, "projection")
         view = self._view()

@@ -10,11 +10,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lengthwise.advice.p_star import p_star_warnings
-from lengthwise.advice.projection import DEFAULT_DRAWS, Noise, Policy, ProjectionDraws, StockAtAge
-from lengthwise.advice.scenario import Scenario
+from lengthwise.arguments import whole_number
 from lengthwise.assessment.pool import thread_count
-from lengthwise.assessment.settings import MAX_DRAWS, whole_number
+from lengthwise.assessment.settings import MAX_DRAWS
+from lengthwise.catch_limits.p_star import p_star_warnings
+from lengthwise.catch_limits.projection import (
+    DEFAULT_DRAWS,
+    Noise,
+    Policy,
+    ProjectionDraws,
+    StockAtAge,
+)
+from lengthwise.catch_limits.scenario import Scenario
 from lengthwise.errors import InputError, LengthwiseWarning
 from lengthwise.protocols.models import FloatArray
 

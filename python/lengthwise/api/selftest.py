@@ -11,26 +11,25 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lengthwise.api import folders
-from lengthwise.api.arguments import one_number
-from lengthwise.api.results import Result, View
-from lengthwise.api.selftest_view import selftest_view
-from lengthwise.api.simulate_arguments import MAX_YEARS
-from lengthwise.assessment import replicates as trials, scores
-from lengthwise.assessment.methods import Method
-from lengthwise.assessment.plan import Plan
+from lengthwise.api.results import Result
+from lengthwise.arguments import one_number, whole_number
 from lengthwise.assessment.pool import thread_count
 from lengthwise.assessment.run import make_plan
 from lengthwise.assessment.scan import Progress
-from lengthwise.assessment.scenarios import scenario_names
-from lengthwise.assessment.settings import whole_number
+from lengthwise.assessment.settings import Method, Plan
 from lengthwise.biology.joint_table import read_joint_draws
 from lengthwise.biology.life_draws import JointDraws
 from lengthwise.biology.life_history import LifeHistory
-from lengthwise.data import ReadOptions, load_life_histories
+from lengthwise.display.blocks import View
 from lengthwise.errors import InputError
+from lengthwise.lengths import ReadOptions, load_life_histories
 from lengthwise.population.mortality import MAX_Z
 from lengthwise.protocols.estimators import Estimator
 from lengthwise.protocols.references import ReferenceRule
+from lengthwise.simulation import replicates as trials, scores
+from lengthwise.simulation.present import selftest_view
+from lengthwise.simulation.scenarios import scenario_names
+from lengthwise.simulation.simulate import MAX_YEARS
 from lengthwise.tables import Source, name_key, read_table
 from lengthwise.tables.labels import listed
 
@@ -62,7 +61,7 @@ class SelftestResult(Result):
     @folders.staged(folders.SELFTEST)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Writes the tables and a page into the folder `out`, and returns the page's path."""
-        from lengthwise.report.selftest import write_selftest
+        from lengthwise.simulation.present import write_selftest
         from lengthwise.tables.writing import write_csv
 
         folder, view = Path(out), self._view()

@@ -13,20 +13,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lengthwise.api import folders
-from lengthwise.api.arguments import one_number
-from lengthwise.api.results import Result, View
-from lengthwise.api.simulate_arguments import ByYear, by_year, calendar, gear_of
-from lengthwise.assessment.settings import whole_number
+from lengthwise.api.results import Result
+from lengthwise.arguments import one_number, whole_number
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.biology.life_history import LifeHistory
-from lengthwise.data import ReadOptions, load_life_histories
+from lengthwise.display.blocks import View
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.lengths import ReadOptions, load_life_histories
 from lengthwise.population.gear import Curve, Gear
 from lengthwise.population.mortality import MAX_Z
 from lengthwise.population.simulator import History, Trajectory, follow, recruitment_noise, trips_of
 from lengthwise.protocols.models import SizeLimit
 from lengthwise.protocols.streams import Stream
+from lengthwise.simulation.simulate import ByYear, by_year, calendar, gear_of
 from lengthwise.tables import Source, name_key
 from lengthwise.tables.writing import write_csv
 

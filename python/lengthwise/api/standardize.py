@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from pandas import DataFrame
 
 from lengthwise.api import catch_effort as shared, folders
-from lengthwise.api.results import cell_text
-from lengthwise.catch_effort.columns import Reading
-from lengthwise.catch_effort.findings import Findings
-from lengthwise.catch_effort.standard_findings import (
+from lengthwise.catch_effort.common.columns import Reading
+from lengthwise.catch_effort.common.fit_tables import FitTables
+from lengthwise.catch_effort.standardize.tables import (
     describe_expansion,
     gather_rows,
     standardize_rows,
 )
+from lengthwise.display.numbers import cell_text
 from lengthwise.tables import Source
 
 
@@ -92,7 +92,7 @@ def standardize(
         data, intercepts, trips, shared.texts(block), shared.decimal_mark(decimal), reading
     )
     rules = shared.regulations_of(regulations, reading)
-    found = Findings.of(reading)
+    found = FitTables.of(reading)
     found.record_about(about or {}, ["boundary", "catch", "cpue"])
     if expansion is not None:
         describe_expansion(expansion, found)

@@ -1,1 +1,1 @@
-"""From estimates to risk: the common path, its checks, scans and the self-test."""
+"""From estimates to risk: the common path, its checks, and scans of many stocks."""

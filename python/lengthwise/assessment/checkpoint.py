@@ -21,12 +21,12 @@ from pathlib import Path
 from typing import Any
 
 from lengthwise._caching import cached_property
-from lengthwise.assessment.checks import observed_mean
+from lengthwise.assessment.checks.checklist import observed_mean
 from lengthwise.assessment.outcomes import COLUMNS, KEY_COLUMNS, Outcome
 from lengthwise.assessment.run import Run
 from lengthwise.assessment.verdicts import VERDICT_WORDS
-from lengthwise.data import Stock
 from lengthwise.errors import LengthwiseWarning, OutputError
+from lengthwise.lengths import Stock
 from lengthwise.protocols.estimators import STATUSES, Check
 from lengthwise.tables.writing import remove_drafts, write_file
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lengthwise.assessment.findings import Findings
+from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.verdicts import LIKELY
 from lengthwise.protocols.models import FloatArray
 
@@ -22,7 +22,7 @@ _COLUMNS = (
 )
 
 
-def community_table(findings: Findings) -> DataFrame:
+def community_table(findings: Scan) -> DataFrame:
     """A row for each period, method and family, and for all families together.
 
     A stock with several life histories counts once, at the mean of their risks. Stocks with no

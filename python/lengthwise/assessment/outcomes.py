@@ -10,15 +10,15 @@ from itertools import islice
 from typing import Any
 
 from lengthwise._core import Execution
-from lengthwise.assessment import checks as rules
-from lengthwise.assessment.cases import Case, Refusal, cases, scalar
-from lengthwise.assessment.disagreement import disagreement
-from lengthwise.assessment.life_checks import m_rule
-from lengthwise.assessment.methods import Method
-from lengthwise.assessment.plan import OnProgress, Plan
-from lengthwise.assessment.verdicts import VERDICT_WORDS, risk_text, verdict_of
+from lengthwise.assessment.case import Case, Refusal, cases, scalar
+from lengthwise.assessment.checks import checklist
+from lengthwise.assessment.checks.disagreement import disagreement
+from lengthwise.assessment.checks.life import m_rule
+from lengthwise.assessment.settings import Method, OnProgress, Plan
+from lengthwise.assessment.verdicts import VERDICT_WORDS, verdict_of
 from lengthwise.biology.life_draws import stress_errors
-from lengthwise.data import Sample, Stock
+from lengthwise.display.numbers import risk_text
+from lengthwise.lengths import Sample, Stock
 from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import STATUSES, Check
 
@@ -145,7 +145,10 @@ def _judge_safely(
             return _judge(case, row, stressed)
         except Exception as error:  # a plugin's model or rule costs this row alone
             case = Refusal.of(error, case.method)
-    checks = [Check("estimate", "not_assessed", case.reason, case.code), *rules.data_checks(sample)]
+    checks = [
+        Check("estimate", "not_assessed", case.reason, case.code),
+        *checklist.data_checks(sample),
+    ]
     return _outcome(row, checks, (), failed=case.failed)
 
 
@@ -159,7 +162,7 @@ def _row_of_data(stock: Stock, sample: Sample, method: Method) -> dict[str, Any]
         "draws": 0,
         "lc": sample.lc,
     }
-    if observed := rules.observed_mean(sample):
+    if observed := checklist.observed_mean(sample):
         row |= {
             "n": observed.n,
             "n_effective": observed.n_effective,
@@ -170,8 +173,8 @@ def _row_of_data(stock: Stock, sample: Sample, method: Method) -> dict[str, Any]
 
 
 def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refusal]) -> Outcome:
-    checks = list(dict.fromkeys(rules.checklist(case)))
-    row = row | {"draws": case.task.draws, "n": rules.fish_measured(case), "m": case.m}
+    checks = list(dict.fromkeys(checklist.checklist(case)))
+    row = row | {"draws": case.task.draws, "n": checklist.fish_measured(case), "m": case.m}
     if any(check.status == "not_assessed" for check in checks):
         return _outcome(row, checks, ())
 
@@ -211,7 +214,7 @@ def _point_columns(case: Case) -> dict[str, float]:
         "b_ratio": spr / spr_ref if spr_ref else math.nan,
         "spr": spr,
         "spr_ref": spr_ref,
-        "model_mean_length": rules.model_mean_length(case),
+        "model_mean_length": checklist.model_mean_length(case),
         "ypr": ypr,
     }
 
@@ -223,7 +226,7 @@ def _risk_columns(case: Case) -> dict[str, float]:
         "spr_median": min(risk.spr_median, 1.0),
         "spr_p05": min(risk.spr_p05, 1.0),
         "spr_p95": min(risk.spr_p95, 1.0),
-        "p_negative_f": rules.negative_share(case),
+        "p_negative_f": checklist.negative_share(case),
     }
     for name, p, limit in (
         ("p_overfishing", risk.p_overfishing, reference.f_ref),

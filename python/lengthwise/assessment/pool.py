@@ -17,9 +17,9 @@ from itertools import islice
 from typing import TypeVar
 
 from lengthwise._core import Execution
+from lengthwise.arguments import whole_number
 from lengthwise.assessment import remote
-from lengthwise.assessment.plan import Plan
-from lengthwise.assessment.settings import whole_number
+from lengthwise.assessment.settings import Plan
 from lengthwise.errors import LengthwiseError, PluginError
 
 Job = TypeVar("Job")

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from lengthwise._version import VERSION
-from lengthwise.assessment.plan import Plan
+from lengthwise.assessment.settings import Plan
 from lengthwise.errors import PluginError
 
 Done = TypeVar("Done")

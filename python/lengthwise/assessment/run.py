@@ -9,20 +9,18 @@ from difflib import get_close_matches
 from typing import Any
 
 from lengthwise._memory import stop_if_out_of_memory
-from lengthwise.assessment.methods import Method, choose_methods
-from lengthwise.assessment.plan import Plan
 from lengthwise.assessment.pool import thread_count
-from lengthwise.assessment.settings import Settings
+from lengthwise.assessment.settings import Method, Plan, Settings, choose_methods
 from lengthwise.biology.joint_table import read_joint_draws
 from lengthwise.biology.life_history import LifeHistory
-from lengthwise.data import Dataset, ReadOptions, load
-from lengthwise.data.regulations import (
+from lengthwise.errors import InputError, LengthwiseError, NotAssessableError, PluginError
+from lengthwise.lengths import Dataset, ReadOptions, load
+from lengthwise.lengths.regulations import (
     Comparison,
     Regulations,
     compare_mean_lengths,
     read_regulations,
 )
-from lengthwise.errors import InputError, LengthwiseError, NotAssessableError, PluginError
 from lengthwise.protocols.references import ReferenceRule
 from lengthwise.registry import Registry
 from lengthwise.tables import InputFile, Source, name_key, read_table

@@ -1,15 +1,102 @@
-"""Every choice that can change an assessment's numbers, apart from how the files are read."""
+"""How to assess the stocks of a run: the user's choices, the methods, and the plan made of them."""
 
 from __future__ import annotations
 
-import numbers
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from lengthwise._caching import cached_property
+from lengthwise._core import Execution, Interrupted
+from lengthwise.arguments import share, whole_number
 from lengthwise.biology.assumptions import Assumptions
-from lengthwise.errors import InputError
+from lengthwise.biology.life_draws import JointDraws, LifeDraws, draw_life, stressed
+from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.lengths import Stock
+from lengthwise.protocols.estimators import Estimator, Option, Task
+from lengthwise.protocols.references import ReferenceRule
+from lengthwise.protocols.streams import Stream
+from lengthwise.registry import Registry
+from lengthwise.tables import name_key
+
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_WANTED = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+@dataclass(frozen=True)
+class Method:
+    estimator: Estimator
+    options: Mapping[str, Any]
+
+    @property
+    def name(self) -> str:
+        return self.estimator.name
+
+
+def choose_methods(
+    method: str | Estimator | Sequence[str | Estimator],
+    options: Mapping[str, Any],
+    registry: Registry,
+) -> tuple[Method, ...]:
+    """A bare option name goes to every chosen method that has it; `kl.name` goes to one."""
+    estimators: dict[str, Estimator] = {}
+    for each in method if isinstance(method, list | tuple) else [method]:
+        if isinstance(each, Estimator):
+            estimators[each.name] = each
+        else:
+            for name in str(each).split(","):
+                estimator = registry.estimator(name)
+                estimators[estimator.name] = estimator
+    if not estimators:
+        raise InputError("No method is given: name one, such as lbar.")
+
+    values = {name: {o.name: o.default for o in e.options} for name, e in estimators.items()}
+    for key in sorted(options, key=lambda key: "." in key):  # the more specific one wins
+        owner, _, name = key.rpartition(".")
+        takers = [
+            (estimator.name, option)
+            for estimator in estimators.values()
+            for option in estimator.options
+            if option.name == name and owner.lower() in ("", estimator.name.lower())
+        ]
+        if not takers:
+            known = [f"{e.name}.{o.name}" for e in estimators.values() for o in e.options]
+            cure = f"choose from {', '.join(known)}" if known else "leave it out, as there are none"
+            raise InputError(f"There is no option {key} for {', '.join(estimators)}: {cure}.")
+        for taker, option in takers:
+            values[taker][name] = _checked(option, options[key])
+    return tuple(Method(estimator, values[name]) for name, estimator in estimators.items())
+
+
+def _checked(option: Option, given: object) -> Any:
+    if given is None:
+        return option.default
+    value = _converted(option.type, str(given).strip())
+    if value is None:
+        wanted = _WANTED[option.type]
+    elif option.choices and value not in option.choices:
+        wanted = " or ".join(option.choices)
+    elif option.minimum is not None and value < option.minimum:
+        wanted = f"at least {option.minimum:g}"
+    elif option.maximum is not None and value > option.maximum:
+        wanted = f"at most {option.maximum:g}"
+    else:
+        return value
+    raise InputError(f"The option {option.name} is {given!r}: give {wanted}.")
+
+
+def _converted(kind: type, text: str) -> Any:
+    if kind is str:
+        return text
+    if kind is bool:
+        return _TRUTH.get(text.lower())
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    return kind(number) if math.isfinite(number) and (kind is float or number % 1 == 0) else None
+
 
 MAX_DRAWS = 10_000_000
 STRESS_DRAWS = 5000
@@ -65,19 +152,54 @@ class Settings:
         return flags
 
 
-def whole_number(name: str, value: object, least: int, most: int) -> int:
-    """`value` as an int, or an `InputError` that says what is allowed."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise InputError(f"{name} is {value!r}: give a whole number.")
-    if not least <= int(value) <= most:
-        raise InputError(f"{name} is {value:,}: give a number from {least:,} to {most:,}.")
-    return int(value)
+OnProgress = Callable[[float], None]
 
 
-def share(name: str, value: object) -> float:
-    """`value` as a float strictly between 0 and 1."""
-    if not (isinstance(value, numbers.Real) and 0 < float(value) < 1):
-        raise InputError(f"{name} is {value!r}: give a fraction between 0 and 1, such as 0.3.")
-    return float(value)
+@dataclass(frozen=True)
+class Plan:
+    settings: Settings
+    methods: tuple[Method, ...]
+    rule: ReferenceRule
+    joint: Mapping[str, JointDraws] = field(default_factory=dict)
+
+    def draws(self, method: Method, stress: bool = False) -> int:
+        chosen = self.settings.draws
+        draws = method.estimator.default_draws if chosen is None else chosen
+        return min(draws, STRESS_DRAWS) if stress else draws
+
+    def joint_draws(self, stock: Stock) -> JointDraws | None:
+        return self.joint.get(name_key(stock.name))
+
+    def task(
+        self,
+        stock: Stock,
+        method: Method,
+        execution: Execution,
+        draws: int,
+        *,
+        stress: bool = False,
+        on_progress: OnProgress | None = None,
+    ) -> Task:
+        """Raises `NotAssessableError` with every fault of the stock, before any computing."""
+        if stock.life is None or stock.faults:
+            faults = (*stock.faults, *(stock.life.faults() if stock.life else ()))
+            raise NotAssessableError(" ".join(dict.fromkeys(faults)))
+
+        def progress(share_done: float) -> None:
+            if execution.cancelled:
+                raise Interrupted
+            if on_progress:
+                on_progress(share_done)
+
+        assumptions, joint = self.settings.assumptions, self.joint_draws(stock)
+        point = LifeDraws.point(stock.life, assumptions)
+        stream = Stream(self.settings.seed, execution).child(name_key(stock.name))
+        life = stressed(stock.life, joint) if stress else stock.life
+        return Task(
+            samples=stock.samples,
+            life_point=point,
+            life_draws=draw_life(life, point, draws, stream, joint),
+            options=method.options,
+            stream=stream,
+            progress=progress,
+        )

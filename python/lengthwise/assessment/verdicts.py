@@ -25,10 +25,3 @@ def verdict_of(p_overfished: float) -> str:
     if p_overfished >= LIKELY:
         return "likely_overfished"
     return "unlikely_overfished" if p_overfished <= UNLIKELY else "uncertain"
-
-
-def risk_text(risk: float) -> str:
-    """A percentage that never claims certainty, which no model can give."""
-    if math.isnan(risk):
-        return ""
-    return ">99%" if risk > 0.99 else "<1%" if risk < 0.01 else f"{risk:.0%}"

@@ -27,7 +27,7 @@ from lengthwise.protocols.models import (
 
 if TYPE_CHECKING:
     from lengthwise.biology.life_history import LifeHistory
-    from lengthwise.data import Sample
+    from lengthwise.lengths import Sample
 
 
 def function_estimator(

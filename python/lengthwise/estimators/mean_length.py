@@ -16,7 +16,7 @@ from lengthwise.protocols.hooks import hookimpl
 from lengthwise.protocols.models import FloatArray, Numbers
 
 if TYPE_CHECKING:
-    from lengthwise.data import MeanLength, Sample
+    from lengthwise.lengths import MeanLength, Sample
 
 _MANY_ON_BOUND = 0.05
 _COARSE, _TOO_COARSE = 0.1, 0.25  # half a class over (mean - Lc)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from lengthwise.biology.life_draws import LifeDraws
     from lengthwise.biology.life_history import LifeHistory
-    from lengthwise.data import Sample
+    from lengthwise.lengths import Sample
 
 Status: TypeAlias = Literal["ok", "caution", "not_assessed"]
 STATUSES: tuple[Status, ...] = ("ok", "caution", "not_assessed")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pluggy
 
 if TYPE_CHECKING:
-    from lengthwise.data import Reader
+    from lengthwise.lengths import Reader
     from lengthwise.protocols.estimators import Estimator
     from lengthwise.protocols.references import ReferenceRule
 

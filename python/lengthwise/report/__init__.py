@@ -1,1 +1,1 @@
-"""Figures and self-contained HTML pages. `page` says how to build one."""
+"""The report of an assessment: its first screen, the stocks' pages, and its charts."""

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lengthwise.assessment.findings import Findings
+from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.verdicts import UNLIKELY
+from lengthwise.display.blocks import Block, Page, Section, Widget
+from lengthwise.display.html import slug, write_page
 from lengthwise.report.community_page import community_blocks
 from lengthwise.report.inputs import input_sections
 from lengthwise.report.overview import headline, overview, worst_first
-from lengthwise.report.page import Block, Page, Section, Widget
 from lengthwise.report.stock_page import stock_page
 from lengthwise.report.subjects import subjects_of
-from lengthwise.report.writer import slug, write_page
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -24,7 +24,7 @@ MOST_STOCK_PAGES = 200
 
 
 def write_report(
-    findings: Findings,
+    findings: Scan,
     shares: DataFrame,
     folder: Path,
     *,

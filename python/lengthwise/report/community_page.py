@@ -6,14 +6,14 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from lengthwise.advice.fixes import Fixes, in_doubt
-from lengthwise.advice.one_gear import community_cut
 from lengthwise.assessment.community import ALL_FAMILIES
-from lengthwise.assessment.findings import Findings
+from lengthwise.assessment.scan import Scan
+from lengthwise.display.blocks import Block, Table, Text
 from lengthwise.report.charts import status
-from lengthwise.report.page import Block, Table, Text
 from lengthwise.report.stock_figures import figure
 from lengthwise.report.subjects import Subject
+from lengthwise.size_limits.community import community_cut
+from lengthwise.size_limits.fixes import Fixes, in_doubt
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -22,7 +22,7 @@ _MOST_ROWS = 100
 
 
 def community_blocks(
-    findings: Findings,
+    findings: Scan,
     subjects: Sequence[Subject],
     shares: DataFrame,
     f_ranges: Mapping[str, status.Range | None],

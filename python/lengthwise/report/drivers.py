@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from lengthwise.assessment.drivers import WORDS, Drivers
+from lengthwise.display import style
+from lengthwise.display.chart import Axis, Chart, segments
 from lengthwise.protocols.estimators import Figure
-from lengthwise.report import style
-from lengthwise.report.chart import Axis, Chart, segments
 
 _SHORT = WORDS | {"lm": "Maturity", "fish": "Sample: fish", "trips": "Sample: trips"}
 

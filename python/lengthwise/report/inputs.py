@@ -13,8 +13,9 @@ from lengthwise.assessment.settings import STRESS_DRAWS
 from lengthwise.biology.assumptions import SPAWNING_WORDS
 from lengthwise.biology.life_draws import STRESS_ERRORS
 from lengthwise.biology.life_history import NUMERIC_COLUMNS, LifeHistory
+from lengthwise.display.blocks import Block, Bullets, Section, Table, Text
+from lengthwise.display.numbers import cell_text
 from lengthwise.population.cohort import DEFAULT_LENGTH_CV
-from lengthwise.report.page import Block, Bullets, Section, Table, Text, cell_text
 
 if TYPE_CHECKING:
     from pandas import DataFrame

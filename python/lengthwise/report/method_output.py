@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lengthwise._core import Execution
-from lengthwise.assessment.methods import Method
+from lengthwise.assessment.settings import Method
+from lengthwise.display import style
+from lengthwise.display.blocks import Block, Section, SizedFigure, Table
 from lengthwise.protocols.estimators import Estimator, Figure
-from lengthwise.report import style
-from lengthwise.report.page import Block, Section, SizedFigure, Table
 from lengthwise.report.stock_figures import failure
 from lengthwise.report.subjects import Subject
 

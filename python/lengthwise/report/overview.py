@@ -8,16 +8,17 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from lengthwise.advice.fixes import Fixes, cut_text
-from lengthwise.advice.recent import doubts_from_the_past
-from lengthwise.advice.size_limits import banned_text
-from lengthwise.assessment.findings import Findings
+from lengthwise.assessment.checks.recent import doubts_from_the_past
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
-from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, risk_text, verdict_of
+from lengthwise.assessment.scan import Scan
+from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, verdict_of
+from lengthwise.display.blocks import Badge, Block, Text, Widget
+from lengthwise.display.numbers import risk_text
 from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import Check
-from lengthwise.report.page import Badge, Block, Text, Widget
 from lengthwise.report.subjects import Subject, has_spr, length_text
+from lengthwise.size_limits.fixes import Fixes, cut_text
+from lengthwise.size_limits.limits import banned_text
 
 _ROWS = 200
 _NAMES = 4
@@ -57,7 +58,7 @@ def headline(subjects: Sequence[Subject]) -> str:
 
 
 def overview(
-    findings: Findings,
+    findings: Scan,
     subjects: Sequence[Subject],
     fixes: Mapping[str, Fixes | None],
     anchors: Mapping[str, str],
@@ -100,7 +101,7 @@ def _meaning(subjects: Sequence[Subject]) -> str:
     )
 
 
-def _small_print(findings: Findings, max_risk: float | None) -> str:
+def _small_print(findings: Scan, max_risk: float | None) -> str:
     fix = max_risk is not None and (
         f" A fix is the smallest change that alone brings the risk down to {100 * max_risk:g}% in "
         "the long run, if fishers keep to it and released fish survive; each stock's page says "
@@ -117,7 +118,7 @@ def _small_print(findings: Findings, max_risk: float | None) -> str:
     )
 
 
-def _alerts(findings: Findings, subjects: Sequence[Subject]) -> Iterator[str]:
+def _alerts(findings: Scan, subjects: Sequence[Subject]) -> Iterator[str]:
     if shaky := [s.name for s in subjects if _stressed_verdict(s.outcome) not in (None, s.verdict)]:
         yield (
             f"The verdict on {_names(shaky)} would change if the growth or natural death rate "

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 
-from lengthwise.advice.fixes import Fixes
-from lengthwise.advice.outlook import Grid, Outlook, draw_cost
-from lengthwise.advice.size_limits import CLOSURE_SHARE, banned_text, shares_banned
-from lengthwise.advice.surfaces import round_limits
-from lengthwise.assessment.cases import Case
-from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, risk_text, verdict_of
+from lengthwise.assessment.case import Case
+from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, verdict_of
+from lengthwise.display.blocks import Widget
+from lengthwise.display.numbers import risk_text
 from lengthwise.protocols.models import FloatArray, SizeLimit
-from lengthwise.report.page import Widget
 from lengthwise.report.subjects import length_text
+from lengthwise.size_limits.fixes import Fixes
+from lengthwise.size_limits.limits import CLOSURE_SHARE, banned_text, shares_banned
+from lengthwise.size_limits.outlook import Grid, Outlook, draw_cost
+from lengthwise.size_limits.surfaces import round_limits
 
 # Nanoseconds as `draw_cost` reckons them, so that the same run gives the same page anywhere.
 _FOR_ALL_STOCKS, _AT_LEAST = 1.8e9, 3e7

@@ -6,17 +6,17 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 from lengthwise._memory import stop_if_out_of_memory
-from lengthwise.advice.fixes import Fixes
-from lengthwise.advice.size_limits import today_lc
-from lengthwise.advice.surfaces import isopleths
-from lengthwise.assessment.cases import Case
+from lengthwise.assessment.case import Case
+from lengthwise.display.blocks import Block, Text
+from lengthwise.display.chart import Chart
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.estimators import Figure
-from lengthwise.report.chart import Chart
 from lengthwise.report.charts import lengths, model, status
 from lengthwise.report.charts.distributions import distribution
-from lengthwise.report.page import Block, Text
 from lengthwise.report.subjects import Subject, has_spr
+from lengthwise.size_limits.fixes import Fixes
+from lengthwise.size_limits.limits import today_lc
+from lengthwise.size_limits.surfaces import isopleths
 
 _STEPS = {
     "mean_length": "Mean length",

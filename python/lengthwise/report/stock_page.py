@@ -7,15 +7,15 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from lengthwise.advice.fixes import Fixes, fix_sentences, gain_cautions, quick_fixes
-from lengthwise.advice.outlook import Outlook
-from lengthwise.advice.recent import recent_cautions
-from lengthwise.assessment.cases import Case
+from lengthwise.assessment.case import Case
+from lengthwise.assessment.checks.recent import recent_cautions
 from lengthwise.assessment.drivers import Drivers, drivers_of
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
-from lengthwise.assessment.verdicts import VERDICT_WORDS, risk_text
-from lengthwise.data.regulations import comparison_table
+from lengthwise.assessment.verdicts import VERDICT_WORDS
+from lengthwise.display.blocks import Badge, Block, Bullets, Section, Table, Text
+from lengthwise.display.numbers import cell_text, risk_text
 from lengthwise.errors import NotAssessableError
+from lengthwise.lengths.regulations import comparison_table
 from lengthwise.protocols.estimators import Check
 from lengthwise.report import stock_figures
 from lengthwise.report.charts import status
@@ -23,10 +23,11 @@ from lengthwise.report.drivers import drivers_figure
 from lengthwise.report.inputs import life_history_text
 from lengthwise.report.method_output import method_sections
 from lengthwise.report.overview import risk_shown, verdict_badge
-from lengthwise.report.page import Badge, Block, Bullets, Section, Table, Text, cell_text
 from lengthwise.report.sliders import sliders
 from lengthwise.report.stock_figures import failure, figure
 from lengthwise.report.subjects import Subject, has_spr, share_text
+from lengthwise.size_limits.fixes import Fixes, fix_sentences, gain_cautions, quick_fixes
+from lengthwise.size_limits.outlook import Outlook
 
 _UNFOLDED_STOCKS = 10
 _STATUS_WORDS = {"ok": "OK", "caution": "Caution", "not_assessed": "Not assessed"}

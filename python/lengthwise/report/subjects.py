@@ -6,11 +6,11 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
-from lengthwise.assessment.findings import Findings, Place
 from lengthwise.assessment.outcomes import Outcome
+from lengthwise.assessment.scan import Place, Scan
 from lengthwise.biology.life_history import LifeHistory
-from lengthwise.data import Stock
 from lengthwise.errors import InputError
+from lengthwise.lengths import Stock
 from lengthwise.protocols import codes
 from lengthwise.tables import name_key
 from lengthwise.tables.labels import listed
@@ -18,7 +18,7 @@ from lengthwise.tables.labels import listed
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    findings: Findings
+    findings: Scan
     places: tuple[Place, ...]
     """All its rows: every period, method and life history."""
     place: Place
@@ -107,7 +107,7 @@ class Subject:
         return ", ".join(parts)
 
 
-def subjects_of(findings: Findings, **keys: object) -> list[Subject]:
+def subjects_of(findings: Scan, **keys: object) -> list[Subject]:
     """One for each stock name, among the rows with these values of the key columns.
 
     The latest period leads or, if that could not be assessed, the latest with an SPR. Within it,
@@ -133,7 +133,7 @@ def subjects_of(findings: Findings, **keys: object) -> list[Subject]:
     return [Subject(findings, tuple(rows), min(rows, key=rank)) for rows in by_name.values()]
 
 
-def _matching(findings: Findings, keys: dict[str, object]) -> list[Place]:
+def _matching(findings: Scan, keys: dict[str, object]) -> list[Place]:
     places = list(findings.places())
     for name, wanted in keys.items():
         if wanted is not None:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lengthwise._core import codes as core
+from lengthwise.protocols.models import FloatArray
 
-Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
@@ -45,10 +45,10 @@ def code_type(size: int) -> type[np.integer[Any]]:
     return np.int16 if size < 2**15 else np.int32 if size < 2**31 else np.int64
 
 
-def constant(value: float, rows: int) -> Floats:
+def constant(value: float, rows: int) -> FloatArray:
     """A read-only column of one value, which takes no memory."""
     return np.broadcast_to(float(value), rows)
 
 
-def is_constant(values: Floats) -> bool:
+def is_constant(values: FloatArray) -> bool:
     return values.strides == (0,)

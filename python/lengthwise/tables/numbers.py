@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.tables.arrays import Floats, Mask
+from lengthwise.protocols.models import FloatArray
+from lengthwise.tables.arrays import Mask
 from lengthwise.tables.headers import LENGTH_UNITS
 from lengthwise.tables.labels import MISSING_WORDS, tidy
 
@@ -30,7 +31,7 @@ _LONGEST = 64
 class Numbers(NamedTuple):
     """A parsed column. `values` is NaN where a cell is missing or unreadable."""
 
-    values: Floats
+    values: FloatArray
     unreadable: Mask
     unit: str | None = None
     """The unit of length typed in the cells, if any."""
@@ -97,7 +98,7 @@ def _marks(cells: Iterable[_Cell]) -> set[str]:
     }
 
 
-def _plain(texts: Sequence[str]) -> Floats | None:
+def _plain(texts: Sequence[str]) -> FloatArray | None:
     """The quick way, for a column that holds nothing but bare numbers and blanks."""
     if _NOT_PLAIN.search("".join(texts)):
         return None

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from lengthwise._caching import cached_property
 from lengthwise.errors import InputError
-from lengthwise.tables.arrays import Floats, Ints, Mask, lookup, present
+from lengthwise.protocols.models import FloatArray
+from lengthwise.tables.arrays import Ints, Mask, lookup, present
 from lengthwise.tables.headers import column_key, heading
 from lengthwise.tables.labels import (
     MISSING_NUMBERS,
@@ -119,7 +120,7 @@ class Table:
             )
         return column
 
-    def numbers(self, *names: str, missing_codes: bool = True) -> Floats:
+    def numbers(self, *names: str, missing_codes: bool = True) -> FloatArray:
         """A column as floats, NaN where missing. Any other text in it is an error.
 
         With `missing_codes` false, -9, -99, -999 and so on are ordinary numbers.

@@ -14,7 +14,7 @@ import pandas as pd
 
 from lengthwise._caching import cached_property
 from lengthwise._core import Execution
-from lengthwise.assessment.cases import Case, Refusal, cases, scalar
+from lengthwise.assessment.case import Case, Refusal, cases, scalar
 from lengthwise.assessment.outcomes import COLUMNS
 from lengthwise.assessment.run import Run, prepare
 from lengthwise.assessment.scan import scan

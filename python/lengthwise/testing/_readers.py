@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from lengthwise.data import BUILTIN_READERS, Observations, Reader, ReadOptions
 from lengthwise.errors import LengthwiseError, PluginError
+from lengthwise.lengths import BUILTIN_READERS, Observations, Reader, ReadOptions
 from lengthwise.tables import Source, Table, read_tables
 from lengthwise.testing._shared import labels, run_probes
 

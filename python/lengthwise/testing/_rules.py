@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lengthwise._caching import cached_property
+from lengthwise.assessment import rules
 from lengthwise.biology.life_draws import LifeDraws, draw_life
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.errors import PluginError
@@ -23,7 +24,6 @@ from lengthwise.protocols.models import (
 )
 from lengthwise.protocols.references import ReferenceRule
 from lengthwise.protocols.streams import Stream
-from lengthwise.references import rules
 from lengthwise.testing._shared import LIFE, close, labels, pickling, run_probes
 
 _DRAWS = 5

@@ -5,8 +5,7 @@ import click
 from lengthwise.api.assess import assess
 from lengthwise.cli.cluster import executor_at, scheduler_flag
 from lengthwise.cli.flags import assess_flags
-from lengthwise.cli.output import progress_bar, show
-from lengthwise.cli.report import announcing, say_where, stock_pages_flag
+from lengthwise.cli.output import announcing, progress_bar, say_where, show, stock_pages_flag
 
 
 @click.command("assess")

@@ -3,9 +3,8 @@ from typing import Any
 import click
 
 from lengthwise.api.catch import catch
-from lengthwise.cli.catch_flags import policy_flags
 from lengthwise.cli.cluster import executor_at, scheduler_flag
-from lengthwise.cli.flags import assess_flags
+from lengthwise.cli.flags import assess_flags, policy_flags
 from lengthwise.cli.output import progress_bar, show
 
 

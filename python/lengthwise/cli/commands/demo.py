@@ -3,10 +3,9 @@ from typing import Any
 import click
 
 from lengthwise.api import folders
-from lengthwise.api.demo import DEMOS, demo
 from lengthwise.cli.flags import format_flag, seed_flag, threads_flag
-from lengthwise.cli.output import progress_bar, show
-from lengthwise.cli.report import say_where, stock_pages_flag
+from lengthwise.cli.output import progress_bar, say_where, show, stock_pages_flag
+from lengthwise.examples.demos import DEMOS, demo
 
 
 @click.command("demo")

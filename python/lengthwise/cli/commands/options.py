@@ -5,8 +5,7 @@ import click
 from lengthwise.api.options import options
 from lengthwise.cli.cluster import executor_at, scheduler_flag
 from lengthwise.cli.flags import NumberList, assess_flags
-from lengthwise.cli.output import progress_bar, show
-from lengthwise.cli.report import say_where, stock_pages_flag
+from lengthwise.cli.output import progress_bar, say_where, show, stock_pages_flag
 
 
 @click.command("options")

@@ -4,7 +4,7 @@ import click
 
 from lengthwise.api.project import project
 from lengthwise.cli import flags
-from lengthwise.cli.catch_flags import policy_flags
+from lengthwise.cli.flags import policy_flags
 from lengthwise.cli.output import show
 
 

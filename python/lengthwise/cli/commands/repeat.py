@@ -4,8 +4,7 @@ import click
 
 from lengthwise.api.repeat import repeat
 from lengthwise.cli.flags import format_flag, out_flag, threads_flag
-from lengthwise.cli.output import progress_bar, show
-from lengthwise.cli.report import say_where
+from lengthwise.cli.output import progress_bar, say_where, show
 
 
 @click.command("repeat")

@@ -3,10 +3,10 @@ from typing import Any
 import click
 
 from lengthwise.api.selftest import selftest
-from lengthwise.assessment.scenarios import SCENARIOS
 from lengthwise.cli import flags
 from lengthwise.cli.cluster import executor_at, scheduler_flag
 from lengthwise.cli.output import progress_bar, show
+from lengthwise.simulation.scenarios import SCENARIOS
 
 
 @click.command("selftest")

@@ -10,7 +10,7 @@ from lengthwise.estimators.gedamke_hoenig.fits import Fit, Models
 from lengthwise.protocols.estimators import Check
 
 if TYPE_CHECKING:
-    from lengthwise.data import Sample
+    from lengthwise.lengths import Sample
 
 _VAGUE = math.log(2) / 1.96  # the standard error of ln Z that leaves it unsure by a factor of 2
 _RIVAL_SHARE, _SLIGHT_SHARE, _RIVAL_RATIO = 0.25, 0.1, 1.5

@@ -16,7 +16,7 @@ from lengthwise.protocols.models import FloatArray
 
 if TYPE_CHECKING:
     from lengthwise.biology.life_history import LifeHistory
-    from lengthwise.data import MeanLength, Sample
+    from lengthwise.lengths import MeanLength, Sample
 
 _FEWEST_YEARS = 3
 # Class edges move Lc a little from year to year. This share of mean - Lc moves Z by about as much.

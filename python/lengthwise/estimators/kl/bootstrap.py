@@ -14,7 +14,7 @@ from lengthwise.protocols.estimators import Task
 from lengthwise.protocols.models import FloatArray
 
 if TYPE_CHECKING:
-    from lengthwise.data import Sample
+    from lengthwise.lengths import Sample
 
 REFIT_TOLERANCE = 0.01
 """A refit ends with a step of under a tenth of a standard error, which leaves far less."""

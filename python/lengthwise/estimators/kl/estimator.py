@@ -18,7 +18,7 @@ from lengthwise.protocols.estimators import Estimate, Estimator, Figure, Option,
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from lengthwise.data import Sample
+    from lengthwise.lengths import Sample
 
 _NOT_CONVERGED = (
     "The fit did not converge, so these lengths do not pin down F and selectivity: measure more "

@@ -17,7 +17,7 @@ from lengthwise.protocols.estimators import Task
 from lengthwise.protocols.models import FloatArray
 
 if TYPE_CHECKING:
-    from lengthwise.data import Sample
+    from lengthwise.lengths import Sample
 
 _NARROWEST = 1 / 60  # of Linf: about the spacing of the growth groups' tails
 _MOST_TOO_LONG, _MOST_LEFT_OUT = 0.10, 0.25

@@ -10,19 +10,12 @@ from itertools import cycle
 import numpy as np
 
 from lengthwise._core import Execution
-from lengthwise.advice.size_limits import today_lc
-from lengthwise.assessment.cases import Case, scalar
-from lengthwise.assessment.checks import FEW_FISH, observed_mean
-from lengthwise.assessment.plan import Plan
+from lengthwise.assessment.case import Case, scalar
+from lengthwise.assessment.checks.checklist import FEW_FISH, observed_mean
+from lengthwise.assessment.settings import Plan
 from lengthwise.biology.life_draws import LifeDraws
-from lengthwise.data import MeanLength, Sample, Stock
-from lengthwise.errors import NotAssessableError
-from lengthwise.population.cohort import CohortModel
-from lengthwise.population.mortality import MAX_Z, solve_z
-from lengthwise.population.solving import f_at_spr
-from lengthwise.protocols.models import FloatArray, PerRecruitModel, SizeLimit
-from lengthwise.report import style
-from lengthwise.report.chart import (
+from lengthwise.display import style
+from lengthwise.display.chart import (
     Area,
     Axis,
     Chart,
@@ -36,7 +29,14 @@ from lengthwise.report.chart import (
     segments,
     vertical,
 )
+from lengthwise.errors import NotAssessableError
+from lengthwise.lengths import MeanLength, Sample, Stock
+from lengthwise.population.cohort import CohortModel
+from lengthwise.population.mortality import MAX_Z, solve_z
+from lengthwise.population.solving import f_at_spr
+from lengthwise.protocols.models import FloatArray, PerRecruitModel, SizeLimit
 from lengthwise.report.subjects import length_label
+from lengthwise.size_limits.limits import today_lc
 
 _Z90 = 1.645
 _MOST_CLASSES = 70

@@ -7,14 +7,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lengthwise.advice.fixes import Fixes, cut_text
-from lengthwise.advice.size_limits import today_lc
-from lengthwise.advice.surfaces import Isopleths
-from lengthwise.assessment.cases import Case, scalar
-from lengthwise.errors import NotAssessableError
-from lengthwise.protocols.models import FloatArray
-from lengthwise.report import style
-from lengthwise.report.chart import (
+from lengthwise.assessment.case import Case, scalar
+from lengthwise.display import style
+from lengthwise.display.chart import (
     Area,
     Axis,
     Chart,
@@ -26,7 +21,12 @@ from lengthwise.report.chart import (
     round_values,
     vertical,
 )
+from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.models import FloatArray
 from lengthwise.report.subjects import length_label, length_text
+from lengthwise.size_limits.fixes import Fixes, cut_text
+from lengthwise.size_limits.limits import today_lc
+from lengthwise.size_limits.surfaces import Isopleths
 
 CURVES = ("ypr", "biomass", "spr", "mean_length")
 SURFACES = ("spr", "ypr")

@@ -12,15 +12,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from lengthwise.assessment.cases import Case
+from lengthwise.assessment.case import Case
 from lengthwise.assessment.outcomes import Outcome
+from lengthwise.assessment.rules import spr_at_f_equal_m
 from lengthwise.assessment.run import Run
 from lengthwise.assessment.verdicts import VERDICT_WORDS
-from lengthwise.errors import NotAssessableError
-from lengthwise.protocols.models import FloatArray
-from lengthwise.references.rules import spr_at_f_equal_m
-from lengthwise.report import style
-from lengthwise.report.chart import (
+from lengthwise.display import style
+from lengthwise.display.chart import (
     Area,
     Axis,
     Chart,
@@ -32,6 +30,8 @@ from lengthwise.report.chart import (
     segments,
     vertical,
 )
+from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.models import FloatArray
 from lengthwise.report.charts.distributions import f_ratios
 from lengthwise.report.subjects import Subject, has_spr
 from lengthwise.tables import name_key

@@ -1,1 +1,0 @@
-"""What would fix it: size limits, effort cuts, catch limits and rebuilding."""

@@ -1,0 +1,228 @@
+"""The common path: from any estimator's draws of F to SPR and the reference points."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lengthwise._caching import cached_property
+from lengthwise._core import Execution, risk as core
+from lengthwise._memory import stop_if_out_of_memory
+from lengthwise.assessment.settings import Method, OnProgress, Plan
+from lengthwise.errors import LengthwiseError, NotAssessableError, PluginError
+from lengthwise.lengths import Sample, Stock
+from lengthwise.population.cohort import CohortModel
+from lengthwise.population.solving import take_draws
+from lengthwise.protocols.estimators import Estimate, Task
+from lengthwise.protocols.models import FloatArray, Index, Numbers, PerRecruit, PerRecruitModel
+from lengthwise.protocols.references import Reference
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """A period with no answer. `failed` marks a fault of the code, not of the data."""
+
+    reason: str
+    failed: bool = False
+    code: str = ""
+
+    @classmethod
+    def of(cls, error: Exception, method: Method) -> Refusal:
+        stop_if_out_of_memory(error)
+        if isinstance(error, LengthwiseError):
+            return cls(str(error), isinstance(error, PluginError))
+        return cls(
+            f"The method {method.name}, or the reference rule, failed on this stock "
+            f"({type(error).__name__}: {error}). Please tell its authors.",
+            failed=True,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """The draws that succeeded. `kept` picks them from the task's."""
+
+    f: FloatArray
+    model: PerRecruitModel
+    spr: FloatArray
+    kept: Index
+    floored: int
+    """How many had a negative F that `floor_f` set to 0."""
+    never_mature: int
+    """How many have no spawners even unfished. Their SPR is taken as 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One stock, period, method and life history. Each part is worked out when first asked for."""
+
+    plan: Plan
+    stock: Stock
+    method: Method
+    task: Task
+    sample: Sample
+    estimate: Estimate
+
+    @cached_property
+    def model(self) -> PerRecruitModel:
+        """At the point estimate."""
+        return self.estimate.model or CohortModel(
+            self.task.life_point, self.sample.lc, execution=self.task.execution
+        )
+
+    @property
+    def m(self) -> float:
+        return scalar(self.model.m)
+
+    @property
+    def f(self) -> float:
+        f = float(self.estimate.f)
+        return max(f, 0.0) if self.plan.settings.floor_f else f
+
+    @property
+    def at_equilibrium(self) -> bool:
+        return self.method.estimator.assumes_equilibrium and self.estimate.at_equilibrium
+
+    @property
+    def rests_on_lc(self) -> bool:
+        """False for a method that brings its own model of the gear."""
+        return self.estimate.model is None
+
+    @cached_property
+    def point(self) -> PerRecruit:
+        return self.model.evaluate(self.f)
+
+    @cached_property
+    def reference(self) -> Reference:
+        """At the point life history, as two floats."""
+        found = self._solve(self.model)
+        return Reference(scalar(found.f_ref), scalar(found.spr_ref))
+
+    @cached_property
+    def draws(self) -> Draws:
+        """Only for a task with draws."""
+        task, estimate = self.task, self.estimate
+        f = np.asarray(estimate.f_draws, float)
+        model = estimate.model_draws or CohortModel(
+            task.life_draws, self.sample.lc, execution=task.execution
+        )
+        kept: Index = slice(None)
+        if not np.isfinite(f).all():
+            kept = np.flatnonzero(np.isfinite(f))
+            f, model = f[kept], take_draws(model, kept)
+            if 2 * len(f) < task.draws:
+                raise NotAssessableError(
+                    f"The fit failed in {task.draws - len(f):,} of {task.draws:,} draws, so the "
+                    "rest say little: measure more fish, check the life history, or try lbar."
+                )
+        floored = 0
+        if self.plan.settings.floor_f:
+            floored, f = int(np.count_nonzero(f < 0)), np.maximum(f, 0.0)
+        spr = model.spr(f)
+        undefined = np.isnan(spr)
+        if never_mature := int(np.count_nonzero(undefined)):
+            spr = np.where(undefined, 0.0, spr)
+        return Draws(f, model, spr, kept, floored, never_mature)
+
+    @property
+    def solves_each_draw(self) -> bool:
+        """Whether the risk holds each draw to its own reference, not to the point's.
+
+        It must where growth or selectivity is drawn, since F_ref moves with them.
+        """
+        return (
+            self.plan.settings.reference_per_draw
+            or self.task.life_draws.growth_drawn
+            or self.estimate.model_draws is not None
+        )
+
+    @cached_property
+    def reference_draws(self) -> Reference:
+        """Solved within each draw, whatever `solves_each_draw` says."""
+        return self._solve(self.draws.model)
+
+    @property
+    def spr_ref_draws(self) -> Numbers:
+        """What the SPR of each draw is held to. NaN where the rule has no answer."""
+        fixed = self.plan.settings.spr_limit or self.plan.rule.spr_target(self.task.life)
+        return fixed or (self.reference_draws if self.solves_each_draw else self.reference).spr_ref
+
+    @cached_property
+    def risk(self) -> core.Risk:
+        draws = self.draws
+        target = self.plan.rule.spr_target(self.task.life)
+        if not self.solves_each_draw:
+            f_ref = self.reference.f_ref
+        elif target is None:
+            f_ref = self.reference_draws.f_ref
+        else:  # F exceeds a draw's F_ref exactly when its SPR is below the target
+            f_ref = np.where(draws.spr < target, -np.inf, np.inf)
+        return core.summarise_risk(
+            draws.f, draws.spr, f_ref, self.spr_ref_draws, self.task.execution
+        )
+
+    def _solve(self, model: PerRecruitModel) -> Reference:
+        found = self.plan.rule.solve(model, self.task.life)
+        return Reference(found.f_ref, self.plan.settings.spr_limit or found.spr_ref)
+
+
+def cases(
+    plan: Plan,
+    stock: Stock,
+    method: Method,
+    execution: Execution,
+    *,
+    draws: int | None = None,
+    stress: bool = False,
+    on_progress: OnProgress | None = None,
+) -> Iterator[Case | Refusal]:
+    """One for each of the stock's samples, in order, whatever the estimator does."""
+    given = 0
+    try:
+        size = plan.draws(method, stress) if draws is None else draws
+        task = plan.task(stock, method, execution, size, stress=stress, on_progress=on_progress)
+        for sample, estimate in zip(stock.samples, method.estimator.estimate(task), strict=False):
+            yield _refusal(estimate, task, method) or Case(
+                plan, stock, method, task, sample, estimate
+            )
+            given += 1
+        if given < len(stock.samples):
+            raise _breach(method, f"gave {given} estimates for {len(stock.samples)} periods")
+    except Exception as error:  # a plugin that throws costs this stock alone
+        yield from [Refusal.of(error, method)] * (len(stock.samples) - given)
+
+
+def _refusal(estimate: Estimate, task: Task, method: Method) -> Refusal | None:
+    if not isinstance(estimate, Estimate):
+        raise _breach(method, f"gave a {type(estimate).__name__} in place of an Estimate")
+    if reasons := [check for check in estimate.checks if check.status == "not_assessed"]:
+        code = next((check.code for check in reasons if check.code), "")
+        return Refusal(" ".join(check.text for check in reasons), code=code)
+    if not math.isfinite(estimate.f):
+        return Refusal(
+            f"The method {method.name} found no finite F: check the data against the life "
+            "history, or try another method."
+        )
+    if undeclared := set(estimate.columns) - set(method.estimator.columns):
+        raise _breach(method, f"gave columns that it does not declare ({', '.join(undeclared)})")
+    if task.draws:
+        if np.shape(estimate.f_draws if estimate.f_draws is not None else ()) != (task.draws,):
+            raise _breach(method, f"did not give the {task.draws} draws of F that were asked for")
+        model = estimate.model_draws
+        if (estimate.model is None) != (model is None):
+            raise _breach(method, "gave only one of model and model_draws")
+        if model is not None and model.size not in (1, task.draws):
+            raise _breach(method, f"gave a model of {model.size} draws in place of {task.draws}")
+    return None
+
+
+def _breach(method: Method, what: str) -> PluginError:
+    return PluginError(f"The method {method.name} {what}. Please tell its authors.")
+
+
+def scalar(numbers: Numbers) -> float:
+    """The value of a model of one draw."""
+    return float(numbers.item() if isinstance(numbers, np.ndarray) else numbers)

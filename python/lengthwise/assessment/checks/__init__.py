@@ -1,0 +1,1 @@
+"""The checks that every method's result goes through. docs/results.md lists them."""

@@ -1,0 +1,122 @@
+"""The checks of what a result assumes about the stock's growth and natural mortality."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from lengthwise.assessment.case import Case, scalar
+from lengthwise.assessment.verdicts import VERDICT_WORDS, verdict_of
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.display.numbers import risk_text
+from lengthwise.lengths.shape import fish_around_lc, longest_fish
+from lengthwise.population.cohort import CohortModel
+from lengthwise.population.solving import take_draws
+from lengthwise.protocols import codes
+from lengthwise.protocols.estimators import Check
+from lengthwise.protocols.models import FloatArray, Numbers, PerRecruitModel, take
+from lengthwise.tables.headers import MILLIMETRES
+
+_M_OVER_K = (0.05, 10.0)
+_FASTEST_GROWTH = 5.0  # growth performance: log10(k * linf ** 2), with linf in cm
+_FAST_GROWTH, _ITS_LEAST_M_OVER_K = 4.2, 0.4
+_MANY_FISH, _SHORT, _YOUNG = 100, 0.5, 0.3
+_OTHER_RULE = "hamel-cope"
+_M_RULE_DRAWS = 1000
+
+
+def implausible(life: LifeHistory) -> str | None:
+    """What is unlike any known fish in a complete life history."""
+    ratio, (least, most) = life.m / life.k, _M_OVER_K
+    if not least <= ratio <= most:
+        return f"M/k is {ratio:.2g}, and nearly all fish lie between {least:g} and {most:g}"
+    if life.unit not in MILLIMETRES:
+        return None
+    performance = math.log10(life.k * (life.linf * MILLIMETRES[life.unit] / 10) ** 2)
+    found = f"its growth performance is {performance:.2f}"
+    if performance > _FASTEST_GROWTH:
+        return f"{found}, above that of the fastest tunas and billfish"
+    if performance > _FAST_GROWTH and ratio < _ITS_LEAST_M_OVER_K:
+        return f"{found}, as in the fastest tunas, but M/k is only {ratio:.2g}"
+    return None
+
+
+def _far_above_the_fish(case: Case) -> str | None:
+    """Whether all the fish would be very young, which a wrong growth curve explains best."""
+    life, samples = case.task.life, case.stock.samples
+    if not 0 < longest_fish(case.sample) < _SHORT * life.linf:
+        return None
+    longest = max(map(longest_fish, samples))
+    if longest >= _SHORT * life.linf or sum(fish_around_lc(s)[1] for s in samples) < _MANY_FISH:
+        return None
+    years = -math.log1p(-longest / life.linf) / life.k
+    if years * life.m > _YOUNG:
+        return None
+    return (
+        f"the longest fish measured ({longest:.4g}) would have grown for only {years:.2g} years, "
+        f"of a lifespan of {life.max_age:.3g}"
+    )
+
+
+def plausibility(case: Case) -> Check | None:
+    life = case.task.life
+    reasons = [reason for reason in (implausible(life), _far_above_the_fish(case)) if reason]
+    if not reasons:
+        return None
+    text = (
+        f"The life history (linf {life.linf:g}, k {life.k:g}, M {life.m:.3g}) is implausible: "
+        f"{'; and '.join(reasons)}. Check it against its source, and check its unit."
+    )
+    return Check("plausible life history", "caution", text, codes.IMPLAUSIBLE_LIFE)
+
+
+def m_rule(case: Case, verdict: str) -> Check | None:
+    """The verdict under Hamel and Cope's M. Lengths fix Z, so F falls by as much as M rises."""
+    settings, given = case.plan.settings, case.stock.life
+    assert given is not None
+    own_draws = "m" in (case.plan.joint_draws(case.stock) or {})
+    if settings.m_rule != "survivorship" or not math.isnan(given.m) or own_draws:
+        return None
+    other = replace(settings.assumptions, m_rule=_OTHER_RULE).complete(given)
+    factor = other.m / case.task.life.m
+    found = f"With --m-rule {_OTHER_RULE}, M is {other.m:.3g} in place of {case.task.life.m:.3g}"
+    if case.estimate.f < case.m * (factor - 1):
+        changed, found = "unknown", f"{found}, F is below 0"
+    else:
+        risk = _risk_with_m_times(case, factor, other)
+        changed, found = verdict_of(risk), f"{found}, the risk is about {risk_text(risk)}"
+    if changed == verdict:
+        return Check("rule for M", "ok", f"{found}, and the verdict stands.")
+    text = (
+        f'{found}, and the verdict would be "{VERDICT_WORDS[changed]}": give m if it is known, '
+        "or compare both rules."
+    )
+    return Check("rule for M", "caution", text, codes.M_RULE)
+
+
+def _risk_with_m_times(case: Case, factor: float, life: LifeHistory) -> float:
+    first = slice(_M_RULE_DRAWS)
+    model = take_draws(case.draws.model, first)
+    spr = _spr_with_m_times(model, case.draws.f[first], factor)
+    limit: Numbers | None = case.plan.settings.spr_limit or case.plan.rule.spr_target(life)
+    if limit is None and isinstance(case.model, CohortModel):
+        limit = scalar(case.plan.rule.solve(_with_m_times(case.model, factor), life).spr_ref)
+    if limit is None or math.isnan(limit):
+        limit = take(case.spr_ref_draws, first)
+    return float(np.mean(np.nan_to_num(spr) < limit))
+
+
+def _spr_with_m_times(model: PerRecruitModel, f: FloatArray, factor: float) -> FloatArray:
+    extra = np.broadcast_to(model.m * (factor - 1), f.shape).copy()
+    if isinstance(model, CohortModel):
+        return _with_m_times(model, factor).spr(f - extra)
+    # Any other model keeps its M. The extra deaths stand in its unfished stock as if they were F,
+    # which is exact if fish are caught before they mature.
+    with np.errstate(all="ignore"):
+        return np.asarray(model.spr(f) / model.spr(extra))
+
+
+def _with_m_times(model: CohortModel, factor: float) -> CohortModel:
+    return replace(model, life=replace(model.life, m=model.life.m * factor))

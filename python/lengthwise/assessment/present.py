@@ -1,0 +1,147 @@
+"""An assessment in plain words: the verdict first, then the risk, then the numbers."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from lengthwise.assessment.outcomes import KEY_COLUMNS, Outcome
+from lengthwise.assessment.scan import Scan
+from lengthwise.assessment.verdicts import MEANING, VERDICT_WORDS
+from lengthwise.display.blocks import View
+from lengthwise.display.numbers import cell_text, risk_text
+from lengthwise.lengths.loading.dataset import Reading
+from lengthwise.tables.headers import column_key
+from lengthwise.tables.labels import listed, shown
+
+if TYPE_CHECKING:
+    pass
+
+
+def varying_keys(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The key columns that a reader needs to tell these rows apart."""
+    return [key for key in KEY_COLUMNS if key == "stock" or len({row[key] for row in rows}) > 1]
+
+
+def row_name(row: Mapping[str, Any], keys: Sequence[str]) -> str:
+    others = ", ".join(str(row[key]) for key in keys if key != "stock")
+    return f"{row['stock']} ({others})" if others else str(row["stock"])
+
+
+def row_notes(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The notes of the rows that have any, each under its row's name; equal ones only once."""
+    keys = varying_keys(rows)
+    alike: dict[tuple[str, str, str], list[Mapping[str, Any]]] = {}
+    for row in rows:
+        if row["notes"]:
+            alike.setdefault((row["stock"], row["status"], row["notes"]), []).append(row)
+    lines = []
+    for (_, status, notes), group in alike.items():
+        merged = {key: "/".join(dict.fromkeys(str(row[key]) for row in group)) for key in keys}
+        label = "" if status == "ok" else f", {status.replace('_', ' ')}"
+        lines.append(f"{row_name(merged, keys)}{label}: {notes}")
+    return lines
+
+
+def assessment_view(findings: Scan) -> View:
+    outcomes = findings.outcomes
+    rows = [outcome.row for outcome in outcomes]
+    varying = varying_keys(rows)
+    dated = any(row["period"] != "all" for row in rows)
+    keys = [key for key in KEY_COLUMNS if key in varying or (key == "period" and dated)]
+    return View(
+        headline=_headline(outcomes, "stocks" if varying == ["stock"] else "results"),
+        header=[
+            *(key.replace("_", " ").capitalize() for key in keys),
+            *("Verdict", "Risk", "SPR (90% range)", "F/Fref", "Status"),
+        ],
+        rows=[[*(str(each.row[key]) for key in keys), *_cells(each)] for each in outcomes],
+        text_columns=len(keys) + 1,
+        notes=[*_disagreements(rows), *row_notes(rows)],
+        footer=[
+            f"Risk is the chance of being overfished. {MEANING}",
+            _method_line(findings),
+            *_column_lines(findings.run.dataset.readings),
+        ],
+    )
+
+
+def _disagreements(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Where one method gives a stock different verdicts under its life histories."""
+    verdicts: dict[tuple[str, str, str], set[str]] = {}
+    for row in rows:
+        if row["verdict"] != "unknown":
+            key = row["stock"], row["period"], row["method"]
+            verdicts.setdefault(key, set()).add(row["verdict"])
+    periods: dict[str, dict[str, None]] = {}
+    for (stock, period, _), found in verdicts.items():
+        if len(found) > 1:
+            periods.setdefault(stock, {})[period] = None
+    return [
+        f"{stock}: the life histories disagree"
+        f"{'' if [*when] == ['all'] else ' in ' + listed([*when])}, so do not rely on one alone."
+        for stock, when in periods.items()
+    ]
+
+
+def _headline(outcomes: Sequence[Outcome], noun: str) -> str:
+    if not any(outcome.assessed for outcome in outcomes):
+        return "Nothing could be assessed; the notes say why."
+    if not any(outcome.row["draws"] for outcome in outcomes):
+        return "Point estimates only: without draws there is no risk and no verdict."
+    if len(outcomes) == 1:
+        row = outcomes[0].row
+        if row["verdict"] == "unknown":
+            return f"{row['stock']}: status unknown; the note says why."
+        caution = " Use it with caution." if row["status"] == "caution" else ""
+        risk = risk_text(row["p_overfished"])
+        return f"{row['stock']}: {VERDICT_WORDS[row['verdict']]} (risk {risk}).{caution}"
+    verdicts = Counter(outcome.row["verdict"] for outcome in outcomes)
+    counts = [f"{verdicts[key]:,} {words}" for key, words in VERDICT_WORDS.items() if verdicts[key]]
+    cautions = sum(outcome.row["status"] == "caution" for outcome in outcomes)
+    caution = f" {cautions:,} {'needs' if cautions == 1 else 'need'} caution." if cautions else ""
+    return f"Of {len(outcomes):,} {noun}: {', '.join(counts)}.{caution}"
+
+
+def _cells(outcome: Outcome) -> list[str]:
+    row, number = outcome.row, outcome.number
+    status = row["status"].replace("_", " ")
+    if not outcome.may_advise:  # a high SPR without a verdict must not read as good news
+        return [VERDICT_WORDS[row["verdict"]], "", "", "", status]
+    spr = f"{number('spr'):.0%}"
+    if not math.isnan(number("spr_p05")):
+        low, high = number("spr_p05"), number("spr_p95")
+        spr += f" ({100 * low:.0f}-{high:.0%})" if high < 1 else f" ({low:.0%} or more)"
+    ratio = cell_text(number("f_ratio"), 3)
+    return [VERDICT_WORDS[row["verdict"]], risk_text(number("p_overfished")), spr, ratio, status]
+
+
+def _column_lines(readings: Sequence[Reading]) -> list[str]:
+    """The columns that were used and those that were not, so that none acts unseen."""
+    files: dict[str, list[str]] = {}
+    for reading in readings:
+        used = (
+            shown(header) + f" as {role}" * (column_key(header) != column_key(role))
+            for role, header in reading.columns.items()
+        )
+        unused = f" Not used: {listed(map(shown, reading.unused), 30)}." * bool(reading.unused)
+        if reading.columns:
+            files.setdefault(f"{listed(used, 40)}.{unused}", []).append(reading.file)
+    return [f"Columns used from {listed(names, 3)}: {text}" for text, names in files.items()]
+
+
+def _method_line(findings: Scan) -> str:
+    plan = findings.run.plan
+    methods = ", ".join(f"{each.name} ({plan.draws(each):,} draws)" for each in plan.methods)
+    limit = f"; SPR limit {plan.settings.spr_limit:.0%}" if plan.settings.spr_limit else ""
+    return (
+        f"Method {methods}; reference {plan.settings.reference}{limit}; seed {plan.settings.seed}."
+    )
+
+
+def stock_name(row: Mapping[str, Any]) -> str:
+    """A row's stock, with its life history where that has a name of its own."""
+    label = row["life_history"]
+    return f"{row['stock']}" + ("" if label in ("", "base") else f" ({label})")

@@ -1,0 +1,1 @@
+"""Numbers and recruitment from catch and effort."""

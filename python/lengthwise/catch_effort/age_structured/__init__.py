@@ -1,0 +1,1 @@
+"""A stock at age, tuned to indices and mean length."""

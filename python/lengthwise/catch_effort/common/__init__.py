@@ -1,0 +1,1 @@
+"""What the models of catch and effort share."""

@@ -1,0 +1,73 @@
+"""The page of a catch and effort fit: the answer, its figures, and then every table."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from pandas import DataFrame
+
+from lengthwise.catch_effort.common.charts import FIGURES
+from lengthwise.catch_effort.common.fit_tables import FitTables
+from lengthwise.display.blocks import Block, Bullets, Page, Section, Table, Text
+
+_TITLES = {
+    "regulations": "Before and after each change of regulations",
+    "leave_out": "Refits that leave each source out",
+    "sources": "Each source's share of the misfit",
+    "parameters": "Parameters",
+    "rebuilding": "Rebuilding times",
+    "catch": "Catch limits at each P*",
+    "gears": "Fishing power",
+    "anova": "Type I and III sums of squares",
+    "coefficients": "Coefficients",
+    "durations": "Trip durations, measured and imputed",
+    "strata": "Expansion by stratum",
+    "gear_years": "Catch and effort by gear",
+    "equilibrium": "The equilibrium model, for comparison",
+    "length_mortality": "F from mean length alone",
+    "ages": "Length, weight and selectivity at age",
+    "years": "The stock by year",
+    "fits": "Observed and fitted",
+    "profiles": "Likelihood profiles",
+    "projections": "Projections",
+    "draws": "Bootstrap refits",
+    "ledger": "Rows left out",
+    "record": "Inputs, assumptions, parameters and equations",
+    "summary": "The full summary",
+}
+
+
+def fit_page(title: str, found: FitTables, shown: DataFrame, footer: Sequence[str]) -> Page:
+    lead: list[Block] = [Table.of(shown)] if len(shown) else []
+    return Page(title, found.headline, [*lead, *fit_blocks(found, footer)])
+
+
+def fit_blocks(
+    found: FitTables, footer: Sequence[str] = (), omit: Collection[str] = ()
+) -> Iterator[Block]:
+    """Notes, figures and folded tables, except for the tables named in `omit`."""
+    for caution in dict.fromkeys(found.cautions):
+        if caution not in found.headline:
+            yield Text(caution, "warning")
+    if remarks := list(dict.fromkeys([*found.remarks, *footer])):
+        yield Bullets(remarks)
+    tables = {name: found.tables[name] for name in _TITLES if name in found.tables.keys() - omit}
+    labels = tables["summary"].get("life_history", ())
+    if len(labels) < 2:
+        yield from _figures(tables)
+    else:
+        for label in labels:
+            own = {name: rows[rows["life_history"] == label] for name, rows in tables.items()}
+            yield Section(f"Life history: {label}", _figures(own))
+    folded = (
+        Section(_TITLES[name], [Table.of(rows, name=name)], folded=True)
+        for name, rows in tables.items()
+        if len(rows)
+    )
+    yield Section("Tables", folded)
+
+
+def _figures(tables: Mapping[str, DataFrame]) -> Iterator[Block]:
+    for name, draw in FIGURES.items():
+        if name in tables and len(tables[name]):
+            yield from draw(tables[name])

@@ -1,0 +1,1 @@
+"""How often a size limit and a bag limit are broken."""

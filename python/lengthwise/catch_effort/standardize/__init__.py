@@ -1,0 +1,1 @@
+"""One series of catch, effort and CPUE from many gears."""

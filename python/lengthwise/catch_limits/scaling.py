@@ -1,0 +1,178 @@
+"""Lengths give rates but no size. One catch figure turns each joint draw into a whole stock."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lengthwise._core import Execution, draws as random, elementary
+from lengthwise.assessment.case import Case
+from lengthwise.catch_limits.annual_ages import annual_stock
+from lengthwise.catch_limits.projection import DEFAULT_DRAWS, StockAtAge, equilibrium
+from lengthwise.errors import NotAssessableError
+from lengthwise.population.cohort import CohortModel
+from lengthwise.population.solving import take_draws
+from lengthwise.protocols.models import FloatArray, Numbers, take
+from lengthwise.protocols.streams import Stream
+
+LEAST_F = 1e-6
+_WARN_UNSCALED, _MOST_UNSCALED, _MOST_WITHOUT_LIMIT = 0.05, 0.25, 0.05
+_LEAST_RECRUITMENT = 1e-6
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A recent catch or a survey's biomass."""
+
+    mean: float
+    cv: float = 0.0
+
+    def draw(self, stream: Stream, size: int) -> FloatArray:
+        median = self.mean / math.sqrt(1 + self.cv * self.cv)
+        return random.lognormal(stream.key, median, median * self.cv, size, stream.execution)
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """Draw i of the stock keeps its own F, M, growth and limit. Shuffling them biases the risk."""
+
+    stock: StockAtAge
+    m: Numbers
+    """As the model gives it, a value a draw."""
+    p_negative_f: float
+    cautions: tuple[str, ...]
+
+
+def exploitation_rate(f: Numbers, m: Numbers, execution: Execution) -> FloatArray:
+    """The share of a fully selected stock that is caught in a year."""
+    z: FloatArray = np.array(f + m, ndmin=1)
+    return -f / z * elementary.expm1(-z, execution)
+
+
+def one_age_stock(biomass: FloatArray, m: Numbers, f_ref: Numbers) -> StockAtAge:
+    """The quick form. It holds for one year, under knife-edge selection."""
+    return StockAtAge(
+        draws=len(biomass),
+        ages=1,
+        numbers=biomass[:, None],
+        m=np.reshape(m, (-1, 1)),
+        weight=1.0,
+        selectivity=1.0,
+        spawning=1.0,
+        f_ref=f_ref,
+    )
+
+
+def scale(case: Case, catch: Amount, years: int, steepness: float, stream: Stream) -> Scaled:
+    """The stock that yields `catch` in the long run at each draw's F.
+
+    Raises `NotAssessableError` where the lengths set no scale.
+    """
+    execution, cautions = stream.execution, list[str]()
+    by_age = (years > 1 or not _has_knife_edge(case)) and _has_ages(case, years, cautions)
+    kept = _draws_with_a_limit(case, cautions)
+    if by_age and case.plan.settings.draws is None:
+        kept = kept[:DEFAULT_DRAWS]
+    f, model = case.draws.f[kept], take_draws(case.draws.model, kept)
+    f_ref = take(case.reference_draws.f_ref, kept)
+    catches = catch.draw(stream.child("recent catch"), len(f))
+
+    unscaled = f <= 0
+    _check_scale(float(unscaled.mean()), [])  # before the costly part
+    f = np.maximum(f, LEAST_F)
+    if by_age:
+        stock = replace(annual_stock(model, len(f), case.task.progress), f_ref=f_ref)
+        if (unfished := equilibrium(stock, f, execution)[1] <= 0).any():
+            stock, f = _opened_to_fishing(stock, unfished), np.where(unfished, LEAST_F, f)
+            unscaled |= unfished
+        stock = _in_equilibrium(stock, f, catches, steepness, execution, cautions)
+    else:
+        stock = one_age_stock(catches / exploitation_rate(f, model.m, execution), model.m, f_ref)
+    _check_scale(share := float(unscaled.mean()), cautions)
+    return Scaled(stock, model.m, share, tuple(cautions))
+
+
+def _has_knife_edge(case: Case) -> bool:
+    model = case.model
+    return (
+        isinstance(model, CohortModel)
+        and model.sel95 is None
+        and model.dome is None
+        and not model.life.assumptions.lorenzen
+    )
+
+
+def _has_ages(case: Case, years: int, cautions: list[str]) -> bool:
+    try:
+        case.model.age_schedules()
+    except NotAssessableError:
+        if years > 1:
+            raise
+        cautions.append(
+            "This method's model has no ages, so its selection is taken as a knife edge. Where "
+            "selection is gradual that understates the change in catch, so a cut should be "
+            "deeper: compare with a method that has ages."
+        )
+        return False
+    return True
+
+
+def _draws_with_a_limit(case: Case, cautions: list[str]) -> np.ndarray:
+    f_ref = np.broadcast_to(case.reference_draws.f_ref, case.draws.f.shape)
+    if (share := float(np.mean(~np.isfinite(f_ref)))) > _MOST_WITHOUT_LIMIT:
+        raise NotAssessableError(
+            f"The reference gives no finite F_ref in {share:.0%} of the draws, so there is no "
+            "limit to hold the catch to: choose another, such as --reference f=m."
+        )
+    if unanswered := np.count_nonzero(np.isnan(f_ref)):
+        cautions.append(
+            f"{unanswered:,} draws have no F_ref and are left out of the catch limit: check the "
+            "errors of the life history."
+        )
+    return np.flatnonzero(~np.isnan(f_ref))
+
+
+def _check_scale(share: float, cautions: list[str]) -> None:
+    found = f"In {share:.0%} of the draws F is 0 or less, which implies a stock without limit"
+    if share > _MOST_UNSCALED:
+        raise NotAssessableError(
+            f"The lengths do not set a scale for the catch. {found}. Measure more fish, or check "
+            "the life history."
+        )
+    if share > _WARN_UNSCALED:
+        cautions.append(f"{found}, so the lengths set the scale only weakly: keep to a low P*.")
+
+
+def _opened_to_fishing(stock: StockAtAge, unfished: np.ndarray) -> StockAtAge:
+    """A draw whose fish never grow into the gear sets no scale, like one with a negative F."""
+    rows = unfished[:, None]
+    return replace(
+        stock,
+        selectivity=np.where(rows, 1.0, stock.selectivity),
+        weight=np.where(rows, 1.0, stock.weight),
+    )
+
+
+def _in_equilibrium(
+    stock: StockAtAge,
+    f: FloatArray,
+    catches: FloatArray,
+    steepness: float,
+    execution: Execution,
+    cautions: list[str],
+) -> StockAtAge:
+    survivors, catch_per_recruit, ssb = equilibrium(stock, f, execution)
+    r0 = recruits = catches / catch_per_recruit
+    if steepness < 1:
+        unfished = equilibrium(stock, 0.0, execution)[2]
+        spr = np.divide(ssb, unfished, np.zeros(len(f)), where=unfished > 0).clip(1e-12)
+        kept_up = (4 * steepness * spr - (1 - steepness)) / ((5 * steepness - 1) * spr)
+        r0 = recruits / np.maximum(kept_up, _LEAST_RECRUITMENT)
+        if (collapsing := float(np.mean(kept_up <= 0))) >= 0.01:
+            cautions.append(
+                f"At a steepness of {steepness:g}, {collapsing:.0%} of the draws could not bear "
+                "today's F in the long run, so their recruitment falls: check the steepness."
+            )
+    return replace(stock, numbers=survivors * recruits[:, None], r0=r0, steepness=steepness)

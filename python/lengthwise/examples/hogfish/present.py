@@ -1,0 +1,177 @@
+"""The page of the hogfish case study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from lengthwise.catch_effort.common.charts import YEAR, profiles
+from lengthwise.catch_effort.common.present import fit_blocks
+from lengthwise.display import style
+from lengthwise.display.blocks import Block, Page, Section, Table, Text
+from lengthwise.display.chart import Axis, Chart, Line, Mark, Points, segments, vertical
+from lengthwise.examples import example_path
+from lengthwise.examples.hogfish.results import PUBLISHED_F, Study, side_by_side
+from lengthwise.protocols.estimators import Figure
+
+_SECTIONS = {
+    "all-sources": "Age-structured model, all sources",
+    "no-survey": "Age-structured model without the survey, under two growth curves",
+    "late-cpue": "Age-structured model with CPUE from 1994 only",
+    "production": "Production and equilibrium models",
+    "abundance": "Abundance model",
+    "compliance": "Compliance with the size and bag limits",
+    "simulated-trips": "Standardization, on simulated trips",
+    "simulated-spear": "CPUE of spears alone with the whole catch, on simulated trips",
+}
+_ADVICE = ("rebuilding", "projections", "catch")
+"""Left out: the fits that would give them are the ones that ignore the survey."""
+
+_SHOWN, _IN_PART, _SIMULATED = "shown", "shown in part", "on simulated trips"
+REQUESTS = (
+    ("Inputs, assumptions, parameters and equations", _SHOWN, "In the tables of every fit."),
+    ("Likelihood profiles", _SHOWN, "Of F, MSY and Fmsy, with each fit."),
+    ("Stock-recruit form and steepness", _SHOWN, "Beverton-Holt, with the reason for h = 1."),
+    ("Female and total spawning biomass", _SHOWN, "Both, in each age-structured fit."),
+    (
+        "Coefficients and Type I and III sums of squares",
+        _SIMULATED,
+        "The real trips are unpublished. The published coefficients are listed.",
+    ),
+    (
+        "An index limited by gear and year",
+        _SIMULATED,
+        "The published CPUE is fitted from 1994. Spear-only CPUE needs the trips.",
+    ),
+    (
+        "Dated regulations",
+        _SHOWN,
+        "Each series is compared across the rule, dated 1993 here and 1994 by the panel.",
+    ),
+    (
+        "What catch includes, and releases in an index",
+        _SIMULATED,
+        "The published totals do not say. The simulated index counts releases.",
+    ),
+    ("Imputed effort and trip durations", _SIMULATED, "Counted and drawn by gear and mode."),
+    (
+        "Length sources, regions and length-to-age conversion",
+        _IN_PART,
+        "Sources and the conversion are listed. No lengths by region are published; "
+        "check --column source=region --show sources would compare them.",
+    ),
+    ("Another growth curve in one step", _SHOWN, "A second row of the life history."),
+    (
+        "Trending recruitment, and smoothing",
+        _SHOWN,
+        "The fit to all sources warns of it, and gives F from smoothed mean length.",
+    ),
+    (
+        "Stock boundary, and the cover of each source",
+        _SHOWN,
+        "Stated with each fit. A further source is a further column.",
+    ),
+    ("Status unknown as a result", _SHOWN, "It is the result, so no rebuilding time is offered."),
+)
+
+
+def study_page(study: Study) -> Page:
+    fits = (
+        Section(
+            _SECTIONS[name],
+            [Text(found.headline, "lead"), *fit_blocks(found, omit=_ADVICE)],
+            name=name,
+            folded=True,
+        )
+        for name, found in study.fits.items()
+    )
+    blocks = [
+        Section("The methods side by side", _methods(study)),
+        Section("The survey and the CPUE conflict", _conflict(study)),
+        Section("What the review panel asked for", _requests()),
+        Section("The sources", _sources(study)),
+        Section("Each fit", fits),
+    ]
+    return Page("Case study", study.headline, blocks)
+
+
+def _methods(study: Study) -> Iterator[Block]:
+    yield Table.of(side_by_side(study.methods))
+    yield (
+        "Every F near the published one rests on a single number, the pooled mean length. Catch "
+        "and effort alone cannot fix the size of this stock. As the status is unknown, no "
+        "rebuilding time or catch limit is offered."
+    )
+    rows = study.methods.dropna(subset="f").iloc[::-1]
+    other = np.where(rows["life_history"] == "base", "", ", other growth")
+    names: pd.Series[str] = rows["data"].str.replace("mean length", "Length") + other
+    place = np.arange(len(rows))
+    marks: list[Mark] = [
+        vertical(PUBLISHED_F, style.GREY, "SEDAR 6"),
+        segments(rows["f_low"], place, rows["f_high"], place, label="95% range"),
+        Points(rows["f"], place),
+    ]
+    chart = Chart(Axis("F (per year)", low=0), Axis("", names=list(names)), marks, style.WIDE)
+    yield Figure(
+        "methods", "F by the data fitted", chart, "Models that are not identifiable have none."
+    )
+    yield _indices(study)
+
+
+def _indices(study: Study) -> Figure:
+    marks: list[Mark] = [vertical(study.first_regulated, style.GREY, "Size and bag limits")]
+    sources = (
+        ("index_survey", "Divers' survey", style.BLUE, "o"),
+        ("cpue", "CPUE", style.ORANGE, "s"),
+    )
+    for source, label, colour, marker in sources:
+        values = study.series[study.series["source"] == source].set_index("year")["observed"]
+        relative = values / values[study.first_regulated]
+        marks.append(Line(values.index, relative, colour))
+        marks.append(Points(values.index, relative, colour, label=label, marker=marker, size=5))
+    y = Axis(f"Index ({study.first_regulated} = 1)", log=True)
+    return Figure(
+        "conflict", "The survey and the CPUE", Chart(YEAR, y, marks, style.WIDE), study.conflict
+    )
+
+
+def _conflict(study: Study) -> Iterator[Block]:
+    tables = study.fits["all-sources"].tables
+    yield Text(study.conflict, "warning")
+    yield (
+        "Neither is above suspicion. The size and bag limits cut the catch of a trip whatever the "
+        "stock does, and the survey grew from 3 strata to 10 in 1997 and to 11 in 2000. The data "
+        "cannot say which to believe."
+    )
+    yield from profiles(tables["profiles"])
+    columns = ["left_out", "notes", "f", "f_low", "f_high", "objective"]
+    yield Table.of(tables["leave_out"][columns], caption="The fit without each source in turn.")
+    yield Table.of(tables["sources"].drop(columns="life_history"), caption="Shares of the misfit.")
+
+
+def _requests() -> Iterator[Block]:
+    rows = [
+        (f"{number}. {ask}", how, where) for number, (ask, how, where) in enumerate(REQUESTS, 1)
+    ]
+    yield Table(["Request", "Here it is", "How"], rows, text_columns=3)
+
+
+def _sources(study: Study) -> Iterator[Block]:
+    record = study.fits["all-sources"].tables["record"]
+    yield Table.of(record[record["topic"] == "statement"][["item", "value"]])
+    yield Table.of(
+        study.length_sources,
+        name="length-sources",
+        caption=(
+            "Mean fork length in mm, of fish from lc up. Only the first is fitted, and its SE is "
+            "an assumed 5%. The report on it is lengths/report.html."
+        ),
+    )
+    yield Text(
+        f"No yearly mean lengths are published, only weights. {study.size_change}", "warning"
+    )
+    published = pd.read_csv(example_path("hogfish_gear_power.csv"))
+    caption = "Fishing power as SEDAR 6 published it. The trips behind it are not published."
+    yield Table.of(published.fillna({"gear": "", "fleet": "", "effort_unit": ""}), caption=caption)

@@ -1,0 +1,33 @@
+"""From files to samples: readers, survey designs, mean lengths and length compositions."""
+
+from lengthwise.lengths.composition import Composition
+from lengthwise.lengths.design.density import Density
+from lengthwise.lengths.loading.assemble import Stock
+from lengthwise.lengths.loading.dataset import Dataset, Reading
+from lengthwise.lengths.loading.load import load, load_life_histories
+from lengthwise.lengths.mean_length import MeanLength, SourceMean
+from lengthwise.lengths.observations import Observations, Reader
+from lengthwise.lengths.options import ReadOptions
+from lengthwise.lengths.readers import BUILTIN_READERS
+from lengthwise.lengths.sample import Sample
+from lengthwise.tables import InputFile, Ledger, LedgerEntry
+
+__all__ = [
+    "BUILTIN_READERS",
+    "Composition",
+    "Dataset",
+    "Density",
+    "InputFile",
+    "Ledger",
+    "LedgerEntry",
+    "MeanLength",
+    "Observations",
+    "ReadOptions",
+    "Reader",
+    "Reading",
+    "Sample",
+    "SourceMean",
+    "Stock",
+    "load",
+    "load_life_histories",
+]

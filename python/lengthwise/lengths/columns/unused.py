@@ -1,0 +1,191 @@
+"""What to tell the user of columns that are not used, but could change the answer."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+
+from lengthwise.lengths.columns.contents import Column, Excerpt
+from lengthwise.lengths.columns.guessing import may_count
+from lengthwise.lengths.columns.vocabulary import DATA_COLUMNS
+from lengthwise.lengths.grouping import group_ids
+from lengthwise.lengths.loading.split import Piece, period_of
+from lengthwise.lengths.loading.unlike import Contrast, as_measured, contrasts
+from lengthwise.lengths.observations import Observations
+from lengthwise.lengths.options import ReadOptions
+from lengthwise.lengths.periods import Period
+from lengthwise.lengths.records import Records
+from lengthwise.tables import Labels, Table, name_key
+from lengthwise.tables.columns import known_keys
+from lengthwise.tables.headers import column_key, heading, word_set
+from lengthwise.tables.labels import listed, shown
+
+_MATERIAL_SHARE = 0.05
+"""Of the variance in length. Two equal groups reach it when half a standard deviation apart."""
+_MATERIAL_SHIFT = 0.1
+"""Standard deviations of length. This moves Z by roughly a tenth."""
+_MOST_SOURCES = 12
+_SEX = frozenset({"sex", "sexo", "sexe", "kelamin", "gender"})
+_OF_A_COUNT = word_set(
+    "n no nb nr num number numbers count freq catch total ind individuals individuos factor "
+    "raising raised expansion sampling survey ponderador fator facteur faktor"
+)
+_Key = tuple[str, str, Period]
+
+
+class Review:
+    """Collects warnings for the run, and cautions for the samples that a column concerns."""
+
+    def __init__(self, options: ReadOptions, filtered: Collection[str], files: int) -> None:
+        """`filtered` are the columns of `--where`, of which the user plainly knows."""
+        self._mapped, self._pools, self._files = options.mapped_columns(), options.pools(), files
+        self._filtered = set(map(column_key, filtered))
+        self._refused = known_keys(
+            {
+                role: DATA_COLUMNS.get(role, ())
+                for role, header in self._mapped.items()
+                if not header
+            }
+        )
+        self._cautions: dict[_Key, list[str]] = {}
+        self._unused: dict[tuple[str, ...], list[str]] = {}
+        self._warnings: list[str] = []
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._warnings + [
+            f"{listed(files, 3)}: the {'column' if len(headers) == 1 else 'columns'} "
+            f"{listed(map(shown, headers), 30)} {'is' if len(headers) == 1 else 'are'} not used. "
+            "To use a column as the count, trip, source or the like, give --column ROLE=HEADER."
+            for headers, files in self._unused.items()
+        ]
+
+    def look_at(self, found: Observations, table: Table) -> None:
+        excerpt = Excerpt(found, table)
+        columns = [each for each in excerpt.columns if not self._is_harmless(each, excerpt)]
+        if columns and not found._is_summary:
+            self._caution(found, excerpt, columns)
+        if headers := [c.header for c in columns if column_key(c.header) not in self._filtered]:
+            self._unused.setdefault(tuple(headers), []).append(found.file)
+
+    def cautioned(self, pieces: Sequence[Piece]) -> list[Piece]:
+        def own(piece: Piece) -> list[str]:
+            source = piece.part.source if isinstance(piece.part, Records) else ""
+            return self._cautions.get((piece.stock, name_key(source), piece.period), [])
+
+        return [
+            p._replace(cautions=(*p.cautions, *more)) if (more := own(p)) else p for p in pieces
+        ]
+
+    def _is_harmless(self, column: Column, excerpt: Excerpt) -> bool:
+        if column.describes_the_record or not self._refused.isdisjoint(heading(column.header).keys):
+            return True
+        if column.holds_dates and "period" in excerpt.text:
+            return True
+        if column.is_constant_text and self._files == 1:
+            return True
+        fish = "mean_length" not in excerpt.numbers and len(excerpt) >= 10
+        return fish and (column.is_identifier or column.describes_the_fish)
+
+    def _caution(self, found: Observations, excerpt: Excerpt, columns: list[Column]) -> None:
+        text, blank = excerpt.text, Labels.constant("", len(excerpt))
+        years = text.get("period", blank)
+        periods = [period_of(name, self._pools) for name in years.names]
+        pooled = years.renamed([period.label for period in periods]).codes
+        sample = excerpt.groups("stock", "source", "unit", "length_type", also=(pooled,))
+        examples = group_ids(len(excerpt), sample)[1]
+        raised = "raised" in excerpt.numbers and bool(excerpt.numbers["raised"].any())
+        fish = as_measured(excerpt.numbers["count"], raised)
+        notes: dict[int, list[str]] = {}
+        groups: dict[int, list[tuple[Column, Contrast]]] = {}
+        for column in columns:
+            if (column.holds_dates or column.holds_years) and "period" not in text:
+                if not self._pools and len(column.values) > 1:
+                    for each in range(len(examples)):
+                        notes.setdefault(each, []).append(_undated(column))
+                continue
+            weighed = "count" not in self._mapped and set(_shifted(excerpt, column, sample, fish))
+            for each in weighed or ():
+                notes.setdefault(each, []).append(_unweighted(column))
+            if self._mapped.get("source") == "":
+                continue
+            differing = list(
+                contrasts(sample, column.labels, excerpt.length, fish, _MATERIAL_SHARE)
+            )
+            if differing and column.words & _SEX:
+                self._warnings.append(
+                    f"{found.file}: the sexes in the column {shown(column.header)} differ in "
+                    "length. They are pooled, so the life history must suit both."
+                )
+                continue
+            for contrast in differing:
+                clustered = "trip" in text and contrast.groups > _MOST_SOURCES
+                if not clustered and contrast.sample not in (weighed or ()):
+                    groups.setdefault(contrast.sample, []).append((column, contrast))
+        for each, differences in groups.items():
+            notes.setdefault(each, []).append(_pooled(differences))
+        for each, texts in notes.items():
+            row = int(examples[each])
+            source = name_key(text.get("source", blank).at(row))
+            key = text["stock"].at(row), source, periods[years.codes[row]]
+            self._cautions.setdefault(key, []).extend(texts)
+
+
+def _shifted(
+    excerpt: Excerpt, column: Column, sample: np.ndarray, fish: np.ndarray
+) -> Iterator[int]:
+    """The samples whose mean length would move, were the column their counts or weights."""
+    if column.numbers is None or not may_count(column):
+        return
+    tallies = np.mean(column.numbers == 1) >= 0.5 and len(column.values) > 3
+    steps = np.diff(excerpt.length)
+    in_order = len(steps) > 1 and np.mean(steps > 0) >= 0.75 and steps.all()
+    listing = in_order and np.mean(np.diff(column.numbers) != 0) > 0.5 and fish.max() == 1
+    if not (tallies or listing or column.words & _OF_A_COUNT):
+        return
+    if column.words & {"trip", "haul", "site", "station", "boat", "vessel", "tag", "id", "fish"}:
+        return  # as in "trip no"
+    length = np.nan_to_num(excerpt.length)
+    plain = np.where(length > 0, fish, 0.0)
+    weighed = plain * np.nan_to_num(column.numbers)
+    with np.errstate(all="ignore"):
+        old, new = (
+            np.bincount(sample, w * length) / np.bincount(sample, w) for w in (plain, weighed)
+        )
+        squares = np.bincount(sample, plain * (length - old[sample]) ** 2)
+        spread = np.sqrt(squares / np.bincount(sample, plain))
+    yield from np.flatnonzero(np.abs(new - old) > _MATERIAL_SHIFT * spread + 1e-9).tolist()
+
+
+def _flag(role: str, column: Column) -> str:
+    return "--column " + shlex.quote(f"{role}={column.header}")
+
+
+def _undated(column: Column) -> str:
+    role = "year" if column.holds_years else "date"
+    return (
+        f"The column {shown(column.header)} holds {role}s but is not used, so all years are "
+        f"pooled. If it tells when the fish were caught, give {_flag(role, column)}."
+    )
+
+
+def _unweighted(column: Column) -> str:
+    return (
+        f"The column {shown(column.header)} is not used, but as counts or weights it would change "
+        f"the mean length. If it holds those, give {_flag('count', column)} or "
+        f"{_flag('sample_weight', column)}."
+    )
+
+
+def _pooled(differences: list[tuple[Column, Contrast]]) -> str:
+    (column, contrast), *others = sorted(differences, key=lambda each: each[1].groups)
+    also = f" So do those of {listed(shown(each.header) for each, _ in others)}." if others else ""
+    start = f"The groups in the column {shown(column.header)} are pooled, but they differ in length"
+    if contrast.groups > _MOST_SOURCES:  # the names of trips and vessels may be confidential
+        return f"{start}.{also} If they are trips or sites, give {_flag('trip', column)}."
+    return (
+        f"{start}: the mean is {contrast.ends}.{also} If they are gears or fleets, choose one with "
+        f"--where, or give {_flag('source', column)}."
+    )

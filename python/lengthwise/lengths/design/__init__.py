@@ -1,0 +1,1 @@
+"""Survey designs: trips, stations and strata, with their variances and densities."""

@@ -1,0 +1,182 @@
+"""Assembling a stock's samples for one life history."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.errors import InputError
+from lengthwise.lengths.composition import modal_edge
+from lengthwise.lengths.loading.split import Piece
+from lengthwise.lengths.options import ReadOptions
+from lengthwise.lengths.periods import Period
+from lengthwise.lengths.records import Records, Summary, pool_summaries
+from lengthwise.lengths.sample import Sample
+
+_NO_MEAN = "There is no mean length for this period."
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    """One stock under one of its life histories."""
+
+    name: str
+    life: LifeHistory | None
+    samples: tuple[Sample, ...]
+    """In time order; at least one."""
+    faults: tuple[str, ...] = ()
+    """Why the data cannot be assessed. The life history's own faults are not among them."""
+
+
+def samples_of(
+    pieces: Sequence[Piece], life: LifeHistory | None, options: ReadOptions
+) -> tuple[Sample, ...]:
+    by_period: dict[Period, list[Piece]] = {}
+    for piece in pieces:
+        if isinstance(piece.part, Records):
+            piece = piece._replace(part=_tallied(piece.part))
+        by_period.setdefault(piece.period, []).append(piece)
+    lcs = _Lcs([piece for group in by_period.values() for piece in group], life, options.current_lc)
+    samples = []
+    for period in sorted(by_period, key=lambda each: (each.first + each.last, each.first)):
+        groups = lcs.apart(by_period[period])
+        for lc, group in groups.items():
+            label = period.label
+            if len(groups) > 1:
+                label += " (no Lc)" if lc is None else f" (Lc {lc:.10g})"
+            sample = _sample(label, period, group, lc, options)
+            samples.append(lcs.annotated(sample, group))
+    return tuple(samples)
+
+
+def _tallied(records: Records) -> Records:
+    """Equal lengths in one row, where that loses nothing. The order of the file then drops out."""
+    extras = (records.weight, records.width, records.clusters, records.stratum)
+    if any(extra is not None for extra in extras):
+        return records
+    if (records.count == 1).all():
+        length, count = np.unique(records.length, return_counts=True)
+        return replace(records, length=length, count=count.astype(float))
+    length, index = np.unique(records.length, return_inverse=True)
+    return replace(records, length=length, count=np.bincount(index, records.count).astype(float))
+
+
+def _sample(
+    label: str, period: Period, pieces: list[Piece], lc: float | None, options: ReadOptions
+) -> Sample:
+    parts: list[Records | Summary] = []
+    summaries: dict[str, list[Summary]] = {}
+    cautions: list[str] = []
+    remarks: list[str] = []
+    faults: list[str] = []
+    for piece in pieces:
+        if isinstance(piece.part, Summary):
+            summaries.setdefault(piece.part.source, []).append(piece.part)
+        elif piece.part is not None:
+            parts.append(piece.part)
+        if piece.cautions or piece.remarks or piece.faults:
+            name = (
+                f"{piece.part.source}: "
+                if len(pieces) > 1 and piece.part and piece.part.source
+                else ""
+            )
+            cautions += [name + text for text in piece.cautions]
+            remarks += [name + text for text in piece.remarks]
+            faults += [name + text for text in piece.faults]
+    for rows in summaries.values():
+        parts.append(pool_summaries(rows))
+        if len(rows) > 1:
+            weights = "equally" if parts[-1].n is None else "by sample size"  # type: ignore[union-attr]
+            remarks.append(f"Several mean lengths of one source are pooled, weighted {weights}.")
+    parts.sort(key=lambda part: part.source)
+    return Sample(
+        label,
+        period.middle,
+        tuple(parts),
+        math.nan if lc is None else lc,
+        tuple(dict.fromkeys(cautions)),
+        tuple(dict.fromkeys(remarks)),
+        _fault=" ".join(dict.fromkeys(faults)) or (None if parts else _NO_MEAN),
+        _geometric=options.geometric_mean,
+    )
+
+
+class _Lcs:
+    """Lc comes from the user's option, the data, the life history or, last, the modal class."""
+
+    def __init__(self, pieces: Sequence[Piece], life: LifeHistory | None, option: float | None):
+        self._pieces, self._option = pieces, option
+        self._life = life.lc if life and life.lc and life.lc > 0 else None
+        self._suggested: dict[str, float | None] = {}
+
+    def _given(self, piece: Piece) -> float | None:
+        own = max([lc for lc in piece.lcs if lc > 0], default=None)
+        if isinstance(piece.part, Summary):  # a mean holds only at the Lc it was taken from
+            return own or self._option or self._life
+        return self._option or own or self._life
+
+    def _of(self, piece: Piece) -> float | None:
+        given = self._given(piece)
+        if given or not isinstance(piece.part, Records):
+            return given
+        source = piece.part.source
+        if source not in self._suggested:
+            parts = (each.part for each in self._pieces if not each.faults)
+            own = [part for part in parts if isinstance(part, Records) and part.source == source]
+            try:
+                self._suggested[source] = modal_edge(own)
+            except InputError:  # too many classes: some length is absurd
+                self._suggested[source] = None
+        return self._suggested[source]
+
+    def apart(self, pieces: list[Piece]) -> dict[float | None, list[Piece]]:
+        """Lengths are joined at the largest Lc. Summaries of different Lc stay apart."""
+        if len(pieces) == 1:
+            return {self._of(pieces[0]): pieces}
+        raw = [piece for piece in pieces if isinstance(piece.part, Records)]
+        groups: dict[float | None, list[Piece]] = {}
+        if raw:
+            groups[max(filter(None, map(self._of, self._with_fish(raw))), default=None)] = raw
+        for piece in pieces:
+            if isinstance(piece.part, Summary):
+                groups.setdefault(self._of(piece), []).append(piece)
+        empty = [piece for piece in pieces if piece.part is None]
+        groups = groups or {self._of(pieces[0]): []}
+        next(iter(groups.values())).extend(empty)
+        return dict(sorted(groups.items(), key=lambda item: item[0] or math.inf))
+
+    @staticmethod
+    def _with_fish(pieces: list[Piece]) -> list[Piece]:
+        return [p for p in pieces if isinstance(p.part, Records) and p.part.count.any()] or pieces
+
+    def annotated(self, sample: Sample, pieces: list[Piece]) -> Sample:
+        lc = sample._lc
+        raw = self._with_fish([piece for piece in pieces if isinstance(piece.part, Records)])
+        cautions, remarks = [], []
+        if any(self._given(piece) is None and self._of(piece) == lc for piece in raw):
+            sample = replace(sample, _lc_guessed=True)
+            cautions.append(
+                f"No Lc was given, so {lc:g}, the lower edge of the modal class, is used: see Z "
+                "against Lc with `check --show lc`, and set lc."
+            )
+        if cautions and sample.surveys:
+            cautions.append(
+                "The guessed Lc is where the survey starts to see fish, not where fishing starts: "
+                "set lc to the smallest length that fishers keep."
+            )
+        if len(raw) > 1 and len({self._of(piece) for piece in raw}) > 1:
+            remarks.append(f"The sources differ in Lc, and are joined at the largest, {lc:g}.")
+        if self._option and not raw and lc != self._option:
+            remarks.append(f"--current-lc cannot move a published mean; its Lc is {lc:g}.")
+        elif self._option and not raw and self._life not in (None, lc):
+            cautions.append(
+                f"By --current-lc the published mean is of fish from {lc:g} up, though "
+                f"the life history has {self._life:g}: it holds only for the Lc it was made with."
+            )
+        if not cautions and not remarks:
+            return sample
+        return replace(sample, _lc_cautions=tuple(cautions), remarks=(*sample.remarks, *remarks))

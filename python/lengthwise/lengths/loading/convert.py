@@ -1,0 +1,218 @@
+"""Bringing lengths to the unit and type of a life history, and seeing whether they fit it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.errors import NotAssessableError
+from lengthwise.lengths.grouping import group_ids, rows_by_group
+from lengthwise.lengths.loading.split import Piece, Scale
+from lengthwise.lengths.loading.unlike import as_measured, contrasts
+from lengthwise.lengths.records import SLACK, Records, Summary
+from lengthwise.lengths.units import Conversion, likely_slip
+from lengthwise.tables import LedgerEntry
+from lengthwise.tables.arrays import Mask
+from lengthwise.tables.headers import MILLIMETRES
+from lengthwise.tables.labels import listed
+
+_IMPOSSIBLE = 2.0
+"""Times Linf. No fish is this long, so the entry is a slip."""
+_UNUSUAL = 1.3
+"""Times Linf: three standard deviations above it when length at age varies by 10%."""
+_TINY = 0.15
+_TYPICAL = 0.55
+_NOTICEABLE = 0.01
+_FEWEST_IN_A_BATCH = 5
+_FILES_DIFFER = 0.01
+"""Of the variance in length. Two equal files reach it when their Z differ by roughly a fifth."""
+
+
+class LengthTypeError(NotAssessableError):
+    """The data and the life history measure fish differently, and nothing links the two."""
+
+
+def _linear(scale: Scale, life: LifeHistory, conversion: Conversion | None) -> tuple[float, float]:
+    """The slope and intercept that take lengths on `scale` to the life history's."""
+    unit, kind = scale
+    factor = MILLIMETRES[unit] / MILLIMETRES[life.unit] if unit and life.unit else 1.0
+    if kind and kind == life.length_type:
+        return factor, 0.0
+    fitted = conversion and conversion.between(kind or None, life.length_type)
+    if fitted is None:
+        if kind and life.length_type:
+            raise LengthTypeError(
+                f"The lengths are {kind} but the life history is in {life.length_type}, and no "
+                f"conversion links them: give --conversion {life.length_type}=a*{kind}+b "
+                "with your numbers, or a column conversion in the life history."
+            )
+        return factor, 0.0
+    if life.linf > 0 and (fault := fitted.fault_at(_TYPICAL * life.linf)):
+        raise LengthTypeError(fault)
+    return factor * fitted.slope, fitted.intercept
+
+
+def converted(piece: Piece, life: LifeHistory, conversion: Conversion | None) -> Piece:
+    if conversion is None and piece.scales == (("", ""),):
+        return piece
+    lines = [_linear(scale, life, conversion) for scale in piece.scales]
+    part = piece.part
+    if part is None or lines == [(1.0, 0.0)]:
+        return piece
+    lcs = tuple(float(f"{a * lc + b:.12g}") for lc, (a, b) in zip(piece.lcs, lines, strict=True))
+    if isinstance(part, Summary):
+        slope, shift = lines[0]
+        part = part._replace(mean=slope * part.mean + shift, se=part.se and slope * part.se)
+    else:
+        slopes, shifts = np.array(lines)[0 if piece.scale is None else piece.scale].T
+        length = slopes * part.length + shifts
+        width = None if part.width is None else slopes * part.width
+        part = replace(part, length=np.where(length > 0, length, np.nan), width=width)
+    remarks = piece.remarks
+    if conversion and any(kind != life.length_type or not kind for _, kind in piece.scales):
+        used = (conversion.between(kind or None, life.length_type) for _, kind in piece.scales)
+        remarks += tuple({f"Lengths are converted by {each}." for each in used if each})
+    return piece._replace(part=part, lcs=lcs, remarks=remarks)
+
+
+def unit_fault(pieces: Sequence[Piece], linf: float) -> str | None:
+    """Why these lengths, taken together, cannot be in the unit of `linf`."""
+    if (typical := _misfit(pieces, linf)) is None:
+        return None
+    return _mixed_units(pieces, linf) or (
+        f"The lengths (typically {typical:.3g}) do not fit Linf ({linf:g}). "
+        + likely_slip(typical / (_TYPICAL * linf))
+    )
+
+
+def _batches(piece: Piece) -> Iterator[tuple[str, Piece]]:
+    """The piece cut by file or sheet and by year, since each may have had its own unit."""
+    part, origin = piece.part, piece.origin
+    if origin is None or not isinstance(part, Records):
+        return
+    files, years = origin.files[origin.records], origin.years[origin.records]
+    ids, examples = group_ids(len(files), files.codes, years.codes)
+    for rows in rows_by_group(ids, len(examples)):
+        own = Records(part.source, part.length[rows], part.count[rows])
+        source = part.source if part.source != files.at(rows[0]) else ""
+        details = listed(filter(None, (source, years.at(rows[0]))))
+        if own.count[own.length > 0].sum() >= _FEWEST_IN_A_BATCH:
+            yield files.at(rows[0]) + f" ({details})" * bool(details), piece._replace(part=own)
+
+
+def _mixed_units(pieces: Sequence[Piece], linf: float) -> str | None:
+    """Names the batches that do not fit Linf where others do. No flag can mend those."""
+    batches = [(name, _misfit([own], linf)) for each in pieces for name, own in _batches(each)]
+    odd = [(name, typical) for name, typical in batches if typical is not None]
+    if not 0 < len(odd) < len(batches):
+        return None
+    fitting = (name for name, typical in batches if typical is None)
+    return (
+        f"The lengths in {listed((name for name, _ in odd), 4)} (typically {odd[0][1]:.3g}) do "
+        f"not fit Linf ({linf:g}), though those in {listed(fitting, 2)} do. They are likely in "
+        "another unit: state each file's unit in its header, as in length_cm or length_mm, or "
+        "each row's in a column unit."
+    )
+
+
+def with_files_compared(piece: Piece) -> Piece:
+    """With a caution if the piece pools files whose fish differ in length."""
+    part, origin = piece.part, piece.origin
+    if origin is None or not isinstance(part, Records) or len(origin.files.names) < 2:
+        return piece
+    files, fish = origin.files[origin.records], as_measured(part.count, part.raised)
+    cautions = [
+        f"The files disagree, and are pooled as one source: the mean length is {found.ends}. Find "
+        "out which represents the stock and give it alone, or add a column source to each."
+        for found in contrasts(np.zeros(len(files), int), files, part.length, fish, _FILES_DIFFER)
+    ]
+    return piece._replace(cautions=(*piece.cautions, *cautions))
+
+
+def _misfit(pieces: Sequence[Piece], linf: float) -> float | None:
+    """The typical length, if the lengths are far too large or too small for `linf`."""
+    fish = large = small = logs = 0.0
+    for piece in pieces:
+        part = piece.part
+        if isinstance(part, Summary):
+            if _TINY * linf < part.mean < _IMPOSSIBLE * linf and len(pieces) < 50:
+                return None
+            length, count = np.array([part.mean]), np.ones(1)
+        elif part is not None:
+            step = 1 + len(part.length) // 2000
+            length, count = part.length[::step], part.count[::step] * step
+            length, count = length[length > 0], count[length > 0]
+        else:
+            continue
+        fish += count.sum()
+        large += count[length > _IMPOSSIBLE * linf].sum()
+        small += count[length < _TINY * linf].sum()
+        logs += float((count * np.log(np.maximum(length, SLACK))).sum())
+    if not fish or (large <= 0.5 * fish and small < 0.99 * fish):
+        return None
+    return float(np.exp(logs / fish))
+
+
+def screened(piece: Piece, life: LifeHistory, ledger: list[LedgerEntry]) -> Piece:
+    """The piece without impossible lengths, and with a word on unusual ones."""
+    part, linf = piece.part, life.linf
+    if isinstance(part, Summary) and not _TINY * linf < part.mean < _IMPOSSIBLE * linf:
+        fault = unit_fault([piece], linf)
+        return piece._replace(faults=(*piece.faults, fault)) if fault else piece
+    if not isinstance(part, Records) or not len(part.length):
+        return piece
+    fish = float(part.count.sum())
+    notes: dict[bool, list[str]] = {True: [], False: []}
+    if fish >= 20 and (fault := unit_fault([piece], linf)):
+        return piece._replace(faults=(*piece.faults, fault))
+    impossible = part.length > _IMPOSSIBLE * linf
+    odd = np.count_nonzero(impossible | (part.length < _TINY * linf))
+    if odd and (fault := _mixed_units([piece], linf)):
+        return piece._replace(faults=(*piece.faults, fault))
+    if (slips := impossible & (part.count > 0)).any():
+        ledger += _entries(piece, slips, life)
+        number = float(part.count[slips].sum())
+        guess = "a slip of unit or typing" if life.unit == "mm" else "an entry in mm"
+        notes[number >= _NOTICEABLE * fish].append(
+            f"{_fish(number, part, slips)} left out as over twice Linf ({linf:g}), likely "
+            f"{guess}: correct the rows in the ledger."
+        )
+    if impossible.any():
+        mapped = part.clusters is not None and part.clusters.size is not None
+        unmeasured = np.where(impossible, np.nan, part.length)
+        part = replace(part, length=unmeasured) if mapped else part.take(~impossible)
+    if (unusual := (part.length > _UNUSUAL * linf) & (part.count > 0)).any():
+        number = float(part.count[unusual].sum())
+        notes[number >= _NOTICEABLE * fish].append(
+            f"{_fish(number, part, unusual)} kept though far above Linf ({linf:g}): check "
+            "the records and the life history."
+        )
+    return piece._replace(
+        part=part,
+        cautions=(*piece.cautions, *notes[True]),
+        remarks=(*piece.remarks, *notes[False]),
+    )
+
+
+def _fish(number: float, part: Records, rows: Mask) -> str:
+    lengths = part.length[rows]
+    low, high = f"{lengths.min():.5g}", f"{lengths.max():.5g}"
+    count = max(1, round(number))
+    sizes = low if low == high else f"{low} to {high}"
+    if part.input_size:
+        return f"Fish of {sizes}, {100 * number / part.count.sum():.2g}% of the sample, are"
+    return f"{count:,} fish of {sizes} {'is' if count == 1 else 'are'}"
+
+
+def _entries(piece: Piece, slips: Mask, life: LifeHistory) -> Iterator[LedgerEntry]:
+    if piece.origin is None:
+        return
+    records = piece.origin.records[slips]
+    files, rows = piece.origin.files[records], piece.origin.rows[records]
+    label = "" if life.label == "base" else f" ({life.label})"
+    reason = f"{life.stock}{label}: over twice Linf, likely in another unit"
+    for file in files.used():
+        yield from LedgerEntry.of(file, reason, rows[files.test(file.__eq__)], suspect=True)

@@ -1,0 +1,45 @@
+"""What the data files of other tools hold besides their lengths."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from lengthwise.lengths.loading.inputs import Claim
+from lengthwise.lengths.observations import Observations
+from lengthwise.lengths.options import ReadOptions
+from lengthwise.lengths.readers.stock_synthesis import StockSynthesisReader
+from lengthwise.tables import Table
+from lengthwise.tables.model_table import FleetYear, ModelTable
+
+
+def prepared(claim: Claim, options: ReadOptions) -> Claim:
+    """A Stock Synthesis row means what its neighbours say, so that is settled before any filter."""
+    if not isinstance(claim.reader, StockSynthesisReader):
+        return claim
+    return claim._replace(tables=[claim.reader.prepared(each, options) for each in claim.tables])
+
+
+def with_other_contents(found: Observations, table: Table) -> Observations:
+    """With the catches and indices of its file, and a warning that they are not used."""
+    if not isinstance(table, ModelTable):
+        return found
+    warning = (
+        f"Only the lengths of {table.name} ({table.layout}) were used, and not its "
+        f"{', '.join(table.not_used[:-1])}{' or ' * (len(table.not_used) > 1)}{table.not_used[-1]}."
+    )
+    return replace(
+        found,
+        layout=table.layout,
+        warnings=(*found.warnings, warning),
+        _other_names=table.other_names,
+        _series=table.series,
+    )
+
+
+def series_of(every: Sequence[Observations]) -> Iterator[FleetYear]:
+    """Each file's catches and indices, under the name that its one stock has been given."""
+    for found in every:
+        stocks = found._text["stock"].used() if found._series else ()
+        for stock in filter(None, stocks):
+            yield from (row._replace(stock=stock) for row in found._series)

@@ -1,0 +1,226 @@
+"""The mean length of the exploited phase, by source and together, and the test of two means."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lengthwise.errors import NotAssessableError
+from lengthwise.lengths.records import UNKNOWN_SIZE, Records, Summary
+from lengthwise.tables.labels import listed
+
+
+class Side(NamedTuple):
+    mean: float
+    variance: float
+    """Of the mean. NaN if unknown."""
+    df: float
+
+
+class Difference(NamedTuple):
+    difference: float
+    se: float
+    t: float
+    df: float
+    p_value: float
+
+
+def welch_test(first: Side, second: Side) -> Difference:
+    """Of the second mean less the first."""
+    difference, variance = second.mean - first.mean, first.variance + second.variance
+    se = math.sqrt(variance)
+    if not se > 0:
+        return Difference(difference, se, math.nan, math.nan, math.nan)
+    from scipy.special import stdtr
+
+    shares = sum((each.variance / variance) ** 2 / each.df for each in (first, second))
+    df, t = 1 / shares if shares else math.inf, difference / se
+    return Difference(difference, se, t, df, float(2 * stdtr(min(df, 1e12), -abs(t))))
+
+
+SMALL_SOURCE = 30
+_FEW_UNITS = 5
+
+
+@dataclass(frozen=True)
+class SourceMean:
+    """One source's mean length. `used` is false when a larger source displaced it."""
+
+    source: str
+    mean: float
+    se: float | None
+    n: int | None
+    lc: float
+    used: bool = True
+    units: int | None = None
+    n_effective: float | None = None
+    class_width: float | None = None
+
+
+@dataclass(frozen=True)
+class MeanLength:
+    """The mean length of the fish at or above `lc`."""
+
+    mean: float
+    se: float | None
+    """None when the data cannot give one: a single fish, or a series that has only `n`."""
+    n: int | None
+    """Fish measured, at or above `lc`."""
+    units: int | None
+    """Trips, hauls or sites in the design, with or without this stock."""
+    n_effective: float | None
+    """Fish taken at random that would give the same precision."""
+    lc: float
+    """For lengths in classes, the lower edge of the first class kept."""
+    class_width: float | None = None
+    cautions: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    sources: tuple[SourceMean, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Finding:
+    mean: SourceMean
+    cautions: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+
+
+def mean_length_of(
+    parts: Sequence[Records | Summary], lc: float, *, geometric: bool = False
+) -> MeanLength:
+    """The plain average of the sources' means and of their variances (Ault et al. 2019).
+
+    The variance is not divided by the number of sources, whose biases need not cancel.
+    """
+    findings = [
+        _of_summary(part, lc) if isinstance(part, Summary) else _of_records(part, lc, geometric)
+        for part in parts
+    ]
+    found = [finding for finding in findings if finding is not None]
+    if not found:
+        raise NotAssessableError(_no_fish(parts, lc))
+    largest = max(math.inf if each.mean.n is None else each.mean.n for each in found)
+    enough = min(largest, SMALL_SOURCE)
+    used = [each for each in found if each.mean.n is None or each.mean.n >= enough]
+    sources = tuple(f.mean if f in used else replace(f.mean, used=False) for f in found)
+    means = [finding.mean for finding in used]
+    variances = [each.se * each.se for each in means if each.se is not None]
+    lcs = {each.lc for each in means}
+    absent = [part.source for part, f in zip(parts, findings, strict=True) if f is None]
+    n, units = _total([each.n for each in means]), _total([each.units for each in means])
+    return MeanLength(
+        mean=sum(each.mean for each in means) / len(means),
+        se=math.sqrt(sum(variances) / len(variances)) if variances else None,
+        n=None if n is None else round(n),
+        units=None if units is None else round(units),
+        n_effective=_total([each.n_effective for each in means]),
+        lc=means[0].lc if len(lcs) == 1 else sum(each.lc for each in means) / len(means),
+        class_width=max(each.class_width or 0 for each in means) or None,
+        cautions=_notes(used, "cautions"),
+        remarks=(*_notes(used, "remarks"), *_on_sources(sources, absent)),
+        sources=sources,
+    )
+
+
+def _total(values: Sequence[float | None]) -> float | None:
+    return None if None in values else sum(value or 0 for value in values)
+
+
+def _notes(findings: Sequence[_Finding], kind: str) -> tuple[str, ...]:
+    """Each note once, with the sources that it concerns unless it concerns them all."""
+    sources: dict[str, list[str]] = {}
+    for finding in findings:
+        for note in getattr(finding, kind):
+            sources.setdefault(note, []).append(finding.mean.source)
+    return tuple(
+        note if len(names) == len(findings) else f"{listed(names)}: {note}"
+        for note, names in sources.items()
+    )
+
+
+def _on_sources(sources: Sequence[SourceMean], absent: Sequence[str]) -> Iterator[str]:
+    if small := [f"{each.source} ({each.n})" for each in sources if not each.used]:
+        yield f"Left out for a sample size under {SMALL_SOURCE}: {listed(small)}."
+    if absent:
+        yield f"No fish at or above Lc in {listed(absent)}."
+    used = [each for each in sources if each.used]
+    if len({each.lc for each in used}) > 1:
+        yield "The sources' classes begin at different lengths, so Lc is averaged like the means."
+    without = [each.source for each in used if each.se is None]
+    if 0 < len(without) < len(used):
+        yield f"The standard error is that of the other sources: {listed(without)} gives none."
+
+
+def _no_fish(parts: Sequence[Records | Summary], lc: float) -> str:
+    lengths = [part.measured().length for part in parts if isinstance(part, Records)]
+    longest = max((float(each.max()) for each in lengths if len(each)), default=None)
+    if longest is None:
+        return "There are no fish in this period: pool it with others, or leave it out."
+    if math.isnan(lc):
+        return "No Lc is given, and these lengths suggest none: set lc, or give --current-lc."
+    return (
+        f"There are no fish at or above Lc ({lc:g}); the longest is {longest:g}. "
+        "Check Lc, and that it is in the unit of the life history."
+    )
+
+
+def _of_summary(summary: Summary, lc: float) -> _Finding:
+    n = None if summary.n is None else round(summary.n)
+    return _Finding(SourceMean(summary.source, summary.mean, summary.se, n, lc, n_effective=n))
+
+
+def _of_records(records: Records, lc: float, geometric: bool) -> _Finding | None:
+    kept = records.at_or_above(lc)
+    if not len(kept.length):
+        return None
+    moments = kept.moments(geometric=geometric)
+    width = None if kept.width is None else float(np.average(kept.width, weights=kept.number))
+    mean = SourceMean(
+        records.source,
+        moments.mean,
+        None if moments.variance is None else math.sqrt(moments.variance),
+        None if moments.n is None else max(1, round(moments.n)),
+        records.class_edge(lc),
+        units=None if kept.clusters is None else kept.clusters.units,
+        n_effective=moments.n_effective,
+        class_width=float(f"{width:.9g}") if width else None,
+    )
+    return _Finding(mean, tuple(_cautions(kept, mean)), tuple(_remarks(kept, mean, lc)))
+
+
+def _cautions(kept: Records, mean: SourceMean) -> Iterator[str]:
+    units = kept.units_with_fish
+    if mean.se is None and kept.raised:
+        yield UNKNOWN_SIZE
+    elif units == 1:
+        yield (
+            "All the fish come from one trip, so they are taken as independent and the interval "
+            "is too narrow: sample more trips."
+        )
+    elif units is not None and units < _FEW_UNITS:
+        yield f"The fish come from only {units} trips, so the standard error is itself unsure."
+    if kept.clusters is not None and kept.clusters.size is None and (units or 0) > 1:
+        lone = kept.clusters.sampled[kept.clusters.stratum[kept.clusters.unit]] == 1
+        if kept.number[lone].sum() > 0.25 * kept.number.sum():
+            yield (
+                "Over a quarter of the fish are in strata with a single trip, whose variance can "
+                "only be bounded: join strata with --merge-strata."
+            )
+
+
+def _remarks(kept: Records, mean: SourceMean, lc: float) -> Iterator[str]:
+    if kept.clusters is None and mean.se is not None:
+        yield "No trips are given, so fish count as independent and the interval is too narrow."
+    if mean.lc != lc:
+        yield f"Lc is moved from {lc:g} to {mean.lc:g}, the lower edge of the first class kept."
+    if kept.width is None and mean.mean > lc:
+        shift = kept.resolution / 2 / (mean.mean - lc)
+        if shift > 0.05:
+            yield (
+                f"Lengths are rounded to steps of {kept.resolution:g}; half a step in Lc moves Z "
+                f"by roughly {shift:.0%}. If they are class midpoints, give --class-width."
+            )

@@ -1,0 +1,1 @@
+"""Simulated lengths, and the self-test that scores a method on them."""

@@ -1,0 +1,189 @@
+"""The self-test's replicates: draw a truth, sample it, and assess the sample as a user would."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+
+from lengthwise._core import Execution, draws as core
+from lengthwise.assessment.case import Refusal, scalar
+from lengthwise.assessment.outcomes import assess_stock
+from lengthwise.assessment.pool import run_jobs
+from lengthwise.assessment.scan import Progress
+from lengthwise.assessment.settings import Method, Plan
+from lengthwise.biology.life_draws import DRAWN, LifeDraws, draw_life
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.errors import NotAssessableError
+from lengthwise.lengths import Sample, Stock
+from lengthwise.population.simulator import follow, trips_of
+from lengthwise.protocols.streams import Stream
+from lengthwise.simulation import scenarios
+from lengthwise.tables import name_key
+
+KEYS = ("stock", "method", "scenario", "life_history")
+_TRUTH = ("true_f", "true_spr", "true_spr_ref", *(f"true_{name}" for name in DRAWN))
+_ASSESSED = (
+    *("status", "verdict", "draws", "f", "f_median", "spr", "spr_median", "spr_p05", "spr_p95"),
+    *("p_overfished", "p_overfished_stressed", "notes"),
+)
+COLUMNS = (*KEYS, "replicate", *_TRUTH, *_ASSESSED, "redrawn")
+F_OVER_M = (0.3, 4.0)
+
+_SERIES_YEARS = 20
+_LAST_YEAR = 2000
+_CANDIDATES = 32
+_BATCH = 10
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Design:
+    """The user's fishery and sampling. None leaves the choice to the self-test."""
+
+    f: float | None
+    fish: int
+    trips: int | None
+    trip_correlation: float
+    years: int | None
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One life history, scenario and method, which is the only one in `plan`."""
+
+    plan: Plan
+    life: LifeHistory
+    scenario: str
+    design: Design
+
+    @property
+    def method(self) -> Method:
+        return self.plan.methods[0]
+
+    @property
+    def keys(self) -> Row:
+        values = (self.life.stock, self.method.name, self.scenario, self.life.label)
+        return dict(zip(KEYS, values, strict=True))
+
+    @property
+    def years(self) -> int:
+        usual = 1 if self.method.estimator.assumes_equilibrium else _SERIES_YEARS
+        return self.design.years or usual
+
+    def replicate(self, number: int, execution: Execution) -> Row:
+        """Its random numbers are the same for every method and scenario, so they compare well."""
+        root = Stream(self.plan.settings.seed, execution)
+        stream = root.child(name_key(self.life.stock), "selftest", str(number))
+        row = self.keys | {"replicate": number + 1, "redrawn": False}
+        try:
+            world, truth = self._truth(stream)
+            row |= truth
+            samples = self._samples(world, truth["true_f"], stream)
+        except Exception as error:  # a plugin's rule that throws costs this replicate alone
+            notes = Refusal.of(error, self.method).reason
+            return row | {"status": "not_assessed", "verdict": "unknown", "notes": notes}
+        settings = replace(self.plan.settings, seed=stream.child("assessment").key)
+        stock = Stock(self.life.stock, self.life, samples)
+        plan = replace(self.plan, settings=settings)
+        (outcome,) = assess_stock(plan, stock, execution, last_only=True)
+        return row | {name: outcome.row.get(name, math.nan) for name in _ASSESSED}
+
+    def _truth(self, stream: Stream) -> tuple[scenarios.World, Row]:
+        """The first draw under which there could be a fishery."""
+        settings = self.plan.settings
+        point = LifeDraws.point(self.life, settings.assumptions)
+        life = point.life
+        if life.lc is None:
+            raise NotAssessableError("lc is missing: give it in the life history, or with --lc.")
+        low, high = F_OVER_M
+        f = self.design.f
+        if f is None:
+            f = life.m * low * (high / low) ** float(stream.child("f").uniform(1)[0])
+        for tried, drawn in enumerate(self._candidates(point, stream)):
+            if drawn.length_at(life.max_age - 1 / 12) <= life.lc:
+                continue
+            values = {name: getattr(drawn, name) for name in DRAWN}
+            truth = replace(point, **values)
+            world = scenarios.world_of(
+                self.scenario, self.method.estimator, truth, stream.execution
+            )
+            if math.isnan(spr := scalar(world.yardstick.spr(f))):
+                continue
+            limit = settings.spr_limit or self.plan.rule.spr_target(life)
+            limit = limit or scalar(self.plan.rule.solve(world.yardstick, life).spr_ref)
+            row = dict(zip(_TRUTH, (f, spr, limit, *values.values()), strict=True))
+            return world, row | {"redrawn": tried > 0}
+        raise NotAssessableError(
+            "By this life history no fish lives to reach both lc and lm: check them against linf, "
+            "k and max_age."
+        )
+
+    def _candidates(self, point: LifeDraws, stream: Stream) -> Iterator[LifeHistory]:
+        joint = self.plan.joint.get(name_key(self.life.stock))
+        draws = draw_life(self.life, point, _CANDIDATES, stream.child("truth"), joint)
+        if self.scenario == "growth-error":
+            linf, k = (stream.child("growth error", name).key for name in ("linf", "k"))
+            linf_error, k_error = scenarios.GROWTH_ERRORS
+            rest = (_CANDIDATES, stream.execution)
+            draws = replace(
+                draws,
+                linf=draws.linf * core.lognormal(linf, 1.0, linf_error, *rest),
+                k=draws.k * core.lognormal(k, 1.0, k_error, *rest, linf, self.life.linf_k_corr),
+            )
+        return map(draws.at, range(_CANDIDATES))
+
+    def _samples(self, world: scenarios.World, f: float, stream: Stream) -> tuple[Sample, ...]:
+        fish, trips, years = self.design.fish, self.design.trips or 0, self.years
+        if self.scenario == "small-sample":
+            fish = min(fish, scenarios.SMALL_FISH)
+            trips = min(trips or fish, scenarios.SMALL_TRIPS)
+        stated, oldest = self.plan.settings.assumptions.complete(self.life), world.population.life
+        history = scenarios.history_of(self.scenario, f, years, stated, oldest.life.max_age, stream)
+        history = replace(
+            history,
+            fish=[0] * (len(history.f) - years) + [fish] * years,
+            trips=trips,
+            trip_correlation=self.design.trip_correlation if trips else 0.0,
+        )
+        path = follow([world.population.age_schedules()], history, stream.child("samples"))
+        assert stated.lc is not None
+        return tuple(
+            Sample.from_lengths(
+                lengths[lengths > 0],
+                lc=stated.lc,
+                trips=trips_of(fish, trips)[lengths > 0] if trips else None,
+                period=str(year),
+            )
+            for year, lengths in enumerate(path.lengths[-years:], _LAST_YEAR + 1 - years)
+        )
+
+
+def run_trials(
+    trials: Sequence[Trial],
+    replicates: int,
+    threads: int,
+    executor: Executor | None,
+    progress: Callable[[Progress], None] | None,
+) -> list[Row]:
+    """The replicates of one trial after another."""
+    batches = [range(i, min(i + _BATCH, replicates)) for i in range(0, replicates, _BATCH)]
+    jobs = [(trial, batch) for trial in trials for batch in batches]
+    found: dict[int, list[Row]] = {}
+    done = 0
+    plans = [trial.plan for trial in trials]
+    with closing(run_jobs(_run_batch, jobs, threads, executor, plans)) as results:
+        for index, rows in results:
+            found[index], done = rows, done + len(rows)
+            if progress:
+                progress(Progress(done, len(trials) * replicates))
+    return [row for index in range(len(jobs)) for row in found[index]]
+
+
+def _run_batch(job: tuple[Trial, range], execution: Execution) -> list[Row]:
+    trial, numbers = job
+    return [trial.replicate(number, execution) for number in numbers]

@@ -1,0 +1,247 @@
+"""The smallest size limit, and the smallest effort cut, that bring the risk down to a ceiling."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lengthwise.assessment.case import Case
+from lengthwise.assessment.outcomes import Outcome
+from lengthwise.assessment.verdicts import UNLIKELY
+from lengthwise.display.numbers import risk_text
+from lengthwise.errors import NotAssessableError
+from lengthwise.protocols import codes
+from lengthwise.protocols.models import NO_LIMIT, SizeLimit
+from lengthwise.size_limits.limits import (
+    CLOSURE_SHARE,
+    banned_text,
+    shares_banned,
+    stated_lc,
+    today_lc,
+)
+from lengthwise.size_limits.outlook import Outlook
+from lengthwise.size_limits.transition import Transition, Transitions
+
+_EFFORT_STEPS = 1000
+_LARGE_GAIN = 3.0
+_QUICK_NANOSECONDS, _QUICK_DRAWS = 1.5e6, 1000
+CLOSURE = (
+    "The limit bans nearly every fish that is caught today, so it is a closure until the fish grow."
+)
+
+Measure = tuple[SizeLimit, float]
+"""A size limit and an effort."""
+
+
+@dataclass(frozen=True)
+class Fix:
+    limit: SizeLimit
+    effort: float
+    spr_median: float
+    p_overfished: float
+    yield_ratio: float
+    transition: Transition | None
+    """None where the model has no ages."""
+    p_overfished_stressed: float = math.nan
+    share_banned: float = math.nan
+    """Of the fish measured. NaN without their lengths, and where the size rules stay as today."""
+
+    @property
+    def closes(self) -> bool:
+        """Whether the limit leaves next to nothing of today's catch."""
+        if math.isnan(self.share_banned) and self.transition and self.effort == 1:
+            return self.transition.first_year_yield_ratio <= 1 - CLOSURE_SHARE
+        return self.share_banned >= CLOSURE_SHARE
+
+
+@dataclass(frozen=True)
+class Fixes:
+    """Each measure alone. Where today's risk is low enough, both are today's fishing."""
+
+    max_risk: float
+    draws: int
+    needed: bool
+    by_limit: Fix | None
+    """None if no limit short of the oldest fish's length is enough."""
+    by_effort: Fix | None
+    """None if not even a closure is enough."""
+    no_transition: str = ""
+    """Why the fixes have no transition."""
+
+    def stressed(self, outlook: Outlook) -> Fixes:
+        """With each fix's risk on the draws of the stressed life history."""
+
+        def tried(fix: Fix | None) -> Fix | None:
+            if fix is None:
+                return None
+            risk = float(outlook.overfished(fix.limit, fix.effort).mean())
+            return replace(fix, p_overfished_stressed=risk)
+
+        return replace(self, by_limit=tried(self.by_limit), by_effort=tried(self.by_effort))
+
+
+def quick_fixes(case: Case, max_risk: float = UNLIKELY) -> Fixes:
+    """For a report: on all the draws where the model is fast, and on fewer where it is slow."""
+    return solve_fixes(Outlook.within(case, _QUICK_NANOSECONDS, _QUICK_DRAWS), max_risk)
+
+
+def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -> Fixes:
+    """`slot` lends the size limit its `lc_max` and release mortality."""
+    case = outlook.case
+    if not outlook.has_risk:
+        raise NotAssessableError(
+            "The reference rule has no answer for this stock, so there is no risk to meet: "
+            "choose another reference, or give --spr-limit."
+            if outlook.draws
+            else "Without draws there is no risk to meet: leave out --draws 0."
+        )
+    transitions, no_transition = None, ""
+    try:
+        transitions = Transitions(case)
+    except NotAssessableError as error:
+        no_transition = str(error)
+
+    today = SizeLimit(stated_lc(case))
+
+    def described(measure: Measure | None) -> Fix | None:
+        if measure is None:
+            return None
+        grid = outlook.grid([measure[0]], [measure[1]])
+        figures = (grid.spr_median.item(), grid.p_overfished.item(), grid.yield_ratio.item())
+        path = transitions.to(*measure) if transitions else None
+        banned = math.nan if measure[0] == today else shares_banned(case.sample, [measure[0]])[0]
+        return Fix(*measure, *figures, path, share_banned=float(banned))
+
+    allowed = math.floor(max_risk * outlook.draws + 1e-9)
+    failing = outlook.overfished(NO_LIMIT, 1.0)
+    if np.count_nonzero(failing) <= allowed:
+        same = described((today, 1.0))
+        return Fixes(max_risk, outlook.draws, False, same, same, no_transition)
+    at_risk = outlook.take(failing)
+    by_limit = _smallest_limit(at_risk, allowed, slot)
+    by_effort = _first_safe(
+        at_risk, allowed, 0, _EFFORT_STEPS, lambda i: (today, (_EFFORT_STEPS - i) / _EFFORT_STEPS)
+    )
+    return Fixes(
+        max_risk, outlook.draws, True, described(by_limit), described(by_effort), no_transition
+    )
+
+
+def _smallest_limit(at_risk: Outlook, allowed: int, slot: SizeLimit) -> Measure | None:
+    """To a millimetre for most fish. Beyond the oldest fish, a limit is a closure in disguise."""
+    life, lowest = at_risk.case.task.life, today_lc(at_risk.case)
+    digits = 2 - math.floor(math.log10(life.linf / 3))
+    highest = min(life.length_at(life.max_age), slot.lc_max)
+    first, last = math.floor(lowest * 10.0**digits), math.ceil(highest * 10.0**digits - 1e-9) - 1
+
+    def measure(i: int) -> Measure:
+        return replace(slot, lc=max(round(i / 10.0**digits, digits), lowest)), 1.0
+
+    if last < first or lowest >= highest:
+        return None
+    return _first_safe(at_risk, allowed, first - 1, last, measure)
+
+
+def _first_safe(
+    open_draws: Outlook, allowed: int, low: int, high: int, measure: Callable[[int], Measure]
+) -> Measure | None:
+    """The first of the ever stricter measures `low + 1` to `high` that leaves at most `allowed`
+    draws overfished.
+
+    SPR never falls as they tighten, so each step of the bisection settles the draws on one side of
+    it for good, and the whole search costs about as much as three passes over the draws.
+    """
+    found, high = None, high + 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        tried = measure(middle)
+        failing = open_draws.overfished(*tried) if len(open_draws.f) else np.zeros(0, bool)
+        count = int(np.count_nonzero(failing))
+        if count <= allowed:
+            found, high, allowed, still_open = tried, middle, allowed - count, ~failing
+        else:
+            low, still_open = middle, failing
+        if not still_open.all():
+            open_draws = open_draws.take(np.flatnonzero(still_open))
+    return found
+
+
+def in_doubt(outcome: Outcome, fixes: Fixes | None) -> bool:
+    """Whether the size of the fix is too unsure to impose on other stocks."""
+    if fixes is None or not fixes.needed:
+        return False
+    checks = map(outcome.found, (codes.IMPLAUSIBLE_LIFE, codes.EXTREME_F))
+    closure = fixes.by_limit is not None and fixes.by_limit.share_banned >= CLOSURE_SHARE
+    return any(checks) or closure or bool(gain_cautions(fixes))
+
+
+def gain_cautions(fixes: Fixes | None) -> list[str]:
+    """Nothing in the lengths tells fish that were caught from fish that the gear never meets."""
+    found = (fixes.by_limit, fixes.by_effort) if fixes else ()
+    gain = max((fix.yield_ratio for fix in found if fix), default=0.0)
+    if not gain > _LARGE_GAIN:
+        return []
+    return [
+        f"A long-run catch of {gain:,.1f} times today's holds only if the large fish are missing "
+        "because they were caught. If the gear or the grounds miss them, both F and the gain are "
+        "overstated: compare with lengths from another gear or a survey."
+    ]
+
+
+def cut_text(effort: float) -> str:
+    """Rounded up, so that the cut as printed is enough."""
+    return f"{math.ceil(100 * (1 - effort) - 1e-9)}%"
+
+
+def limit_text(limit: SizeLimit, unit: str | None) -> str:
+    if limit.lc == 0 and math.isinf(limit.lc_max):
+        return "as today"
+    upper = f"-{limit.lc_max:g}" if math.isfinite(limit.lc_max) else ""
+    return f"{limit.lc:g}{upper} {unit or ''}".strip()
+
+
+def fix_sentences(fixes: Fixes, unit: str | None) -> list[str]:
+    """In plain words: one text if nothing is needed, else one on the limit and one on effort."""
+    ceiling = f"{100 * fixes.max_risk:g}%"
+    limit, effort = fixes.by_limit, fixes.by_effort
+    if not fixes.needed and effort is not None:
+        stress = _stress_text(effort, fixes.max_risk)
+        return [f"Today's fishing already keeps the risk at or below {ceiling}{stress}."]
+    if limit is None:
+        by_limit = f"No size limit alone brings the risk down to {ceiling}."
+    else:
+        kind = "slot" if math.isfinite(limit.limit.lc_max) else "minimum size"
+        name = f"A {kind} of {limit_text(limit.limit, unit)}"
+        by_limit = _sentence(name, limit, fixes.max_risk)
+        if banned := banned_text(limit.share_banned):
+            by_limit += f" It bans {banned} of the fish measured, by number."
+        if limit.closes:
+            by_limit += f" {CLOSURE}"
+    if effort is None:
+        return [by_limit, "Not even a closure does: check the life history and its errors."]
+    return [
+        by_limit,
+        _sentence(f"Cutting effort by {cut_text(effort.effort)}", effort, fixes.max_risk),
+    ]
+
+
+def _sentence(name: str, fix: Fix, max_risk: float) -> str:
+    text = f"{name} brings the risk down to {100 * max_risk:g}%{_stress_text(fix, max_risk)}. "
+    if fix.transition is None:
+        return f"{text}The long-run catch is {fix.yield_ratio:.0%} of today's."
+    text += (
+        f"The catch is {fix.transition.first_year_yield_ratio:.0%} of today's in the first year "
+        f"and {fix.yield_ratio:.0%} in the long run"
+    )
+    years = fix.transition.years_to_recover
+    return f"{text}; SPR recovers in year {years:g}." if 0 < years < math.inf else f"{text}."
+
+
+def _stress_text(fix: Fix, max_risk: float) -> str:
+    risk = fix.p_overfished_stressed
+    if not round(risk, 2) > max_risk:
+        return ""
+    return f" ({risk_text(risk)} with assumed errors in the life history)"

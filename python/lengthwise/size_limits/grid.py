@@ -1,0 +1,235 @@
+"""Tries the options on every row of an assessment."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from lengthwise._core import Execution
+from lengthwise.assessment.agreement import disagreements, with_cautions
+from lengthwise.assessment.case import Case, Refusal
+from lengthwise.assessment.checks.recent import recent_cautions
+from lengthwise.assessment.outcomes import KEY_COLUMNS, Outcome
+from lengthwise.assessment.pool import run_jobs
+from lengthwise.assessment.scan import Place, Scan
+from lengthwise.assessment.settings import OnProgress
+from lengthwise.biology.life_draws import stress_errors
+from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.models import FloatArray, SizeLimit
+from lengthwise.size_limits.fixes import Fixes, gain_cautions, in_doubt, solve_fixes
+from lengthwise.size_limits.limits import CLOSURE_SHARE, shares_banned, stated_lc, today_lc
+from lengthwise.size_limits.outlook import NO_ADVICE, Grid, Outlook
+from lengthwise.size_limits.surfaces import round_limits
+from lengthwise.size_limits.transition import TRANSITION_COLUMNS, Transitions
+
+DEFAULT_LIMITS = 5
+_LEAST_YIELD = 1e-9
+
+
+@dataclass(frozen=True)
+class Menu:
+    """The options to try: each limit at each effort."""
+
+    lc: Sequence[float] | None
+    """None for round ones that suit each stock. 0 stands for today's."""
+    efforts: Sequence[float]
+    slot: SizeLimit
+    """Lends each limit its `lc_max` and release mortality."""
+    max_risk: float
+    transitions: bool
+    lower_limit: bool = False
+    """Whether a stated Lc is a legal limit, which a lower limit replaces."""
+
+    def lowers(self, case: Case) -> bool:
+        return self.lower_limit and stated_lc(case) > 0
+
+    def limits(self, case: Case) -> list[SizeLimit]:
+        lengths = self.lc or round_limits(case, DEFAULT_LIMITS, self.slot.lc_max)
+        return [replace(self.slot, lc=lc or stated_lc(case)) for lc in lengths]
+
+
+@dataclass(frozen=True)
+class Advice:
+    """For one row of the assessment."""
+
+    row: Mapping[str, Any]
+    """Its key columns, `status`, `notes` and today's `p_overfished`."""
+    unit: str | None
+    grid: Grid | None = None
+    transitions: FloatArray | None = None
+    """(limits, efforts, `TRANSITION_COLUMNS`)."""
+    fixes: Fixes | None = None
+    banned: FloatArray | None = None
+    """For each limit, the share of the fish measured that it bans."""
+    in_doubt: bool = False
+    """Such fixes do not set the community's cut."""
+    disputed: bool = False
+    """Another method or life history gives other advice."""
+
+
+def try_options(findings: Scan, menu: Menu, on_progress: OnProgress) -> list[Advice]:
+    """In the order of the assessment's rows."""
+    stocks, methods = len(findings.by_stock), len(findings.run.plan.methods)
+    jobs = [(stock, method) for stock in range(stocks) for method in range(methods)]
+    under_way: dict[tuple[int, int], float] = {}
+    done: dict[tuple[int, int], list[Advice]] = {}
+
+    def work(job: tuple[int, int], execution: Execution) -> list[Advice]:
+        def advance(share_done: float) -> None:
+            under_way[job] = share_done
+            on_progress((len(done) + sum(under_way.copy().values())) / len(jobs))
+
+        return list(_by_period(findings, *job, menu, execution, advance))
+
+    with closing(run_jobs(work, jobs, findings.threads)) as results:
+        for number, advice in results:
+            del under_way[jobs[number]]
+            done[jobs[number]] = advice
+    rows = [done[place.stock, place.method][place.period] for place in findings.places()]
+    return _compared(rows, findings.outcomes)
+
+
+def _compared(advice: Sequence[Advice], outcomes: Sequence[Outcome]) -> list[Advice]:
+    answers = [
+        (each.row, outcome.row["verdict"], getattr(each.fixes.by_effort, "effort", 0.0))
+        if each.fixes
+        else None
+        for each, outcome in zip(advice, outcomes, strict=True)
+    ]
+    cautions = disagreements(answers, "the share of today's effort that may stay", "{:.0%}".format)
+    return [
+        replace(each, row=with_cautions(each.row, caution), disputed=bool(caution))
+        for each, caution in zip(advice, cautions, strict=True)
+    ]
+
+
+def _by_period(
+    findings: Scan,
+    stock: int,
+    method: int,
+    menu: Menu,
+    execution: Execution,
+    advance: OnProgress,
+) -> Iterator[Advice]:
+    plan, of = findings.run.plan, findings.run.dataset.stocks[stock]
+    stressed: Iterator[Case | None] = repeat(None)
+    stress = plan.settings.stress and plan.draws(plan.methods[method]) > 0
+    assumed = stress and of.life and stress_errors(of.life, plan.joint_draws(of))
+    if assumed:
+        again = findings.cases(stock, method, stress=True, execution=execution)
+        stressed = (case for _, case in again)
+
+    def stage(period: int) -> Callable[[float], None]:
+        return lambda share_done: advance((period + share_done) / len(of.samples))
+
+    advance(0.0)
+    for period, (outcome, case) in enumerate(findings.cases(stock, method, execution=execution)):
+        advice = Advice(_row(outcome), of.life.unit if of.life else None)
+        under_stress = case if stress and not assumed else next(stressed)
+        if case is not None and not outcome.may_advise:
+            advice = replace(advice, row=with_cautions(advice.row, NO_ADVICE))
+        elif case is not None:
+            lately = recent_cautions(findings, Place(stock, period, method))
+            advice = replace(advice, row=with_cautions(advice.row, *lately))
+            try:
+                advice = _advised(advice, case, under_stress, menu, stage(period))
+                advice = replace(advice, in_doubt=in_doubt(outcome, advice.fixes))
+            except Exception as error:  # a plugin's model costs this row alone
+                reason = Refusal.of(error, case.method).reason
+                advice = replace(advice, row={**advice.row, "notes": reason})
+        if advice.grid is None:
+            refused = {"status": "not_assessed", "p_overfished": math.nan}
+            advice = replace(advice, row={**advice.row, **refused})
+        yield advice
+
+
+def _row(outcome: Outcome) -> dict[str, Any]:
+    kept = {name: outcome.row[name] for name in (*KEY_COLUMNS, "status", "notes")}
+    return kept | {"p_overfished": outcome.number("p_overfished")}
+
+
+def _advised(
+    advice: Advice, case: Case, stressed: Case | None, menu: Menu, on_progress: OnProgress
+) -> Advice:
+    outlook = Outlook.of(case)
+    lowers, limits = menu.lowers(case), menu.limits(case)
+    grid = replace(outlook, lowers=lowers).grid(limits, menu.efforts, on_progress)
+    banned = shares_banned(case.sample, limits)
+    fixes = solve_fixes(outlook, menu.max_risk, menu.slot) if outlook.has_risk else None
+    if fixes and stressed:
+        with suppress(NotAssessableError):  # the assessment's own notes tell of it
+            fixes = fixes.stressed(Outlook.of(stressed))
+
+    cautions, remarks = [*_cautions(case, grid, banned, menu), *gain_cautions(fixes)], []
+    transitions = None
+    try:
+        if menu.transitions:
+            transitions = _transitions(case, grid, lowers)
+    except NotAssessableError as error:
+        remarks.append(str(error))
+    if fixes and fixes.no_transition:
+        remarks.append(fixes.no_transition)
+    notes = " ".join(
+        text for text in dict.fromkeys([*cautions, advice.row["notes"], *remarks]) if text
+    )
+    row = {**advice.row, "notes": notes, "status": "caution" if cautions else advice.row["status"]}
+    return replace(advice, row=row, grid=grid, transitions=transitions, fixes=fixes, banned=banned)
+
+
+def _transitions(case: Case, grid: Grid, lowers: bool) -> FloatArray:
+    paths = Transitions(case, lowers)
+    found = np.empty((len(grid.limits), len(grid.efforts), len(TRANSITION_COLUMNS)))
+    for row, limit in enumerate(grid.limits):
+        for column, effort in enumerate(grid.efforts):
+            case.task.progress(0.0)  # lets Ctrl-C in
+            path = paths.to(limit, effort)
+            found[row, column] = [getattr(path, name) for name in TRANSITION_COLUMNS]
+    return found
+
+
+def _below_lc(case: Case, menu: Menu) -> str:
+    today = today_lc(case)
+    if menu.lowers(case):
+        return (
+            f"A limit below today's ({today:g}) assumes that the gear takes the smaller fish as "
+            "readily as the larger, which these lengths cannot show. Check the unit of --lc."
+        )
+    if case.sample._lc_guessed:
+        return (
+            f"This method counts no fishing below the guessed Lc ({today:g}), so it shows neither "
+            "the gain in SPR nor the loss of catch from a lower limit. A method that fits the "
+            "selectivity does: try --method kl."
+            + (" --lower-limit needs a stated Lc: give --current-lc." if menu.lower_limit else "")
+        )
+    return (
+        f"A limit below today's Lc ({today:g}) changes nothing, since this method counts no "
+        "fishing of smaller fish. Check the unit of --lc. If Lc is a legal limit that you mean to "
+        "lower, give --lower-limit."
+    )
+
+
+def _cautions(case: Case, grid: Grid, banned: FloatArray, menu: Menu) -> Iterator[str]:
+    life = case.task.life
+    if any(0 < limit.lc < today_lc(case) for limit in grid.limits):
+        yield _below_lc(case, menu)
+    if any(grid.efforts):
+        closed = grid.yield_ratio.max(axis=1) < _LEAST_YIELD
+        if lengths := [each.lc for each, no in zip(grid.limits, closed, strict=True) if no]:
+            yield (
+                f"A limit of {min(lengths):g} leaves next to no fish to land (linf is "
+                f"{life.linf:g}), so it is a closure. Check the unit of --lc."
+            )
+            return
+    # The default grid always reaches the largest fish, and its column of shares says so.
+    closing = [each for each, b in zip(grid.limits, banned, strict=True) if b >= CLOSURE_SHARE]
+    if closing and menu.lc:
+        yield (
+            f"A limit of {min(each.lc for each in closing):g} bans nearly every fish measured, so "
+            "it is a closure until fish grow to that size."
+        )

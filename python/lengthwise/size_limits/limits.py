@@ -1,0 +1,83 @@
+"""What a size limit means for a stock: how it acts on the model, and which fish it bans."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lengthwise.assessment.case import Case, scalar
+from lengthwise.errors import NotAssessableError
+from lengthwise.lengths import Sample
+from lengthwise.lengths.composition import MAX_CLASSES
+from lengthwise.lengths.records import SLACK
+from lengthwise.population.cohort import CohortModel
+from lengthwise.protocols.models import FloatArray, Numbers, PerRecruitModel, SizeLimit
+
+CLOSURE_SHARE = 0.99
+"""A limit that bans this share of the fish measured is called a closure."""
+
+
+def today_lc(case: Case) -> float:
+    """Where the model's fishing starts: a knife edge, or 0 for a fitted selectivity."""
+    return scalar(_knife_edge(case.model))
+
+
+def stated_lc(case: Case) -> float:
+    """The `lc` that names today's fishing. A guessed Lc is no rule, so it gives 0."""
+    return 0.0 if case.sample._lc_guessed else today_lc(case)
+
+
+def as_release(limit: SizeLimit, edge: float) -> SizeLimit:
+    """The limit as a rule that only takes fish out of the catch.
+
+    The model would move its knife edge down to a lower `lc`, and so catch more fish.
+    """
+    return replace(limit, lc=0.0) if limit.lc < edge else limit
+
+
+def spr_and_yield_under(
+    model: PerRecruitModel, f: FloatArray, limits: Sequence[SizeLimit]
+) -> tuple[FloatArray, FloatArray]:
+    """As `model.spr_and_yield`, with each limit as a release in every draw."""
+    edges = _knife_edge(model)
+    lowest, highest = float(np.min(edges)), float(np.max(edges))
+    spr, ypr = model.spr_and_yield(f, [as_release(limit, lowest) for limit in limits])
+    for row, limit in enumerate(limits):
+        if lowest <= limit.lc < highest:  # a plugin may draw its knife edge
+            unchanged = model.spr_and_yield(f, [as_release(limit, highest)])
+            for found, same in zip((spr, ypr), unchanged, strict=True):
+                found[row] = np.where(limit.lc < edges, same[0], found[row])
+    return spr, ypr
+
+
+def shares_banned(sample: Sample, limits: Sequence[SizeLimit]) -> FloatArray:
+    """For each limit, the share by number of all the fish measured that lie outside it.
+
+    It is NaN where the data hold only a mean length.
+    """
+    ends = np.array([(each.lc, each.lc_max * (1 + 3 * SLACK)) for each in limits])
+    cuts = np.unique(ends[(ends > 0) & np.isfinite(ends)])
+    below = [np.zeros(1)]
+    try:
+        for start in range(0, len(cuts) or 1, MAX_CLASSES - 1):
+            edges = [0.0, *cuts[start : start + MAX_CLASSES - 1], math.inf]
+            total = sample.composition(edges=edges).counts.cumsum()
+            below.append(total[:-1] / total[-1])
+    except NotAssessableError:
+        return np.full(len(limits), math.nan)
+    shares = np.concatenate([*below, [1.0]])[np.searchsorted([0.0, *cuts, math.inf], ends)]
+    return np.asarray(shares[:, 0] + (1 - shares[:, 1]))
+
+
+def banned_text(share: float) -> str:
+    """A percentage that says 0% or 100% only of none or all of the fish."""
+    if math.isnan(share):
+        return ""
+    return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def _knife_edge(model: PerRecruitModel) -> Numbers:
+    return model.sel50 if isinstance(model, CohortModel) and model.sel95 is None else 0.0

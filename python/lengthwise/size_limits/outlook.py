@@ -1,0 +1,179 @@
+"""What a size limit and an effort level would do to a stock in the long run, draw by draw."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lengthwise._caching import cached_property
+from lengthwise._core import risk as core
+from lengthwise.assessment.case import Case, scalar
+from lengthwise.assessment.outcomes import Outcome
+from lengthwise.assessment.settings import OnProgress
+from lengthwise.errors import NotAssessableError
+from lengthwise.population.cohort import CohortModel
+from lengthwise.population.solving import take_draws
+from lengthwise.protocols import codes
+from lengthwise.protocols.models import (
+    NO_LIMIT,
+    FloatArray,
+    Index,
+    Numbers,
+    PerRecruitModel,
+    SizeLimit,
+    take,
+)
+from lengthwise.size_limits.limits import spr_and_yield_under
+
+# Stands for an F of 0 or less. Such a draw has no yield to divide by, but the ratio has a limit.
+LEAST_F = 1e-12
+_VALUES_AT_ONCE = 1_000_000
+NO_ADVICE = "The stock's status is unknown, so no option can be called safe."
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Each array has a row for each limit and a column for each effort."""
+
+    limits: tuple[SizeLimit, ...]
+    efforts: tuple[float, ...]
+    draws: int
+    """How many stand behind the figures. With 0 they are point estimates, and the risk is NaN."""
+    spr_median: FloatArray
+    p_overfished: FloatArray
+    yield_ratio: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """The draws on which options are tried. Each keeps its M, growth, F and SPR limit."""
+
+    case: Case
+    f: FloatArray
+    model: PerRecruitModel
+    spr_ref: Numbers
+    lowers: bool = False
+    """Whether a limit below a knife edge opens the smaller fish to fishing."""
+
+    @classmethod
+    def of(cls, case: Case) -> Outlook:
+        """All the case's draws, or its point estimate if it has none."""
+        require_fishing(case)
+        if not case.task.draws:
+            return cls(case, np.array([max(case.f, LEAST_F)]), case.model, math.nan)
+        draws = case.draws
+        return cls(case, np.maximum(draws.f, LEAST_F), draws.model, case.spr_ref_draws)
+
+    @classmethod
+    def within(cls, case: Case, nanoseconds: float, at_least: int) -> Outlook:
+        """As many draws as can be evaluated once in about that time.
+
+        They are spread evenly over the ranks of today's SPR, which tells more than a random few.
+        """
+        whole = cls.of(case)
+        size = max(at_least, int(nanoseconds / draw_cost(whole.model)))
+        if size >= len(whole.f):
+            return whole
+        ranks = ((np.arange(size) + 0.5) * (len(whole.f) / size)).astype(np.intp)
+        return whole.take(np.argsort(case.draws.spr - whole.spr_ref)[ranks])
+
+    def take(self, index: Index) -> Outlook:
+        model, spr_ref = take_draws(self.model, index), take(self.spr_ref, index)
+        return replace(self, f=self.f[index], model=model, spr_ref=spr_ref)
+
+    @property
+    def draws(self) -> int:
+        return len(self.f) if self.case.task.draws else 0
+
+    @property
+    def has_risk(self) -> bool:
+        return bool(self.draws) and not math.isnan(scalar(self.case.reference.spr_ref))
+
+    def overfished(self, limit: SizeLimit, effort: float) -> np.ndarray:
+        """Which draws stay below their SPR limit."""
+        if limit == NO_LIMIT:
+            spr = self.model.spr(effort * self.f)
+        else:
+            spr = self._states(effort, [limit])[0][0]
+        return _defined(spr) < self.spr_ref
+
+    def grid(
+        self,
+        limits: Sequence[SizeLimit],
+        efforts: Sequence[float],
+        on_progress: OnProgress | None = None,
+    ) -> Grid:
+        found = np.empty((3, len(limits), len(efforts)))
+        batch = max(1, _VALUES_AT_ONCE // len(self.f))
+        for column, effort in enumerate(efforts):
+            for start in range(0, len(limits), batch):
+                self.case.task.progress(0.0)  # lets Ctrl-C in
+                if on_progress:
+                    on_progress((column + start / len(limits)) / len(efforts))
+                states = self._states(effort, limits[start : start + batch])
+                for row, (spr, ypr) in enumerate(zip(*states, strict=True), start):
+                    found[:, row, column] = self._summarise(spr, ypr)
+        if not self.has_risk:
+            found[1] = math.nan
+        return Grid(tuple(limits), tuple(efforts), self.draws, *found)
+
+    def _states(self, effort: float, limits: Sequence[SizeLimit]) -> tuple[FloatArray, FloatArray]:
+        if self.lowers:
+            return self.model.spr_and_yield(effort * self.f, limits)
+        return spr_and_yield_under(self.model, effort * self.f, limits)
+
+    def _summarise(self, spr: FloatArray, ypr: FloatArray) -> tuple[float, float, float]:
+        if math.isnan(median := self._median(spr)):
+            median = self._median(spr := _defined(spr))
+        fished, today = self._yield_today
+        risk = np.count_nonzero(spr < self.spr_ref) / len(spr)
+        return min(median, 1.0), risk, self._median(ypr[fished] / today)
+
+    @cached_property
+    def _yield_today(self) -> tuple[Index, FloatArray]:
+        """A draw whose fish never grow into the gear has no yield to compare with."""
+        today = self.model.spr_and_yield(self.f)[1][0]
+        fished: Index = slice(None) if (today > 0).all() else today > 0
+        return fished, today[fished]
+
+    def _median(self, values: FloatArray) -> float:
+        return core.quantiles(values, [0.5], self.case.task.execution)[0]
+
+
+def require_fishing(case: Case) -> None:
+    """With a negative F every option would look safe, and that must not read as advice."""
+    if case.estimate.f < 0:
+        raise NotAssessableError(
+            "The fish are larger than the life history expects even unfished, so today's fishing "
+            "is unknown and no option can be called safe. Check linf, k, max_age or m, and the "
+            "unit and type of length."
+        )
+
+
+def require_verdict(outcome: Outcome) -> None:
+    """Refuses a row whose verdict a check took away, with that check's reason."""
+    if reasons := [check.text for check in outcome.checks if check.code in codes.NO_VERDICT]:
+        raise NotAssessableError(" ".join([NO_ADVICE, *reasons]))
+
+
+def draw_cost(model: PerRecruitModel) -> float:
+    """Rough nanoseconds for a minimum limit on one draw, among many limits.
+
+    It is reckoned and not timed, so that a rerun thins its draws alike on any machine.
+    """
+    if not isinstance(model, CohortModel):
+        return 4000.0
+    life, chosen = model.life, model.life.assumptions
+    drawn = life.growth_drawn or np.size(model.sel50) > 1
+    smooth = model.sel95 is not None or model.dome is not None or chosen.lorenzen
+    if smooth or life.lm95 is not None or chosen.spawning != "biomass":
+        return life.life.max_age * (1000.0 if smooth else 500.0 if drawn else 150.0)
+    return 200.0 if drawn else 15.0
+
+
+def _defined(spr: FloatArray) -> FloatArray:
+    """As in the assessment, a draw in which no fish matures has an SPR of 0."""
+    return np.where(np.isnan(spr), 0.0, spr)

@@ -1,0 +1,130 @@
+"""The advice as tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lengthwise.assessment.agreement import dispute_text, with_cautions
+from lengthwise.assessment.outcomes import KEY_COLUMNS
+from lengthwise.size_limits.community import CommunityCut, community_cut
+from lengthwise.size_limits.fixes import CLOSURE, Fix
+from lengthwise.size_limits.grid import Advice, Menu
+from lengthwise.size_limits.transition import TRANSITION_COLUMNS
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_FIGURES = ("spr_median", "p_overfished", "yield_ratio")
+_OPTION_COLUMNS = (
+    *(*KEY_COLUMNS, "status", "lc", "lc_max", "effort", *_FIGURES, "meets_risk"),
+    *(*TRANSITION_COLUMNS, "notes", "share_banned"),
+)
+_FIX_NUMBERS = ("lc", "lc_max", "effort", *_FIGURES, "p_overfished_stressed", *TRANSITION_COLUMNS)
+
+
+def options_table(advice: Sequence[Advice], menu: Menu) -> DataFrame:
+    import pandas as pd
+
+    parts = [_option_numbers(each, menu) for each in advice]
+    table = pd.DataFrame({name: np.concatenate([p[name] for p in parts]) for name in parts[0]})
+    owner = np.repeat(np.arange(len(advice)), [len(part["lc"]) for part in parts])
+    for name in (*KEY_COLUMNS, "status", "notes"):
+        table[name] = pd.Series([each.row[name] for each in advice]).array.take(owner)
+    table["lc_max"] = _finite(menu.slot.lc_max)
+    risk = table["p_overfished"]
+    table["meets_risk"] = (risk <= menu.max_risk).astype("boolean").mask(risk.isna())
+    return table[list(_OPTION_COLUMNS)]
+
+
+def _option_numbers(advice: Advice, menu: Menu) -> dict[str, Any]:
+    grid, efforts = advice.grid, menu.efforts
+    lc = [each.lc for each in grid.limits] if grid else [lc or math.nan for lc in menu.lc or [0]]
+    missing = np.full(len(lc) * len(efforts), math.nan)
+    paths, banned = advice.transitions, advice.banned
+    return {
+        "lc": np.repeat(lc, len(efforts)),
+        "share_banned": missing if banned is None else np.repeat(banned, len(efforts)),
+        "effort": np.tile(efforts, len(lc)),
+        **{name: getattr(grid, name).ravel() if grid else missing for name in _FIGURES},
+        **{
+            name: missing if paths is None else paths[..., i].ravel()
+            for i, name in enumerate(TRANSITION_COLUMNS)
+        },
+    }
+
+
+def fixes_table(advice: Sequence[Advice]) -> DataFrame:
+    import pandas as pd
+
+    columns = [*KEY_COLUMNS, "status", "measure", *_FIX_NUMBERS, "notes", "share_banned"]
+    table = pd.DataFrame([row for each in advice for row in _fix_rows(each)], columns=columns)
+    return table.astype(dict.fromkeys((*_FIX_NUMBERS, "share_banned"), float))
+
+
+def _fix_rows(advice: Advice) -> Iterator[dict[str, Any]]:
+    fixes = advice.fixes
+    for measure, fix, failure in (
+        ("size_limit", fixes and fixes.by_limit, "No size limit alone meets the risk."),
+        ("effort", fixes and fixes.by_effort, "Not even a closure meets the risk."),
+    ):
+        row = {**advice.row, "measure": measure, "p_overfished": math.nan}
+        if fix:
+            row |= _fix_numbers(fix)
+            if fix.closes:
+                row = dict(with_cautions(row, CLOSURE))
+        elif fixes:
+            row["notes"] = f"{failure} {row['notes']}".strip()
+        yield row
+
+
+def _fix_numbers(fix: Fix) -> dict[str, float]:
+    return {
+        "lc": fix.limit.lc,
+        "share_banned": fix.share_banned,
+        "lc_max": _finite(fix.limit.lc_max),
+        **{name: getattr(fix, name) for name in ("effort", *_FIGURES, "p_overfished_stressed")},
+        **{name: getattr(fix.transition, name, math.nan) for name in TRANSITION_COLUMNS},
+    }
+
+
+def latest(advice: Sequence[Advice]) -> list[Advice]:
+    """Of each stock's last period, which is the nearest thing to today."""
+    last = {each.row["stock"]: each.row["period"] for each in advice}
+    return [each for each in advice if each.row["period"] == last[each.row["stock"]]]
+
+
+def community_cuts(advice: Sequence[Advice], protect: float) -> dict[str, CommunityCut]:
+    """By method."""
+    now = latest(advice)
+    return {
+        method: community_cut(
+            (
+                (each.row["stock"], each.fixes, each.in_doubt)
+                for each in now
+                if each.row["method"] == method
+            ),
+            protect,
+        )
+        for method in dict.fromkeys(each.row["method"] for each in now)
+    }
+
+
+def community_table(advice: Sequence[Advice], protect: float) -> DataFrame:
+    import pandas as pd
+
+    dispute = dispute_text([each.row["stock"] for each in latest(advice) if each.disputed])
+    rows = [
+        {"method": method, **asdict(cut)}
+        | {"in_doubt": len(cut.in_doubt), "notes": cut.sentence + dispute}
+        for method, cut in community_cuts(advice, protect).items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def _finite(length: float) -> float:
+    return length if math.isfinite(length) else math.nan

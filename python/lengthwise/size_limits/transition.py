@@ -1,0 +1,127 @@
+"""The years between today's steady state and that of an option, with constant recruitment."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lengthwise._caching import cached_property
+from lengthwise.assessment.case import Case, scalar
+from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.models import AgeSchedules, FloatArray, SizeLimit
+from lengthwise.size_limits.limits import as_release, today_lc
+from lengthwise.size_limits.outlook import LEAST_F, require_fishing
+
+TRANSITION_COLUMNS = ("first_year_yield_ratio", "catch_lost", "years_of_loss", "years_to_recover")
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Transition:
+    """At the point estimate. The last year is the new steady state."""
+
+    yield_ratio: FloatArray
+    """The catch of year 0 (today), 1, 2, ... over today's."""
+    spr: FloatArray
+    """Spawning output in those years over the unfished."""
+    spr_ref: float
+
+    @property
+    def first_year_yield_ratio(self) -> float:
+        return float(self.yield_ratio[1])
+
+    @property
+    def years_of_loss(self) -> float:
+        """The last year whose catch is below today's. Infinite if it stays below."""
+        return _last_year(self.yield_ratio < 1 - _ROUNDING)
+
+    @property
+    def catch_lost(self) -> float:
+        """In years of today's catch: the shortfall from today's, or from the new level if lower."""
+        level = min(1.0, self.yield_ratio[-1])
+        lost = float(np.maximum(level - self.yield_ratio[1:], 0.0).sum())
+        return 0.0 if lost < _ROUNDING else lost
+
+    @property
+    def years_to_recover(self) -> float:
+        """The first year from which SPR stays at its limit or above. Infinite if none."""
+        if math.isnan(self.spr_ref):
+            return math.nan
+        below = self.spr < self.spr_ref
+        return _last_year(below) + 1 if below.any() else 0.0
+
+
+class Transitions:
+    """Of one case. Raises `NotAssessableError` with the reason if its model has no ages.
+
+    `lowers` is as in `Outlook`.
+    """
+
+    def __init__(self, case: Case, lowers: bool = False) -> None:
+        require_fishing(case)
+        self._edge = 0.0 if lowers else today_lc(case)
+        self._case, self._f = case, max(case.f, LEAST_F)
+        cells = case.model.age_schedules()
+        if abs(1 / cells.step - round(1 / cells.step)) > _ROUNDING:
+            raise NotAssessableError(
+                f"This method's model moves in steps of {cells.step:g} years, which do not make "
+                "up a year, so it cannot follow a stock from year to year: use lbar."
+            )
+        self._today = _Regime(cells, self._f)
+        self._unfished = _Regime(cells, 0.0).steady_output[1]
+
+    def to(self, limit: SizeLimit, effort: float) -> Transition:
+        cells = self._case.model.age_schedules(as_release(limit, self._edge))
+        new = _Regime(cells, effort * self._f)
+        catch, spawning = np.array([self._today.steady_output, *new.years(self._today.steady)]).T
+        with np.errstate(invalid="ignore", divide="ignore"):
+            ratios = catch / catch[0], spawning / self._unfished
+        return Transition(*ratios, scalar(self._case.reference.spr_ref))
+
+
+class _Regime:
+    """One F on one draw's cells. Arrays are (steps, groups)."""
+
+    def __init__(self, cells: AgeSchedules, f: float) -> None:
+        def laid_out(values: FloatArray) -> FloatArray:
+            full = np.broadcast_to(values, shape)[0]
+            return np.ascontiguousarray(full.T)
+
+        arrays = (cells.m, cells.weight, cells.spawning, cells.landed, cells.killed)
+        shape = np.broadcast_shapes((1, len(cells.shares), 1), *map(np.shape, arrays))
+        z = laid_out(cells.m + f * cells.killed) * cells.step
+        fish_years = cells.step * -np.expm1(-z) / z
+        self.steps_a_year = round(1 / cells.step)
+        self.survival = np.exp(-z)
+        self.steady = cells.shares * np.exp(z - np.cumsum(z, axis=0))
+        # The catch and the spawning output, within a step, of a fish alive at its start.
+        self.output = fish_years * np.stack(
+            [laid_out(f * cells.landed * cells.weight), laid_out(cells.spawning)]
+        )
+
+    @cached_property
+    def steady_output(self) -> FloatArray:
+        """A year's, with one recruit a step."""
+        return self.steps_a_year * (self.output.reshape(2, -1) @ self.steady.ravel())
+
+    def years(self, numbers: FloatArray) -> list[FloatArray]:
+        """Each year's output from `numbers` on. All is linear, so it follows only their excess
+        over the steady state, which ages a year at a time and is gone within a lifespan."""
+        steps, stride = len(numbers), self.steps_a_year
+        output, survival = np.zeros_like(self.output), np.ones_like(self.survival)
+        for ahead in range(min(stride, steps)):
+            output[:, : steps - ahead] += survival[: steps - ahead] * self.output[:, ahead:]
+            survival[: steps - ahead] *= self.survival[ahead:]
+        excess, found = numbers - self.steady, []
+        for start in range(0, steps, stride):
+            found.append(self.steady_output + output[:, start:].reshape(2, -1) @ excess.ravel())
+            excess = (excess * survival[start:])[:-stride]
+        return [*found, self.steady_output]
+
+
+def _last_year(happens: np.ndarray) -> float:
+    if happens[-1]:
+        return math.inf
+    return float(np.flatnonzero(happens)[-1]) if happens.any() else 0.0
