@@ -14,6 +14,7 @@ from lengthwise.api import catch_effort as shared, folders
 from lengthwise.arguments import one_number
 from lengthwise.catch_effort.abundance.model import AbundanceModel
 from lengthwise.catch_effort.abundance.tables import assess_abundance
+from lengthwise.catch_effort.common import arguments
 from lengthwise.catch_effort.common.fit_tables import FitTables
 from lengthwise.catch_effort.common.read import read_series
 from lengthwise.tables import Source
@@ -54,14 +55,14 @@ def abundance(
     `recruitment_sd` are on the log scale. The data cannot tell the two apart, so both are inputs.
     """
     kinds = {"effort", "mean_weight", "fleets"}
-    series, reading = read_series(data, kinds, decimal=shared.decimal_mark(decimal))
+    series, reading = read_series(data, kinds, decimal=arguments.decimal_mark(decimal))
     model = AbundanceModel(
         series,
         one_number("m", m, 1e-4, 50),
         one_number("catch_sd", catch_sd, 1e-3, 3),
         one_number("recruitment_sd", recruitment_sd, 1e-3, 3),
     )
-    rules = shared.regulations_of(regulations, reading)
+    rules = arguments.regulations_of(regulations, reading)
     found = FitTables.of(reading)
     found.record_series(series)
     found.record_about(about or {}, ["boundary", "catch"])

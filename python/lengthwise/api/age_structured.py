@@ -16,6 +16,7 @@ from lengthwise.biology.life_history import LifeHistory
 from lengthwise.catch_effort.age_structured.ages import Ages
 from lengthwise.catch_effort.age_structured.model import AgeModel, on_scale_of, selectivities
 from lengthwise.catch_effort.age_structured.tables import COLUMNS, assess_ages
+from lengthwise.catch_effort.common import arguments
 from lengthwise.catch_effort.common.fit_tables import FitTables, joined
 from lengthwise.catch_effort.common.progress import Advance, part
 from lengthwise.catch_effort.common.read import read_series
@@ -105,15 +106,17 @@ def age_structured(
     The other arguments are those of `production`; `about` also takes `steepness`.
     """
     kinds = {"cpue", "index", "mean_length", "fleets"}
-    series, reading = read_series(data, kinds, shared.texts(use), shared.decimal_mark(decimal))
-    lives = shared.one_stock(
+    series, reading = read_series(
+        data, kinds, arguments.texts(use), arguments.decimal_mark(decimal)
+    )
+    lives = arguments.one_stock(
         life_history, reading, pick=pick, life_sheet=life_sheet, decimal=decimal
     )
     steepness = one_number("steepness", steepness, 0.2, 1, above=True)
     recruitment_sd = one_number("recruitment_sd", recruitment_sd, 1e-3, 3)
     smooth = whole_number("smooth", smooth, 1, 100)
 
-    rules = shared.regulations_of(regulations, reading, lives[0])
+    rules = arguments.regulations_of(regulations, reading, lives[0])
     common = FitTables.of(reading)
     common.record_series(series)
     topics = ["boundary", "catch", "steepness", *(source.name for source in series.sources)]
@@ -129,7 +132,7 @@ def age_structured(
             found.refuse(str(error))
             return found.finish_row(COLUMNS, {"year": int(series.years[-1]), "draws": 0})
         gears = selectivities(series, ages, selectivity or {})
-        asked = shared.management(
+        asked = arguments.management(
             ages.life.m,
             (ages.generation_time(spawning), f"by {SPAWNING_WORDS[spawning]}"),
             msst=msst,

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import math
-import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,32 +14,30 @@ from lengthwise.api.results import Result
 from lengthwise.arguments import number
 from lengthwise.assessment.agreement import dispute_text
 from lengthwise.assessment.outcomes import KEY_COLUMNS
-from lengthwise.assessment.run import Run, prepare
+from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, scan
+from lengthwise.catch_limits.arguments import (
+    by_stock,
+    check_projection_size,
+    given_amounts,
+)
 from lengthwise.catch_limits.from_lengths import Advice, Request, advise
 from lengthwise.catch_limits.p_star import P_STAR_GRID, chances, p_star_warnings
 from lengthwise.catch_limits.present import catch_view
-from lengthwise.catch_limits.projection import INTERVAL, Noise, Policy, check_size
+from lengthwise.catch_limits.projection import Noise, Policy
 from lengthwise.catch_limits.scaling import Amount
+from lengthwise.catch_limits.tables import LIMITS, advice_table
 from lengthwise.display.blocks import View
-from lengthwise.errors import InputError, NotAssessableError
-from lengthwise.lengths import Stock
-from lengthwise.tables import Source, name_key
+from lengthwise.errors import InputError
+from lengthwise.tables import Source
 from lengthwise.tables.labels import listed
 from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_LIMITS = ("acl", "act", "acl_stressed", "act_stressed", "acl_survey", "act_survey")
-_COLUMNS = (
-    *(*KEY_COLUMNS, "status", "year", "p_star", *_LIMITS, "recent_catch", "verdict", "notes"),
-    *("draws", "act_mcse", "p_overfishing", "p_at_least_once", "p_capped", "p_negative_f"),
-    *(f"{name}_{end}" for name in ("ofl", "f", "landings", "ssb_ratio") for end in INTERVAL),
-)
 _ADVISED_YEARS = 5
 _PAGE_ROWS = 1000
-_MOST_AMOUNT = 1e15
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,7 +67,7 @@ class CatchResult(Result):
             for i, p_star in enumerate(P_STAR_GRID if advice.curve else ())
         ]
         return pd.DataFrame(
-            rows, columns=[*KEY_COLUMNS, "p_star", *_LIMITS, "recent_catch", "status", "notes"]
+            rows, columns=[*KEY_COLUMNS, "p_star", *LIMITS, "recent_catch", "status", "notes"]
         )
 
     @property
@@ -179,7 +174,7 @@ def catch(
     steepness = number("steepness", steepness, 0.21, 1.0)
     catch_cv = number("catch_cv", catch_cv, 0.0, 5.0)
     biomass_cv = number("biomass_cv", biomass_cv, 0.0, 5.0)
-    catches, surveys = _amounts("catch", catch), _amounts("biomass", biomass)
+    catches, surveys = given_amounts("catch", catch), given_amounts("biomass", biomass)
     if assessing.get("draws") == 0:
         raise InputError("A chance of overfishing needs draws: leave out --draws 0.")
 
@@ -187,8 +182,8 @@ def catch(
     assessing.pop("stock_pages", None)  # `assess` takes it, and it concerns only that report
     run = prepare(data, life_history, threads=threads, **assessing)
     stocks = run.dataset.stocks
-    _check_size(run, policies[0].years)
-    catches, surveys = _by_stock("catch", catches, stocks), _by_stock("biomass", surveys, stocks)
+    check_projection_size(run, policies[0].years)
+    catches, surveys = by_stock("catch", catches, stocks), by_stock("biomass", surveys, stocks)
     if alone := surveys.keys() - catches.keys():
         raise InputError(
             f"{listed(sorted(alone))} has a biomass but no catch, so the two answers could not be "
@@ -205,62 +200,10 @@ def catch(
     findings = scan(run, threads=threads, executor=executor, progress=_half(progress, 0))
     assessment = Assessment(findings.summary(), findings)
     advice = tuple(advise(findings, request, _half(progress, 1)))
-    result = CatchResult(_summary(advice, request), assessment, request, advice)
+    result = CatchResult(advice_table(advice, request), assessment, request, advice)
     if out is not None:
         result.report(out)
     return result
-
-
-def _check_size(run: Run, years: int) -> None:
-    """Refuses, before any draw is made, a projection by age that is too large."""
-    draws = run.plan.settings.draws
-    if draws is None or years == 1:
-        return
-    for stock in run.dataset.stocks:
-        with suppress(NotAssessableError):  # the stock's own row will say why
-            if stock.life:
-                ages = run.plan.settings.assumptions.complete(stock.life).max_age
-                check_size(draws, math.ceil(ages) + 1 + years)
-
-
-def _amounts(name: str, given: object) -> dict[str, float]:
-    """By the stock's name as typed, which is empty for a bare number."""
-    if given is None:
-        return {}
-    items = given.items() if hasattr(given, "items") else [("", given)]
-    found = {}
-    for stock, value in items:
-        if not (isinstance(value, numbers.Real) and 0 < float(value) <= _MOST_AMOUNT):
-            whose = f" of {stock}" if stock else ""
-            raise InputError(
-                f"The {name}{whose} is {value!r}: give a weight above 0, in any unit that keeps it "
-                f"under {_MOST_AMOUNT:g}."
-            )
-        found[str(stock)] = float(value)
-    return found
-
-
-def _by_stock(name: str, amounts: Mapping[str, float], stocks: Sequence[Stock]) -> dict[str, float]:
-    names = {name_key(stock.name): stock.name for stock in stocks}
-    found: dict[str, float] = {}
-    for typed, amount in amounts.items():
-        if typed:
-            if (stock := names.get(name_key(typed))) is None:
-                raise InputError(
-                    f"A {name} is given for {typed!r}, which is not among the stocks: "
-                    f"{listed(list(names.values()), 12)}."
-                )
-        else:
-            stock, *others = dict.fromkeys(each.name for each in stocks if each.life) or [""]
-            if others:
-                raise InputError(
-                    f"One {name} cannot serve {len(others) + 1:,} stocks: name each, as in "
-                    f'--{name} "{stock}={amount:g}", or choose one stock with --where.'
-                )
-        if stock in found:
-            raise InputError(f"The {name} of {stock} is given twice: keep one.")
-        found[stock] = amount
-    return found
 
 
 def _half(
@@ -270,16 +213,3 @@ def _half(
     if progress is None:
         return None
     return lambda at: progress(Progress(50 * (half + at.done / max(at.total, 1)), 100))
-
-
-def _summary(advice: Sequence[Advice], request: Request) -> DataFrame:
-    import pandas as pd
-
-    rows = [
-        {"draws": 0, **each.row, "year": year + 1, "p_star": policy.p_star}
-        | {name: values[year] for name, values in (each.yearly[i] if each.yearly else {}).items()}
-        for each in advice
-        for i, policy in enumerate(request.policies)
-        for year in range(request.years)
-    ]
-    return pd.DataFrame({name: [row.get(name, math.nan) for row in rows] for name in _COLUMNS})

@@ -16,27 +16,21 @@ from lengthwise.api.results import Result
 from lengthwise.assessment.run import make_plan
 from lengthwise.assessment.settings import Settings
 from lengthwise.display.blocks import View
-from lengthwise.errors import InputError, OutputError
+from lengthwise.errors import InputError
 from lengthwise.lengths import ReadOptions, load
 from lengthwise.lengths.present import stocks_view, table_view
 from lengthwise.lengths.review import COLUMNS, Inspection
+from lengthwise.lengths.templates import write_templates
 from lengthwise.registry import Registry
 from lengthwise.tables import Source
 from lengthwise.tables.folder import Layout
-from lengthwise.tables.writing import write_csv, write_file
+from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 TABLES = tuple(COLUMNS)
 _LAYOUT = Layout(tuple(f"check_{name}.csv" for name in TABLES), "check")
-_TEMPLATES = {
-    "lengths.csv": "stock,year,source,trip,stratum,length,count",
-    "length_classes.csv": "stock,year,source,lower,count",
-    "mean_lengths.csv": "stock,year,source,mean_length,se,n,lc",
-    "life_history.csv": "stock,linf,k,t0,max_age,m,lm,lm95,lc,weight_a,weight_b,linf_se,k_se,"
-    "unit,length_type,scientific_name,family,source",
-}
 _WHOLE = {"n", "units"}
 _WORDS = {"stock", "period", "life_history", "status", "notes", "source", "first", "second"}
 _UNTYPED = {"used", "chosen"}
@@ -122,7 +116,7 @@ def check(
     """
     import pandas as pd
 
-    written = [] if templates is None else _write_templates(Path(templates))
+    written = [] if templates is None else write_templates(Path(templates))
     if isinstance(data, list | tuple) and not data:
         if not written:
             raise InputError("Give files of lengths to check, or --templates DIR for blank ones.")
@@ -171,18 +165,3 @@ def _table(inspection: Inspection, name: str) -> DataFrame:
         return table
     numbers = [column for column in table if column not in _WORDS | _UNTYPED]
     return table.astype({column: "Int64" if column in _WHOLE else float for column in numbers})
-
-
-def _write_templates(folder: Path) -> list[str]:
-    """A file that holds anything else is the user's work, and is never replaced."""
-    texts = {folder / name: f"{header}\n".encode() for name, header in _TEMPLATES.items()}
-    for path, text in texts.items():
-        blank = path.is_file() and path.stat().st_size == len(text) and path.read_bytes() == text
-        if os.path.lexists(path) and not blank:
-            raise OutputError(
-                f"{path} exists already, and is left as it is: choose another folder."
-            )
-    for path, text in texts.items():
-        if not path.exists():
-            write_file(path, text)
-    return list(map(str, texts))

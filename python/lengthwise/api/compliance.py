@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
 
 from lengthwise.api import catch_effort as shared, folders
+from lengthwise.catch_effort.common import arguments
 from lengthwise.catch_effort.common.columns import Reading
 from lengthwise.catch_effort.common.fit_tables import FitTables
-from lengthwise.catch_effort.compliance.read import KNOWN, breaches_by_year, has_limit
-from lengthwise.catch_effort.compliance.tables import LIMITS, compliance_table
-from lengthwise.errors import InputError
-from lengthwise.lengths.regulations import Regulation, Regulations
+from lengthwise.catch_effort.compliance.breaches import count_breaches
+from lengthwise.catch_effort.compliance.read import KNOWN
+from lengthwise.lengths.regulations import Regulations
 from lengthwise.tables import Source, read_table
 
 _BREACH = {"size": "of fish were under the size limit", "bag": "of bags were over the bag limit"}
@@ -57,38 +55,18 @@ def compliance(
     its date. A limit is also applied to the years before it, as a baseline. `conversion` links
     two length types, as in `TL=1.08*FL+2`.
     """
-    table, reading = read_table(data, known=KNOWN, decimal=shared.decimal_mark(decimal)), Reading()
+    table, reading = (
+        read_table(data, known=KNOWN, decimal=arguments.decimal_mark(decimal)),
+        Reading(),
+    )
     reading.add(table)
-    rules = shared.regulations_of(regulations, reading) or Regulations()
-    parts = []
-    for limit in (limit for limit in LIMITS if has_limit(table, limit)):
-        for rule, first, end in _spells(rules, limit):
-            counts = breaches_by_year(table, limit, rule, conversion, reading)
-            counts = counts[(counts["year"] >= first) & (counts["year"] + 1 <= end)]
-            part = compliance_table(counts, limit, rule)
-            part.insert(1, "since", "" if rule is None else rule.date)
-            parts += [part] if len(part) else []
-    if not parts:
-        raise InputError(
-            f"{table.name} has no fish or bags to count: give a column length or bag, or the "
-            "counts n_sublegal and n_legal, or n_over_bag and n_within_bag."
-        )
+    rules = arguments.regulations_of(regulations, reading) or Regulations()
+    parts = count_breaches(table, rules, conversion, reading)
     found = FitTables.of(reading)
     found.headline = " ".join(filter(None, map(_sentence, parts)))
     found.record("input", {f"Rule of {rule.date}": rule.description for rule in rules.rules})
     found.record("assumption", {"At the limit": "a fish or a bag exactly at the limit complies"})
     return ComplianceResult._of(found.finish(pd.concat(parts, ignore_index=True)), out)
-
-
-def _spells(rules: Regulations, limit: str) -> Iterator[tuple[Regulation | None, float, float]]:
-    """Each rule that sets this limit, with the starts of the ones before and after it."""
-    setting = [rule for rule in rules.rules if getattr(rule, f"{limit}_limit") is not None]
-    if not any(r.size_limit is not None or r.bag_limit is not None for r in rules.rules):
-        setting = list(rules.rules)  # Dates alone are enough to divide counts.
-    edges = [-math.inf, *(rule.start for rule in setting), math.inf]
-    if not setting:
-        yield None, -math.inf, math.inf
-    yield from zip(setting, edges, edges[2:], strict=False)
 
 
 def _sentence(part: pd.DataFrame) -> str:

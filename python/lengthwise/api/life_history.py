@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,17 +12,14 @@ from typing import TYPE_CHECKING, Any
 from lengthwise.api import folders
 from lengthwise.api.results import Result
 from lengthwise.arguments import whole_number
-from lengthwise.biology.fits.samples import SAMPLE_COLUMNS, Samples, read_samples
+from lengthwise.biology.fits.samples import Samples
 from lengthwise.biology.life_draws import DRAWN
-from lengthwise.biology.life_history import NUMERIC_COLUMNS
 from lengthwise.display.blocks import View
 from lengthwise.display.numbers import cell_text
-from lengthwise.errors import InputError
 from lengthwise.lengths import ReadOptions
-from lengthwise.lengths.loading.selection import conditions_of, filter_table
+from lengthwise.lengths.loading.biological_samples import load_samples, mature_stages
 from lengthwise.protocols.streams import Stream
-from lengthwise.tables import Ledger, Source, name_key, read_table
-from lengthwise.tables.columns import known_keys
+from lengthwise.tables import Ledger, Source, name_key
 from lengthwise.tables.labels import listed, shown
 from lengthwise.tables.writing import write_csv
 
@@ -32,11 +28,6 @@ if TYPE_CHECKING:
 
     from lengthwise.biology.fits.stock import StockFits
 
-_COLUMNS = (
-    *("stock", "status", "linf", "k", "t0", "max_age", "m", "lm", "lm95", "lc", "weight_a"),
-    *("weight_b", "length_cv", "linf_se", "k_se", "m_se", "lm_se", "linf_k_corr", "female_b0"),
-    *("female_b1", "fecundity_a", "fecundity_b", "unit", "length_type", "notes"),
-)
 _FEWEST_DRAWS, _MOST_DRAWS = 10, 10_000_000
 
 
@@ -184,69 +175,18 @@ def life_history(
 
     The other arguments are those of `assess`.
     """
-    import pandas as pd
-
     from lengthwise.biology.fits.stock import fit_stock
+    from lengthwise.biology.fits.table import fitted_table, fixed_values
 
-    fixed, key = _fixed_values(fix or {}), Stream(seed).key
+    fixed, key = fixed_values(fix or {}), Stream(seed).key
     reading: dict[str, Any] = {"where": where, "columns": columns, "unit": unit}
     options = ReadOptions(**reading, length_type=length_type, decimal=decimal)
-    found, warnings = _read(samples, sheet, options, _stages(mature))
+    found, warnings = load_samples(samples, sheet, options, mature_stages(mature))
     if draws != 0:
         draws = whole_number("draws", draws, _FEWEST_DRAWS, _MOST_DRAWS // len(found.stocks))
     stocks = tuple(fit_stock(fish, fixed) for fish in found.stocks)
-    table = pd.DataFrame(map(_row, stocks)).reindex(columns=_COLUMNS)
-    if not found.named:  # so that `assess` pairs the row with whatever one stock it is given
-        table["stock"] = ""
+    table = fitted_table(stocks, found.named)
     result = LifeHistoryResult(table, stocks, found, warnings, draws, key)
     if out is not None:
         result.report(out)
     return result
-
-
-def _row(fits: StockFits) -> dict[str, object]:
-    fish = fits.fish
-    labels = {"stock": fish.stock, "unit": fish.unit or "", "length_type": fish.length_type or ""}
-    return {**fits.values, **labels, "status": fits.status, "notes": " ".join(fits.notes)}
-
-
-def _stages(mature: str | Sequence[str | int]) -> list[str]:
-    items = mature if isinstance(mature, list | tuple | range | set) else str(mature).split(",")
-    return [text for item in items if (text := str(item).strip())]
-
-
-def _fixed_values(fix: Mapping[str, float | str]) -> dict[str, float]:
-    from lengthwise.biology.fits.stock import faults_besides_gaps
-
-    if not isinstance(fix, Mapping):
-        raise InputError(f"fix is {fix!r}: give a mapping, such as {{'t0': -0.5}}.")
-    fixed = {}
-    for name, given in fix.items():
-        if name not in NUMERIC_COLUMNS:
-            choices = ", ".join(column for column in _COLUMNS if column in NUMERIC_COLUMNS)
-            raise InputError(f"--fix {shown(str(name))}: choose from {choices}.")
-        try:
-            fixed[name] = float(given)
-        except (TypeError, ValueError):
-            fixed[name] = math.nan
-        if math.isnan(fixed[name]):
-            raise InputError(f"--fix {name} is {shown(str(given))}: give a number.")
-    if faults := faults_besides_gaps(fixed):
-        raise InputError(f"--fix: {' '.join(faults).replace(' in the life history', '')}")
-    if ("weight_a" in fixed) != ("weight_b" in fixed) or ("lm95" in fixed and "lm" not in fixed):
-        raise InputError("--fix: give weight_a and weight_b together, and lm95 only with lm.")
-    return fixed
-
-
-def _read(
-    source: Source, sheet: str | None, options: ReadOptions, stages: Sequence[str]
-) -> tuple[Samples, tuple[str, ...]]:
-    known = known_keys(SAMPLE_COLUMNS)
-    table = read_table(source, sheet, known=known, decimal=options.decimal_mark)
-    conditions = conditions_of(options.where, "--where")
-    for condition in conditions:
-        condition.column = table.require(condition.column, *SAMPLE_COLUMNS.get(condition.role, ()))
-    table = filter_table(table, conditions)
-    warnings = (*table._warnings, *(text for each in conditions for text in each.check()))
-    mapped = options.mapped_columns()
-    return read_samples(table, mapped, stages, options.unit, options.length_type), warnings

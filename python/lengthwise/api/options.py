@@ -13,12 +13,16 @@ from typing import TYPE_CHECKING, Any
 from lengthwise.api import folders
 from lengthwise.api.assess import Assessment
 from lengthwise.api.results import Result
-from lengthwise.arguments import number_list, one_number, share
+from lengthwise.arguments import one_number
 from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, Scan, scan
 from lengthwise.display.blocks import View
 from lengthwise.errors import InputError
-from lengthwise.protocols.models import SizeLimit
+from lengthwise.size_limits.arguments import (
+    _MAX_EFFORT,
+    MAX_ROWS,
+    menu_of,
+)
 from lengthwise.size_limits.grid import DEFAULT_LIMITS, Advice, Menu, try_options
 from lengthwise.size_limits.outlook import require_verdict
 from lengthwise.size_limits.present import options_view
@@ -32,10 +36,6 @@ if TYPE_CHECKING:
 
     from lengthwise.display.blocks import Block
 
-_DEFAULT_EFFORTS = (1.0, 0.75, 0.5, 0.25)
-_MAX_EFFORT = 10.0
-_MAX_OPTIONS, _MAX_ROWS = 100_000, 5_000_000
-_TRANSITIONS_UP_TO = 100
 _REPORT_ROWS = 400
 
 
@@ -44,7 +44,7 @@ class OptionsResult(Result):
     """`summary` has a row for each row of the assessment, size limit and effort."""
 
     _findings: Scan
-    _menu: Menu
+    menu_of: Menu
     _advice: tuple[Advice, ...]
     _protect: float
 
@@ -178,14 +178,14 @@ def options(
     threads, executor, out, stock_pages, progress, **assessing
         As in `assess`. An `executor` runs the assessment; the options are tried here.
     """
-    menu = _menu(lc, effort, max_risk, lc_max, release_mortality, transitions)
+    menu = menu_of(lc, effort, max_risk, lc_max, release_mortality, transitions)
     menu = replace(menu, lower_limit=bool(lower_limit))
     protect = one_number("protect", protect, 0.0, 1.0, above=True)
     run = prepare(data, life_history, threads=threads, **assessing)
     rows = sum(len(stock.samples) for stock in run.dataset.stocks) * len(run.plan.methods)
-    if rows * len(menu.efforts) * (len(menu.lc or ()) or DEFAULT_LIMITS) > _MAX_ROWS:
+    if rows * len(menu.efforts) * (len(menu.lc or ()) or DEFAULT_LIMITS) > MAX_ROWS:
         raise InputError(
-            f"That makes over {_MAX_ROWS:,} rows: give fewer values of lc or effort, or choose "
+            f"That makes over {MAX_ROWS:,} rows: give fewer values of lc or effort, or choose "
             "stocks and years with --where."
         )
 
@@ -204,27 +204,3 @@ def options(
     if out is not None:
         result.report(out, stock_pages=stock_pages)
     return result
-
-
-def _menu(
-    lc: Any, effort: Any, max_risk: Any, lc_max: Any, release: Any, transitions: bool | None
-) -> Menu:
-    if lc is None and effort is None:
-        limits, efforts = None, list(_DEFAULT_EFFORTS)
-    else:
-        limits = number_list("lc", 0.0 if lc is None else lc, 0.0, math.inf)
-        efforts = number_list("effort", 1.0 if effort is None else effort, 0.0, _MAX_EFFORT)
-    count = len(efforts) * (len(limits or ()) or DEFAULT_LIMITS)
-    if count > _MAX_OPTIONS:
-        raise InputError(
-            f"That makes {count:,} options a stock, over the limit of {_MAX_OPTIONS:,}: give fewer "
-            "values of lc or effort."
-        )
-    highest = (
-        math.inf if lc_max is None else one_number("lc_max", lc_max, 0.0, math.inf, above=True)
-    )
-    slot = SizeLimit(
-        max(limits or [0.0]), highest, one_number("release_mortality", release, 0.0, 1.0)
-    )
-    follow = count <= _TRANSITIONS_UP_TO if transitions is None else bool(transitions)
-    return Menu(limits, efforts, replace(slot, lc=0.0), share("max_risk", max_risk), follow)

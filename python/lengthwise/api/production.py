@@ -10,18 +10,16 @@ from dataclasses import dataclass
 from pandas import DataFrame
 
 from lengthwise.api import catch_effort as shared, folders
-from lengthwise.arguments import number_list, one_number
+from lengthwise.arguments import one_number
 from lengthwise.assessment.pool import thread_count
 from lengthwise.assessment.scan import Progress, in_percent
-from lengthwise.biology.assumptions import Assumptions
-from lengthwise.biology.life_history import LifeHistory
-from lengthwise.catch_effort.age_structured.ages import Ages
+from lengthwise.catch_effort.common import arguments
 from lengthwise.catch_effort.common.fit_tables import FitTables
 from lengthwise.catch_effort.common.read import read_series
+from lengthwise.catch_effort.production.arguments import bounds_of, generation_of, only_life_history
 from lengthwise.catch_effort.production.model import ProductionModel
 from lengthwise.catch_effort.production.tables import assess_production
 from lengthwise.display.numbers import cell_text
-from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.tables import Source
 
 _SHOWN = {
@@ -132,18 +130,18 @@ def production(
         Called with a `Progress` as the work advances.
     """
     series, reading = read_series(
-        data, {"cpue", "index"}, shared.texts(use), shared.decimal_mark(decimal)
+        data, {"cpue", "index"}, arguments.texts(use), arguments.decimal_mark(decimal)
     )
     life = None
     if life_history is not None:
-        life = _only(
-            shared.one_stock(
+        life = only_life_history(
+            arguments.one_stock(
                 life_history, reading, pick=pick, life_sheet=life_sheet, decimal=decimal
             )
         )
-    asked = shared.management(
+    asked = arguments.management(
         one_number("m", m, 0, 50, above=True) if m is not None else life.m if life else None,
-        _generation(generation_time, life),
+        generation_of(generation_time, life),
         msst=msst,
         optimum=optimum,
         rebuild_probability=rebuild_probability,
@@ -160,10 +158,10 @@ def production(
         shape=one_number("shape", shape, 0.2, 10),
         discrete=bool(discrete),
         fix={name: one_number(name, value, 0, math.inf) for name, value in (fix or {}).items()},
-        bounds={name: _pair(name, pair) for name, pair in (bounds or {}).items()},
+        bounds={name: bounds_of(name, pair) for name, pair in (bounds or {}).items()},
         threads=thread_count(threads),
     )
-    rules = shared.regulations_of(regulations, reading, life)
+    rules = arguments.regulations_of(regulations, reading, life)
     found = FitTables.of(reading)
     found.record_series(series)
     found.record_about(about or {}, ["boundary", "catch", *(s.name for s in series.sources)])
@@ -172,27 +170,3 @@ def production(
     found = assess_production(model, asked, found, advance)
     advance(1)
     return ProductionResult._of(found, out)
-
-
-def _only(lives: Sequence[LifeHistory]) -> LifeHistory:
-    if len(lives) > 1:
-        raise InputError(f"There are {len(lives)} life histories: choose one with --pick.")
-    try:
-        return Assumptions().complete(lives[0])
-    except NotAssessableError as error:
-        raise InputError(str(error)) from None
-
-
-def _generation(given: float | None, life: LifeHistory | None) -> tuple[float | None, str]:
-    if given is not None:
-        return one_number("generation_time", given, 0, 200, above=True), "as given"
-    if life is None:
-        return None, "give it, or a life history"
-    return Ages(life).generation_time("biomass"), "by the weight of all mature fish"
-
-
-def _pair(name: str, given: Sequence[float]) -> tuple[float, float]:
-    numbers = number_list(name, given, 0, math.inf)
-    if len(numbers) != 2:
-        raise InputError(f"The bounds of {name} need two numbers, the lower and then the upper.")
-    return numbers[0], numbers[1]

@@ -13,27 +13,28 @@ import numpy as np
 
 from lengthwise._core.projection import MAX_F
 from lengthwise.api import folders
-from lengthwise.api.project_draws import flat_array, sample_array
 from lengthwise.api.results import Result
-from lengthwise.arguments import number, whole_number
+from lengthwise.arguments import whole_number
 from lengthwise.assessment.pool import thread_count
-from lengthwise.assessment.settings import MAX_DRAWS
-from lengthwise.catch_limits.age_table import AgeTable, read_age_table, read_f_ref_samples
+from lengthwise.catch_limits.age_table import read_age_table
+from lengthwise.catch_limits.draw_arrays import flat_array
+from lengthwise.catch_limits.from_ages import (
+    draws_of,
+    f_ref_samples_of,
+    setting_of,
+    stock_of,
+)
 from lengthwise.catch_limits.p_star import P_STAR_GRID, chances, p_star_warnings
 from lengthwise.catch_limits.present import MEANING, implementation_line
 from lengthwise.catch_limits.projection import (
-    DEFAULT_DRAWS,
     Noise,
     Policy,
     ProjectionDraws,
-    StockAtAge,
-    check_size,
 )
 from lengthwise.catch_limits.scenario import Scenario
 from lengthwise.display.blocks import View
 from lengthwise.display.numbers import amount_text, cell_text, risk_text
 from lengthwise.errors import InputError
-from lengthwise.protocols.models import Numbers
 from lengthwise.tables import Source
 
 if TYPE_CHECKING:
@@ -150,26 +151,19 @@ def project(
         p_exceed=p_exceed,
     )
     table = read_age_table(at_age)
-    size = _count_draws(table, draws)
-    sd = _setting(table, size, "recruitment_sd", recruitment_sd, "the log-sd of recruitment")
+    size = draws_of(table, draws)
+    sd = setting_of(table, size, "recruitment_sd", recruitment_sd, "the log-sd of recruitment")
     if f_ref_samples is not None and (f_ref is not None or "f_ref" in table.by_draw):
         raise InputError("Give f_ref or f_ref_samples, not both.")
     limit = f_ref if f_ref_samples is None else 0.0  # the samples take its place
-    stock = StockAtAge(
-        draws=size,
-        ages=table.at_age["numbers"].shape[1],
-        r0=_setting(table, size, "r0", r0, "the recruits of the unfished stock"),
-        steepness=_setting(table, size, "steepness", steepness, "from 0.2 to 1"),
-        f_ref=_setting(table, size, "f_ref", limit, "the F above which there is overfishing"),
-        **{name: _repeated(values, size) for name, values in table.at_age.items()},
-    )
+    stock = stock_of(table, size, r0, steepness, limit)
     if numbers_sd is None:
         numbers_sd = 0.0 if table.draws > 1 else float(np.max(sd))
     noise = Noise(
         recruitment_sd=sd,
         numbers_sd=numbers_sd,
         numbers_shared=numbers_shared,
-        f_ref_samples=_samples(f_ref_samples),
+        f_ref_samples=f_ref_samples_of(f_ref_samples),
         f_ref_sd=f_ref_sd,
         bias_correction=bias_correction,
         implementation_cv=implementation_cv,
@@ -184,44 +178,6 @@ def project(
     if out is not None:
         result.report(out)
     return result
-
-
-def _count_draws(table: AgeTable, draws: int | None) -> int:
-    if draws is None:
-        return table.draws if table.draws > 1 else DEFAULT_DRAWS
-    size = whole_number("draws", draws, 1, MAX_DRAWS)
-    if size % table.draws:
-        raise InputError(
-            f"draws is {size:,} but {table.name} holds {table.draws:,}: give a multiple of that."
-        )
-    check_size(size, table.at_age["numbers"].shape[1] + 1)
-    return size
-
-
-def _repeated(values: Any, size: int) -> Any:
-    """One row where all draws share it, which the core is quicker with."""
-    if (values == values[0]).all():
-        return values[:1]
-    return values[np.arange(size) % len(values)]
-
-
-def _setting(table: AgeTable, size: int, name: str, given: float | None, what: str) -> Numbers:
-    flag = f"--{name.replace('_', '-')}"
-    if name not in table.by_draw:
-        if given is None:
-            raise InputError(f"{name} is missing ({what}): give {flag}, or a column {name}.")
-        return number(name, given, 0.0, math.inf)
-    if given is not None:
-        raise InputError(f"{table.name} has a column {name}: leave out {flag}, or the column.")
-    values: Numbers = _repeated(table.by_draw[name], size)
-    return values
-
-
-def _samples(given: Any) -> Any:
-    if given is None:
-        return np.empty(0)
-    is_table = isinstance(given, str | os.PathLike) or hasattr(given, "columns")
-    return sample_array(read_f_ref_samples(given) if is_table else given)
 
 
 def _headline(scenario: Scenario, rows: Sequence[Any]) -> str:

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import math
 import warnings
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lengthwise.arguments import whole_number
 from lengthwise.assessment.pool import thread_count
-from lengthwise.assessment.settings import MAX_DRAWS
+from lengthwise.catch_limits.draw_arrays import (
+    count_ages,
+    count_draws,
+    draw_tables,
+    flat_array,
+    sample_array,
+)
 from lengthwise.catch_limits.p_star import p_star_warnings
 from lengthwise.catch_limits.projection import (
-    DEFAULT_DRAWS,
     Noise,
     Policy,
     ProjectionDraws,
@@ -23,9 +24,6 @@ from lengthwise.catch_limits.projection import (
 )
 from lengthwise.catch_limits.scenario import Scenario
 from lengthwise.errors import InputError, LengthwiseWarning
-from lengthwise.protocols.models import FloatArray
-
-__all__ = ["ProjectionDraws", "project_draws"]
 
 
 def project_draws(
@@ -92,7 +90,7 @@ def project_draws(
         targets=flat_array("targets", targets).tolist(),
         p_exceed=p_exceed,
     )
-    at_age = _tables(
+    at_age = draw_tables(
         numbers=numbers,
         m=m,
         weight=weight,
@@ -101,13 +99,13 @@ def project_draws(
         discard_selectivity=discard_selectivity,
         discard_weight=weight if discard_weight is None else discard_weight,
     )
-    by_year = _tables(
+    by_year = draw_tables(
         recruitment_draws=recruitment_draws, implementation_draws=implementation_draws
     )
     given = {"r0": r0, "steepness": steepness, "f_ref": 0.0 if f_ref is None else f_ref}
     by_draw = {name: flat_array(name, value) for name, value in given.items()}
     sd = flat_array("recruitment_sd", recruitment_sd)
-    size = _count_draws({**at_age, **by_year, **by_draw, "recruitment_sd": sd}, draws)
+    size = count_draws({**at_age, **by_year, **by_draw, "recruitment_sd": sd}, draws)
     noise = Noise(
         numbers_sd=numbers_sd,
         numbers_shared=numbers_shared,
@@ -121,58 +119,8 @@ def project_draws(
         recruitment_draws=by_year.get("recruitment_draws"),
         implementation_draws=by_year.get("implementation_draws"),
     )
-    stock = StockAtAge(draws=size, ages=_count_ages(at_age), **at_age, **by_draw)
+    stock = StockAtAge(draws=size, ages=count_ages(at_age), **at_age, **by_draw)
     found = Scenario(stock, policy, noise, seed, thread_count(threads)).run()
     for text in p_star_warnings([policy.p_star], size):
         warnings.warn(text, LengthwiseWarning, stacklevel=2)
     return found
-
-
-def flat_array(name: str, given: Any) -> FloatArray:
-    return _array(name, given, 1, "a number or a flat list of numbers")
-
-
-def sample_array(given: Any) -> FloatArray:
-    if not (samples := flat_array("f_ref_samples", given)).size:
-        raise InputError("f_ref_samples is empty: give at least one value.")
-    return samples
-
-
-def _tables(**given: Any) -> dict[str, FloatArray]:
-    wanted = "numbers in rows of equal length, a row a draw"
-    return {
-        name: _array(name, value, 2, wanted)
-        for name, value in given.items()
-        if value is not None or not name.endswith("_draws")
-    }
-
-
-def _array(name: str, given: Any, dimensions: int, wanted: str) -> FloatArray:
-    try:
-        array = np.array(given, float, ndmin=dimensions, copy=None)
-        if array.ndim == dimensions and given is not None:
-            return array
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"{name} must be {wanted}.")
-
-
-def _count_ages(tables: Mapping[str, FloatArray]) -> int:
-    ages: int = tables["numbers"].shape[1]
-    for name, table in tables.items():
-        if table.shape[1] not in (1, ages):
-            raise InputError(
-                f"{name} has {table.shape[1]:,} ages but numbers has {ages:,}: give a value for "
-                "each age. To vary by draw alone, use the shape (draws, 1)."
-            )
-    return ages
-
-
-def _count_draws(arrays: Mapping[str, FloatArray], draws: int | None) -> int:
-    sizes = {name: len(array) for name, array in arrays.items() if len(array) != 1}
-    if draws is not None:
-        sizes["draws"] = whole_number("draws", draws, 1, MAX_DRAWS)
-    if len(set(sizes.values())) > 1 or not math.prod(sizes.values()):
-        found = ", ".join(f"{name} {size:,}" for name, size in sizes.items())
-        raise InputError(f"The numbers of draws do not fit ({found}): give each the same, or one.")
-    return next(iter(sizes.values()), DEFAULT_DRAWS)

@@ -16,30 +16,29 @@ from lengthwise.arguments import one_number, whole_number
 from lengthwise.assessment.pool import thread_count
 from lengthwise.assessment.run import make_plan
 from lengthwise.assessment.scan import Progress
-from lengthwise.assessment.settings import Method, Plan
 from lengthwise.biology.joint_table import read_joint_draws
 from lengthwise.biology.life_draws import JointDraws
-from lengthwise.biology.life_history import LifeHistory
 from lengthwise.display.blocks import View
-from lengthwise.errors import InputError
 from lengthwise.lengths import ReadOptions, load_life_histories
 from lengthwise.population.mortality import MAX_Z
 from lengthwise.protocols.estimators import Estimator
 from lengthwise.protocols.references import ReferenceRule
-from lengthwise.simulation import replicates as trials, scores
+from lengthwise.simulation import replicates as trials
 from lengthwise.simulation.present import selftest_view
 from lengthwise.simulation.scenarios import scenario_names
-from lengthwise.simulation.simulate import MAX_YEARS
+from lengthwise.simulation.selftest import (
+    MAX_FISH,
+    MAX_REPLICATES,
+    check_total,
+    score_trials,
+    selftest_warnings,
+    trials_of,
+)
+from lengthwise.simulation.years import MAX_YEARS
 from lengthwise.tables import Source, name_key, read_table
-from lengthwise.tables.labels import listed
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-_MAX_REPLICATES = 1_000_000
-_MAX_FISH = 10_000_000
-_FEWEST_DRAWS, _MOST_DRAWS = 200, 2000
-_SHORT_LIFE, _HIGH_M = 3.0, 1.0
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -133,11 +132,9 @@ def selftest(
 
     The other arguments are those of `assess`.
     """
-    import pandas as pd
-
     names = scenario_names(scenario)
-    replicates = whole_number("replicates", replicates, 1, _MAX_REPLICATES)
-    fish = whole_number("fish", fish, 1, _MAX_FISH)
+    replicates = whole_number("replicates", replicates, 1, MAX_REPLICATES)
+    fish = whole_number("fish", fish, 1, MAX_FISH)
     design = trials.Design(
         None if f is None else one_number("f", f, 0.0, MAX_Z, above=True),
         fish,
@@ -166,69 +163,16 @@ def selftest(
         spawning=spawning,
         floor_f=floor_f,
     )
-    if len(lives) * len(plan.methods) * len(names) * replicates > _MAX_REPLICATES:
-        raise InputError(f"That makes over {_MAX_REPLICATES:,} replicates in all: ask for fewer.")
+    check_total(len(lives) * len(plan.methods) * len(names) * replicates)
     joint: dict[str, JointDraws] = {}
     if life_draws is not None:
         unpicked = replace(ReadOptions(**reading), pick=())
         whole = load_life_histories(life_history, unpicked)
         tested, others = ({name_key(life.stock) for life in each} for each in (lives, whole))
         joint = read_joint_draws(read_table(life_draws), tested, others)
-    todo = [
-        trials.Trial(_plan_of(plan, each, life, joint), life, name, design)
-        for life in lives
-        for each in plan.methods
-        for name in names
-    ]
-    if any(trial.years * fish > _MAX_FISH for trial in todo):
-        raise InputError(
-            f"That makes over {_MAX_FISH:,} fish a replicate: give fewer fish or years."
-        )
-
-    rows = trials.run_trials(todo, replicates, thread_count(threads), executor, progress)
-    scored = [
-        trial.keys | scores.score(rows[i * replicates : (i + 1) * replicates])
-        for i, trial in enumerate(todo)
-    ]
-    result = SelftestResult(
-        pd.DataFrame(scored, columns=scores.COLUMNS),
-        pd.DataFrame(rows, columns=trials.COLUMNS),
-        (() if names == ["growth-error"] else _exact_growth(lives, joint)) + _short_lived(lives),
-    )
+    todo = trials_of(plan, lives, names, design, joint)
+    summary, rows = score_trials(todo, replicates, thread_count(threads), executor, progress)
+    result = SelftestResult(summary, rows, selftest_warnings(lives, names, joint))
     if out is not None:
         result.report(out)
     return result
-
-
-def _plan_of(plan: Plan, method: Method, life: LifeHistory, joint: dict[str, JointDraws]) -> Plan:
-    """What a worker needs for one method and stock, and no more."""
-    draws, usual = plan.settings.draws, method.estimator.default_draws
-    if draws is None:
-        draws = min(usual, max(_FEWEST_DRAWS, min(usual // 5, _MOST_DRAWS)))
-    own = {key: joint[key] for key in [name_key(life.stock)] if key in joint}
-    return Plan(replace(plan.settings, draws=draws), (method,), plan.rule, own)
-
-
-def _exact_growth(lives: Sequence[LifeHistory], joint: dict[str, JointDraws]) -> tuple[str, ...]:
-    exact = {
-        life.stock
-        for life in lives
-        if life.linf_se is None and "linf" not in joint.get(name_key(life.stock), {})
-    }
-    if not exact:
-        return ()
-    whose = next(iter(exact)) if len(exact) == 1 else f"{len(exact):,} stocks"
-    return (
-        f"No linf_se is stated for {whose}, so every scenario but growth-error takes growth as "
-        "exactly right, which it never is. State linf_se and k_se for a fair test.",
-    )
-
-
-def _short_lived(lives: Sequence[LifeHistory]) -> tuple[str, ...]:
-    short = [life.stock for life in lives if life.max_age < _SHORT_LIFE or life.m > _HIGH_M]
-    if not short:
-        return ()
-    return (
-        f"The simulator's monthly step is coarse for {listed(list(dict.fromkeys(short)))}, so some "
-        "of the bias, which makes F read low, is the test's own.",
-    )

@@ -4,39 +4,30 @@ from __future__ import annotations
 
 import math
 import os
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from lengthwise.api import folders
 from lengthwise.api.results import Result
 from lengthwise.arguments import one_number, whole_number
 from lengthwise.biology.assumptions import Assumptions
-from lengthwise.biology.life_draws import LifeDraws
-from lengthwise.biology.life_history import LifeHistory
 from lengthwise.display.blocks import View
-from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.errors import InputError
 from lengthwise.lengths import ReadOptions, load_life_histories
-from lengthwise.population.gear import Curve, Gear
+from lengthwise.population.gear import Curve, gear_of
 from lengthwise.population.mortality import MAX_Z
-from lengthwise.population.simulator import History, Trajectory, follow, recruitment_noise, trips_of
+from lengthwise.population.simulator import History
 from lengthwise.protocols.models import SizeLimit
 from lengthwise.protocols.streams import Stream
-from lengthwise.simulation.simulate import ByYear, by_year, calendar, gear_of
-from lengthwise.tables import Source, name_key
+from lengthwise.simulation.fishery import MAX_FISH, MAX_LIMITS, Fishery
+from lengthwise.simulation.years import ByYear, by_year, calendar
+from lengthwise.tables import Source
 from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-_LENGTHS = ("stock", "year", "source", "trip", "length", "lc", "unit", "length_type")
-_TRUTH = ("stock", "year", "f", "m", "lc", "spr", "spawners", "recruits", "landings", "mean_length")
-_MAX_FISH = 20_000_000
-_MAX_LIMITS = 100
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -145,11 +136,11 @@ def simulate(
     rates = by_year("f", f, span, MAX_Z)
     minima = by_year("lc", 0.0 if lc is None else lc, span, math.inf, before=0.0)
     distinct = list(dict.fromkeys(minima))
-    if len(distinct) > _MAX_LIMITS:
-        raise InputError(f"lc holds {len(distinct)} size limits: give at most {_MAX_LIMITS}.")
+    if len(distinct) > MAX_LIMITS:
+        raise InputError(f"lc holds {len(distinct)} size limits: give at most {MAX_LIMITS}.")
     longest = math.inf if lc_max is None else one_number("lc_max", lc_max, 0.0, math.inf)
     released = one_number("release_mortality", release_mortality, 0.0, 1.0)
-    fish = whole_number("fish", fish, 1, _MAX_FISH)
+    fish = whole_number("fish", fish, 1, MAX_FISH)
     trend = 1 + one_number("recruitment_trend", recruitment_trend, -1.0, 1.0, above=True)
     if (len(span) - 1) * math.log10(trend) > 3:
         raise InputError("That trend multiplies recruitment by over 1,000: give a smaller one.")
@@ -163,7 +154,7 @@ def simulate(
         steepness=one_number("steepness", steepness, 0.2, 1.0, above=True),
         recruitment=[trend**year for year in range(len(span))],
     )
-    fishery = _Fishery(
+    fishery = Fishery(
         span,
         history,
         gear_of(sel50, sel95, dome, selectivity),
@@ -176,98 +167,9 @@ def simulate(
     )
     reading: dict[str, Any] = {"pick": pick, "life_sheet": life_sheet, "decimal": decimal}
     lives = load_life_histories(life_history, ReadOptions(**reading))
-    if len(lives) * len(span) * fish > _MAX_FISH:
-        raise InputError(f"That makes over {_MAX_FISH:,} fish: give fewer fish, years or stocks.")
-    result = fishery.simulate(lives)
+    if len(lives) * len(span) * fish > MAX_FISH:
+        raise InputError(f"That makes over {MAX_FISH:,} fish: give fewer fish, years or stocks.")
+    result = SimulationResult(*fishery.simulate(lives))
     if out is not None and result._answered():
         result._save(out)
     return result
-
-
-@dataclass(frozen=True)
-class _Fishery:
-    years: range
-    history: History
-    gear: Gear
-    limits: list[SizeLimit]
-    recruitment_sd: float
-    rounding: float | None
-    source: str
-    assumptions: Assumptions
-    stream: Stream
-
-    def simulate(self, lives: Sequence[LifeHistory]) -> SimulationResult:
-        import pandas as pd
-
-        for stock, rows in Counter(life.stock for life in lives).items():
-            if rows > 1:
-                raise InputError(
-                    f"{stock} has {rows} life histories, and only one can be the truth: choose it "
-                    "with --pick COLUMN=VALUE."
-                )
-        lengths, truths, warnings = [], [], []
-        for life in lives:
-            try:
-                point = LifeDraws.point(life, self.assumptions)
-                path = self._follow(point)
-            except NotAssessableError as error:
-                warnings.append(f"{life.stock} is not simulated. {error}")
-                continue
-            truths.append(self._truth(point, path))
-            lengths.append(self._lengths(life, truths[-1], path))
-            if empty := int(np.isnan(path.mean_length).sum()):
-                warnings.append(f"{life.stock} has no fish to land in {empty} of the years.")
-        if not truths:
-            return SimulationResult(
-                pd.DataFrame(columns=_LENGTHS), pd.DataFrame(columns=_TRUTH), tuple(warnings)
-            )
-        table = pd.concat(lengths, ignore_index=True)
-        table = table[[name for name in _LENGTHS if name in table]]
-        return SimulationResult(table, pd.concat(truths, ignore_index=True), tuple(warnings))
-
-    def _follow(self, point: LifeDraws) -> Trajectory:
-        stream = self.stream.child(name_key(point.life.stock), "simulation")
-        noise, earlier = recruitment_noise(
-            stream, self.recruitment_sd, len(self.years), point.life.max_age
-        )
-        path = follow(
-            [self.gear.schedules(point, limit, stream.execution) for limit in self.limits],
-            replace(
-                self.history,
-                recruitment=noise * self.history.recruitment,
-                earlier_recruitment=earlier,
-            ),
-            stream.child("samples", self.source),
-        )
-        if np.isnan(path.spr).any():
-            raise NotAssessableError("No fish ever matures: check lm, linf, k and max_age.")
-        if not path.recruits.any():
-            raise NotAssessableError(
-                "At this steepness it cannot bear the initial F: start it from --initial-f 0."
-            )
-        if np.isnan(path.mean_length).all():
-            raise NotAssessableError("No fish is ever landed: check lc, the gear and their unit.")
-        return path
-
-    def _truth(self, point: LifeDraws, path: Trajectory) -> DataFrame:
-        import pandas as pd
-
-        lcs = np.array([self.gear.full_selection(point, limit) for limit in self.limits])
-        given = (point.life.stock, self.years, self.history.f, point.m)
-        values = (*given, lcs[np.asarray(self.history.pattern)])
-        found = (getattr(path, name) for name in _TRUTH[len(values) :])
-        return pd.DataFrame(dict(zip(_TRUTH, (*values, *found), strict=True)))
-
-    def _lengths(self, life: LifeHistory, truth: DataFrame, path: Trajectory) -> DataFrame:
-        import pandas as pd
-
-        length, fish = np.concatenate(path.lengths), len(path.lengths[0])
-        if self.rounding:
-            length = np.round(np.maximum(np.round(length / self.rounding), 1) * self.rounding, 9)
-        columns: dict[str, Any] = {name: truth[name].repeat(fish).array for name in ("year", "lc")}
-        if trips := self.history.trips:  # numbered on through the years
-            first = 1 + trips * np.arange(len(self.years))
-            columns["trip"] = (first[:, None] + trips_of(fish, trips)).ravel()
-        labels = {"stock": life.stock, "source": self.source}
-        labels |= {name: text for name in ("unit", "length_type") if (text := getattr(life, name))}
-        return pd.DataFrame(columns | labels | {"length": length})[length > 0]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pandas import DataFrame
 
 from lengthwise.api import catch_effort as shared, folders
+from lengthwise.catch_effort.common import arguments
 from lengthwise.catch_effort.common.columns import Reading
 from lengthwise.catch_effort.common.fit_tables import FitTables
 from lengthwise.catch_effort.standardize.tables import (
@@ -89,13 +90,13 @@ def standardize(
     """
     reading = Reading()
     rows, blocks, expansion = gather_rows(
-        data, intercepts, trips, shared.texts(block), shared.decimal_mark(decimal), reading
+        data, intercepts, trips, arguments.texts(block), arguments.decimal_mark(decimal), reading
     )
-    rules = shared.regulations_of(regulations, reading)
+    rules = arguments.regulations_of(regulations, reading)
     found = FitTables.of(reading)
     found.record_about(about or {}, ["boundary", "catch", "cpue"])
     if expansion is not None:
         describe_expansion(expansion, found)
-    years = standardize_rows(rows, blocks, standard, shared.texts(use), bool(releases), found)
+    years = standardize_rows(rows, blocks, standard, arguments.texts(use), bool(releases), found)
     found.check_regulations(rules, years["year"].to_numpy(), {"cpue": years["cpue"].to_numpy()})
     return StandardizeResult._of(found.finish(years), out)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lengthwise._core import Execution
+from lengthwise.arguments import number_list, one_number
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.population.cohort import CohortModel
@@ -69,3 +72,38 @@ class Gear:
         if not numbers or not ((caught >= 0) & (caught <= 1)).all():
             raise InputError("selectivity must give a share from 0 to 1 for each length.")
         return caught.astype(float).reshape(lengths.shape)
+
+
+def gear_of(
+    sel50: float | None,
+    sel95: float | None,
+    dome: Sequence[float] | None,
+    selectivity: Curve | Mapping[float, float] | None,
+) -> Gear:
+    if selectivity is not None:
+        if any(each is not None for each in (sel50, sel95, dome)):
+            raise InputError("selectivity is the whole curve: leave out sel50, sel95 and dome.")
+        return Gear(curve=selectivity if callable(selectivity) else _through(selectivity))
+    if sel50 is not None:
+        sel50 = one_number("sel50", sel50, 0.0, math.inf, above=True)
+    if sel95 is not None:
+        if sel50 is None:
+            raise InputError("sel95 needs a sel50 below it.")
+        sel95 = one_number("sel95", sel95, sel50, math.inf, above=True)
+    if dome is None:
+        return Gear(sel50, sel95)
+    falls = number_list("dome", dome, 0.0, math.inf)
+    if len(falls) != 2 or falls[0] >= falls[1]:
+        raise InputError("dome needs two rising lengths: where selectivity is 95%, then 50%.")
+    return Gear(sel50, sel95, (falls[0], falls[1]))
+
+
+def _through(points: Mapping[float, float]) -> Curve:
+    if not isinstance(points, Mapping) or len(points) < 2:
+        raise InputError(
+            "selectivity needs a function of length, or shares at two lengths or more."
+        )
+    lengths = np.array(number_list("selectivity", list(points), 0.0, math.inf))
+    shares = np.array(number_list("selectivity", list(points.values()), 0.0, 1.0))
+    order = np.argsort(lengths)
+    return partial(np.interp, xp=lengths[order], fp=shares[order])

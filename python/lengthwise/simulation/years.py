@@ -1,17 +1,15 @@
-"""Checks of the arguments of `simulate`."""
+"""The years of a simulation, and the arguments that change from year to year."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from lengthwise.arguments import number_list, one_number, whole_number
+from lengthwise.arguments import number_list, whole_number
 from lengthwise.errors import InputError
-from lengthwise.population.gear import Curve, Gear
 
 ByYear: TypeAlias = float | Sequence[float] | Mapping[int, float]
 
@@ -64,38 +62,3 @@ def _changes(given: object, first_year: int) -> Mapping[Any, Any] | None:
     if isinstance(given, Series) and given.index.dtype.kind in "if":
         return given.to_dict() if given.index.max() >= first_year else None
     return given if isinstance(given, Mapping) else None
-
-
-def gear_of(
-    sel50: float | None,
-    sel95: float | None,
-    dome: Sequence[float] | None,
-    selectivity: Curve | Mapping[float, float] | None,
-) -> Gear:
-    if selectivity is not None:
-        if any(each is not None for each in (sel50, sel95, dome)):
-            raise InputError("selectivity is the whole curve: leave out sel50, sel95 and dome.")
-        return Gear(curve=selectivity if callable(selectivity) else _through(selectivity))
-    if sel50 is not None:
-        sel50 = one_number("sel50", sel50, 0.0, math.inf, above=True)
-    if sel95 is not None:
-        if sel50 is None:
-            raise InputError("sel95 needs a sel50 below it.")
-        sel95 = one_number("sel95", sel95, sel50, math.inf, above=True)
-    if dome is None:
-        return Gear(sel50, sel95)
-    falls = number_list("dome", dome, 0.0, math.inf)
-    if len(falls) != 2 or falls[0] >= falls[1]:
-        raise InputError("dome needs two rising lengths: where selectivity is 95%, then 50%.")
-    return Gear(sel50, sel95, (falls[0], falls[1]))
-
-
-def _through(points: Mapping[float, float]) -> Curve:
-    if not isinstance(points, Mapping) or len(points) < 2:
-        raise InputError(
-            "selectivity needs a function of length, or shares at two lengths or more."
-        )
-    lengths = np.array(number_list("selectivity", list(points), 0.0, math.inf))
-    shares = np.array(number_list("selectivity", list(points.values()), 0.0, 1.0))
-    order = np.argsort(lengths)
-    return partial(np.interp, xp=lengths[order], fp=shares[order])
