@@ -34,10 +34,43 @@ def total_mortality(
     t0: ArrayLike = 0.0,
     max_age: ArrayLike = math.inf,
 ) -> FloatArray:
-    """Z from the mean length of the fish at or above `lc`: LBAR, or Beverton and Holt's.
+    """Calculate total mortality (Z) from the mean length of the fish at or above `lc`.
 
-    Z is held within [-1, 50]. It is 50 for a mean at or below `lc`, and -1 for one that no Z can
-    give or where no fish reaches `lc`. Unlike `assess`, this does not warn of either.
+    Each argument may be a number or an array, and the arrays broadcast together.
+
+    Parameters
+    ----------
+    mean_length
+        The mean length of the fish at or above `lc`.
+    linf
+        The mean length that very old fish approach, in the same unit as the other lengths.
+    k
+        The growth rate of the von Bertalanffy curve, per year.
+    lc
+        The length at first capture, from which the gear catches fish.
+    t0
+        The age, in years, at which the growth curve passes through a length of 0.
+    max_age
+        The oldest age, in years. A finite age gives the method `lbar`. The default gives the method
+        of Beverton and Holt, in which fish may live without end.
+
+    Returns
+    -------
+    numpy.ndarray
+        Z per year, held within [-1, 50]. It is 50 for a mean at or below `lc`. It is -1 for a mean
+        that no Z can give, or where no fish reaches `lc`. Unlike `assess`, this function does not
+        warn of these cases.
+
+    Raises
+    ------
+    InputError
+        If an argument is not numeric, or the shapes do not broadcast.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> lw.arrays.total_mortality([350, 400], linf=600, k=0.2, lc=300).round(2).tolist()
+    [1.0, 0.4]
     """
     return _solve(_mean_length.total_mortality, (mean_length, linf, k, t0, lc, max_age))
 
@@ -51,7 +84,31 @@ def expected_mean_length(
     t0: ArrayLike = 0.0,
     max_age: ArrayLike = math.inf,
 ) -> FloatArray:
-    """The inverse of `total_mortality`; NaN where no fish reaches `lc`."""
+    """Calculate the mean length that a total mortality gives: the inverse of `total_mortality`.
+
+    Parameters
+    ----------
+    z
+        Total mortality, per year.
+    linf, k, lc, t0, max_age
+        As in `total_mortality`. All the arguments broadcast together.
+
+    Returns
+    -------
+    numpy.ndarray
+        The mean length of the fish at or above `lc`. It is NaN where no fish reaches `lc`.
+
+    Raises
+    ------
+    InputError
+        If an argument is not numeric, or the shapes do not broadcast.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> lw.arrays.expected_mean_length([1.0, 0.4], linf=600, k=0.2, lc=300).round().tolist()
+    [350.0, 400.0]
+    """
     return _solve(_mean_length.expected_mean_length, (z, linf, k, t0, lc, max_age))
 
 
@@ -71,10 +128,51 @@ def per_recruit(
     weight_b: ArrayLike = 3.0,
     length_cv: ArrayLike = 0.07,
 ) -> PerRecruit:
-    """The cohort model. With `sel95`, selectivity is logistic and `lc` is its midpoint.
+    """Run the cohort model on numbers or arrays, which broadcast together.
 
     It is quickest where only `f` and `m` vary, and slowest where `max_age`, `weight_a`, `weight_b`
-    or `length_cv` do. `CohortModel` has the rest of the model: domes, slots and sex change.
+    or `length_cv` vary. For domes, slot limits and sex change, use `CohortModel`.
+
+    Parameters
+    ----------
+    f, m
+        Fishing and natural mortality, per year.
+    linf
+        The mean length that very old fish approach, in the same unit as the other lengths.
+    k
+        The growth rate of the von Bertalanffy curve, per year.
+    lm
+        The length at which half of the fish are mature.
+    lc
+        The length at first capture. With `sel95`, it is the length at which half are selected.
+    max_age
+        The oldest age, in years.
+    t0
+        The age, in years, at which the growth curve passes through a length of 0.
+    lm95, sel95
+        The lengths at which 95% of fish are mature, and are selected by the gear. Without one of
+        them, that curve steps from none to all (a knife edge).
+    weight_a, weight_b
+        Weight is `weight_a * length ** weight_b`. With the defaults, yield is only relative.
+    length_cv
+        The coefficient of variation of length among fish of one age.
+
+    Returns
+    -------
+    PerRecruit
+        SPR, yield and the other results, each in the broadcast shape.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range or not numeric, or the shapes do not broadcast.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = {"m": 0.2, "linf": 600, "k": 0.2, "lm": 300, "max_age": 15}
+    >>> lw.arrays.per_recruit([0, 0.2], lc=250, **life).spr.round(2).tolist()
+    [1.0, 0.36]
     """
     try:
         shape, flat = _flatten(

@@ -59,8 +59,43 @@ def distribution(
     ax: Axes | None = None,
     **keys: Unpack[_Keys],
 ) -> Axes:
-    """The draws of `mean_length`, `z`, `lifespan`, `m` or `f`; or of `f_ratio` or `spr`, with the
-    risk shaded."""
+    """Draw a histogram of the Monte Carlo draws of one quantity.
+
+    Parameters
+    ----------
+    result
+        The assessment to draw.
+    stock
+        The name of the stock. You may leave it out when there is only one.
+    of
+        "mean_length", "z", "lifespan", "m", "f", "f_ratio" or "spr". For the last two, the share of
+        draws beyond the limit is shaded.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+    **keys
+        `period`, `method` and `life_history` choose a row of the summary. The default is the row
+        that leads in the report.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument is not an assessment, or names something that it does not have.
+    NotAssessableError
+        If the chosen row cannot have this figure. The message gives the reason.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.assess(data, life, draws=200)
+    >>> ax = lw.figures.distribution(result)
+    """
     _check(of, _distributions.QUANTITIES)
     return _distributions.distribution(_case(result, stock, keys, draws=None), of)(ax)
 
@@ -68,14 +103,80 @@ def distribution(
 def growth(
     result: Assessment, stock: str | None = None, *, ax: Axes | None = None, **keys: Unpack[_Keys]
 ) -> Axes:
-    """Length at age by growth group, with the lengths at maturity and at first capture."""
+    """Draw length at age for each growth group, with the lengths at maturity and first capture.
+
+    Parameters
+    ----------
+    result
+        The assessment to draw.
+    stock
+        The name of the stock. You may leave it out when there is only one.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+    **keys
+        `period`, `method` and `life_history` choose a row of the summary. The default is the row
+        that leads in the report.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument is not an assessment, or names something that it does not have.
+    NotAssessableError
+        If the chosen row cannot have this figure. The message gives the reason.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.assess(data, life, draws=0)
+    >>> ax = lw.figures.growth(result)
+    """
     return _model.growth(_case(result, stock, keys))(ax)
 
 
 def length_composition(
     result: Assessment, stock: str | None = None, *, ax: Axes | None = None, **keys: Unpack[_Keys]
 ) -> Axes:
-    """The lengths measured against those expected at F = 0, F_ref and today's F."""
+    """Draw the measured lengths beside those expected at F = 0, at F_ref and at today's F.
+
+    Parameters
+    ----------
+    result
+        The assessment to draw.
+    stock
+        The name of the stock. You may leave it out when there is only one.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+    **keys
+        `period`, `method` and `life_history` choose a row of the summary. The default is the row
+        that leads in the report.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument is not an assessment, or names something that it does not have.
+    NotAssessableError
+        If the chosen row cannot have this figure. The message gives the reason.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("simulated_lengths.csv")
+    >>> life = lw.example_path("simulated_life_history.csv")
+    >>> result = lw.assess(data, life, draws=0)
+    >>> ax = lw.figures.length_composition(result, "Simulated grouper")
+    """
     return _lengths.composition(_case(result, stock, keys))(ax)
 
 
@@ -87,7 +188,42 @@ def per_recruit(
     ax: Axes | None = None,
     **keys: Unpack[_Keys],
 ) -> Axes:
-    """`ypr`, `biomass`, `spr` or `mean_length` against F."""
+    """Draw one result of the per-recruit model against F.
+
+    Parameters
+    ----------
+    result
+        The assessment to draw.
+    stock
+        The name of the stock. You may leave it out when there is only one.
+    of
+        The quantity to draw: "ypr" (yield per recruit), "biomass", "spr" or "mean_length".
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+    **keys
+        `period`, `method` and `life_history` choose a row of the summary. The default is the row
+        that leads in the report.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument is not an assessment, or names something that it does not have.
+    NotAssessableError
+        If the chosen row cannot have this figure. The message gives the reason.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.assess(data, life, draws=0)
+    >>> ax = lw.figures.per_recruit(result)
+    """
     _check(of, _model.CURVES)
     return _model.curve(_case(result, stock, keys), of)(ax)
 
@@ -95,7 +231,40 @@ def per_recruit(
 def mean_lengths(
     result: Assessment, stock: str | None = None, *, ax: Axes | None = None, **keys: Unpack[_Keys]
 ) -> Axes:
-    """Mean length by year and source, with the band in which SPR is above its limit."""
+    """Draw mean length by year and source, with the band in which SPR is above its limit.
+
+    Parameters
+    ----------
+    result
+        The assessment to draw.
+    stock
+        The name of the stock. You may leave it out when there is only one.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+    **keys
+        `period`, `method` and `life_history` choose a row of the summary. The default is the row
+        that leads in the report.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument is not an assessment, or names something that it does not have.
+    NotAssessableError
+        If the chosen row cannot have this figure. The message gives the reason.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.assess(data, life, draws=0)
+    >>> ax = lw.figures.mean_lengths(result)
+    """
     subject = _subject(result, stock, keys)
     findings, sample = subject.findings, subject.stock.samples[subject.place.period]
     case = findings.case(subject.place, draws=0) if subject.outcome.assessed else None
@@ -110,7 +279,44 @@ def isopleths(
     ax: Axes | None = None,
     **keys: Unpack[_Keys],
 ) -> Axes:
-    """`spr` or `ypr` over F and the size limit, with the eumetric line and today's position."""
+    """Draw contours over F and the size limit, with today's position.
+
+    The figure also has the eumetric line, which joins the size limits of greatest yield at each F.
+
+    Parameters
+    ----------
+    result
+        The assessment to draw.
+    stock
+        The name of the stock. You may leave it out when there is only one.
+    of
+        The quantity to draw: "spr", or "ypr" for yield per recruit.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+    **keys
+        `period`, `method` and `life_history` choose a row of the summary. The default is the row
+        that leads in the report.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument is not an assessment, or names something that it does not have.
+    NotAssessableError
+        If the chosen row cannot have this figure. The message gives the reason.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.assess(data, life, draws=0)
+    >>> ax = lw.figures.isopleths(result)
+    """
     _check(of, _model.SURFACES)
     case = _case(result, stock, keys)
     return _model.isopleth(case, _surfaces.isopleths(case), of)(ax)
@@ -119,23 +325,144 @@ def isopleths(
 def z_against_lc(
     result: Assessment, stock: str | None = None, *, ax: Axes | None = None, **keys: Unpack[_Keys]
 ) -> Axes:
-    """The Z that mean length would give at other values of Lc."""
+    """Draw the total mortality that mean length would give at other lengths of first capture.
+
+    Parameters
+    ----------
+    result
+        The assessment to draw.
+    stock
+        The name of the stock. You may leave it out when there is only one.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+    **keys
+        `period`, `method` and `life_history` choose a row of the summary. The default is the row
+        that leads in the report.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument is not an assessment, or names something that it does not have.
+    NotAssessableError
+        If the chosen row cannot have this figure. The message gives the reason.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("simulated_lengths.csv")
+    >>> life = lw.example_path("simulated_life_history.csv")
+    >>> result = lw.assess(data, life, draws=0)
+    >>> ax = lw.figures.z_against_lc(result, "Simulated grouper")
+    """
     return _lengths.z_against_lc(_case(result, stock, keys))(ax)
 
 
 def kobe(result: Assessment, *, ax: Axes | None = None, **keys: Unpack[_Keys]) -> Axes:
-    """Every stock's F ratio against its B ratio; with names and 90% ranges for up to 30."""
+    """Draw every stock's F ratio against its biomass ratio.
+
+    Up to 30 stocks are drawn with their names and 90% ranges.
+
+    Parameters
+    ----------
+    result
+        The assessment to draw.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+    **keys
+        `period`, `method` and `life_history` choose a row of the summary. The default is the row
+        that leads in the report.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument is not an assessment, or names something that it does not have.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.assess(data, life, draws=200)
+    >>> ax = lw.figures.kobe(result)
+    """
     subjects = _subjects(result, keys)
     return _status.kobe(subjects, _status.f_ratio_ranges(subjects))(ax)
 
 
 def ranking(result: Assessment, *, ax: Axes | None = None, **keys: Unpack[_Keys]) -> Axes:
-    """The stocks in order of SPR, with 90% ranges; with names for up to 60."""
+    """Draw the stocks in order of SPR, with 90% ranges.
+
+    Up to 60 stocks are drawn with their names.
+
+    Parameters
+    ----------
+    result
+        The assessment to draw.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+    **keys
+        `period`, `method` and `life_history` choose a row of the summary. The default is the row
+        that leads in the report.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument is not an assessment, or names something that it does not have.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.assess(data, life, draws=200)
+    >>> ax = lw.figures.ranking(result)
+    """
     return _status.ranking(_subjects(result, keys))(ax)
 
 
 def family_spr(result: Assessment, *, ax: Axes | None = None) -> Axes:
-    """SPR at F = M and Lc = Lm for each species of the life-history table, by family."""
+    """Draw each species' SPR at F = M and Lc = Lm, grouped by family.
+
+    Parameters
+    ----------
+    result
+        The assessment to draw.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument is not an assessment, or names something that it does not have.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.assess(data, life, draws=0)
+    >>> ax = lw.figures.family_spr(result)
+    """
     _subjects(result, {})
     return _status.family_spr(result._findings.run)(ax)
 

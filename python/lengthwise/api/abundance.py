@@ -48,11 +48,45 @@ def abundance(
     decimal: str | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> AbundanceResult:
-    """F, numbers and recruitment from how catch answers to effort, with dN/dt = R - Z N.
+    """Estimate F, numbers and recruitment from how catch responds to effort.
 
-    `data` has a row a year, with `catch` and `effort`, or `catch_FLEET` and `effort_FLEET` for
-    each fleet. Catch is in numbers, or in weight beside a column `mean_weight`. `catch_sd` and
-    `recruitment_sd` are on the log scale. The data cannot tell the two apart, so both are inputs.
+    The model is dN/dt = R - Z N, where N is numbers, R is recruitment and Z is total mortality.
+
+    Parameters
+    ----------
+    data
+        A table with a row for each year: `catch` and `effort`, or `catch_FLEET` and `effort_FLEET`
+        for each fleet. Catch is in numbers, or in weight if there is a column `mean_weight`.
+    m
+        Natural mortality, per year.
+    catch_sd, recruitment_sd
+        The standard deviations of the logarithms of catch and of recruitment. The data cannot tell
+        the two apart, so both are inputs.
+    regulations
+        A table of rules and their dates. A series that crosses a rule gets a caution.
+    about
+        Your own words for the report on `boundary` and `catch`.
+    decimal
+        "point" or "comma", for a file in which a number such as 1,234 could be read either way.
+    out
+        A folder for the report and its tables. By default nothing is written.
+
+    Returns
+    -------
+    AbundanceResult
+        Its `summary` has one row, which is `not_assessed` if the data cannot identify the model.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> fit = lw.abundance(lw.example_path("hogfish_catch.csv"), m=0.13)
+    >>> fit.summary["status"].item()
+    'not_assessed'
     """
     kinds = {"effort", "mean_weight", "fleets"}
     series, reading = read_series(data, kinds, decimal=arguments.decimal_mark(decimal))

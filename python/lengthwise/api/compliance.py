@@ -48,12 +48,40 @@ def compliance(
     decimal: str | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> ComplianceResult:
-    """The percentage of fish under the size limit and of bags over the bag limit.
+    """Give the percentage of fish under the size limit, and of bags over the bag limit.
 
-    `data` has a row a fish (`year`, `length`) or a bag (`year`, `bag`), or yearly counts
-    (`n_sublegal`, `n_legal`, `n_over_bag`, `n_within_bag`). `regulations` gives each limit and
-    its date. A limit is also applied to the years before it, as a baseline. `conversion` links
-    two length types, as in `TL=1.08*FL+2`.
+    Parameters
+    ----------
+    data
+        A table with a row for each fish (`year`, `length`) or each bag (`year`, `bag`), or with
+        yearly counts (`n_sublegal`, `n_legal`, `n_over_bag`, `n_within_bag`).
+    regulations
+        A table of each limit and its date. A limit is also applied to the years before it, as a
+        baseline.
+    conversion
+        An equation between two length types, such as `TL=1.08*FL+2`.
+    decimal
+        "point" or "comma", for a file in which a number such as 1,234 could be read either way.
+    out
+        A folder for the report and its tables. By default nothing is written.
+
+    Returns
+    -------
+    ComplianceResult
+        Its `summary` has a row for each limit and year, then rows pooled before and after each
+        rule.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be used, or holds no fish or bags to count.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> result = lw.compliance(lw.example_path("hogfish_compliance.csv"))
+    >>> "year" in result.summary
+    False
     """
     table, reading = (
         read_table(data, known=KNOWN, decimal=arguments.decimal_mark(decimal)),

@@ -58,24 +58,55 @@ def project_draws(
     seed: int = 1,
     threads: int | None = None,
 ) -> ProjectionDraws:
-    """Catch limits at a chance of overfishing `p_star`, with every draw behind them.
+    """Find catch limits at a chance of overfishing `p_star`, and return every draw behind them.
 
     Nothing is random unless you ask for it, so you may bring all the draws yourself. Row i of each
-    array belongs to draw i. The arguments not described here are those of `project`.
+    array belongs to draw i.
 
     Parameters
     ----------
     numbers, m, weight, selectivity, spawning, discard_selectivity, discard_weight
         A value for each age, or an array of (draws, ages). All but `numbers` may also be one
-        number, or (draws, 1). The last age is a plus group.
+        number, or (draws, 1). The last age also holds all older fish. `m` is per year.
     r0, steepness, f_ref, recruitment_sd
-        One number, or one for each draw.
+        As in `project`: one number, or one for each draw.
+    p_star
+        The chance of overfishing in a year, above 0 and at most 0.5.
+    f_ref_samples, f_ref_sd, years, landings, targets, p_exceed, numbers_sd, numbers_shared
+        As in `project`.
+    bias_correction, implementation_cv, implementation_bias, implementation_lognormal
+        As in `project`.
     recruitment_draws
-        Multipliers of the recruits that enter after each year: (draws, all years).
+        Multipliers of the recruits that enter after each year, of shape (draws, all years).
     implementation_draws
-        Multipliers of each managed year's target: (draws, `years`).
+        Multipliers of each managed year's target, of shape (draws, `years`).
     draws
-        By default as many as the arrays hold, or else 10,000.
+        The number of draws. The default is as many as the arrays hold, or else 10,000.
+    seed
+        The seed of the random numbers. The same seed gives the same result.
+    threads
+        The number of threads. By default every core is used. The result does not depend on it.
+
+    Returns
+    -------
+    ProjectionDraws
+        The limits for each year, and the path of every draw.
+
+    Raises
+    ------
+    InputError
+        If the shapes do not agree, a value is out of range, or two arguments exclude each other.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> found = lw.project_draws(
+    ...     numbers=[900, 500, 700], m=0.3, weight=[0.5, 1.5, 3.0], selectivity=[0.2, 1, 1],
+    ...     spawning=[0, 1.5, 3.0], r0=1000, steepness=0.8, f_ref=0.2, f_ref_sd=0.2,
+    ...     p_star=0.25, years=2, draws=1000,
+    ... )
+    >>> found.p_overfishing.round(2).tolist()
+    [0.25, 0.25]
     """
     if (f_ref is None) == (f_ref_samples is None):
         raise InputError("Give either f_ref or f_ref_samples: the F above which it is overfishing.")

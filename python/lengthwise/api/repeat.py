@@ -28,9 +28,47 @@ def repeat(
     plugins: Sequence[object] = (),
     **inputs: Source | Sequence[Source],
 ) -> Assessment:
-    """Repeats the assessment in a `run.json`, or in its folder, if its inputs are unchanged.
+    """Repeat a recorded assessment, if its inputs are unchanged.
 
-    `inputs` (`data`, `life_history`, ...) stand in for DataFrames, or for files that have moved.
+    Parameters
+    ----------
+    record
+        The path of a `run.json`, or of the folder that holds it.
+    threads
+        The number of threads. By default every core is used. The result does not depend on it.
+    out
+        A folder for the report and its tables. By default nothing is written.
+    progress
+        A function that is called with a `Progress` as the work advances.
+    plugins
+        Modules or objects with hooks, to use beside the installed plugins.
+    **inputs
+        Inputs such as `data` and `life_history`. Give those that were DataFrames, and those whose
+        files have moved.
+
+    Returns
+    -------
+    Assessment
+        The same result as the recorded run gave.
+
+    Raises
+    ------
+    InputError
+        If the record cannot be read, or an input is missing or has changed.
+
+    Warns
+    -----
+    LengthwiseWarning
+        If another version of lengthwise made the record.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> first = lw.assess(data, life, draws=0, out="run", stock_pages=False)
+    >>> lw.repeat("run").summary.equals(first.summary)
+    True
     """
     saved = Record.read(Path(record))
     given: dict[str, Any] = dict(inputs)

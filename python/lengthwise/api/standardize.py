@@ -70,23 +70,52 @@ def standardize(
     decimal: str | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> StandardizeResult:
-    """Put the effort of every gear in the unit of one (Robson 1966), and give CPUE by year.
+    """Put the effort of every gear in the unit of one gear (Robson 1966), and give yearly CPUE.
 
     Parameters
     ----------
     data
-        Logbook rows, which are not raised: `year`, `gear`, `catch`, `effort` and the blocks.
+        Logbook rows with `year`, `gear`, `catch`, `effort` and the blocks. They are not raised.
     intercepts, trips
-        A row for each trip that a survey met, and the total of `trips` in each stratum.
+        A table with a row for each trip that a survey met, and a table with the total number of
+        `trips` in each stratum.
     block
-        The columns that, with the year, name the times and places in which gears are compared.
-        By default, those named block, season, quarter, wave, area, region or county.
+        The columns that, with the year, name the times and places in which gears are compared. The
+        default is the columns named block, season, quarter, wave, area, region or county.
     standard
-        The gear whose unit is kept. By default the one in most blocks.
+        The gear whose unit of effort is kept. The default is the gear found in most blocks.
     use
-        The gears or fleets of the CPUE, each as `NAME` or `NAME:FIRST-LAST`. Catch stays whole.
+        The gears or fleets of the catch per unit effort (CPUE), each as `NAME` or
+        `NAME:FIRST-LAST`. The catch still counts them all.
     releases
-        Count the fish released alive in the CPUE. They never count in the catch.
+        Whether fish released alive count in the CPUE. They never count in the catch.
+    regulations
+        A table of rules and their dates. A series that crosses a rule gets a caution.
+    about
+        Your own words for the report on `boundary`, `catch` and `cpue`.
+    decimal
+        "point" or "comma", for a file in which a number such as 1,234 could be read either way.
+    out
+        A folder for the report and its tables. By default nothing is written.
+
+    Returns
+    -------
+    StandardizeResult
+        Its `summary` has `year`, `catch`, `effort` and `cpue`, ready for `production`.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> met = lw.example_path("hogfish_simulated_trips.csv")
+    >>> totals = lw.example_path("hogfish_simulated_totals.csv")
+    >>> result = lw.standardize(intercepts=met, trips=totals, standard="spear")
+    >>> int(result.summary["year"].min())
+    1990
     """
     reading = Reading()
     rows, blocks, expansion = gather_rows(

@@ -38,13 +38,46 @@ def function_estimator(
     options: Sequence[Option] = (),
     columns: Sequence[str] = (),
 ) -> Estimator:
-    """An estimator whose draws come from resampling the fish and calling `function` again.
+    """Make an estimator from a function that gives F for one sample.
 
-    `function(sample, life, **options)` returns F, or an `Estimate` without draws. It raises
-    `NotAssessableError` where it has no answer. In a draw, that or an `ArithmeticError`, a
-    `ValueError` or a NaN counts as a failed refit.
+    The draws come from resampling the fish and calling the function again.
 
-    `name` and `summary` default to the function's name and the first line of its docstring.
+    Parameters
+    ----------
+    function
+        It is called as `function(sample, life, **options)`, and returns F per year or an `Estimate`
+        without draws. It raises `NotAssessableError` where it has no answer. In a draw, that error,
+        an `ArithmeticError`, a `ValueError` or a NaN counts as a failed refit.
+    name
+        The name of the method. The default is the name of the function.
+    summary
+        One line about the method. The default is the first line of the function's docstring.
+    options
+        The settings that the function takes as keywords.
+    columns
+        The columns that the function adds to the summary, through `Estimate.columns`.
+
+    Returns
+    -------
+    Estimator
+        An estimator to pass as `method`, or to return from a plugin's hook.
+
+    Raises
+    ------
+    InputError
+        If `function` cannot be called, or if it has no name and `name` is not given.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> def classic(sample, life):
+    ...     mean = sample.mean_length.mean
+    ...     return life.k * (life.linf - mean) / (mean - sample.lc) - life.m
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.assess(data, life, method=lw.function_estimator(classic), draws=0)
+    >>> result.summary["f"].round(2).item()
+    0.58
     """
     own_name = getattr(function, "__name__", "").replace("_", "-").strip("-")
     if not callable(function) or not (name or own_name.replace("-", "").isalnum()):

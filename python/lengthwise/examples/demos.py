@@ -24,7 +24,33 @@ DEMOS = (*_ASSESSMENTS, "hogfish")
 def demo(
     name: str = "florida", *, out: str | os.PathLike[str] | None = None, **keywords: Any
 ) -> Assessment:
-    """Runs an example of docs/examples.md. The keywords of `assess` override its settings."""
+    """Run one of the worked examples of docs/examples.md.
+
+    Parameters
+    ----------
+    name
+        The name of the example, such as "florida" or "hogfish".
+    out
+        A folder for the report and its tables. By default nothing is written.
+    **keywords
+        Keywords of `assess`, which replace the example's own settings.
+
+    Returns
+    -------
+    Assessment
+        The example's assessment.
+
+    Raises
+    ------
+    InputError
+        If there is no such example. The message lists the names.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> lw.demo("florida", draws=0).summary["stock"].nunique()
+    6
+    """
     if name not in DEMOS:
         raise InputError(f"There is no demo {name!r}: choose from {', '.join(DEMOS)}.")
     if name == "hogfish":

@@ -9,12 +9,54 @@ from lengthwise.protocols.models import FloatArray, Index, PerRecruitModel
 
 
 def f_at_spr(model: PerRecruitModel, spr: float) -> FloatArray:
-    """The F at which SPR is `spr`; infinite where no F up to 50 brings it that low."""
+    """Find the fishing mortality at which the spawning potential ratio (SPR) has a given value.
+
+    Parameters
+    ----------
+    model
+        The per-recruit model, with one draw or many.
+    spr
+        The SPR to reach, between 0 and 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        F per year for each draw. It is infinite where no F up to 50 brings SPR that low.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.LifeHistory(linf=600, k=0.2, max_age=15, lm=300)
+    >>> model = lw.CohortModel(lw.LifeDraws.point(life), sel50=250)
+    >>> lw.f_at_spr(model, 0.4).round(2).tolist()
+    [0.18]
+    """
     return core.f_at_spr(model.spr, spr, model.m, model.size)
 
 
 def f_at_yield_slope(model: PerRecruitModel, share: float) -> FloatArray:
-    """The F at which the slope of yield is `share` of its slope at F = 0; infinite if none."""
+    """Find the fishing mortality at which the slope of yield has fallen to a given share.
+
+    Parameters
+    ----------
+    model
+        The per-recruit model, with one draw or many.
+    share
+        The slope as a share of the slope at F = 0. 0.1 gives F0.1, and 0 gives Fmax.
+
+    Returns
+    -------
+    numpy.ndarray
+        F per year for each draw. It is infinite where the slope never falls that far.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.LifeHistory(linf=600, k=0.2, max_age=15, lm=300)
+    >>> model = lw.CohortModel(lw.LifeDraws.point(life), sel50=250)
+    >>> lw.f_at_yield_slope(model, 0.1).round(2).tolist()
+    [0.18]
+    """
 
     def yield_at(f: FloatArray) -> FloatArray:
         return np.ravel(model.spr_and_yield(f)[1])

@@ -22,7 +22,34 @@ _PLAIN = {
 
 
 def check_reader(reader: Reader, *files: Source) -> None:
-    """Reads `files`, a sound set in its format, and then spoiled copies of them."""
+    """Check that a reader keeps its contract, on sound files and on spoiled copies of them.
+
+    Parameters
+    ----------
+    reader
+        The reader to check.
+    *files
+        One sound set of files in the reader's format, as paths or DataFrames.
+
+    Raises
+    ------
+    PluginError
+        If the reader breaks its contract, or no file is given. The message says how.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import lengthwise as lw
+    >>> class Tally:
+    ...     name, summary = "tally", "Lengths in a column named tally"
+    ...     def claim(self, tables, options):
+    ...         return [table for table in tables if table.has("tally")]
+    ...     def read(self, tables, options):
+    ...         for table in tables:
+    ...             frame = pd.DataFrame({"length": table.numbers("tally")})
+    ...             yield lw.Observations.from_frame(frame, table)
+    >>> lw.testing.check_reader(Tally(), pd.DataFrame({"tally": [310, 345, 420]}))
+    """
     if not isinstance(reader, Reader):
         raise PluginError(f"{reader!r} lacks one of name, summary, claim and read: add it.")
     if not files:
