@@ -10,6 +10,8 @@ import numpy as np
 
 from lengthwise.errors import InputError
 
+MAX_SEED = 2**64 - 1
+
 
 def number_list(
     name: str, given: Any, least: float, most: float, *, above: bool = False

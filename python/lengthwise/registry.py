@@ -15,13 +15,14 @@ import pluggy
 from lengthwise import estimators
 from lengthwise._memory import stop_if_out_of_memory
 from lengthwise._version import VERSION
-from lengthwise.assessment import rules
 from lengthwise.errors import InputError, LengthwiseWarning, PluginError
 from lengthwise.lengths import BUILTIN_READERS, Reader
 from lengthwise.protocols import hooks
 from lengthwise.protocols.estimators import Estimator
 from lengthwise.protocols.references import ReferenceRule
 
+# The built-in rules are loaded by name, as any plugin is, because their layer is above this one.
+_BUILTIN_RULES = "lengthwise.assessment.rules"
 _KINDS: dict[str, tuple[str, type]] = {
     "estimator": ("lengthwise_estimators", Estimator),
     "rule": ("lengthwise_reference_rules", ReferenceRule),
@@ -44,12 +45,12 @@ class _BuiltinReaders:
 
 
 class Registry:
-    """Built anew for each run, so there is no global state. `plugins` are modules or objects."""
+    """Each run builds its own, so there is no global state. `plugins` are modules or objects."""
 
     def __init__(self, plugins: Sequence[object] = ()) -> None:
         self._entries: dict[tuple[str, str], Entry] = {}
         self._versions = {"lengthwise": VERSION}
-        for plugin in (*_builtin_estimators(), rules, _BuiltinReaders()):
+        for plugin in (*_builtin_modules(), _BuiltinReaders()):
             self._add(_collect(plugin, "lengthwise"))
         installed: dict[str, str] = {}
         for point in sorted(metadata.entry_points(group="lengthwise"), key=lambda p: p.name):
@@ -131,13 +132,14 @@ class Registry:
         )
 
 
-def _builtin_estimators() -> Iterator[object]:
+def _builtin_modules() -> Iterator[object]:
     for module in pkgutil.iter_modules(estimators.__path__, f"{estimators.__name__}."):
         yield importlib.import_module(module.name)
+    yield importlib.import_module(_BUILTIN_RULES)
 
 
 def _collect(plugin: object, package: str) -> list[Entry]:
-    """With a manager for each plugin, we know whose things are whose and one fault stays one."""
+    """Each plugin has its own manager, so that each entry and each error names its package."""
     manager = pluggy.PluginManager("lengthwise")
     manager.add_hookspecs(hooks)
     try:

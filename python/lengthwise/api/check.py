@@ -135,8 +135,10 @@ def check(
 
 
 def _split(keywords: dict[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
-    reading, settings = ({each.name for each in fields(kind)} for kind in (ReadOptions, Settings))
-    if unknown := sorted(keywords.keys() - reading - signature(assess).parameters.keys()):
+    reading, settings = {each.name for each in fields(ReadOptions)}, Settings.defaults().keys()
+    if unknown := sorted(
+        keywords.keys() - reading - settings - signature(assess).parameters.keys()
+    ):
         raise InputError(f"There is no argument {unknown[0]}: see the help of lengthwise.check.")
     options = ReadOptions(**{name: keywords[name] for name in reading & keywords.keys()})
     return options, {name: keywords[name] for name in settings & keywords.keys()}

@@ -54,14 +54,15 @@ def per_recruit(
     sel50: float | None = None,
     sel95: float | None = None,
     dome: Sequence[float] | None = None,
-    m_rule: str = "survivorship",
-    survivorship: float = 0.05,
-    lorenzen: bool = False,
-    spawning: str = "biomass",
+    m_rule: str = Assumptions.m_rule,
+    survivorship: float = Assumptions.survivorship,
+    lorenzen: bool = Assumptions.lorenzen,
+    spawning: str = Assumptions.spawning,
     threads: int | None = None,
     pick: str | Sequence[str] = (),
     life_sheet: str | None = None,
     decimal: str | None = None,
+    **assumptions: Any,
 ) -> PerRecruitResult:
     """SPR, yield and mean size for each life history, size limit `lc` and fishing mortality `f`.
 
@@ -74,11 +75,15 @@ def per_recruit(
     limits = None if lc is None else number_list("lc", lc, 0.0, math.inf, above=True)
     slot = SizeLimit(0.0, math.inf if lc_max is None else lc_max, release_mortality)
     gear = gear_of(sel50, sel95, dome, None)
-    assumptions = Assumptions(
-        m_rule=m_rule, survivorship=survivorship, lorenzen=lorenzen, spawning=spawning
+    assumed = Assumptions(
+        m_rule=m_rule,
+        survivorship=survivorship,
+        lorenzen=lorenzen,
+        spawning=spawning,
+        **assumptions,
     )
     reading: dict[str, Any] = {"pick": pick, "life_sheet": life_sheet, "decimal": decimal}
     lives = load_life_histories(life_history, ReadOptions(**reading))
     execution = Execution(thread_count(threads))
-    table = per_recruit_table(lives, rates, limits, slot, gear, assumptions, execution)
+    table = per_recruit_table(lives, rates, limits, slot, gear, assumed, execution)
     return PerRecruitResult(table)

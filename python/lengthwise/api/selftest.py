@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,8 @@ from lengthwise.arguments import one_number, whole_number
 from lengthwise.assessment.pool import thread_count
 from lengthwise.assessment.run import make_plan
 from lengthwise.assessment.scan import Progress
+from lengthwise.assessment.settings import Settings
+from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.joint_table import read_joint_draws
 from lengthwise.biology.life_draws import JointDraws
 from lengthwise.display.blocks import View
@@ -78,7 +80,7 @@ class SelftestResult(Result):
 def selftest(
     life_history: Source,
     *,
-    method: str | Estimator | Sequence[str | Estimator] = "lbar",
+    method: str | Estimator | Sequence[str | Estimator] = Settings.method[0],
     scenario: str | Sequence[str] = "baseline",
     replicates: int = 200,
     fish: int = 500,
@@ -88,16 +90,16 @@ def selftest(
     f: float | None = None,
     lc: float | None = None,
     options: Mapping[str, Any] | None = None,
-    reference: str | ReferenceRule = "spr40",
+    reference: str | ReferenceRule = Settings.reference,
     spr_limit: float | None = None,
-    stress: bool = True,
+    stress: bool = Settings.stress,
     draws: int | None = None,
-    seed: int = 1,
-    m_rule: str = "survivorship",
-    survivorship: float = 0.05,
-    lorenzen: bool = False,
-    spawning: str = "biomass",
-    floor_f: bool = False,
+    seed: int = Settings.seed,
+    m_rule: str = Assumptions.m_rule,
+    survivorship: float = Assumptions.survivorship,
+    lorenzen: bool = Assumptions.lorenzen,
+    spawning: str = Assumptions.spawning,
+    floor_f: bool = Settings.floor_f,
     life_draws: Source | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
@@ -107,6 +109,7 @@ def selftest(
     pick: str | Sequence[str] = (),
     life_sheet: str | None = None,
     decimal: str | None = None,
+    **assumptions: Any,
 ) -> SelftestResult:
     """Simulates stocks like those of the life history, assesses them, and scores the answers.
 
@@ -147,6 +150,13 @@ def selftest(
     if lc is not None:
         lc = one_number("lc", lc, 0.0, math.inf, above=True)
         lives = tuple(replace(life, lc=lc) for life in lives)
+    assumed = Assumptions(
+        m_rule=m_rule,
+        survivorship=survivorship,
+        lorenzen=lorenzen,
+        spawning=spawning,
+        **assumptions,
+    )
     plan = make_plan(
         lives,
         plugins,
@@ -157,11 +167,8 @@ def selftest(
         stress=stress,
         draws=draws,
         seed=seed,
-        m_rule=m_rule,
-        survivorship=survivorship,
-        lorenzen=lorenzen,
-        spawning=spawning,
         floor_f=floor_f,
+        **asdict(assumed),
     )
     check_total(len(lives) * len(plan.methods) * len(names) * replicates)
     joint: dict[str, JointDraws] = {}

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from lengthwise.api import folders
 from lengthwise.api.results import Result
-from lengthwise.arguments import one_number, whole_number
+from lengthwise.arguments import MAX_SEED, one_number, whole_number
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.display.blocks import View
 from lengthwise.errors import InputError
@@ -92,14 +92,15 @@ def simulate(
     rounding: float | None = None,
     source: str = "simulated",
     seed: int = 1,
-    m_rule: str = "survivorship",
-    survivorship: float = 0.05,
-    lorenzen: bool = False,
-    spawning: str = "biomass",
+    m_rule: str = Assumptions.m_rule,
+    survivorship: float = Assumptions.survivorship,
+    lorenzen: bool = Assumptions.lorenzen,
+    spawning: str = Assumptions.spawning,
     out: str | os.PathLike[str] | None = None,
     pick: str | Sequence[str] = (),
     life_sheet: str | None = None,
     decimal: str | None = None,
+    **assumptions: Any,
 ) -> SimulationResult:
     """Follows each stock of the life history month by month, and samples its catch each year.
 
@@ -162,8 +163,14 @@ def simulate(
         one_number("recruitment_sd", recruitment_sd, 0.0, 2.0),
         None if rounding is None else one_number("rounding", rounding, 1e-6, 1e6),
         str(source),
-        Assumptions(m_rule=m_rule, survivorship=survivorship, lorenzen=lorenzen, spawning=spawning),
-        Stream(whole_number("seed", seed, 0, 2**64 - 1)),
+        Assumptions(
+            m_rule=m_rule,
+            survivorship=survivorship,
+            lorenzen=lorenzen,
+            spawning=spawning,
+            **assumptions,
+        ),
+        Stream(whole_number("seed", seed, 0, MAX_SEED)),
     )
     reading: dict[str, Any] = {"pick": pick, "life_sheet": life_sheet, "decimal": decimal}
     lives = load_life_histories(life_history, ReadOptions(**reading))

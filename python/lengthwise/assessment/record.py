@@ -46,7 +46,7 @@ def write_record(run: Run, folder: Path) -> None:
         "packages": run.packages,
         "command": command_line(run),
         "inputs": [_described(each, destination(folder)) for each in sources(run)],
-        "settings": asdict(run.plan.settings),
+        "settings": run.plan.settings.as_keywords(),
         "reading": asdict(run.reading),
     }
     write_file(folder / FILE_NAME, json.dumps(record, indent=2) + "\n")

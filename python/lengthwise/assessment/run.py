@@ -104,7 +104,7 @@ def _with_regulations(run: Run, regulations: Regulations) -> Run:
 
 
 def _split(keywords: dict[str, Any]) -> tuple[dict[str, Any], ReadOptions]:
-    settings, reading = ([each.name for each in fields(kind)] for kind in (Settings, ReadOptions))
+    settings, reading = list(Settings.defaults()), [each.name for each in fields(ReadOptions)]
     for name in keywords.keys() - {*settings, *reading}:
         near = get_close_matches(name, settings + reading, 1)
         cure = f"did you mean {near[0]}?" if near else "see the help of lengthwise.assess."
@@ -119,8 +119,8 @@ def _choose(
     chosen: dict[str, Any], registry: Registry
 ) -> tuple[Settings, tuple[Method, ...], ReferenceRule]:
     options = dict(chosen.get("options") or {})
-    methods = choose_methods(chosen.get("method", "lbar"), options, registry)
-    reference = chosen.get("reference", "spr40")
+    methods = choose_methods(chosen.get("method", Settings.method), options, registry)
+    reference = chosen.get("reference", Settings.reference)
     rule = reference if isinstance(reference, ReferenceRule) else registry.rule(str(reference))
     plain: dict[str, Any] = {
         "method": tuple(method.name for method in methods),
@@ -132,7 +132,7 @@ def _choose(
         },
         "reference": rule.name if rule is reference else str(reference).strip().lower(),
     }
-    return Settings(**chosen | plain), methods, rule
+    return Settings.of(**chosen | plain), methods, rule
 
 
 def _prepared(

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
-from lengthwise._caching import cached_property
 from lengthwise._core import Execution, Interrupted
-from lengthwise.arguments import share, whole_number
+from lengthwise.arguments import MAX_SEED, share, whole_number
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import JointDraws, LifeDraws, draw_life, stressed
 from lengthwise.errors import InputError, NotAssessableError
@@ -104,7 +103,11 @@ STRESS_DRAWS = 5000
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The fields are plain values, so that a run record can store them. `assess` explains them."""
+    """The user's choices for a run. `assess` explains each of them.
+
+    Keywords, flags and the run record are flat: they name each assumption beside the other
+    settings. `of` and `as_keywords` convert from and to that form.
+    """
 
     method: tuple[str, ...] = ("lbar",)
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -113,41 +116,53 @@ class Settings:
     stress: bool = True
     draws: int | None = None
     seed: int = 1
-    m_rule: str = "survivorship"
-    survivorship: float = 0.05
-    lorenzen: bool = False
-    spawning: str = "biomass"
+    assumptions: Assumptions = field(default_factory=Assumptions)
     floor_f: bool = False
     reference_per_draw: bool = False
 
     def __post_init__(self) -> None:
-        tidy: dict[str, Any] = {
-            "seed": whole_number("seed", self.seed, 0, 2**64 - 1),
-            "survivorship": share("survivorship", self.survivorship),
-        }
+        tidy: dict[str, Any] = {"seed": whole_number("seed", self.seed, 0, MAX_SEED)}
         if self.draws is not None:
             tidy["draws"] = whole_number("draws", self.draws, 0, MAX_DRAWS)
         if self.spr_limit is not None:
             tidy["spr_limit"] = share("spr_limit", self.spr_limit)
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
-        self.assumptions  # noqa: B018 (it checks its fields)
 
-    @cached_property
-    def assumptions(self) -> Assumptions:
-        return Assumptions(**{each.name: getattr(self, each.name) for each in fields(Assumptions)})
+    @classmethod
+    def of(cls, **keywords: Any) -> Settings:
+        """Makes the settings from flat keywords."""
+        names = [each.name for each in fields(Assumptions) if each.name in keywords]
+        assumptions = Assumptions(**{name: keywords.pop(name) for name in names})
+        return cls(assumptions=assumptions, **keywords)
+
+    @classmethod
+    def defaults(cls) -> dict[str, Any]:
+        """Returns the default of each keyword that `of` takes."""
+        return cls().as_keywords()
+
+    def as_keywords(self) -> dict[str, Any]:
+        """Returns the settings as flat, plain values, which the run record can store."""
+        flat: dict[str, Any] = {}
+        for name, value in asdict(self).items():
+            flat |= value if name == "assumptions" else {name: value}
+        return flat
 
     def as_flags(self) -> list[str]:
-        """The command-line arguments that say the same."""
-        flags = ["--method", ",".join(self.method)]
-        for name, value in self.options.items():
+        """Returns the command-line arguments that give these settings.
+
+        The fingerprint of a saved scan is made from them, so their order and form must not change.
+        """
+        keywords, defaults = self.as_keywords(), self.defaults()
+        flags = ["--method", ",".join(keywords.pop("method"))]
+        for name, value in keywords.pop("options").items():
             flags += ["-o", f"{name}={str(value).lower() if isinstance(value, bool) else value}"]
-        for each in fields(self)[2:]:
-            value, flag = getattr(self, each.name), each.name.replace("_", "-")
+        for name, value in keywords.items():
+            flag = name.replace("_", "-")
             if isinstance(value, bool):
-                if value != each.default:
+                if value != defaults[name]:
                     flags.append(f"--{flag}" if value else f"--no-{flag}")
-            elif value != each.default or each.name in ("reference", "seed"):
+            elif value != defaults[name] or name in ("reference", "seed"):
                 flags += [f"--{flag}", str(value)]
         return flags
 

@@ -1,14 +1,25 @@
-"""What is assumed about every stock beyond its life history, natural mortality above all."""
+"""What is assumed about every stock beyond its life history, natural mortality above all.
+
+Each assumption is declared once, as a field of `Assumptions`. Its flag, its keyword, its entry in
+the run record and its sentence in the report all come from that declaration.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, TypeVar
 
+from lengthwise.arguments import share
 from lengthwise.biology.life_history import MAX_AGE_LIMIT, LifeHistory
 from lengthwise.errors import InputError, NotAssessableError
 
-M_RULES = ("survivorship", "then", "hamel-cope")
+_M_RULE_WORDS = {
+    "survivorship": "the rate at which {:.3g}% of unfished fish reach the maximum age",
+    "then": "4.899 times the maximum age to the power -0.916 (Then et al. 2015)",
+    "hamel-cope": "5.4 over the maximum age (Hamel and Cope 2022)",
+}
 SPAWNING_WORDS = {
     "biomass": "the weight of mature fish of both sexes",
     "female-biomass": "the weight of mature females",
@@ -17,24 +28,77 @@ SPAWNING_WORDS = {
 }
 SPAWNING = tuple(SPAWNING_WORDS)
 _LAST_SURVIVORS = 0.001
+_Value = TypeVar("_Value")
+
+
+class Declaration(NamedTuple):
+    """How users meet one assumption."""
+
+    name: str
+    default: Any
+    help: str
+    """The help of its flag."""
+    words: Callable[[Assumptions], str] | None
+    """Makes its sentence in the report. It is None where another assumption's sentence says it."""
+    choices: tuple[str, ...]
+
+
+def _assumption(
+    default: _Value,
+    *,
+    help: str,
+    words: Callable[[Assumptions], str] | None,
+    choices: tuple[str, ...] = (),
+) -> _Value:
+    return field(default=default, metadata={"help": help, "words": words, "choices": choices})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Assumptions:
-    m_rule: str = "survivorship"
-    """How M follows from the maximum age where `m` is not given."""
-    survivorship: float = 0.05
-    """The share of a cohort that reaches the maximum age unfished."""
-    lorenzen: bool = False
-    """Whether M falls with weight (Lorenzen 1996)."""
-    spawning: str = "biomass"
+    """A new field's default must keep the earlier results, because stored runs do not name it."""
+
+    m_rule: str = _assumption(
+        "survivorship",
+        choices=tuple(_M_RULE_WORDS),
+        help="How M follows from max_age where m is not given.",
+        words=lambda chosen: (
+            "Where natural mortality M is not given, it is "
+            f"{_M_RULE_WORDS[chosen.m_rule].format(100 * chosen.survivorship)}, and the lifespan "
+            "is drawn."
+        ),
+    )
+    survivorship: float = _assumption(
+        0.05, help="The share of unfished fish that reach max_age.", words=None
+    )
+    lorenzen: bool = _assumption(  # Lorenzen 1996
+        False,
+        help="Let M fall with weight.",
+        words=lambda chosen: (
+            "M falls with weight." if chosen.lorenzen else "M is the same at all ages."
+        ),
+    )
+    spawning: str = _assumption(
+        "biomass",
+        choices=SPAWNING,
+        help="What SPR counts.",
+        words=lambda chosen: f"Spawning is counted as {SPAWNING_WORDS[chosen.spawning]}.",
+    )
+
+    @classmethod
+    def declarations(cls) -> list[Declaration]:
+        return [Declaration(each.name, each.default, **each.metadata) for each in fields(cls)]
+
+    def sentences(self) -> list[str]:
+        """Returns what the report says about the assumptions."""
+        return [each.words(self) for each in self.declarations() if each.words]
 
     def __post_init__(self) -> None:
-        for name, choices in (("m_rule", M_RULES), ("spawning", SPAWNING)):
-            if getattr(self, name) not in choices:
+        for each in self.declarations():
+            if each.choices and (value := getattr(self, each.name)) not in each.choices:
                 raise InputError(
-                    f"{name} is {getattr(self, name)!r}: choose from {', '.join(choices)}."
+                    f"{each.name} is {value!r}: choose from {', '.join(each.choices)}."
                 )
+        object.__setattr__(self, "survivorship", share("survivorship", self.survivorship))
         if not _LAST_SURVIVORS <= self.survivorship <= 0.5:
             raise InputError(
                 f"survivorship is {self.survivorship:g}: give a share from 0.001 to 0.5, "
@@ -43,7 +107,7 @@ class Assumptions:
 
     @property
     def m_law(self) -> tuple[float, float]:
-        """The scale and power of M = scale * lifespan ** -power."""
+        """The scale and the power in M = scale * lifespan ** -power."""
         if self.m_rule == "then":  # Then et al. 2015
             return 4.899, 0.916
         if self.m_rule == "hamel-cope":  # Hamel and Cope 2022
@@ -51,14 +115,14 @@ class Assumptions:
         return -math.log(self.survivorship), 1.0
 
     def complete(self, life: LifeHistory) -> LifeHistory:
-        """`life` with both `m` and `max_age`. Raises `NotAssessableError` with all its faults."""
+        """Fills in `m` or `max_age`. Raises `NotAssessableError` with every fault of `life`."""
         if faults := life.faults() + self._faults(life):
             raise NotAssessableError(" ".join(faults))
         if math.isnan(life.m):
             scale, power = self.m_law
             return replace(life, m=scale / life.max_age**power)
         if math.isnan(life.max_age):
-            # Old enough that hardly any fish are cut off.
+            # This age is so high that hardly any fish outlive it.
             return replace(life, max_age=min(-math.log(_LAST_SURVIVORS) / life.m, MAX_AGE_LIMIT))
         return life
 

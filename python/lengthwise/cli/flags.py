@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 
 import click
 
-from lengthwise.biology.assumptions import M_RULES, SPAWNING
+from lengthwise.assessment.settings import Settings
+from lengthwise.biology.assumptions import Assumptions, Declaration
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 def _many(flag: str, name: str, metavar: str, text: str) -> Callable[[Any], Any]:
@@ -44,16 +45,6 @@ _DATA_OPTIONS = (
     click.option("--drop-imputed", is_flag=True, help="Leave out lengths marked as imputed."),
     click.option("--geometric-mean", is_flag=True, help="Average log lengths; overstates Z."),
 )
-
-
-def reading_options(command: _Command) -> _Command:
-    """Add every reading flag to a command."""
-    for option in reversed((*_DATA_OPTIONS, *_LIFE_OPTIONS)):
-        command = option(command)
-    return command
-
-
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 class NumberList(click.ParamType):  # type: ignore[type-arg,unused-ignore]
@@ -106,7 +97,7 @@ format_flag = click.option(
 )
 out_flag = click.option("--out", metavar="DIR", help="Also write the results into this folder.")
 seed_flag = click.option(
-    "--seed", default=1, show_default=True, help="The same seed gives the same numbers."
+    "--seed", default=Settings.seed, show_default=True, help="The same seed gives the same numbers."
 )
 threads_flag = click.option("--threads", type=int, help="By default, every core.")
 life_history_flag = click.option(
@@ -116,6 +107,7 @@ life_history_flag = click.option(
     help="Growth, maturity and mortality of each stock.",
 )
 
+reading_options = together(*_DATA_OPTIONS, *_LIFE_OPTIONS)
 life_table_flags = together(
     click.option(
         "--pick", multiple=True, metavar="COLUMN=VALUE", help="Rows of the life history to use."
@@ -141,35 +133,25 @@ gear_flags = together(
     ),
 )
 
-assumption_flags = together(
-    click.option(
-        "--m-rule",
-        type=click.Choice(M_RULES),
-        default=M_RULES[0],
-        show_default=True,
-        help="How M follows from max_age where m is not given.",
-    ),
-    click.option(
-        "--survivorship",
-        default=0.05,
-        show_default=True,
-        help="The share of unfished fish that reach max_age.",
-    ),
-    click.option("--lorenzen", is_flag=True, help="Let M fall with weight."),
-    click.option(
-        "--spawning",
-        type=click.Choice(SPAWNING),
-        default=SPAWNING[0],
-        show_default=True,
-        help="What SPR counts.",
-    ),
-)
+
+def _assumption_flag(assumption: Declaration) -> Callable[[Any], Any]:
+    name, default = assumption.name.replace("_", "-"), assumption.default
+    if isinstance(default, bool):
+        flag = f"--{name}/--no-{name}" if default else f"--{name}"
+        return click.option(flag, is_flag=True, default=default, help=assumption.help)
+    kind = click.Choice(assumption.choices) if assumption.choices else type(default)
+    return click.option(
+        f"--{name}", type=kind, default=default, show_default=True, help=assumption.help
+    )
+
+
+assumption_flags = together(*map(_assumption_flag, Assumptions.declarations()))
 
 method_flags = together(
     click.option(
         "--method",
         multiple=True,
-        default=["lbar"],
+        default=list(Settings.method),
         show_default=True,
         callback=lambda _context, _parameter, names: ",".join(names),
         help="One or more estimators, with commas; see `lengthwise plugins`.",
@@ -185,7 +167,7 @@ method_flags = together(
     ),
     click.option(
         "--reference",
-        default="spr40",
+        default=Settings.reference,
         show_default=True,
         help="sprNN, f=m, f0.1, fmax, community, or a plugin's rule.",
     ),
@@ -197,7 +179,7 @@ settings_flags = together(
     method_flags,
     click.option(
         "--stress/--no-stress",
-        default=True,
+        default=Settings.stress,
         help="Also give the risk under assumed errors in growth and M.",
     ),
     click.option(

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from lengthwise.assessment.record import FILE_NAME, command_line
 from lengthwise.assessment.run import Run
 from lengthwise.assessment.settings import STRESS_DRAWS
-from lengthwise.biology.assumptions import SPAWNING_WORDS
 from lengthwise.biology.life_draws import STRESS_ERRORS
 from lengthwise.biology.life_history import NUMERIC_COLUMNS, LifeHistory
 from lengthwise.display.blocks import Block, Bullets, Section, Table, Text
@@ -21,11 +20,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _MOST_LINES = 200
-_M_RULES = {
-    "survivorship": "the rate at which {:.3g}% of unfished fish reach the maximum age",
-    "then": "4.899 times the maximum age to the power -0.916 (Then et al. 2015)",
-    "hamel-cope": "5.4 over the maximum age (Hamel and Cope 2022)",
-}
 
 
 def input_sections(run: Run) -> list[Section]:
@@ -97,7 +91,7 @@ def _life_table(run: Run) -> DataFrame:
 
 def _assumptions(run: Run) -> Iterator[Block]:
     yield Bullets([*_of_the_run(run), *_of_the_model(run)])
-    settings = {**asdict(run.plan.settings), **asdict(run.reading)}
+    settings = {**run.plan.settings.as_keywords(), **asdict(run.reading)}
     rows = [(name, _setting_text(value)) for name, value in settings.items()]
     yield Section("Every setting", [Table(("Setting", "Value"), rows, 2)], folded=True)
 
@@ -139,16 +133,11 @@ def _of_the_model(run: Run) -> Iterator[str]:
         "The fish measured are typical of the stock from the length at first capture (Lc) upward. "
         "If large fish escape the gear or live elsewhere, fishing looks heavier than it is."
     )
-    yield (
-        "Where natural mortality M is not given, it is "
-        f"{_M_RULES[settings.m_rule].format(100 * settings.survivorship)}, and the lifespan is "
-        f"drawn. M {'falls with weight' if settings.lorenzen else 'is the same at all ages'}."
-    )
+    yield from settings.assumptions.sentences()
     yield (
         "Unless a method brings its own model, the gear takes all fish from Lc upward alike, and "
         f"length at age varies by length_cv, or else by {DEFAULT_LENGTH_CV:.0%}."
     )
-    yield f"Spawning is counted as {SPAWNING_WORDS[settings.spawning]}."
     yield f"A draw with a negative F is {'set to 0' if settings.floor_f else 'kept'}."
     yield (
         "Options are long-run results for each young fish, so they leave out any gain in the "

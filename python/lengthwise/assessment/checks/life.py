@@ -77,7 +77,7 @@ def m_rule(case: Case, verdict: str) -> Check | None:
     settings, given = case.plan.settings, case.stock.life
     assert given is not None
     own_draws = "m" in (case.plan.joint_draws(case.stock) or {})
-    if settings.m_rule != "survivorship" or not math.isnan(given.m) or own_draws:
+    if settings.assumptions.m_rule != "survivorship" or not math.isnan(given.m) or own_draws:
         return None
     other = replace(settings.assumptions, m_rule=_OTHER_RULE).complete(given)
     factor = other.m / case.task.life.m
