@@ -11,6 +11,7 @@ import numpy as np
 
 from lengthwise.errors import InputError
 from lengthwise.tables import limits
+from lengthwise.tables.cells import Cells, is_blank, name_columns
 from lengthwise.tables.labels import Labels, tidy
 from lengthwise.tables.ledger import LedgerEntry
 from lengthwise.tables.numbers import is_number
@@ -18,8 +19,8 @@ from lengthwise.tables.openmse_file import is_openmse_file, read_openmse_file
 from lengthwise.tables.parsing import HEAD_BYTES, LARGE_BYTES, Text, head_of, read_columns
 from lengthwise.tables.sniffing import ONE_COLUMN, find_header, find_separator, split_head
 from lengthwise.tables.synthesis_file import is_synthesis_file, read_synthesis_file
-from lengthwise.tables.table import Cells, Table
-from lengthwise.tables.tidying import drop_filler, is_blank, is_unit_row, name_columns
+from lengthwise.tables.table import Table
+from lengthwise.tables.tidying import drop_filler, is_unit_row
 from lengthwise.tables.two_rows import joined_header
 
 _MAX_STACKED = 50

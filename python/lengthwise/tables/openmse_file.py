@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lengthwise.errors import InputError
+from lengthwise.tables.cells import Cells
 from lengthwise.tables.labels import MISSING_WORDS, Labels, shown, tidy
 from lengthwise.tables.model_table import FleetYear, ModelTable, series_in_words
-from lengthwise.tables.table import Cells, InputFile
+from lengthwise.tables.table import InputFile
 
 _FIRST = re.compile(rb"\W*name\W", re.IGNORECASE)
 _SLOT = re.compile(

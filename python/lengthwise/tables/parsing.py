@@ -14,12 +14,13 @@ import numpy as np
 
 from lengthwise.errors import InputError
 from lengthwise.tables import limits
+from lengthwise.tables.cells import Cells
 from lengthwise.tables.labels import Labels
 from lengthwise.tables.numbers import marks_in
 from lengthwise.tables.regular import split_regular
 from lengthwise.tables.sections import joined, sections_of
 from lengthwise.tables.sniffing import split_head
-from lengthwise.tables.table import Cells, InputFile
+from lengthwise.tables.table import InputFile
 from lengthwise.tables.threads import in_order
 
 HEAD_BYTES = 1 << 18

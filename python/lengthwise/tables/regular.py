@@ -12,8 +12,8 @@ import numpy as np
 
 from lengthwise._core.columns import split_columns
 from lengthwise.tables.arrays import code_type
+from lengthwise.tables.cells import Cells
 from lengthwise.tables.labels import Labels
-from lengthwise.tables.table import Cells
 
 _CELL = re.compile(r' *+(?:"([^"]*)"|([^"]*))')
 

@@ -20,13 +20,14 @@ import numpy as np
 
 from lengthwise.errors import InputError
 from lengthwise.tables import limits
+from lengthwise.tables.cells import Cells, name_columns
 from lengthwise.tables.delimited import parse_text, separator_of
 from lengthwise.tables.labels import Labels, listed, number_text, tidy
 from lengthwise.tables.parsing import Text
 from lengthwise.tables.r_data import is_r_data, r_frames
 from lengthwise.tables.sniffing import SEPARATORS, to_utf8
-from lengthwise.tables.table import Cells, InputFile, Table
-from lengthwise.tables.tidying import drop_filler, name_columns
+from lengthwise.tables.table import InputFile, Table
+from lengthwise.tables.tidying import drop_filler
 from lengthwise.tables.workbooks import WORKBOOKS, read_workbook
 
 if TYPE_CHECKING:

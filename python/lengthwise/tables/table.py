@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +12,7 @@ from lengthwise._caching import cached_property
 from lengthwise.errors import InputError
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables.arrays import Ints, Mask, lookup, present
+from lengthwise.tables.cells import Cells, name_columns
 from lengthwise.tables.headers import column_key, heading
 from lengthwise.tables.labels import (
     MISSING_NUMBERS,
@@ -25,9 +25,6 @@ from lengthwise.tables.labels import (
 )
 from lengthwise.tables.ledger import LedgerEntry
 from lengthwise.tables.numbers import AmbiguousNumberError, Numbers, marks_in, parse_numbers
-
-Cells = Labels | NDArray[Any]
-"""A column: text, or an array when its source had already made numbers of it."""
 
 
 @dataclass(frozen=True)
@@ -181,16 +178,12 @@ class Table:
 
     def with_header(self) -> Table:
         """The table with its first row, which holds numbers, as the header."""
-        from lengthwise.tables.tidying import name_columns
-
         header = [number_text(float(self.parse(column).values[0])) for column in self._cells]
         cells, twins = name_columns(header, [cells[1:] for cells in self._cells.values()])
         return replace(self, _cells=cells, rows=self.rows[1:], has_header=True, _twins=twins)
 
     def transposed(self, corner: str, tops: Mapping[str, str]) -> Table:
         """With the first column as the header. `tops` maps each column kept to its first cell."""
-        from lengthwise.tables.tidying import name_columns
-
         grid = [[self.cell(row, column) for column in tops] for row in range(len(self))]
         header = [corner, *self.raw(self.columns[0]).to_array()]
         codes = np.arange(len(tops))

@@ -1,4 +1,4 @@
-"""From a grid of cells to a table: naming the columns, and leaving out rows that hold no data."""
+"""Leaves out the rows of a table that hold no data."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lengthwise.tables.arrays import Mask, lookup
+from lengthwise.tables.arrays import Mask
+from lengthwise.tables.cells import is_blank
 from lengthwise.tables.headers import LENGTH_UNITS, column_key
-from lengthwise.tables.labels import Labels, tidy
+from lengthwise.tables.labels import Labels
 from lengthwise.tables.numbers import is_number
-from lengthwise.tables.table import Cells, Table
+from lengthwise.tables.table import Table
 
 _TOTAL = re.compile(
     r"((grand|sub)[ -]?)?(totals?|totale?s?|totaal|sum|suma|summe|somme|gesamt|jumlah)"
@@ -25,33 +26,6 @@ _NOTE = re.compile(
     re.IGNORECASE,
 )
 _LAST_ROWS = 30
-
-
-def is_blank(cells: Cells) -> Mask:
-    if not isinstance(cells, Labels):
-        return np.asarray(cells != cells)
-    blank = ~np.array(list(map(bool, map(str.strip, cells.names))), bool)
-    if blank.sum() == 1:
-        return np.asarray(cells.codes == int(blank.argmax()))
-    return lookup(blank, cells.codes)
-
-
-def name_columns(
-    header: Sequence[str], columns: Sequence[Cells]
-) -> tuple[dict[str, Cells], dict[str, str]]:
-    """Columns by distinct name, less those without name or content; and the repeated names."""
-    named: dict[str, Cells] = {}
-    twins: dict[str, str] = {}
-    for index, cells in enumerate(columns):
-        name = tidy(header[index]) if index < len(header) else ""
-        if not name and is_blank(cells).all():
-            continue
-        unique = name = name or f"column {index + 1}"
-        while unique in named:
-            unique = f"{unique} [{index + 1}]"
-            twins[unique] = name
-        named[unique] = cells
-    return named, twins
 
 
 def is_unit_row(cells: Sequence[str]) -> bool:
