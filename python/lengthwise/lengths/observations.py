@@ -14,7 +14,7 @@ from lengthwise.lengths.options import ReadOptions
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables import Labels, LedgerEntry, Table, read_tables
 from lengthwise.tables.arrays import Ints, Mask, constant
-from lengthwise.tables.model_table import FleetYear
+from lengthwise.tables.other_tools.model_table import FleetYear
 
 if TYPE_CHECKING:
     import pandas as pd

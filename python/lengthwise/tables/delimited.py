@@ -15,10 +15,10 @@ from lengthwise.tables.cells import Cells, is_blank, name_columns
 from lengthwise.tables.labels import Labels, tidy
 from lengthwise.tables.ledger import LedgerEntry
 from lengthwise.tables.numbers import is_number
-from lengthwise.tables.openmse_file import is_openmse_file, read_openmse_file
+from lengthwise.tables.other_tools.openmse import is_openmse_file, read_openmse_file
+from lengthwise.tables.other_tools.stock_synthesis import is_synthesis_file, read_synthesis_file
 from lengthwise.tables.parsing import HEAD_BYTES, LARGE_BYTES, Text, head_of, read_columns
 from lengthwise.tables.sniffing import ONE_COLUMN, find_header, find_separator, split_head
-from lengthwise.tables.synthesis_file import is_synthesis_file, read_synthesis_file
 from lengthwise.tables.table import Table
 from lengthwise.tables.tidying import drop_filler, is_unit_row
 from lengthwise.tables.two_rows import joined_header

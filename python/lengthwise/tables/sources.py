@@ -23,8 +23,8 @@ from lengthwise.tables import limits
 from lengthwise.tables.cells import Cells, name_columns
 from lengthwise.tables.delimited import parse_text, separator_of
 from lengthwise.tables.labels import Labels, listed, number_text, tidy
+from lengthwise.tables.other_tools.r_data import is_r_data, r_frames
 from lengthwise.tables.parsing import Text
-from lengthwise.tables.r_data import is_r_data, r_frames
 from lengthwise.tables.sniffing import SEPARATORS, to_utf8
 from lengthwise.tables.table import InputFile, Table
 from lengthwise.tables.tidying import drop_filler

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.lengths.loading.assemble import Stock
 from lengthwise.tables import InputFile, Ledger, LedgerEntry
-from lengthwise.tables.model_table import FleetYear
+from lengthwise.tables.other_tools.model_table import FleetYear
 
 
 @dataclass(frozen=True)

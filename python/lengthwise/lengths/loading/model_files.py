@@ -10,7 +10,7 @@ from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.readers.stock_synthesis import StockSynthesisReader
 from lengthwise.tables import Table
-from lengthwise.tables.model_table import FleetYear, ModelTable
+from lengthwise.tables.other_tools.model_table import FleetYear, ModelTable
 
 
 def prepared(claim: Claim, options: ReadOptions) -> Claim:

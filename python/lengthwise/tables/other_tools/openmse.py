@@ -14,7 +14,7 @@ import numpy as np
 from lengthwise.errors import InputError
 from lengthwise.tables.cells import Cells
 from lengthwise.tables.labels import MISSING_WORDS, Labels, shown, tidy
-from lengthwise.tables.model_table import FleetYear, ModelTable, series_in_words
+from lengthwise.tables.other_tools.model_table import FleetYear, ModelTable, series_in_words
 from lengthwise.tables.table import InputFile
 
 _FIRST = re.compile(rb"\W*name\W", re.IGNORECASE)

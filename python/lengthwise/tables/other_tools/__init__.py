@@ -1,0 +1,1 @@
+"""The data files of other tools: Stock Synthesis, openMSE and R."""
