@@ -26,9 +26,9 @@ from lengthwise.tables.labels import Labels, listed, number_text, tidy
 from lengthwise.tables.other_tools.r_data import is_r_data, r_frames
 from lengthwise.tables.parsing import Text
 from lengthwise.tables.sniffing import SEPARATORS, to_utf8
+from lengthwise.tables.spreadsheets.workbooks import WORKBOOKS, read_workbook
 from lengthwise.tables.table import InputFile, Table
 from lengthwise.tables.tidying import drop_filler
-from lengthwise.tables.workbooks import WORKBOOKS, read_workbook
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -23,7 +23,7 @@ from lengthwise.tables import InputFile, Labels, Source, Table, read_tables
 from lengthwise.tables.columns import Columns, known_keys
 from lengthwise.tables.headers import column_key
 from lengthwise.tables.labels import listed, shown
-from lengthwise.tables.workbooks import SAVE_FORMULAS, hidden_sheets
+from lengthwise.tables.spreadsheets.workbooks import SAVE_FORMULAS, hidden_sheets
 
 _DATA_KEYS = known_keys(DATA_COLUMNS) | {"fl", "tl", "sl"}
 _LIFE_KEYS = known_keys(LIFE_COLUMNS)

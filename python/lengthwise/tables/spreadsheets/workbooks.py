@@ -19,7 +19,7 @@ from lengthwise.tables import limits
 from lengthwise.tables.delimited import parse_text
 from lengthwise.tables.labels import listed, name_key, number_text, shown, tidy
 from lengthwise.tables.parsing import Text
-from lengthwise.tables.sheet_marks import (
+from lengthwise.tables.spreadsheets.sheet_marks import (
     UNSAVED,
     Marks,
     Place,
