@@ -14,9 +14,9 @@ import numpy as np
 from lengthwise._core import Execution
 from lengthwise.assessment.agreement import disagreements, with_cautions
 from lengthwise.assessment.case import Case, Refusal
-from lengthwise.assessment.checks.recent import recent_cautions
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.pool import run_jobs
+from lengthwise.assessment.recent import recent_cautions
 from lengthwise.assessment.scan import Place, Progress, Scan
 from lengthwise.biology.life_draws import stress_errors
 from lengthwise.catch_limits.p_star import P_STAR_GRID, catch_limits

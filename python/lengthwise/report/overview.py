@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from lengthwise.assessment.checks.recent import doubts_from_the_past
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
+from lengthwise.assessment.recent import doubts_from_the_past
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, verdict_of
 from lengthwise.display.blocks import Badge, Block, Text, Widget

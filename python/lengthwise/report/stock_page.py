@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from lengthwise.assessment.case import Case
-from lengthwise.assessment.checks.recent import recent_cautions
 from lengthwise.assessment.drivers import Drivers, drivers_of
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
+from lengthwise.assessment.recent import recent_cautions
 from lengthwise.assessment.verdicts import VERDICT_WORDS
 from lengthwise.display.blocks import Badge, Block, Bullets, Section, Table, Text
 from lengthwise.display.numbers import cell_text, risk_text
