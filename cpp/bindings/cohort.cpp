@@ -14,7 +14,8 @@ OwnedCohort make_cohort(const Numbers& linf, const Numbers& k, const Numbers& t0
                         double max_age, double length_cv, Pair weight,
                         const OgiveArgument& maturity, const OgiveArgument& selectivity,
                         const std::optional<OgiveArgument>& dome, bool lorenzen, Spawning spawning,
-                        std::optional<Pair> sex_change, Pair fecundity) {
+                        std::optional<Pair> sex_change, Pair fecundity,
+                        const std::optional<Numbers>& length_cv_draws) {
   OwnedCohort owned;
   const auto keep = [&](const Numbers& numbers) {
     if (numbers.owner) owned.owners.push_back(numbers.owner);
@@ -38,6 +39,7 @@ OwnedCohort make_cohort(const Numbers& linf, const Numbers& k, const Numbers& t0
                   .lorenzen = lorenzen,
                   .spawning = spawning,
                   .fecundity = {fecundity.first, fecundity.second}};
+  if (length_cv_draws) owned.cohort.length_cv_draws = keep(*length_cv_draws);
   if (dome) owned.cohort.dome = ogive(*dome);
   if (sex_change) owned.cohort.sex_change = {sex_change->first, sex_change->second};
   return owned;
@@ -61,8 +63,8 @@ Array evaluate(const OwnedCohort& owned, const Numbers& f,
   const std::size_t size = limits.size() * draws;
   for (std::size_t i = 0; i < fields; ++i) parts[i] = writable(out).subspan(i * size, size);
   const Cohort& cohort = owned.cohort;
-  const bool closed_form =
-      cohort.linf.is_shared() && !cohort.maturity.l95 && !cohort.selectivity.l95;
+  const bool closed_form = cohort.linf.is_shared() && !cohort.length_cv_draws &&
+                           !cohort.maturity.l95 && !cohort.selectivity.l95;
   released_unless(size <= (closed_form ? kBriefDraws : 1), shared, [&](const Execution& execution) {
     per_recruit(cohort, f, limits, {parts[0], parts[1], parts[2], parts[3], parts[4], parts[5]},
                 execution);
@@ -94,7 +96,7 @@ const Binder cohort_binder("cohort", [](py::module_& module) {
       .def(py::init(&make_cohort), "linf"_a, "k"_a, "t0"_a, "m"_a, "max_age"_a, "length_cv"_a,
            "weight"_a, "maturity"_a, "selectivity"_a, "dome"_a = py::none(), "lorenzen"_a = false,
            "spawning"_a = Spawning::biomass, "sex_change"_a = py::none(),
-           "fecundity"_a = Pair{1.0, 3.0});
+           "fecundity"_a = Pair{1.0, 3.0}, "length_cv_draws"_a = py::none());
   module.attr("STEPS_PER_YEAR") = kStepsPerYear;
   module.def("growth_group_shares",
              [] { return Array(kGrowthGroups, growth_group_shares().data()); });

@@ -55,6 +55,8 @@ struct Cohort {
   // Needed for female or male biomass. Without it every mature fish lays eggs.
   std::optional<SexChange> sex_change{};
   PowerLaw fecundity{};
+  // The spread of length at age in each draw. Where it is given, it replaces `length_cv`.
+  std::optional<Values> length_cv_draws{};
 };
 
 // Fish from `lc` to `lc_max`, ends included, are landed. Other fish that the gear takes are put

@@ -37,6 +37,14 @@ void check(const Cohort& cohort, std::size_t draws) {
   require_positive(cohort.m, draws, "m");
   require(cohort.length_cv >= 0.0 && cohort.length_cv < 1.0 / 3.0,
           "length_cv must be at least 0 and below 1/3");
+  if (cohort.length_cv_draws) {
+    const Values& spread = *cohort.length_cv_draws;
+    require_finite(spread, draws, "length_cv");
+    for (std::size_t i = 0; i < (spread.is_shared() ? 1 : draws); ++i) {
+      require(spread[i] >= 0.0 && spread[i] < 1.0 / 3.0,
+              "length_cv must be at least 0 and below 1/3");
+    }
+  }
   check(cohort.weight, "weight_a must be above 0, and weight_b above 0 and at most 10");
   check(cohort.fecundity, "fecundity_a must be above 0, and fecundity_b above 0 and at most 10");
   check(cohort.maturity, true, draws, "maturity");
@@ -76,7 +84,7 @@ std::span<const double, kGrowthGroups> growth_group_shares() {
 bool shares_schedules(const Cohort& cohort) {
   return cohort.linf.is_shared() && cohort.k.is_shared() && cohort.t0.is_shared() &&
          is_shared(cohort.maturity) && is_shared(cohort.selectivity) &&
-         (!cohort.dome || is_shared(*cohort.dome));
+         (!cohort.dome || is_shared(*cohort.dome)) && !cohort.length_cv_draws;
 }
 
 CohortJob make_job(const Cohort& cohort, std::size_t draws, std::span<const SizeLimit> limits) {
@@ -91,6 +99,7 @@ CohortJob make_job(const Cohort& cohort, std::size_t draws, std::span<const Size
   for (std::size_t g = 0; g < kGrowthGroups; ++g) {
     const double size = 1.0 + cohort.length_cv * deviation(g);
     groups.share[g] = growth_group_shares()[g];
+    groups.deviation[g] = deviation(g);
     groups.size[g] = size;
     groups.weight[g] = cohort.weight.a * std::pow(size, cohort.weight.b);
     if (cohort.spawning == Spawning::eggs) {

@@ -31,6 +31,7 @@ class Cohort:
         spawning: Spawning = ...,
         sex_change: tuple[float, float] | None = None,
         fecundity: tuple[float, float] = (1.0, 3.0),
+        length_cv_draws: _Numbers | None = None,
     ) -> None: ...
 
 def growth_group_shares() -> _Array: ...

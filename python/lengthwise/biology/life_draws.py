@@ -5,17 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from lengthwise._core import draws as core
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_history import LifeHistory
+from lengthwise.errors import InputError
 from lengthwise.protocols.models import FloatArray, Index, Numbers, take
 from lengthwise.protocols.streams import Stream
 
 DRAWN = ("linf", "k", "t0", "lm", "m")
-"""The parameters that can differ among draws."""
+"""The parameters that always have a value in each draw. An estimator may draw `length_cv` too."""
 
 STRESS_ERRORS = {"linf": 0.05, "k": 0.15, "m": 0.20}
 """Assumed, not measured: the relative errors of the stressed risk where the user gives none."""
@@ -37,6 +39,8 @@ class LifeDraws:
     lm: Numbers
     m: Numbers
     assumptions: Assumptions
+    length_cv: Numbers | None = None
+    """The spread of length at age, if an estimator has replaced that of `life`."""
 
     @classmethod
     def point(cls, life: LifeHistory, assumptions: Assumptions | None = None) -> LifeDraws:
@@ -64,11 +68,51 @@ class LifeDraws:
     @property
     def growth_drawn(self) -> bool:
         """Whether the draws differ in anything but M."""
-        return any(isinstance(each, np.ndarray) for each in (self.linf, self.k, self.t0, self.lm))
+        growth = (self.linf, self.k, self.t0, self.lm, self.length_cv)
+        return any(isinstance(each, np.ndarray) for each in growth)
+
+    def replace(self, **parameters: Numbers) -> LifeDraws:
+        """These draws with other values of some parameters, such as those of a posterior.
+
+        Parameters
+        ----------
+        **parameters
+            Any of `linf`, `k`, `t0`, `lm`, `m` and `length_cv`, each as one number or as an array
+            with a value for each draw, and `max_age` as one number. One number also becomes the
+            point value in `life`.
+
+        Returns
+        -------
+        LifeDraws
+            A copy. `lm95` keeps its ratio to `lm`, and `max_age` does not follow `m`.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, an array has another length, or a value is impossible.
+
+        Examples
+        --------
+        >>> import lengthwise as lw
+        >>> life = lw.LifeHistory(stock="Snapper", linf=600, k=0.2, max_age=15, lm=320)
+        >>> lw.LifeDraws.point(life).replace(linf=640.0).life.linf
+        640.0
+        """
+        values = {name: _checked(name, given, self.size) for name, given in parameters.items()}
+        shared: dict[str, Any] = {k: v for k, v in values.items() if isinstance(v, float)}
+        if "lm" in shared and self.life.lm95:
+            shared["lm95"] = self.life.lm95 * (shared["lm"] / self.life.lm)
+        values.pop("max_age", None)
+        return replace(self, life=replace(self.life, **shared), **values)  # type: ignore[arg-type]
+
+    def _parameters(self) -> dict[str, Numbers]:
+        """The values of all that can be drawn, by name."""
+        names = DRAWN if self.length_cv is None else (*DRAWN, "length_cv")
+        return {name: getattr(self, name) for name in names}
 
     def take(self, index: Index) -> LifeDraws:
         """The chosen draws."""
-        values = {name: take(getattr(self, name), index) for name in DRAWN}
+        values = {name: take(each, index) for name, each in self._parameters().items()}
         size = len(
             range(self.size)[index] if isinstance(index, slice) else np.arange(self.size)[index]
         )
@@ -76,10 +120,33 @@ class LifeDraws:
 
     def at(self, draw: int) -> LifeHistory:
         """One draw as a life history."""
-        one = self.take(slice(draw, draw + 1))
-        linf, k, t0, lm, m = (float(np.ravel(getattr(one, name))[0]) for name in DRAWN)
-        lm95 = self.life.lm95 and self.life.lm95 * (lm / self.life.lm)
-        return replace(self.life, linf=linf, k=k, t0=t0, lm=lm, lm95=lm95, m=m)
+        one = self.take(slice(draw, draw + 1))._parameters()
+        values: dict[str, Any] = {name: float(np.ravel(each)[0]) for name, each in one.items()}
+        lm95 = self.life.lm95 and self.life.lm95 * (values["lm"] / self.life.lm)
+        return replace(self.life, lm95=lm95, **values)
+
+
+def _checked(name: str, given: Numbers, size: int) -> Numbers:
+    """A value for `LifeDraws.replace`, as a float or as an array of its own."""
+    known = (*DRAWN, "length_cv", "max_age")
+    if name not in known:
+        raise InputError(f"{name} cannot be replaced: choose from {', '.join(known)}.")
+    try:
+        values = np.array(given, float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is not a number: give a number or an array of them.") from None
+    if values.shape not in ((), (1,)) and (values.shape != (size,) or name == "max_age"):
+        each = "" if name == "max_age" else f", or one for each of the {size:,} draws"
+        raise InputError(f"{name} has the shape {values.shape}: give one number{each}.")
+    if name == "length_cv":
+        possible, wanted = (values >= 0) & (values < 1 / 3), "at least 0 and below 1/3"
+    elif name == "t0":
+        possible, wanted = np.isfinite(values), "finite"
+    else:
+        possible, wanted = np.isfinite(values) & (values > 0), "finite and above 0"
+    if not possible.all():
+        raise InputError(f"{name} has the value {values[~possible][0]:g}, but must be {wanted}.")
+    return float(values.item()) if values.size == 1 else values
 
 
 def draw_life(

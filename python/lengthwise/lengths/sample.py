@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -44,6 +45,8 @@ class Sample:
     _fault: str | None = None
     _geometric: bool = False
     _lc_guessed: bool = False
+    _source_lcs: tuple[tuple[str, float, bool], ...] = ()
+    """For sources that were joined: the name, its own Lc, and whether that Lc was guessed."""
 
     @classmethod
     def from_lengths(
@@ -108,6 +111,26 @@ class Sample:
     def has_lengths(self) -> bool:
         """False when there are only published means."""
         return any(isinstance(part, Records) for part in self._parts)
+
+    @property
+    def sources(self) -> Mapping[str, Sample]:
+        """Each source, such as a fleet or a survey, as a sample of its own with its own Lc.
+
+        Data that name no source have one, whose name is empty.
+        """
+        own = {name: (lc, guessed) for name, lc, guessed in self._source_lcs}
+        found = {}
+        for name in dict.fromkeys(part.source for part in self._parts):
+            lc, guessed = own.get(name, (self._lc, self._lc_guessed))
+            found[name] = replace(
+                self,
+                _parts=tuple(part for part in self._parts if part.source == name),
+                _lc=lc,
+                _lc_guessed=guessed,
+                _lc_cautions=self._lc_cautions if lc == self._lc else (),
+                _source_lcs=(),
+            )
+        return found
 
     @property
     def surveys(self) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 import numpy as np
 
 from lengthwise._core import Execution, cohort as core
-from lengthwise.biology.life_draws import DRAWN, LifeDraws
+from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.errors import InputError
 from lengthwise.protocols.models import (
     NO_LIMIT,
@@ -38,12 +38,12 @@ class CohortModel(PerRecruitModel):
     sel50: Numbers
     sel95: Numbers | None = None
     _: KW_ONLY
-    dome: tuple[float, float] | None = None
+    dome: tuple[Numbers, Numbers] | None = None
     execution: Execution = field(default_factory=Execution, repr=False)
 
     @property
     def size(self) -> int:
-        parameters = (*(getattr(self.life, name) for name in DRAWN), self.sel50, self.sel95)
+        parameters = (*self.life._parameters().values(), self.sel50, self.sel95, *(self.dome or ()))
         return max((each.size for each in parameters if isinstance(each, np.ndarray)), default=1)
 
     @property
@@ -56,7 +56,28 @@ class CohortModel(PerRecruitModel):
             life=self.life.take(index) if self.life.size > 1 else self.life,
             sel50=take(self.sel50, index),
             sel95=None if self.sel95 is None else take(self.sel95, index),
+            dome=self.dome and (take(self.dome[0], index), take(self.dome[1], index)),
         )
+
+    def built_on(self) -> LifeDraws:
+        return self.life
+
+    def knife_edge_length(self) -> Numbers:
+        return self.sel50 if self.sel95 is None else 0.0
+
+    def has_one_mortality(self) -> bool:
+        return self.sel95 is None and self.dome is None and not self.life.assumptions.lorenzen
+
+    def with_m_times(self, factor: float) -> CohortModel:
+        return replace(self, life=replace(self.life, m=self.life.m * factor))
+
+    def cost_of_a_draw(self) -> float:
+        life = self.life
+        drawn = life.growth_drawn or np.size(self.sel50) > 1
+        smooth = not self.has_one_mortality() or isinstance(life.length_cv, np.ndarray)
+        if smooth or life.lm95 is not None or life.assumptions.spawning != "biomass":
+            return life.life.max_age * (1000.0 if smooth else 500.0 if drawn else 150.0)
+        return 200.0 if drawn else 15.0
 
     def evaluate(self, f: Numbers, limit: SizeLimit = NO_LIMIT) -> PerRecruit:
         return PerRecruit(*self._run(f, (limit,), 6)[:, 0])
@@ -103,6 +124,8 @@ class CohortModel(PerRecruitModel):
     def _cohort(self) -> core.Cohort:
         draws, life = self.life, self.life.life
         sex_change = (life.female_b0 or 0.0, life.female_b1 or 0.0)
+        spread = draws.length_cv
+        drawn = {"length_cv_draws": spread} if isinstance(spread, np.ndarray) else {}
         return core.Cohort(
             draws.linf,
             draws.k,
@@ -118,6 +141,7 @@ class CohortModel(PerRecruitModel):
             getattr(core.Spawning, draws.assumptions.spawning.replace("-", "_")),
             None if life.female_b0 is None else sex_change,
             (life.fecundity_a or 1.0, life.fecundity_b or 3.0),
+            **drawn,
         )
 
 

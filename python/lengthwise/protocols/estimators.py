@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from lengthwise._core import Execution
-from lengthwise.protocols.models import FloatArray, PerRecruitModel
+from lengthwise.protocols.models import FloatArray, PerRecruitModel, StockState
 from lengthwise.protocols.streams import Stream
 
 if TYPE_CHECKING:
@@ -87,6 +87,7 @@ class Estimate:
     """An estimator's answer for one period."""
 
     f: float
+    """NaN, with `columns` or `details`, gives indicators alone, under the verdict `unknown`."""
     f_draws: FloatArray | None = None
     """One for each of the task's draws. NaN marks a failed refit, which is counted and left out."""
     model: PerRecruitModel | None = None
@@ -106,6 +107,14 @@ class Estimate:
     """More columns for the table of draws."""
     details: Any = None
     """Anything that the estimator's own `figures` and `tables` need."""
+    life: LifeDraws | None = None
+    """The life history after the fit, as one draw. Make it with `task.life_point.replace`."""
+    life_draws: LifeDraws | None = None
+    """Its draws, from `task.life_draws.replace`. All that follows the estimator uses these two."""
+    state: StockState | None = None
+    """The stock at the point estimate. Transitions start from it, in place of an equilibrium."""
+    state_draws: StockState | None = None
+    """The stock in each draw. Catch advice starts from it. It is needed with `state` and draws."""
 
     @classmethod
     def refused(cls, reason: str) -> Estimate:
@@ -146,6 +155,10 @@ class Estimator(ABC):
     """False if it takes fish to live on without end."""
     assumed_length_cv: float = 0.07
     """Its spread of length at age where the life history gives none; 0 if it allows for none."""
+    costly: bool = False
+    """If True, a run fits each stock once and keeps the fit, whatever is asked of it later."""
+    takes_stress: bool = True
+    """False declines the stressed run, as suits an estimator with its own errors of growth."""
 
     @abstractmethod
     def estimate(self, task: Task) -> Iterable[Estimate]:
@@ -155,7 +168,7 @@ class Estimator(ABC):
         """
 
     def figures(self, task: Task, estimates: Sequence[Estimate]) -> Iterable[Figure]:
-        """Asked only for a report, with point estimates, so costly diagnostics belong here."""
+        """The figures for a report. They get point estimates, or a `costly` estimator's draws."""
         return ()
 
     def tables(self, task: Task, estimates: Sequence[Estimate]) -> Mapping[str, DataFrame]:

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lengthwise.errors import InputError, NotAssessableError
+
+if TYPE_CHECKING:
+    from lengthwise.biology.life_draws import LifeDraws
 
 FloatArray: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = float | FloatArray
@@ -90,6 +93,69 @@ class AgeSchedules:
     """The share of F that is landed or dies after release."""
 
 
+@dataclass(frozen=True, eq=False)
+class StockState:
+    """A stock that need not be in equilibrium, in the last year of a period.
+
+    Parameters
+    ----------
+    numbers
+        The fish of age 0, 1, 2, ... at the start of that year, as (ages,) or (draws, ages). The
+        unit is the recruitment to expect in the years ahead. The last age is a plus group.
+    f_by_fleet
+        Each fleet's part of that year's F, on the scale of the per-recruit model. Without it,
+        the year's F is the estimate's.
+
+    Raises
+    ------
+    InputError
+        If a number is negative or infinite, or `numbers` has another shape.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> lw.StockState([1.0, 0.4, 0.9], {"traps": 0.25, "lines": 0.5}).total_f(0.6)
+    0.75
+    """
+
+    numbers: FloatArray
+    f_by_fleet: Mapping[str, Numbers] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        numbers = np.array(self.numbers, float, ndmin=2, copy=None)
+        if numbers.ndim != 2 or numbers.shape[1] < 2:
+            raise InputError("A state needs numbers for two ages or more, in a row for each draw.")
+        rates = {
+            name: np.asarray(f, float) if np.ndim(f) else float(f)
+            for name, f in self.f_by_fleet.items()
+        }
+        if any(np.any(np.less(each, 0) | np.isinf(each)) for each in (numbers, *rates.values())):
+            raise InputError("The numbers and the F of a state must be finite, and 0 or more.")
+        object.__setattr__(self, "numbers", numbers)
+        object.__setattr__(self, "f_by_fleet", rates)
+
+    def take(self, index: Index) -> StockState:
+        """The state of the chosen draws."""
+        numbers = self.numbers[index] if len(self.numbers) > 1 else self.numbers
+        return StockState(numbers, {name: take(f, index) for name, f in self.f_by_fleet.items()})
+
+    def total_f(self, otherwise: Numbers) -> Numbers:
+        """The F of all fleets together, or `otherwise` if the state names no fleet."""
+        return sum(self.f_by_fleet.values(), 0.0) if self.f_by_fleet else otherwise
+
+    def _over(self, steady: FloatArray) -> FloatArray:
+        """The numbers as multiples of `steady`, a model's (draws, ages) for one recruit a year.
+
+        The ages that the plus group covers share one multiple. Ages beyond the model's are left
+        out, since the model's fish do not reach them.
+        """
+        last, ages = self.numbers.shape[1] - 1, steady.shape[1]
+        if last < ages:
+            steady = np.column_stack([steady[:, :last], steady[:, last:].sum(axis=1)])
+        ratios = self.numbers[:, : steady.shape[1]] / np.maximum(steady, 1e-200)
+        return np.asarray(ratios[:, np.minimum(np.arange(ages), last)])
+
+
 class PerRecruitModel(ABC):
     """A batch of per-recruit models, one a draw.
 
@@ -125,6 +191,29 @@ class PerRecruitModel(ABC):
         """Two arrays of (limits, draws). Override it where the limits can share work."""
         states = [self.evaluate(f, limit) for limit in limits]
         return np.array([state.spr for state in states]), np.array([state.ypr for state in states])
+
+    def built_on(self) -> LifeDraws | None:
+        """The life history that the model follows, with its assumptions; None if it has its own."""
+        return None
+
+    def knife_edge_length(self) -> Numbers:
+        """The length at which fishing starts abruptly, or 0 if selection rises gradually."""
+        return 0.0
+
+    def has_one_mortality(self) -> bool:
+        """Whether all fish that can be caught have one F and one M, so a catch needs no ages."""
+        return False
+
+    def with_m_times(self, factor: float) -> PerRecruitModel | None:
+        """The same model with M multiplied by `factor`, or None if it cannot change its M."""
+        return None
+
+    def cost_of_a_draw(self) -> float:
+        """Rough nanoseconds for a minimum size on one draw, among many sizes.
+
+        Reckon it and do not time it, so that a rerun thins its draws alike on any machine.
+        """
+        return 4000.0
 
     def age_schedules(self, limit: SizeLimit = NO_LIMIT) -> AgeSchedules:
         """Optional. Transitions and catch advice for several years need it."""

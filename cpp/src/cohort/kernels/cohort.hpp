@@ -13,6 +13,7 @@ inline constexpr double kLorenzenPower = -0.288;
 // a group factor times an age factor.
 struct GrowthGroups {
   double share[kGrowthGroups];
+  double deviation[kGrowthGroups];  // in standard deviations of length at age
   double size[kGrowthGroups];
   double weight[kGrowthGroups];      // a * size^b
   double eggs[kGrowthGroups];        // likewise, by the fecundity law

@@ -35,12 +35,34 @@ class OgiveLanes {
   Pack l50_, steepness_;
 };
 
+// The group factors of a cell, for the draws [begin, end).
+struct GroupLanes {
+  GroupLanes(const CohortJob& job, std::size_t begin, std::size_t end) {
+    const Cohort& cohort = job.cohort;
+    for (std::size_t g = 0; g < kGrowthGroups; ++g) {
+      size[g] = job.groups.size[g];
+      weight[g] = job.groups.weight[g];
+      eggs[g] = job.groups.eggs[g];
+      relative_m[g] = job.groups.relative_m[g];
+      if (!cohort.length_cv_draws) continue;
+      size[g] = 1.0 + load(*cohort.length_cv_draws, begin, end) * job.groups.deviation[g];
+      weight[g] = cohort.weight.a * pow_positive(size[g], cohort.weight.b);
+      eggs[g] = cohort.fecundity.a * pow_positive(size[g], cohort.fecundity.b);
+      if (cohort.lorenzen) {
+        relative_m[g] = exp_bounded(kLorenzenPower * cohort.weight.b * log_positive(size[g]));
+      }
+    }
+  }
+
+  Pack size[kGrowthGroups], weight[kGrowthGroups], eggs[kGrowthGroups], relative_m[kGrowthGroups];
+};
+
 // Makes the cells of the draws [begin, end). Given one draw, its lanes can be ages instead.
 class CellMaker {
  public:
   CellMaker(const CohortJob& job, const SizeLimit& limit, std::size_t begin, std::size_t end)
       : cohort_(job.cohort),
-        groups_(job.groups),
+        groups_(job, begin, end),
         limit_(limit),
         growth_(cohort_, begin, end),
         maturity_(cohort_.maturity, begin, end),
@@ -106,7 +128,7 @@ class CellMaker {
   }
 
   const Cohort& cohort_;
-  const GrowthGroups& groups_;
+  GroupLanes groups_;
   SizeLimit limit_;
   Growth growth_;
   OgiveLanes maturity_, rise_, fall_;

@@ -153,9 +153,20 @@ class _Lcs:
     def _with_fish(pieces: list[Piece]) -> list[Piece]:
         return [p for p in pieces if isinstance(p.part, Records) and p.part.count.any()] or pieces
 
+    def _of_sources(self, pieces: list[Piece]) -> tuple[tuple[str, float, bool], ...]:
+        """Each source's largest Lc among its pieces, and whether that Lc was guessed."""
+        found: dict[str, tuple[float, bool]] = {}
+        for piece in pieces:
+            if isinstance(piece.part, Records) and (lc := self._of(piece)):
+                own = (lc, self._given(piece) is None)
+                found[piece.part.source] = max(own, found.get(piece.part.source, own))
+        return tuple((name, *own) for name, own in found.items())
+
     def annotated(self, sample: Sample, pieces: list[Piece]) -> Sample:
         lc = sample._lc
         raw = self._with_fish([piece for piece in pieces if isinstance(piece.part, Records)])
+        if len(pieces) > 1:
+            sample = replace(sample, _source_lcs=self._of_sources(pieces))
         cautions, remarks = [], []
         if any(self._given(piece) is None and self._of(piece) == lc for piece in raw):
             sample = replace(sample, _lc_guessed=True)
