@@ -157,7 +157,7 @@ def test_methods_that_disagree_are_a_caution_in_every_output(times, disputed):
         assert table.notes.str.contains("disagree").tolist() == [disputed] * len(table)
         assert not disputed or "status" not in table or set(table.status) == {"caution"}
     for result in (catch, options):
-        assert ("disagree" in result._view().headline) == disputed
+        assert ("disagree" in result._page().headline) == disputed
 
 
 @pytest.mark.parametrize("method", ["lbar", "kl", "lbspr"])

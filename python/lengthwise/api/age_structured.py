@@ -48,10 +48,12 @@ class AgeStructuredResult(shared.CatchEffortResult):
         return shown.rename(columns={"Quantity": "Fit", "Value": "Last F"})
 
     def _footer(self) -> list[str]:
+        from lengthwise.catch_effort.common.present import advice_lines
+
         if len(self._table) > 1 or "projections" not in self.tables:
             return []
         meaning = f"Overfished here means {self._findings.recorded('Overfished')}."
-        return [*shared.advice_lines(self._findings.tables), meaning]
+        return [*advice_lines(self._findings.tables), meaning]
 
 
 @folders.writes(folders.CATCH_EFFORT)

@@ -16,12 +16,12 @@ from lengthwise.api import folders
 from lengthwise.api.results import Result
 from lengthwise.assessment.community import community_table
 from lengthwise.assessment.outcomes import KEY_COLUMNS
-from lengthwise.assessment.present import assessment_view
+from lengthwise.assessment.present import assessment_summary
 from lengthwise.assessment.record import write_record
 from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, Scan, scan
 from lengthwise.assessment.verdicts import UNLIKELY
-from lengthwise.display.blocks import View
+from lengthwise.display.blocks import Page, Section
 from lengthwise.errors import InputError
 from lengthwise.protocols.estimators import Estimator
 from lengthwise.protocols.models import take
@@ -168,8 +168,8 @@ class Assessment(Result):
         read = folders.files_among(each.path for each in self._findings.run.inputs)
         return (*self._inputs, *read)
 
-    def _view(self) -> View:
-        return assessment_view(self._findings)
+    def _page(self) -> Page:
+        return assessment_summary(self._findings)
 
 
 @folders.writes(folders.ASSESS)

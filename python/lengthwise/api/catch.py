@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,22 +12,17 @@ from lengthwise.api import folders
 from lengthwise.api.assess import Assessment
 from lengthwise.api.results import Result
 from lengthwise.arguments import number
-from lengthwise.assessment.agreement import dispute_text
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, scan
-from lengthwise.catch_limits.arguments import (
-    by_stock,
-    check_projection_size,
-    given_amounts,
-)
+from lengthwise.catch_limits.arguments import by_stock, check_projection_size, given_amounts
 from lengthwise.catch_limits.from_lengths import Advice, Request, advise
 from lengthwise.catch_limits.p_star import P_STAR_GRID, chances, p_star_warnings
-from lengthwise.catch_limits.present import catch_view
+from lengthwise.catch_limits.present import catch_section, catch_summary
 from lengthwise.catch_limits.projection import Noise, Policy
 from lengthwise.catch_limits.scaling import Amount
 from lengthwise.catch_limits.tables import LIMITS, advice_table
-from lengthwise.display.blocks import View
+from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
 from lengthwise.tables import Source
 from lengthwise.tables.labels import listed
@@ -37,7 +32,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _ADVISED_YEARS = 5
-_PAGE_ROWS = 1000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -80,19 +74,9 @@ class CatchResult(Result):
 
         Returns the path of its report.html.
         """
-        from lengthwise.catch_limits.present import catch_section
-        from lengthwise.display.blocks import Block, Bullets, Table, Text
-
         self._write(out, "catch")
         write_csv(Path(out) / "catch_curve.csv", self.curve)
-        view = self._view().shortened(_PAGE_ROWS)
-        opening: list[Block] = [
-            Text(view.headline, "lead"),
-            *(Text(text, "warning") for text in self._own_warnings()),
-            Table(view.header, view.rows, view.text_columns),
-            *([Bullets(view.notes)] if view.notes else []),
-        ]
-        section = catch_section(self._advice, self._request, opening, view.footer)
+        section = catch_section(self._page(), self._own_warnings(), self._advice, self._request)
         return self._assessment._report(out, sections=[section])
 
     def _own_warnings(self) -> list[str]:
@@ -112,10 +96,9 @@ class CatchResult(Result):
             )
         return found
 
-    def _view(self) -> View:
-        view = catch_view(self._table, self._request, self._assessment._findings.run.plan)
-        disputed = [each.row["stock"] for each in self._advice if each.disputed]
-        return replace(view, headline=view.headline + dispute_text(disputed))
+    def _page(self) -> Page:
+        plan = self._assessment._findings.run.plan
+        return catch_summary(self._table, self._advice, self._request, plan)
 
 
 @folders.writes(folders.CATCH)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Self
 
@@ -14,7 +14,7 @@ from pandas import DataFrame
 from lengthwise.api import folders
 from lengthwise.api.results import Result
 from lengthwise.catch_effort.common.fit_tables import FitTables
-from lengthwise.display.blocks import View
+from lengthwise.display.blocks import Page
 from lengthwise.display.numbers import cell_text
 from lengthwise.errors import InputError
 from lengthwise.tables.labels import shown
@@ -66,18 +66,10 @@ class CatchEffortResult(Result):
     def _footer(self) -> list[str]:
         return []
 
-    def _view(self) -> View:
-        found = self._findings
-        answered = found.status == "caution" and "Status unknown" not in found.headline
-        caution = " Use it with caution." * answered
-        said = (*self.warnings, found.headline)
-        cautions = [text for text in found.cautions if not any(text in each for each in said)]
-        return replace(
-            Result(self._shown())._view(),
-            headline=found.headline + caution,
-            notes=list(dict.fromkeys([*(f"Caution: {c}" for c in cautions), *found.remarks])),
-            footer=[*self._footer(), f"Tables: {', '.join(self.tables)}."],
-        )
+    def _page(self) -> Page:
+        from lengthwise.catch_effort.common.present import fit_summary
+
+        return fit_summary(self._findings, self._shown(), self._footer(), self.warnings)
 
 
 _ABSENT = {
@@ -85,27 +77,6 @@ _ABSENT = {
     "catch": "Catch at P* needs draws and a status. ",
     "regulations": "It needs a table of regulations. ",
 }
-
-
-def advice_lines(tables: dict[str, DataFrame]) -> list[str]:
-    """The catch limits and rebuilding times of one fit, in words."""
-    lines = []
-    if (catch := tables.get("catch")) is not None:
-        limits = ", ".join(
-            f"{cell_text(acl, 3)} at {p_star:g}" + f" (target {cell_text(act, 3)})" * int(act < acl)
-            for p_star, acl, act in catch[["p_star", "acl", "act"]].to_numpy()
-        )
-        lines.append(f"Catch limit for {catch['year'].iloc[0]}, by P*: {limits}.")
-        lines += filter(None, dict.fromkeys(catch["notes"]))
-    if (plan := tables.get("rebuilding")) is not None:
-        times = ", ".join(
-            f"{by} at {policy}" + f" = {f:.3g}" * (policy == "F rebuild")
-            for policy, f, by in zip(
-                plan["policy"], plan["first_f"], plan["rebuilt_by"], strict=True
-            )
-        )
-        lines.append(f"Rebuilt by: {times}.")
-    return lines
 
 
 def quantity_table(rows: Sequence[tuple[str, float, float, float]], interval: str) -> DataFrame:

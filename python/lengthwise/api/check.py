@@ -15,10 +15,10 @@ from lengthwise.api.assess import assess
 from lengthwise.api.results import Result
 from lengthwise.assessment.run import make_plan
 from lengthwise.assessment.settings import Settings
-from lengthwise.display.blocks import View
+from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
 from lengthwise.lengths import ReadOptions, load
-from lengthwise.lengths.present import stocks_view, table_view
+from lengthwise.lengths.present import stocks_summary, table_summary, templates_summary
 from lengthwise.lengths.review import COLUMNS, Inspection
 from lengthwise.lengths.templates import write_templates
 from lengthwise.registry import Registry
@@ -65,16 +65,12 @@ class CheckResult(Result):
             write_csv(Path(out) / f"check_{name}.csv", self.table(name))
         return Path(out)
 
-    def _view(self) -> View:
+    def _page(self) -> Page:
         if self._inspection is None:
-            return View(
-                headline="Wrote blank templates. Fill in the life history and one of the others.",
-                notes=list(self._table["file"]),
-                footer=["Columns that you have nothing for may stay empty or be deleted."],
-            )
+            return templates_summary(list(self._table["file"]))
         if self._shown == "stocks":
-            return stocks_view(self._inspection)
-        return table_view(self._shown, self._table)
+            return stocks_summary(self._inspection)
+        return table_summary(self._shown, self._table)
 
     def _answered(self) -> bool:
         judged = self._inspection is not None and self._inspection.dataset.life_histories

@@ -14,13 +14,11 @@ from lengthwise.api.results import Result
 from lengthwise.arguments import whole_number
 from lengthwise.biology.fits.samples import Samples
 from lengthwise.biology.life_draws import DRAWN
-from lengthwise.display.blocks import View
-from lengthwise.display.numbers import cell_text
+from lengthwise.display.blocks import Page
 from lengthwise.lengths import ReadOptions
 from lengthwise.lengths.loading.biological_samples import load_samples, mature_stages
 from lengthwise.protocols.streams import Stream
 from lengthwise.tables import Ledger, Source, name_key
-from lengthwise.tables.labels import listed, shown
 from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
@@ -101,43 +99,13 @@ class LifeHistoryResult(Result):
         write_csv(Path(out) / "fitted_life_draws.csv", self.draws())
         write_csv(Path(out) / "parameters.csv", parameters)
         write_csv(Path(out) / "correlations.csv", self.correlations)
-        page = life_history_page(self._headline(), self._stocks, parameters)
+        page = life_history_page(self._stocks, parameters)
         return write_page(page, out)
 
-    def _headline(self) -> str:
-        stocks = self._stocks
-        fitted = [fits for fits in stocks if fits.curves]
-        if not fitted:
-            return "Nothing could be fitted."
-        complete = sum(not fits.missing for fits in fitted)
-        doubtful = sum(fits.status == "caution" for fits in fitted)
-        if len(stocks) == 1:
-            state = "has all that assess needs" if complete else "is not yet enough for assess"
-            caution = " Use it with caution: see the notes." if doubtful else ""
-            return f"Fitted {', '.join(fitted[0].curves)}. The life history {state}.{caution}"
-        return (
-            f"Fitted {len(fitted):,} of {len(stocks):,} stocks. With all that assess needs: "
-            f"{complete:,}. Needing caution: {doubtful:,}."
-        )
+    def _page(self) -> Page:
+        from lengthwise.biology.present import life_history_summary
 
-    def _view(self) -> View:
-        notes = [
-            f"{fits.fish.stock}{', caution' * (note in fits.cautions)}: {note}"
-            for fits in self._stocks
-            for note in fits.notes
-        ]
-        unused = listed(map(shown, self._samples.unused))
-        return View(
-            headline=self._headline(),
-            header=["Stock", "Fit", "Parameter", "Estimate", "SE", "Fish"],
-            rows=[
-                [stock, fit, name, cell_text(estimate), cell_text(se, 2), f"{n:,}"]
-                for stock, fit, name, estimate, se, n in self.parameters.itertuples(index=False)
-            ],
-            text_columns=3,
-            notes=notes,
-            footer=[f"Columns not used: {unused}."] if unused else [],
-        )
+        return life_history_summary(self._stocks, self.parameters, self._samples.unused)
 
 
 @folders.writes(folders.LIFE_HISTORY)

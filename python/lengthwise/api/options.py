@@ -16,16 +16,12 @@ from lengthwise.api.results import Result
 from lengthwise.arguments import one_number
 from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, Scan, scan
-from lengthwise.display.blocks import View
+from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
-from lengthwise.size_limits.arguments import (
-    _MAX_EFFORT,
-    MAX_ROWS,
-    menu_of,
-)
+from lengthwise.size_limits.arguments import _MAX_EFFORT, MAX_ROWS, menu_of
 from lengthwise.size_limits.grid import DEFAULT_LIMITS, Advice, Menu, try_options
 from lengthwise.size_limits.outlook import require_verdict
-from lengthwise.size_limits.present import options_view
+from lengthwise.size_limits.present import options_section, options_summary
 from lengthwise.size_limits.tables import community_table, fixes_table, options_table
 from lengthwise.size_limits.transition import Transitions
 from lengthwise.tables import Source
@@ -34,17 +30,13 @@ from lengthwise.tables.writing import write_csv
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from lengthwise.display.blocks import Block
-
-_REPORT_ROWS = 400
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class OptionsResult(Result):
     """`summary` has a row for each row of the assessment, size limit and effort."""
 
     _findings: Scan
-    menu_of: Menu
+    _menu: Menu
     _advice: tuple[Advice, ...]
     _protect: float
 
@@ -104,23 +96,15 @@ class OptionsResult(Result):
 
         Returns the path of its report.html. The three tables are saved beside it.
         """
-        from lengthwise.display.blocks import Bullets, Section, Table, Text
-
-        folder, view = Path(out), self._view().shortened(_REPORT_ROWS)
+        folder = Path(out)
         self._write(folder, "options")
         write_csv(folder / "fixes.csv", self.fixes)
         write_csv(folder / "community_cut.csv", self.community)
-        blocks: list[Block] = [
-            view.headline,
-            *([Table(view.header, view.rows, view.text_columns)] if view.rows else []),
-            *([Bullets(view.notes)] if view.notes else []),
-            *(Text(text, "small") for text in view.footer),
-        ]
         return self.assessment._report(
             folder,
             stock_pages=stock_pages,
             max_risk=self._menu.max_risk,
-            sections=[Section("The options tried", blocks, name="options")],
+            sections=[options_section(self._page())],
         )
 
     def _with_table(self, name: str) -> OptionsResult:
@@ -130,8 +114,8 @@ class OptionsResult(Result):
     def _answered(self) -> bool:
         return any(each.grid for each in self._advice)
 
-    def _view(self) -> View:
-        return options_view(self._findings, self._menu, self._advice, self._protect)
+    def _page(self) -> Page:
+        return options_summary(self._findings, self._menu, self._advice, self._protect)
 
 
 @folders.writes(folders.OPTIONS)

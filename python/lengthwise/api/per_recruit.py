@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,34 +14,22 @@ from lengthwise.api.results import Result
 from lengthwise.arguments import number_list
 from lengthwise.assessment.pool import thread_count
 from lengthwise.biology.assumptions import Assumptions
-from lengthwise.display.blocks import View
+from lengthwise.display.blocks import Page
 from lengthwise.lengths import ReadOptions, load_life_histories
 from lengthwise.population.gear import gear_of
 from lengthwise.population.mortality import MAX_Z
-from lengthwise.population.per_recruit import (
-    COLUMNS,
-    per_recruit_table,
-)
+from lengthwise.population.per_recruit import per_recruit_table
+from lengthwise.population.present import per_recruit_summary
 from lengthwise.protocols.models import SizeLimit
 from lengthwise.tables import Source
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PerRecruitResult(Result):
     """`summary` has a row for each stock, Lc and F."""
 
-    def _view(self) -> View:
-        table = self._table
-        names = table["stock"].where(
-            table["life_history"] == "base", table["stock"] + " (" + table["life_history"] + ")"
-        )
-        view = Result(table.assign(stock=names)[list(COLUMNS[:8])])._view()
-        notes = dict.fromkeys(f"{a}: {b}" for a, b in zip(names, table["notes"], strict=True) if b)
-        footer = "All per recruit and in the long run. Weights are in the unit of weight_a."
-        return replace(view, notes=list(notes), footer=[footer])
+    def _page(self) -> Page:
+        return per_recruit_summary(self._table)
 
 
 def per_recruit(

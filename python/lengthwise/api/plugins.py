@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from lengthwise.api.results import Result
-from lengthwise.display.blocks import View
+from lengthwise.display.blocks import Page, Table, summary_page
 from lengthwise.protocols.estimators import Option
 from lengthwise.registry import Registry
 
@@ -14,12 +14,15 @@ from lengthwise.registry import Registry
 class PluginsResult(Result):
     """`summary` has a row for each estimator, rule and reader."""
 
-    def _view(self) -> View:
+    def _page(self) -> Page:
         table = self._table
-        return View(
-            header=["Kind", "Name", "Package", "Summary"],
-            rows=table[["kind", "name", "package", "summary"]].to_numpy().tolist(),
-            text_columns=4,
+        return summary_page(
+            "",
+            Table(
+                ["Kind", "Name", "Package", "Summary"],
+                table[["kind", "name", "package", "summary"]].to_numpy().tolist(),
+                text_columns=4,
+            ),
             notes=[
                 f"{name}: -o {option}"
                 for name, options in zip(table["name"], table["options"], strict=True)

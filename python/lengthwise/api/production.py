@@ -57,8 +57,10 @@ class ProductionResult(shared.CatchEffortResult):
         return shown
 
     def _footer(self) -> list[str]:
+        from lengthwise.catch_effort.common.present import advice_lines
+
         row, found = self._table.iloc[0], self._findings
-        lines = shared.advice_lines(found.tables)
+        lines = advice_lines(found.tables)
         msy = found.tables["equilibrium"]["msy"].dropna()
         if len(msy) and self._answered():
             lines.append(

@@ -2,38 +2,26 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lengthwise._core.projection import MAX_F
 from lengthwise.api import folders
 from lengthwise.api.results import Result
 from lengthwise.arguments import whole_number
 from lengthwise.assessment.pool import thread_count
 from lengthwise.catch_limits.age_table import read_age_table
 from lengthwise.catch_limits.draw_arrays import flat_array
-from lengthwise.catch_limits.from_ages import (
-    draws_of,
-    f_ref_samples_of,
-    setting_of,
-    stock_of,
-)
+from lengthwise.catch_limits.from_ages import draws_of, f_ref_samples_of, setting_of, stock_of
 from lengthwise.catch_limits.p_star import P_STAR_GRID, chances, p_star_warnings
-from lengthwise.catch_limits.present import MEANING, implementation_line
-from lengthwise.catch_limits.projection import (
-    Noise,
-    Policy,
-    ProjectionDraws,
-)
+from lengthwise.catch_limits.present_projection import projection_page, projection_summary
+from lengthwise.catch_limits.projection import Noise, Policy, ProjectionDraws
 from lengthwise.catch_limits.scenario import Scenario
-from lengthwise.display.blocks import View
-from lengthwise.display.numbers import amount_text, cell_text, risk_text
+from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
 from lengthwise.tables import Source
 
@@ -64,27 +52,14 @@ class ProjectionResult(Result):
     @folders.staged(folders.PROJECT)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Writes the tables and figures into the folder `out`; returns the path of report.html."""
-        from lengthwise.catch_limits.present_projection import projection_page
         from lengthwise.display.html import write_page
 
         self._write(out, "projection")
-        view = self._view()
-        notes = [*self.warnings, *view.notes]
-        page = projection_page(self._scenario, self._table, view.headline, notes, view.footer)
+        page = projection_page(self._scenario, self._table, self.warnings)
         return write_page(page, out)
 
-    def _view(self) -> View:
-        rows = self._table.to_dict("records")
-        return View(
-            headline=_headline(self._scenario, rows),
-            header=[
-                *("Year", "P*", "Limit (ACL)", "Target (ACT)", "Risk", "At least once"),
-                *("F", "Spawning", "Landings", "Discards"),
-            ],
-            rows=[_cells(row) for row in rows],
-            notes=_notes(self._scenario, self._table),
-            footer=[MEANING, *_method_lines(self._scenario)],
-        )
+    def _page(self) -> Page:
+        return projection_summary(self._scenario, self._table)
 
 
 @folders.writes(folders.PROJECT)
@@ -178,75 +153,3 @@ def project(
     if out is not None:
         result.report(out)
     return result
-
-
-def _headline(scenario: Scenario, rows: Sequence[Any]) -> str:
-    policy = scenario.policy
-    first = rows[len(policy.landings)]
-    target, year = amount_text(first["act"]), first["year"]
-    if policy.targets:
-        risk = risk_text(first["p_overfishing"])
-        return f"A target of {target} in year {year} has a {risk} chance of overfishing."
-    return (
-        f"At a P* of {policy.p_star:g}, the catch limit for year {year} is "
-        f"{amount_text(first['acl'])} and the target is {target}."
-    )
-
-
-def _cells(row: Any) -> list[str]:
-    return [
-        str(row["year"]),
-        "" if math.isnan(row["act"]) else f"{row['p_star']:g}",
-        *(amount_text(row[name]) for name in ("acl", "act")),
-        *(risk_text(row[name]) for name in ("p_overfishing", "p_at_least_once")),
-        cell_text(row["f_median"], 3),
-        *(amount_text(row[f"{name}_median"]) for name in ("ssb", "landings", "discards")),
-    ]
-
-
-def _notes(scenario: Scenario, table: DataFrame) -> list[str]:
-    notes, first = [], table.iloc[len(scenario.policy.landings)]
-    if first["ofl_p05"] == first["ofl_p95"]:
-        notes.append(
-            "The stock's size and F_ref are taken as known, so the first limit leaves no margin: "
-            "give --numbers-sd or --f-ref-sd."
-        )
-    if (capped := table["p_capped"].max()) > 0:
-        notes.append(
-            f"In some years {risk_text(capped)} of the draws cannot supply the catch even at an F "
-            f"of {MAX_F:g}. They count as overfishing. If that is many, check that the landings "
-            "are in the unit of numbers times weight."
-        )
-    return notes
-
-
-def _method_lines(scenario: Scenario) -> list[str]:
-    noise, stock = scenario.noise, scenario.stock
-    start = "Starting numbers are taken as they stand."
-    if noise.numbers_sd:
-        start = f"Starting numbers have a log-sd of {noise.numbers_sd:g}, " + (
-            "shared by all ages."
-            if noise.numbers_shared
-            else "drawn for each age. Those errors average out, which understates the uncertainty "
-            "of the stock's size: compare --numbers-shared."
-        )
-    if len(noise.f_ref_samples):
-        limit = f"from {len(noise.f_ref_samples):,} independent samples"
-    else:
-        limit = "by draw" if np.size(stock.f_ref) > 1 else f"{np.max(stock.f_ref):g}"
-    limit += f" (log-sd {noise.f_ref_sd:g})" if noise.f_ref_sd else ""
-    recruitment = ", ".join(
-        f"{name} " + ("by draw" if np.size(values) > 1 else f"{np.max(values):g}")
-        for name, values in (
-            ("R0", stock.r0),
-            ("steepness", stock.steepness),
-            ("log-sd", noise.recruitment_sd),
-        )
-    )
-    correction = "" if noise.bias_correction else ", no bias correction"
-    return [
-        start,
-        implementation_line(noise, scenario.policy),
-        f"F, spawning, landings and discards are medians. F_ref {limit}; recruitment "
-        f"{recruitment}{correction}; {stock.draws:,} draws; seed {scenario.seed}.",
-    ]

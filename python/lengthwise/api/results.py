@@ -1,4 +1,4 @@
-"""What all results share: a table, and one view that feeds the terminal, text and HTML alike."""
+"""What all results share: a table, and a page that the terminal, `repr` and notebooks show."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lengthwise.display.blocks import View
-from lengthwise.display.numbers import cell_text
+from lengthwise.display.blocks import Page, Table, Text, shortened, summary_page
+from lengthwise.display.text import notebook_html, plain_text
 from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
@@ -35,15 +35,9 @@ class Result:
         """What the user should know about the inputs as a whole."""
         return ()
 
-    def _view(self) -> View:
-        """By default the whole table, rounded."""
-        table = self._table
-        numeric = [dtype.kind in "fiu" for dtype in table.dtypes]
-        return View(
-            header=[str(name) for name in table.columns],
-            rows=[[cell_text(cell) for cell in row] for row in table.itertuples(index=False)],
-            text_columns=numeric.index(True) if any(numeric) else len(numeric),
-        )
+    def _page(self) -> Page:
+        """The summary for people. By default it is the whole table, rounded."""
+        return summary_page("", Table.whole(self._table))
 
     def _answered(self) -> bool:
         """False makes the command exit with status 3."""
@@ -56,12 +50,13 @@ class Result:
     def _write(self, folder: str | os.PathLike[str], name: str) -> None:
         write_csv(Path(folder) / f"{name}.csv", self._table)
 
-    def _short_view(self) -> View:
-        view = self._view().shortened(_REPR_ROWS)
-        return replace(view, footer=[*self.warnings, *view.footer])
+    def _short_page(self) -> Page:
+        """The first rows of the summary, followed by the warnings."""
+        page = shortened(self._page(), _REPR_ROWS)
+        return replace(page, blocks=[*page.blocks, *(Text(t, "warning") for t in self.warnings)])
 
     def __repr__(self) -> str:
-        return self._short_view().as_text()
+        return plain_text(self._short_page())
 
     def _repr_html_(self) -> str:
-        return self._short_view().as_html()
+        return notebook_html(self._short_page())

@@ -20,13 +20,13 @@ from lengthwise.assessment.settings import Settings
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.joint_table import read_joint_draws
 from lengthwise.biology.life_draws import JointDraws
-from lengthwise.display.blocks import View
+from lengthwise.display.blocks import Page
 from lengthwise.lengths import ReadOptions, load_life_histories
 from lengthwise.population.mortality import MAX_Z
 from lengthwise.protocols.estimators import Estimator
 from lengthwise.protocols.references import ReferenceRule
 from lengthwise.simulation import replicates as trials
-from lengthwise.simulation.present import selftest_view
+from lengthwise.simulation.present import selftest_page, selftest_summary
 from lengthwise.simulation.scenarios import scenario_names
 from lengthwise.simulation.selftest import (
     MAX_FISH,
@@ -62,18 +62,16 @@ class SelftestResult(Result):
     @folders.staged(folders.SELFTEST)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Writes the tables and a page into the folder `out`, and returns the page's path."""
-        from lengthwise.simulation.present import write_selftest
+        from lengthwise.display.html import write_page
         from lengthwise.tables.writing import write_csv
 
-        folder, view = Path(out), self._view()
+        folder = Path(out)
         self._write(folder, "selftest")
         write_csv(folder / "replicates.csv", self._replicates)
-        notes = [*self._warnings, *view.notes, *view.footer]
-        write_selftest(folder, view.headline, view.header, view.rows, notes, self._replicates)
-        return folder / "report.html"
+        return write_page(selftest_page(self._page(), self._warnings, self._replicates), folder)
 
-    def _view(self) -> View:
-        return selftest_view(self._table)
+    def _page(self) -> Page:
+        return selftest_summary(self._table)
 
 
 @folders.writes(folders.SELFTEST)

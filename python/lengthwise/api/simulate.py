@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from lengthwise.api import folders
 from lengthwise.api.results import Result
 from lengthwise.arguments import MAX_SEED, one_number, whole_number
 from lengthwise.biology.assumptions import Assumptions
-from lengthwise.display.blocks import View
+from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
 from lengthwise.lengths import ReadOptions, load_life_histories
 from lengthwise.population.gear import Curve, gear_of
@@ -22,6 +22,7 @@ from lengthwise.population.simulator import History
 from lengthwise.protocols.models import SizeLimit
 from lengthwise.protocols.streams import Stream
 from lengthwise.simulation.fishery import MAX_FISH, MAX_LIMITS, Fishery
+from lengthwise.simulation.present import simulation_summary
 from lengthwise.simulation.years import ByYear, by_year, calendar
 from lengthwise.tables import Source
 from lengthwise.tables.writing import write_csv
@@ -55,17 +56,8 @@ class SimulationResult(Result):
     def _answered(self) -> bool:
         return not self._truth.empty
 
-    def _view(self) -> View:
-        footer = (
-            "Spawners and recruits are shares of their unfished values. SPR is the long-run value "
-            "at that year's fishing. The lengths are in `summary`, or come with --format csv or "
-            "--out."
-        )
-        return replace(
-            Result(self._truth.astype({"year": str}))._view(),
-            headline=f"Simulated lengths of {len(self._table):,} fish. The truth behind them:",
-            footer=[footer],
-        )
+    def _page(self) -> Page:
+        return simulation_summary(len(self._table), self._truth)
 
 
 @folders.writes(folders.SIMULATE)

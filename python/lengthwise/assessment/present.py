@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lengthwise.assessment.outcomes import KEY_COLUMNS, Outcome
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.verdicts import MEANING, VERDICT_WORDS
-from lengthwise.display.blocks import View
-from lengthwise.display.numbers import cell_text, risk_text
+from lengthwise.display.blocks import Page, Table, summary_page
+from lengthwise.display.numbers import cell_text, risk_text, spr_range_text
+from lengthwise.display.words import WITH_CAUTION, column_title, status_text
 from lengthwise.lengths.loading.dataset import Reading
 from lengthwise.tables.headers import column_key
 from lengthwise.tables.labels import listed, shown
-
-if TYPE_CHECKING:
-    pass
 
 
 def varying_keys(rows: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -45,20 +42,22 @@ def row_notes(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     return lines
 
 
-def assessment_view(findings: Scan) -> View:
+def assessment_summary(findings: Scan) -> Page:
     outcomes = findings.outcomes
     rows = [outcome.row for outcome in outcomes]
     varying = varying_keys(rows)
     dated = any(row["period"] != "all" for row in rows)
     keys = [key for key in KEY_COLUMNS if key in varying or (key == "period" and dated)]
-    return View(
-        headline=_headline(outcomes, "stocks" if varying == ["stock"] else "results"),
-        header=[
-            *(key.replace("_", " ").capitalize() for key in keys),
-            *("Verdict", "Risk", "SPR (90% range)", "F/Fref", "Status"),
-        ],
-        rows=[[*(str(each.row[key]) for key in keys), *_cells(each)] for each in outcomes],
-        text_columns=len(keys) + 1,
+    return summary_page(
+        _headline(outcomes, "stocks" if varying == ["stock"] else "results"),
+        Table(
+            [
+                *(column_title(key) for key in keys),
+                *("Verdict", "Risk", "SPR (90% range)", "F/Fref", "Status"),
+            ],
+            [[*(str(each.row[key]) for key in keys), *_cells(each)] for each in outcomes],
+            text_columns=len(keys) + 1,
+        ),
         notes=[*_disagreements(rows), *row_notes(rows)],
         footer=[
             f"Risk is the chance of being overfished. {MEANING}",
@@ -95,7 +94,7 @@ def _headline(outcomes: Sequence[Outcome], noun: str) -> str:
         row = outcomes[0].row
         if row["verdict"] == "unknown":
             return f"{row['stock']}: status unknown; the note says why."
-        caution = " Use it with caution." if row["status"] == "caution" else ""
+        caution = WITH_CAUTION if row["status"] == "caution" else ""
         risk = risk_text(row["p_overfished"])
         return f"{row['stock']}: {VERDICT_WORDS[row['verdict']]} (risk {risk}).{caution}"
     verdicts = Counter(outcome.row["verdict"] for outcome in outcomes)
@@ -107,13 +106,10 @@ def _headline(outcomes: Sequence[Outcome], noun: str) -> str:
 
 def _cells(outcome: Outcome) -> list[str]:
     row, number = outcome.row, outcome.number
-    status = row["status"].replace("_", " ")
+    status = status_text(row)
     if not outcome.may_advise:  # a high SPR without a verdict must not read as good news
         return [VERDICT_WORDS[row["verdict"]], "", "", "", status]
-    spr = f"{number('spr'):.0%}"
-    if not math.isnan(number("spr_p05")):
-        low, high = number("spr_p05"), number("spr_p95")
-        spr += f" ({100 * low:.0f}-{high:.0%})" if high < 1 else f" ({low:.0%} or more)"
+    spr = spr_range_text(number("spr"), number("spr_p05"), number("spr_p95"))
     ratio = cell_text(number("f_ratio"), 3)
     return [VERDICT_WORDS[row["verdict"]], risk_text(number("p_overfished")), spr, ratio, status]
 
@@ -139,9 +135,3 @@ def _method_line(findings: Scan) -> str:
     return (
         f"Method {methods}; reference {plan.settings.reference}{limit}; seed {plan.settings.seed}."
     )
-
-
-def stock_name(row: Mapping[str, Any]) -> str:
-    """A row's stock, with its life history where that has a name of its own."""
-    label = row["life_history"]
-    return f"{row['stock']}" + ("" if label in ("", "base") else f" ({label})")

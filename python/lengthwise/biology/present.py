@@ -1,4 +1,4 @@
-"""The page of fitted life histories: each curve over the fish that it was fitted to."""
+"""Fitted life histories for people: a summary, and a page that draws each curve over its fish."""
 
 from __future__ import annotations
 
@@ -13,11 +13,12 @@ from lengthwise.biology.fits.growth import PARAMETERS, length_at
 from lengthwise.biology.fits.logistic import LOGIT_95
 from lengthwise.biology.fits.stock import StockFits
 from lengthwise.display import style
-from lengthwise.display.blocks import Block, Page, Section, Table, Text
+from lengthwise.display.blocks import Block, Page, Section, Table, Text, summary_page
 from lengthwise.display.chart import Axis, Chart, Line, Points, horizontal, segments, vertical
-from lengthwise.display.html import slug
+from lengthwise.display.numbers import cell_text
 from lengthwise.protocols.estimators import Figure
 from lengthwise.protocols.models import FloatArray
+from lengthwise.tables.labels import listed, shown
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -27,7 +28,48 @@ _CLASSES = 15
 _SHARES = "Points are length classes, with 95% intervals."
 
 
-def life_history_page(headline: str, stocks: Sequence[StockFits], parameters: DataFrame) -> Page:
+def life_history_summary(
+    stocks: Sequence[StockFits], parameters: DataFrame, unused: Sequence[str]
+) -> Page:
+    notes = [
+        f"{fits.fish.stock}{', caution' * (note in fits.cautions)}: {note}"
+        for fits in stocks
+        for note in fits.notes
+    ]
+    return summary_page(
+        _headline(stocks),
+        Table(
+            ["Stock", "Fit", "Parameter", "Estimate", "SE", "Fish"],
+            [
+                [stock, fit, name, cell_text(estimate), cell_text(se, 2), f"{n:,}"]
+                for stock, fit, name, estimate, se, n in parameters.itertuples(index=False)
+            ],
+            text_columns=3,
+        ),
+        notes=notes,
+        footer=[f"Columns not used: {listed(map(shown, unused))}."] if unused else [],
+    )
+
+
+def _headline(stocks: Sequence[StockFits]) -> str:
+    fitted = [fits for fits in stocks if fits.curves]
+    if not fitted:
+        return "Nothing could be fitted."
+    complete = sum(not fits.missing for fits in fitted)
+    doubtful = sum(fits.status == "caution" for fits in fitted)
+    if len(stocks) == 1:
+        state = "has all that assess needs" if complete else "is not yet enough for assess"
+        caution = " Use it with caution: see the notes." if doubtful else ""
+        return f"Fitted {', '.join(fitted[0].curves)}. The life history {state}.{caution}"
+    return (
+        f"Fitted {len(fitted):,} of {len(stocks):,} stocks. With all that assess needs: "
+        f"{complete:,}. Needing caution: {doubtful:,}."
+    )
+
+
+def life_history_page(stocks: Sequence[StockFits], parameters: DataFrame) -> Page:
+    from lengthwise.display.html import slug
+
     taken: set[str] = set()
     sections = (
         Section(
@@ -37,7 +79,7 @@ def life_history_page(headline: str, stocks: Sequence[StockFits], parameters: Da
         )
         for fits in stocks
     )
-    return Page("Life history", headline, sections)
+    return Page("Life history", _headline(stocks), sections)
 
 
 def _blocks(fits: StockFits, parameters: DataFrame) -> Iterator[Block]:
@@ -65,7 +107,7 @@ def figures(fits: StockFits) -> Iterator[Figure]:
             caption += f" {_SHARES}"
         elif len(curve.x) > _MOST_POINTS:
             caption += f" {_MOST_POINTS:,} of them are drawn."
-        yield Figure(slug(name), name.capitalize(), chart, caption)
+        yield Figure(name.replace(" ", "-"), name.capitalize(), chart, caption)
 
 
 def _span(curve: Curve) -> FloatArray:
@@ -75,8 +117,8 @@ def _span(curve: Curve) -> FloatArray:
 def _fish(curve: Curve) -> Points:
     """An even spread through their order in x, so that both ends are among them."""
     places = np.linspace(0, len(curve.x) - 1, min(len(curve.x), _MOST_POINTS)).round().astype(int)
-    shown = np.argsort(curve.x, kind="stable")[places]
-    return Points(curve.x[shown], curve.y[shown], style.SKY, size=3.0)
+    drawn = np.argsort(curve.x, kind="stable")[places]
+    return Points(curve.x[drawn], curve.y[drawn], style.SKY, size=3.0)
 
 
 def _growth(curve: Curve, length: str) -> Chart:

@@ -8,18 +8,28 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lengthwise.assessment.agreement import dispute_text
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.present import row_notes, varying_keys
 from lengthwise.assessment.settings import Plan
-from lengthwise.catch_limits import present_projection as figures
+from lengthwise.catch_limits import charts as figures
 from lengthwise.catch_limits.from_lengths import Advice, Request
 from lengthwise.catch_limits.p_star import P_STAR_GRID
 from lengthwise.catch_limits.projection import CV_GRID, Noise, Policy
 from lengthwise.display import style
-from lengthwise.display.blocks import Block, Bullets, Section, Table, Text, View
+from lengthwise.display.blocks import (
+    Block,
+    Bullets,
+    Page,
+    Section,
+    Table,
+    Text,
+    shortened,
+    summary_page,
+)
 from lengthwise.display.chart import Axis, Chart, Mark, horizontal, vertical
-from lengthwise.display.html import slug
 from lengthwise.display.numbers import amount_text, risk_text
+from lengthwise.display.words import WITH_CAUTION, column_title, status_text
 from lengthwise.protocols.estimators import Figure
 
 if TYPE_CHECKING:
@@ -40,6 +50,15 @@ STRESSED = (
     "The stressed limit assumes errors in growth and M where the life history states none. Where "
     "it is lower, it is the safer choice."
 )
+_LIMITS = {
+    "acl": "Limit (ACL)",
+    "act": "Target (ACT)",
+    "acl_stressed": "Stressed limit",
+    "acl_survey": "Survey limit",
+}
+_LINES = {name: title.split()[0] for name, title in _LIMITS.items()}
+"""The short names of the limits, for a legend."""
+_MOST_OPEN, _MOST_SECTIONS, _PAGE_ROWS = 3, 200, 1000
 
 
 def implementation_line(noise: Noise, policy: Policy) -> str:
@@ -54,15 +73,7 @@ def implementation_line(noise: Noise, policy: Policy) -> str:
     return f"{text}."
 
 
-_LIMITS = {
-    "acl": "Limit (ACL)",
-    "act": "Target (ACT)",
-    "acl_stressed": "Stressed limit",
-    "acl_survey": "Survey limit",
-}
-
-
-def catch_view(table: DataFrame, request: Request, plan: Plan) -> View:
+def catch_summary(table: DataFrame, advice: Sequence[Advice], request: Request, plan: Plan) -> Page:
     rows: Any = table.to_dict("records")
     keys = varying_keys(rows)
     limits = [name for name in _LIMITS if name in ("acl", "act") or table[name].notna().any()]
@@ -71,25 +82,27 @@ def catch_view(table: DataFrame, request: Request, plan: Plan) -> View:
     if (table["recent_catch"].isna() & table["acl"].notna()).any():
         footer.append("A figure marked x is a multiple of the recent catch; --catch gives weights.")
     footer += [STRESSED] if "acl_stressed" in limits else []
-    return View(
-        headline=_headline(rows),
-        header=[
-            *(key.replace("_", " ").capitalize() for key in keys),
-            *("Year", "P*", *(_LIMITS[name] for name in limits)),
-            *("At least once" for _ in risks),
-            "Status",
-        ],
-        rows=[
+    return summary_page(
+        _headline(rows) + dispute_text([each.row["stock"] for each in advice if each.disputed]),
+        Table(
             [
-                *(str(row[key]) for key in keys),
-                *(str(row["year"]), f"{row['p_star']:g}"),
-                *(_amount(row, name) for name in limits),
-                *(risk_text(row[name]) for name in risks),
-                row["status"].replace("_", " "),
-            ]
-            for row in rows
-        ],
-        text_columns=len(keys),
+                *(column_title(key) for key in keys),
+                *("Year", "P*", *(_LIMITS[name] for name in limits)),
+                *("At least once" for _ in risks),
+                "Status",
+            ],
+            [
+                [
+                    *(str(row[key]) for key in keys),
+                    *(str(row["year"]), f"{row['p_star']:g}"),
+                    *(_amount(row, name) for name in limits),
+                    *(risk_text(row[name]) for name in risks),
+                    status_text(row),
+                ]
+                for row in rows
+            ],
+            text_columns=len(keys),
+        ),
         notes=row_notes(rows),
         footer=[*footer, *FROM_LENGTHS, *_method_lines(request, plan)],
     )
@@ -113,7 +126,7 @@ def _headline(rows: Sequence[Mapping[str, Any]]) -> str:
         row, share = advised[0], f"{shares[0]:.0%} of the recent catch"
         known = not math.isnan(row["recent_catch"])
         limit = f"{amount_text(row['acl'])} ({share})" if known else share
-        caution = " Use it with caution." if row["status"] == "caution" else ""
+        caution = WITH_CAUTION if row["status"] == "caution" else ""
         return f"{row['stock']}: at a P* of {p_star:g}, the first catch limit is {limit}.{caution}"
     noun = "stocks" if varying_keys(firsts) == [KEY_COLUMNS[0]] else "results"
     cuts, refused = sum(share < 1 for share in shares), len(firsts) - len(advised)
@@ -140,15 +153,18 @@ def _method_lines(request: Request, plan: Plan) -> list[str]:
     return lines
 
 
-_LINES = {"acl": "Limit", "act": "Target", "acl_stressed": "Stressed", "acl_survey": "Survey"}
-_MOST_OPEN, _MOST_SECTIONS = 3, 200
-
-
 def catch_section(
-    advice: Sequence[Advice], request: Request, opening: Sequence[Block], assumptions: Sequence[str]
+    summary: Page, warnings: Sequence[str], advice: Sequence[Advice], request: Request
 ) -> Section:
-    """`opening` holds the answer and the table of limits."""
-    blocks = [*opening, Section("What the limits mean and assume", [Bullets(assumptions)])]
+    """The summary, with the figures of each stock, as a section of the assessment's report."""
+    shown = shortened(summary, _PAGE_ROWS).blocks
+    assumptions = [block.text for block in shown if isinstance(block, Text)]
+    blocks: list[Block] = [
+        Text(summary.headline, "lead"),
+        *(Text(text, "warning") for text in warnings),
+        *(block for block in shown if not isinstance(block, Text)),
+        Section("What the limits mean and assume", [Bullets(assumptions)]),
+    ]
     if len(advised := [each for each in advice if each.yearly]) <= _MOST_SECTIONS:
         blocks += _stock_sections(advised, request)
     else:
@@ -157,10 +173,12 @@ def catch_section(
 
 
 def _stock_sections(advice: Sequence[Advice], request: Request) -> Iterator[Section]:
-    keys = [key for key in KEY_COLUMNS[1:] if len({each.row[key] for each in advice}) > 1]
+    from lengthwise.display.html import slug
+
+    keys = varying_keys([each.row for each in advice])
     taken: set[str] = set()
     for each in advice:
-        title = ", ".join(str(each.row[key]) for key in ("stock", *keys))
+        title = ", ".join(str(each.row[key]) for key in keys)
         blocks = _stock_blocks(each, request)
         yield Section(
             title, blocks, name=slug(f"catch {title}", taken), folded=len(advice) > _MOST_OPEN

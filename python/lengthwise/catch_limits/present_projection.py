@@ -1,113 +1,132 @@
-"""The figures of a projection, and the page of `project`."""
+"""A projection for people: the summary and the page of `project`."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lengthwise._core.projection import MAX_F
+from lengthwise.catch_limits.charts import (
+    by_p_star_figure,
+    by_year_figure,
+    interval_figure,
+    limits_figure,
+    risk_figures,
+)
 from lengthwise.catch_limits.p_star import P_STAR_GRID
+from lengthwise.catch_limits.present import MEANING, implementation_line
 from lengthwise.catch_limits.projection import CV_GRID
 from lengthwise.catch_limits.scenario import Scenario
-from lengthwise.display import style
-from lengthwise.display.blocks import Bullets, Page, Section, Table, Text
-from lengthwise.display.chart import Axis, Chart, Line, Mark, Points, band, horizontal, segments
-from lengthwise.protocols.estimators import Figure
+from lengthwise.display.blocks import Bullets, Page, Section, Table, Text, summary_page
+from lengthwise.display.chart import Axis, horizontal
+from lengthwise.display.numbers import amount_text, cell_text, risk_text
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-YEAR = Axis("Year", years=True)
-P_STAR = Axis("P*, the accepted chance of overfishing", 0.0, 0.52)
 _SHOWN = ["year", "p_star", "acl", "act", "act_mcse", "p_overfishing", "p_at_least_once"]
+_HEADER = (
+    *("Year", "P*", "Limit (ACL)", "Target (ACT)", "Risk", "At least once"),
+    *("F", "Spawning", "Landings", "Discards"),
+)
 
 
-def series(x: object, y: object, index: int, label: str = "") -> list[Mark]:
-    """Told apart by colour and marker. The points keep a single year visible."""
-    x, y, colour = np.asarray(x, float), np.asarray(y, float), style.SERIES[index]
-    known, marker = np.isfinite(y), style.MARKERS[index % len(style.MARKERS)]
-    return [
-        Line(x, y, colour),
-        Points(x[known], y[known], colour, label=label, marker=marker, size=5.0),
-    ]
-
-
-def interval_figure(
-    table: DataFrame, name: str, title: str, label: str, marks: Sequence[Mark] = ()
-) -> Figure:
-    year, low, high = table["year"], table[f"{name}_p05"], table[f"{name}_p95"]
-    spread = (
-        band(year, low, high, label="90% of draws")
-        if len(table) > 1
-        else segments(year, low, year, high, style.SKY, "90% of draws", width=10)
+def projection_summary(scenario: Scenario, table: DataFrame) -> Page:
+    rows = table.to_dict("records")
+    return summary_page(
+        _headline(scenario, table),
+        Table(_HEADER, [_cells(row) for row in rows]),
+        _notes(scenario, table),
+        [MEANING, *_method_lines(scenario)],
     )
-    median = series(year, table[f"{name}_median"], 0, "Median")
-    return Figure(name, title, Chart(YEAR, Axis(label, low=0), [spread, *median, *marks]))
 
 
-def risk_figures(table: DataFrame) -> list[Figure]:
-    """For a table of one P*."""
-    p_star, managed = float(table["p_star"].iloc[0]), table[table["act"].notna()]
-    independent = 1 - np.cumprod(1 - managed["p_overfishing"].to_numpy())
-    chance = Axis("Chance", 0, 1.03, percent=True)
-    yearly = [horizontal(p_star, label="P*"), *series(table["year"], table["p_overfishing"], 0)]
-    once = [
-        *series(managed["year"], managed["p_at_least_once"], 0, "Simulated"),
-        Line(managed["year"], independent, style.GREY, label="If independent", dash="dashed"),
+def _headline(scenario: Scenario, table: DataFrame) -> str:
+    policy = scenario.policy
+    first: Any = table.to_dict("records")[len(policy.landings)]
+    target, year = amount_text(first["act"]), first["year"]
+    if policy.targets:
+        risk = risk_text(first["p_overfishing"])
+        return f"A target of {target} in year {year} has a {risk} chance of overfishing."
+    return (
+        f"At a P* of {policy.p_star:g}, the catch limit for year {year} is "
+        f"{amount_text(first['acl'])} and the target is {target}."
+    )
+
+
+def _cells(row: Any) -> list[str]:
+    return [
+        str(row["year"]),
+        "" if math.isnan(row["act"]) else f"{row['p_star']:g}",
+        *(amount_text(row[name]) for name in ("acl", "act")),
+        *(risk_text(row[name]) for name in ("p_overfishing", "p_at_least_once")),
+        cell_text(row["f_median"], 3),
+        *(amount_text(row[f"{name}_median"]) for name in ("ssb", "landings", "discards")),
     ]
-    figures = [Figure("risk", "Chance of overfishing in each year", Chart(YEAR, chance, yearly))]
-    if len(managed) > 1:
-        title = "Chance of overfishing at least once"
-        caption = (
-            "Over the managed years so far. Years are not independent: a stock that is smaller "
-            "than thought stays at risk."
+
+
+def _notes(scenario: Scenario, table: DataFrame) -> list[str]:
+    notes, first = [], table.iloc[len(scenario.policy.landings)]
+    if first["ofl_p05"] == first["ofl_p95"]:
+        notes.append(
+            "The stock's size and F_ref are taken as known, so the first limit leaves no margin: "
+            "give --numbers-sd or --f-ref-sd."
         )
-        figures.append(Figure("at-least-once", title, Chart(YEAR, chance, once), caption))
-    return figures
+    if (capped := table["p_capped"].max()) > 0:
+        notes.append(
+            f"In some years {risk_text(capped)} of the draws cannot supply the catch even at an F "
+            f"of {MAX_F:g}. They count as overfishing. If that is many, check that the landings "
+            "are in the unit of numbers times weight."
+        )
+    return notes
 
 
-def limits_figure(table: DataFrame, label: str) -> Figure:
-    marks = [
-        *series(table["year"], table["acl"], 0, "Limit (ACL)"),
-        *series(table["year"], table["act"], 1, "Target (ACT)"),
+def _method_lines(scenario: Scenario) -> list[str]:
+    noise, stock = scenario.noise, scenario.stock
+    start = "Starting numbers are taken as they stand."
+    if noise.numbers_sd:
+        start = f"Starting numbers have a log-sd of {noise.numbers_sd:g}, " + (
+            "shared by all ages."
+            if noise.numbers_shared
+            else "drawn for each age. Those errors average out, which understates the uncertainty "
+            "of the stock's size: compare --numbers-shared."
+        )
+    if len(noise.f_ref_samples):
+        limit = f"from {len(noise.f_ref_samples):,} independent samples"
+    else:
+        limit = "by draw" if np.size(stock.f_ref) > 1 else f"{np.max(stock.f_ref):g}"
+    limit += f" (log-sd {noise.f_ref_sd:g})" if noise.f_ref_sd else ""
+    recruitment = ", ".join(
+        f"{name} " + ("by draw" if np.size(values) > 1 else f"{np.max(values):g}")
+        for name, values in (
+            ("R0", stock.r0),
+            ("steepness", stock.steepness),
+            ("log-sd", noise.recruitment_sd),
+        )
+    )
+    correction = "" if noise.bias_correction else ", no bias correction"
+    return [
+        start,
+        implementation_line(noise, scenario.policy),
+        f"F, spawning, landings and discards are medians. F_ref {limit}; recruitment "
+        f"{recruitment}{correction}; {stock.draws:,} draws; seed {scenario.seed}.",
     ]
-    return Figure("limits", "Catch limit and target", Chart(YEAR, Axis(label, low=0), marks))
 
 
-def by_p_star_figure(table: DataFrame, column: str, title: str, label: str) -> Figure:
-    """Against P*, for the first, middle and last managed years."""
-    managed = table[table["act"].notna()].sort_values("p_star")
-    years = np.unique(managed["year"])
-    marks = []
-    for index, year in enumerate(dict.fromkeys(years[[0, len(years) // 2, -1]])):
-        rows = managed[managed["year"] == year]
-        marks += series(rows["p_star"], rows[column], index, f"Year {year}")
-    return Figure(f"{column}-by-p-star", title, Chart(P_STAR, Axis(label, low=0), marks))
-
-
-def by_year_figure(
-    table: DataFrame, by: str, name: str, column: str, title: str, y: Axis
-) -> Figure:
-    """Against the year, with a line for each value of the column `by`."""
-    marks = []
-    for index, (value, rows) in enumerate(table.groupby(by)):
-        marks += series(rows["year"], rows[column], index, f"{name} {value:g}")
-    return Figure(f"{column}-by-year-and-{by}", title, Chart(YEAR, y, marks))
-
-
-def projection_page(
-    scenario: Scenario, table: DataFrame, headline: str, notes: Sequence[str], method: Sequence[str]
-) -> Page:
+def projection_page(scenario: Scenario, table: DataFrame, warnings: Sequence[str]) -> Page:
+    notes = [*warnings, *_notes(scenario, table)]
     limits = Table.of(table[_SHOWN], caption="act_mcse is the Monte Carlo error of the target.")
     sections = [
-        Section("Limits", [*(Text(note, "warning") for note in notes), method[0], limits]),
+        Section("Limits", [*(Text(note, "warning") for note in notes), MEANING, limits]),
         _years(scenario, table[table["p_star"] == scenario.policy.p_star]),
         _choice_of_p_star(scenario.advised()),
         _implementation(scenario.advised()),
-        Section("Settings", [Bullets(method[1:])]),
+        Section("Settings", [Bullets(_method_lines(scenario))]),
     ]
-    return Page("Catch limits", headline, sections)
+    return Page("Catch limits", _headline(scenario, table), sections)
 
 
 def _years(scenario: Scenario, table: DataFrame) -> Section:

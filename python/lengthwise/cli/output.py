@@ -15,13 +15,14 @@ import click
 if TYPE_CHECKING:
     from lengthwise.api.results import Result
     from lengthwise.assessment.scan import Progress
-    from lengthwise.display.blocks import View
+    from lengthwise.display.blocks import Page
 
 _TERMINAL_ROWS = 500
 _SECONDS_BEFORE_A_BAR = 0.5
 _SECONDS_BETWEEN_LINES = 5.0
 _SECONDS_BETWEEN_LOOKS = 0.25
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_TONES = {"lead": "bold", "warning": "yellow", "small": "dim"}
 _STYLES = {
     "likely overfished": "bold red",
     "unlikely overfished": "blue",
@@ -37,53 +38,54 @@ def warn(text: str, label: str = "Warning") -> None:
 
 def show(result: Result, form: str) -> None:
     """Prints a result, and exits with status 3 if it holds no answer."""
+    from lengthwise.display.blocks import Bullets, shortened
     from lengthwise.tables.writing import csv_text, json_text
 
     for text in result.warnings:
         warn(text)
     if form == "table":
-        print_view(result._view())
+        print_page(result._page())
     else:
         table = result.summary
         click.echo(
             (csv_text if form == "csv" else json_text)(table).encode(errors="replace"), nl=False
         )
         if "status" in table and (refused := table["status"] == "not_assessed").any():
-            for note in result._view().shortened(20).notes if refused.all() else ():
-                warn(note)
+            for block in shortened(result._page(), 20).blocks if refused.all() else ():
+                for note in block.items if isinstance(block, Bullets) else ():
+                    warn(note)
             warn(f"{refused.sum():,} of {len(table):,} rows are not assessed; their notes say why.")
     if not result._answered():
         click.get_current_context().exit(3)
 
 
-def print_view(view: View) -> None:
+def print_page(page: Page) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
+
+    from lengthwise.display.blocks import shortened
+    from lengthwise.display.text import Passage, cell_texts, passages
 
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="replace")
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 1000  # in a file or a pipe, a row or a note is one line
-    view = view.shortened(_TERMINAL_ROWS)
-    if view.headline:
-        console.print(Text(_printable(view.headline), "bold"), end="\n")
-        console.print()
-    if view.rows:
+    for number, part in enumerate(passages(shortened(page, _TERMINAL_ROWS))):
+        if number:
+            console.print()
+        if isinstance(part, Passage):
+            for text in part.texts:
+                console.print(Text(_printable(text), _TONES.get(part.tone, "")))
+            continue
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for index, name in enumerate(view.header):
-            words = index < view.text_columns
-            table.add_column(Text(name), justify="left" if words else "right", overflow="fold")
-        for row in view.rows:
+        for index, name in enumerate(part.header):
+            table.add_column(Text(_printable(name)), justify=part.side(index), overflow="fold")
+        for row in cell_texts(part):
             table.add_row(*(Text(_printable(cell), _STYLES.get(cell, "")) for cell in row))
         console.print(table)
-    for texts, style in ((view.notes, ""), (view.footer, "dim")):
-        if texts:
-            console.print()
-        for text in texts:
-            console.print(Text(_printable(text), style))
 
 
 @contextmanager

@@ -1,9 +1,11 @@
-"""The parts of a page. All text is plain, and is escaped when the page is written.
+"""The parts of a page. Every result is shown as a page, and all of its text is plain.
 
     page = Page("Catch limits", "Hogfish: cut the catch by 40%.", [
         Section("Limits", ["A paragraph.", Table.of(frame, name="limits"), Figure(...)]),
     ])
-    write_page(page, folder)  # in `writer`
+
+A writer turns the page into one form: `html.write_page` into a report, `text.plain_text` into a
+`repr`, `text.notebook_html` into a cell's output, and `cli.output.print_page` prints it.
 
 A figure is `protocols.estimators.Figure`. Its `draw` is a `Chart`, which is quick, or any function
 of matplotlib axes, which gets the colours and type of `style`. Figures that follow one another
@@ -12,10 +14,8 @@ share a row.
 
 from __future__ import annotations
 
-import html
-import textwrap
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from lengthwise.display import style
@@ -63,22 +63,28 @@ class Table:
     frame: DataFrame | None = None
     """With a `name`, it is saved beside the page as CSV, whole and at full precision."""
 
+    def side(self, column: int) -> Literal["left", "right"]:
+        """Words align left, and numbers align right."""
+        return "left" if column < self.text_columns or column in self.more_text_columns else "right"
+
+    @classmethod
+    def whole(cls, frame: DataFrame, digits: int = 4) -> Table:
+        """All the rows of `frame`, rounded."""
+        numeric = [dtype.kind in "fiu" for dtype in frame.dtypes]
+        return cls(
+            [str(column) for column in frame.columns],
+            [[cell_text(cell, digits) for cell in row] for row in frame.itertuples(index=False)],
+            numeric.index(True) if any(numeric) else len(numeric),
+            more_text_columns=[i for i, is_number in enumerate(numeric) if not is_number],
+        )
+
     @classmethod
     def of(cls, frame: DataFrame, *, caption: str = "", name: str = "", digits: int = 4) -> Table:
         """The first rows of `frame`, rounded."""
-        numeric = [dtype.kind in "fiu" for dtype in frame.dtypes]
-        shown = frame.head(_TABLE_ROWS).itertuples(index=False)
         if len(frame) > _TABLE_ROWS:
             caption = f"{caption} The first {_TABLE_ROWS} of {len(frame):,} rows.".strip()
-        return cls(
-            [str(column) for column in frame.columns],
-            [[cell_text(cell, digits) for cell in row] for row in shown],
-            numeric.index(True) if any(numeric) else len(numeric),
-            caption=caption,
-            more_text_columns=[i for i, is_number in enumerate(numeric) if not is_number],
-            name=name,
-            frame=frame,
-        )
+        first = cls.whole(frame.head(_TABLE_ROWS), digits)
+        return replace(first, caption=caption, name=name, frame=frame)
 
 
 @dataclass(frozen=True)
@@ -125,62 +131,30 @@ class Page:
     """Usually sections."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class View:
-    """A result for people, as plain text. The headline gives the verdict."""
+def summary_page(
+    headline: str, table: Table | None = None, notes: Sequence[str] = (), footer: Sequence[str] = ()
+) -> Page:
+    """The usual summary of a result: the answer, a table, notes on its rows, and small print."""
+    blocks: list[Block] = [table] if table and table.rows else []
+    blocks += [Bullets(notes)] if notes else []
+    return Page("Summary", headline, [*blocks, *(Text(text, "small") for text in footer)])
 
-    headline: str = ""
-    header: Sequence[str] = ()
-    rows: Sequence[Sequence[str]] = ()
-    text_columns: int = 1
-    """How many columns, from the left, hold words. The rest hold numbers and align right."""
-    notes: Sequence[str] = ()
-    """On particular rows, each starting with the row's name."""
-    footer: Sequence[str] = ()
 
-    def shortened(self, most: int) -> View:
-        def cut(items: Sequence[Any], what: str) -> list[str]:
-            extra = len(items) - most
-            return [f"... and {extra:,} more {what} in the full table."] if extra > 0 else []
+def shortened(page: Page, most: int) -> Page:
+    """The page with at most `most` rows in each table and list. It says how many are left out."""
 
-        return View(
-            headline=self.headline,
-            header=self.header,
-            rows=self.rows[:most],
-            text_columns=self.text_columns,
-            notes=[*cut(self.rows, "rows"), *self.notes[:most], *cut(self.notes, "notes")],
-            footer=self.footer,
-        )
+    def rest(items: Sequence[object], what: str) -> list[str]:
+        extra = len(items) - most
+        return [f"... and {extra:,} more {what} in the full table."] if extra > 0 else []
 
-    def as_text(self) -> str:
-        table = [self.header, *self.rows] if self.rows else []
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = [
-            "  ".join(
-                cell.ljust(width) if i < self.text_columns else cell.rjust(width)
-                for i, (cell, width) in enumerate(zip(row, widths, strict=True))
-            ).rstrip()
-            for row in table
-        ]
-        prose = [[textwrap.fill(t, 100) for t in part] for part in (self.notes, self.footer)]
-        parts = [textwrap.fill(self.headline, 100), *("\n".join(p) for p in (lines, *prose))]
-        return "\n\n".join(part for part in parts if part)
+    def blocks() -> Iterator[Block]:
+        for block in page.blocks:
+            if isinstance(block, Table) and len(block.rows) > most:
+                yield replace(block, rows=block.rows[:most])
+                yield Bullets(rest(block.rows, "rows"))
+            elif isinstance(block, Bullets):
+                yield Bullets([*block.items[:most], *rest(block.items, "notes")])
+            else:
+                yield block
 
-    def as_html(self) -> str:
-        def row(cells: Sequence[str], tag: str) -> str:
-            sides = ["left"] * self.text_columns + ["right"] * len(cells)
-            return "<tr>{}</tr>".format(
-                "".join(
-                    f'<{tag} style="text-align:{side}">{html.escape(cell)}</{tag}>'
-                    for cell, side in zip(cells, sides, strict=False)
-                )
-            )
-
-        body = "".join(row(cells, "td") for cells in self.rows)
-        return (
-            f"<div><p><strong>{html.escape(self.headline)}</strong></p>"
-            f"<table><thead>{row(self.header, 'th')}</thead><tbody>{body}</tbody></table>"
-            + "".join(f"<p>{html.escape(text)}</p>" for text in self.notes)
-            + "".join(f"<p><small>{html.escape(text)}</small></p>" for text in self.footer)
-            + "</div>"
-        )
+    return replace(page, blocks=list(blocks()))

@@ -13,161 +13,47 @@ with a `label` is in the legend, which stands above the plot.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lengthwise.display import style
+from lengthwise.display.marks import (
+    Area,
+    Axis,
+    Dash,
+    Label,
+    Line,
+    Mark,
+    Points,
+    round_step,
+    round_values,
+)
 from lengthwise.protocols.models import FloatArray
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Dash: TypeAlias = Literal["solid", "dashed", "dotted"]
-_MARGIN = 0.05
-
-
-@dataclass(frozen=True)
-class Axis:
-    label: str
-    """With the unit."""
-    low: float | None = None
-    high: float | None = None
-    """By default the ends lie just beyond the marks."""
-    _: KW_ONLY
-    percent: bool = False
-    """Shows fractions as percentages."""
-    log: bool = False
-    years: bool = False
-    """Ticks at whole numbers, with no thousands mark."""
-    names: Sequence[str] = ()
-    """Categories, at 0, 1, 2 and so on."""
-
-    def spanning(self, values: FloatArray) -> Axis:
-        """This axis with both ends settled."""
-        if self.names:
-            return replace(self, low=-0.6, high=len(self.names) - 0.4)
-        ends = [end for end in (self.low, self.high) if end is not None]
-        values = np.concatenate([values, ends])
-        values = self.scaled(values[np.isfinite(values) & ((values > 0) | (not self.log))])
-        low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
-        margin = _MARGIN * (high - low if high - low > 1e-9 * abs(high) else abs(high) or 1.0)
-        margin = max(margin, 0.5) if self.years and high - low < 2 else margin
-        low, high = low - margin, high + margin
-        if self.log:
-            low, high = 10**low, 10**high
-        fixed = (low if self.low is None else self.low, high if self.high is None else self.high)
-        low, high = fixed if -math.inf < fixed[0] < fixed[1] < math.inf else (low, high)
-        return replace(self, low=low, high=high)
-
-    @property
-    def ends(self) -> tuple[float, float]:
-        assert self.low is not None
-        assert self.high is not None
-        return self.low, self.high
-
-    def scaled(self, values: ArrayLike) -> FloatArray:
-        array = np.asarray(values, float)
-        return np.log10(np.maximum(array, 1e-300)) if self.log else array
-
-    def share(self, values: ArrayLike) -> FloatArray:
-        """How far along the axis the values lie, from 0 to 1."""
-        low, high = self.scaled(self.ends)
-        shares: FloatArray = (self.scaled(self.bounded(values)) - low) / (high - low)
-        return shares
-
-    def bounded(self, values: ArrayLike) -> FloatArray:
-        """The values as an array, with the infinite ones at the ends."""
-        array = np.array(values, float, ndmin=1)
-        array[array == -np.inf], array[array == np.inf] = self.ends
-        return array
-
-    def ticks(self, most: int) -> list[tuple[float, str]]:
-        """Round values and their text."""
-        if self.names:
-            return [(i, style.shortened(name)) for i, name in enumerate(self.names)]
-        values = (_log_ticks if self.log else round_values)(*self.ends, most)
-        if self.years:
-            return [(value, f"{value:.0f}") for value in values if value == round(value)]
-        return [(v, f"{100 * v:,.8g}%" if self.percent else f"{v:,.8g}") for v in values]
-
-
-def round_step(span: float, most: int) -> float:
-    """The least of 1, 2 or 5 times a power of ten that cuts `span` into at most `most` parts."""
-    power = 10.0 ** math.floor(math.log10(span / most))
-    return next(m * power for m in (1, 2, 5, 10) if m * power * most >= span * (1 - 1e-9))
-
-
-def round_values(low: float, high: float, most: int) -> list[float]:
-    step = round_step(high - low, most)
-    multiples = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-    return [float(f"{i * step:.12g}") for i in multiples]
-
-
-def _log_ticks(low: float, high: float, most: int) -> list[float]:
-    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for multiples in ((1, 2, 5), (1,)):
-        values = [v for p in powers for m in multiples if low <= (v := m * 10.0**p) <= high]
-        if len(values) <= most + 2:
-            break
-    return values[:: 1 + len(values) // (most + 3)]
-
-
-@dataclass(frozen=True, eq=False)
-class Line:
-    """NaN breaks it."""
-
-    x: ArrayLike
-    y: ArrayLike
-    colour: str = style.BLUE
-    _: KW_ONLY
-    label: str = ""
-    width: float = 1.8
-    dash: Dash = "solid"
-    opacity: float = 1.0
-
-
-@dataclass(frozen=True, eq=False)
-class Area:
-    """A filled polygon."""
-
-    x: ArrayLike
-    y: ArrayLike
-    colour: str = style.SKY
-    _: KW_ONLY
-    label: str = ""
-    opacity: float = 0.35
-
-
-@dataclass(frozen=True, eq=False)
-class Points:
-    x: ArrayLike
-    y: ArrayLike
-    colour: str = style.BLUE
-    _: KW_ONLY
-    label: str = ""
-    marker: str = "o"
-    """One of `style.MARKERS`."""
-    size: float = 7.0
-    hollow: bool = False
-
-
-@dataclass(frozen=True)
-class Label:
-    """Text beside a place, moved until it is clear of the others; or `centred` on it."""
-
-    x: float
-    y: float
-    text: str
-    colour: str = style.INK
-    centred: bool = False
-
-
-Mark: TypeAlias = Line | Area | Points | Label
+__all__ = [
+    "Area",
+    "Axis",
+    "Chart",
+    "Dash",
+    "Label",
+    "Line",
+    "Mark",
+    "Points",
+    "band",
+    "bars",
+    "horizontal",
+    "round_step",
+    "round_values",
+    "segments",
+    "vertical",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +67,7 @@ class Chart:
         """Draws on `axes`, or on those of a new figure, and returns them."""
         from lengthwise.display.plotting import draw_chart
 
-        return draw_chart(self, axes)
+        return draw_chart(*self.settled(), self.marks, self.legend, self.size, axes)
 
     def settled(self) -> tuple[Axis, Axis]:
         def values(name: str) -> FloatArray:

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    pass
+from collections.abc import Callable, Iterable
 
 
 def cell_text(value: object, digits: int = 4) -> str:
@@ -30,3 +27,30 @@ def amount_text(value: float) -> str:
     if value != value:
         return ""
     return f"{value:,.0f}" if 99.95 <= value < 1e12 else f"{value:#.3g}"
+
+
+def percent_text(share: float) -> str:
+    """A whole percentage, and nothing for a missing value."""
+    return "" if math.isnan(share) else f"{share:.0%}"
+
+
+def share_text(spr: float) -> str:
+    """An SPR as a percentage. It never reads as zero, or as more than the unfished spawning."""
+    return "100% or more" if spr >= 1 else "<1%" if spr < 0.005 else f"{spr:.0%}"
+
+
+def spr_range_text(spr: float, low: float, high: float) -> str:
+    """An SPR with its range, for a table: 24% (18-31%). A missing range is left out."""
+    if math.isnan(low):
+        return f"{spr:.0%}"
+    return f"{spr:.0%} " + (f"({100 * low:.0f}-{high:.0%})" if high < 1 else f"({low:.0%} or more)")
+
+
+def span_text(values: Iterable[float], text: Callable[[float], str]) -> str:
+    """The lowest and the highest value, or one figure where they read the same."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(map(text, ordered[:1] + ordered[-1:])))
+
+
+def length_text(length: float, unit: str | None) -> str:
+    return f"{length:,.5g} {unit or ''}".rstrip()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -18,7 +18,7 @@ from matplotlib.patheffects import withStroke
 
 from lengthwise._version import VERSION
 from lengthwise.display import labels, style
-from lengthwise.display.chart import Area, Axis, Chart, Label, Line, Points
+from lengthwise.display.marks import Area, Axis, Label, Line, Mark, Points
 
 _PIXELS_AN_INCH = 96
 _POINTS = 72 / _PIXELS_AN_INCH
@@ -65,22 +65,27 @@ def drawn_svg(draw: Callable[[Axes], object], size: tuple[int, int], *, maths: b
     return out.getvalue()
 
 
-def draw_chart(chart: Chart, axes: Axes | None) -> Axes:
+def draw_chart(
+    x: Axis,
+    y: Axis,
+    marks: Sequence[Mark],
+    keys: Sequence[Line | Area | Points],
+    size: tuple[int, int],
+    axes: Axes | None,
+) -> Axes:
+    """`keys` are the marks of the legend. Without `axes`, it makes a figure of this `size`."""
     own = axes is None
-    axes = axes or new_axes(chart.size, 1.25)
-    x, y = chart.settled()
-    drawn = {
-        id(mark): _draw(mark, x, y, axes) for mark in chart.marks if not isinstance(mark, Label)
-    }
+    axes = axes or new_axes(size, 1.25)
+    drawn = {id(mark): _draw(mark, x, y, axes) for mark in marks if not isinstance(mark, Label)}
     axes.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
     _rule(axes.xaxis, x)
     _rule(axes.yaxis, y)
     axes.set(xlim=x.ends, ylim=y.ends, axisbelow=True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color=style.FAINT, linewidth=0.5)
-    if keys := chart.legend:
+    if keys:
         _legend(axes, [drawn[id(key)] for key in keys], [key.label for key in keys])
-    texts = [mark for mark in chart.marks if isinstance(mark, Label)]
+    texts = [mark for mark in marks if isinstance(mark, Label)]
     if own and texts:  # names are placed for the size that the axes end up with
         assert isinstance(axes.figure, Figure)
         axes.figure.draw_without_rendering()

@@ -30,6 +30,8 @@ SMALL = (360, 250)
 """Three of these fill a row of the page."""
 WIDE = (560, 400)
 """Two of these do."""
+METHOD = (560, 320)
+"""The size of an estimator's own figures."""
 
 _NARROW, _BROAD = frozenset(" .,:;'|!()ijlIft-"), frozenset("mwMW%@")
 

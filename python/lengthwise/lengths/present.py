@@ -1,18 +1,16 @@
-"""How `check` reads to a person."""
+"""What `check` says to a person."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from lengthwise.api.results import Result
-from lengthwise.assessment.present import stock_name
-from lengthwise.display.blocks import View
+from lengthwise.display.blocks import Page, Table, summary_page
 from lengthwise.display.numbers import cell_text
+from lengthwise.display.words import status_text, stock_name
 from lengthwise.lengths import Reading
 from lengthwise.lengths.review import Inspection, Row
 from lengthwise.tables.labels import listed
@@ -46,9 +44,17 @@ _EMPTY = {
 }
 
 
-def table_view(name: str, table: DataFrame) -> View:
+def templates_summary(files: Sequence[str]) -> Page:
+    return summary_page(
+        "Wrote blank templates. Fill in the life history and one of the others.",
+        notes=files,
+        footer=["Columns that you have nothing for may stay empty or be deleted."],
+    )
+
+
+def table_summary(name: str, table: DataFrame) -> Page:
     if table.empty:
-        return View(headline=_EMPTY.get(name, "There is nothing to show."))
+        return summary_page(_EMPTY.get(name, "There is nothing to show."))
     notes = [
         f"{' '.join(row[key] for key in ('stock', 'period', 'file') if key in row)}: {row['notes']}"
         for row in table.to_dict("records")
@@ -58,25 +64,27 @@ def table_view(name: str, table: DataFrame) -> View:
     if "life_history" in plain and plain["life_history"].isin(["", "base"]).all():
         plain = plain.drop(columns="life_history")
     footer = [_EXPLAINED[name]] if name in _EXPLAINED else []
-    return replace(Result(plain)._view(), notes=list(dict.fromkeys(notes)), footer=footer)
+    return summary_page("", Table.whole(plain), notes=list(dict.fromkeys(notes)), footer=footer)
 
 
-def stocks_view(inspection: Inspection) -> View:
+def stocks_summary(inspection: Inspection) -> Page:
     dataset, rows = inspection.dataset, list(inspection.rows("stocks"))
     columns = [name for name in _STOCK_COLUMNS if any(cell_text(row.get(name)) for row in rows)]
     if "units" not in columns and all(row.get("n") == row.get("n_effective") for row in rows):
         columns = [name for name in columns if name != "n_effective"]
     real = all(sample.n_is_fish for stock in dataset.stocks for sample in stock.samples)
     words = _STOCK_COLUMNS if real else _STOCK_COLUMNS | {"n": "sample size"}
-    return View(
-        headline=_headline(rows, bool(dataset.life_histories)),
-        header=["stock", "period", "status", *(words[name] for name in columns)],
-        rows=[
-            [stock_name(row), row["period"], row["status"].replace("_", " ")]
-            + [cell_text(row.get(name)) for name in columns]
-            for row in rows
-        ],
-        text_columns=3,
+    return summary_page(
+        _headline(rows, bool(dataset.life_histories)),
+        Table(
+            ["stock", "period", "status", *(words[name] for name in columns)],
+            [
+                [stock_name(row), row["period"], status_text(row)]
+                + [cell_text(row.get(name)) for name in columns]
+                for row in rows
+            ],
+            text_columns=3,
+        ),
         notes=[
             *map(_described, dataset.readings),
             *(map(str, dataset.ledger) if len(dataset.ledger) else [_EMPTY["ledger"]]),

@@ -1,19 +1,18 @@
-"""A self-test for people: its summary and its page."""
+"""Simulations for people: the summary of `simulate`, and the summary and page of `selftest`."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lengthwise.assessment.present import stock_name
 from lengthwise.display import style
-from lengthwise.display.blocks import Bullets, Page, Section, Table, View
+from lengthwise.display.blocks import Page, Section, Table, Text, summary_page
 from lengthwise.display.chart import Axis, Chart, Line, Points, segments
-from lengthwise.display.html import write_page
+from lengthwise.display.numbers import percent_text, span_text
+from lengthwise.display.words import stock_name
 from lengthwise.protocols.estimators import Figure
 from lengthwise.simulation.scenarios import SCENARIOS
 from lengthwise.simulation.scores import Rows, reliability
@@ -30,9 +29,23 @@ _KEY = (
     "points, F's relative. Wrong verdicts include the missed: overfished stocks called unlikely "
     "overfished. Unknown and refused are counts."
 )
+_MOST_POINTS = 600
+_DIAGONAL = Line([0, 1], [0, 1], style.GREY, width=1, dash="dashed")
 
 
-def selftest_view(table: DataFrame) -> View:
+def simulation_summary(fish: int, truth: DataFrame) -> Page:
+    return summary_page(
+        f"Simulated lengths of {fish:,} fish. The truth behind them:",
+        Table.whole(truth.astype({"year": str})),
+        footer=[
+            "Spawners and recruits are shares of their unfished values. SPR is the long-run value "
+            "at that year's fishing. The lengths are in `summary`, or come with --format csv or "
+            "--out."
+        ],
+    )
+
+
+def selftest_summary(table: DataFrame) -> Page:
     rows: list[Any] = table.to_dict("records")
     scenarios = [f"{name}: {SCENARIOS[name]}." for name in dict.fromkeys(table["scenario"])]
     notes: dict[tuple[str, str, str], list[str]] = {}
@@ -41,11 +54,9 @@ def selftest_view(table: DataFrame) -> View:
             notes.setdefault((stock_name(row), row["method"], row["notes"]), []).append(
                 row["scenario"]
             )
-    return View(
-        headline=_headline(table),
-        header=_HEADER,
-        rows=[_cells(row) for row in rows],
-        text_columns=3,
+    return summary_page(
+        _headline(table),
+        Table(_HEADER, [_cells(row) for row in rows], text_columns=3),
         notes=[
             f"{stock} ({method}; {', '.join(where)}): {text}"
             for (stock, method, text), where in notes.items()
@@ -61,8 +72,7 @@ def _headline(table: DataFrame) -> str:
         return "Point estimates only, so there is bias to see but no coverage and no verdict."
 
     def span(column: str) -> str:
-        low, high = (f"{value:.0%}" for value in (table[column].min(), table[column].max()))
-        return low if low == high else f"{low} to {high}"
+        return span_text(table[column].dropna(), percent_text)
 
     return (
         f"On simulated stocks, the 90% interval held the true SPR {span('coverage_90')} of the "
@@ -82,21 +92,9 @@ def _cells(row: dict[str, Any]) -> list[str]:
     ]
 
 
-_MOST_POINTS = 600
-_DIAGONAL = Line([0, 1], [0, 1], style.GREY, width=1, dash="dashed")
-
-
-def write_selftest(
-    folder: Path,
-    headline: str,
-    header: Sequence[str],
-    rows: Sequence[Sequence[str]],
-    notes: Sequence[str],
-    replicates: DataFrame,
-) -> None:
-    scores = Section("Scores", [Table(header, rows, 3), Bullets(notes)])
-    page = Page("Self-test", headline, [scores, *_sections(replicates)])
-    write_page(page, folder)
+def selftest_page(summary: Page, warnings: Sequence[str], replicates: DataFrame) -> Page:
+    scores = Section("Scores", [*(Text(text, "warning") for text in warnings), *summary.blocks])
+    return Page("Self-test", summary.headline, [scores, *_sections(replicates)])
 
 
 def _sections(replicates: DataFrame) -> Iterator[Section]:

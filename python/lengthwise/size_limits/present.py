@@ -9,8 +9,9 @@ from lengthwise.assessment.agreement import dispute_text
 from lengthwise.assessment.present import row_name, row_notes, varying_keys
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.verdicts import MEANING
-from lengthwise.display.blocks import View
-from lengthwise.display.numbers import risk_text
+from lengthwise.display.blocks import Page, Section, Table, shortened, summary_page
+from lengthwise.display.numbers import percent_text, risk_text
+from lengthwise.display.words import column_title
 from lengthwise.size_limits.fixes import Fix, cut_text, fix_sentences, limit_text
 from lengthwise.size_limits.grid import Advice, Menu
 from lengthwise.size_limits.limits import CLOSURE_SHARE, banned_text
@@ -20,18 +21,19 @@ from lengthwise.size_limits.transition import TRANSITION_COLUMNS
 _FIRST_YEAR = TRANSITION_COLUMNS.index("first_year_yield_ratio")
 _RECOVERY = TRANSITION_COLUMNS.index("years_to_recover")
 _FIGURES = ("Risk", "Median SPR", "Catch", "1st year", "Recovers", "Bans")
+_REPORT_ROWS = 400
 _BANS = (
     "Bans is the share of the fish measured that a limit forbids, by number. The catch may fall by "
     "less: it is by weight, it counts only the fish that the method models, and spared fish grow."
 )
 
 
-def options_view(findings: Scan, menu: Menu, advice: Sequence[Advice], protect: float) -> View:
+def options_summary(findings: Scan, menu: Menu, advice: Sequence[Advice], protect: float) -> Page:
     """Of each stock's last period. Several stocks show their fixes, unless options were named."""
     shown = latest(advice)
     rows = [each.row for each in shown]
     keys = [key for key in varying_keys(rows) if key != "period"]
-    titles = [key.replace("_", " ").capitalize() for key in keys]
+    titles = [column_title(key) for key in keys]
     notes, footer = row_notes(rows), list(_footer(findings, menu, len(shown) < len(advice)))
     if len(shown) > 1 and menu.lc is None and any(each.fixes for each in shown):
         header = [*titles, "Either", *_FIGURES, "Stressed"]
@@ -60,14 +62,18 @@ def options_view(findings: Scan, menu: Menu, advice: Sequence[Advice], protect: 
     else:
         header, *body = (cells[:bans] + cells[bans + 1 :] for cells in (header, *body))
     disputed = [each.row["stock"] for each in shown if each.disputed]
-    return View(
-        headline=_headline(shown, protect) + dispute_text(disputed),
-        header=header,
-        rows=body,
-        text_columns=len(keys) + 1,
+    return summary_page(
+        _headline(shown, protect) + dispute_text(disputed),
+        Table(header, body, text_columns=len(keys) + 1),
         notes=notes,
         footer=footer,
     )
+
+
+def options_section(summary: Page) -> Section:
+    """The summary as a section of the assessment's report."""
+    blocks = [summary.headline, *shortened(summary, _REPORT_ROWS).blocks]
+    return Section("The options tried", blocks, name="options")
 
 
 def _headline(shown: Sequence[Advice], protect: float) -> str:
@@ -144,7 +150,7 @@ def _figures(risk: float, spr: float, catch: float, path: Sequence[float]) -> li
     years = path[_RECOVERY]
     # The point estimate may recover where most draws do not, which must not read as a promise.
     recovers = f"year {years:g}" if 0 < years < math.inf and not risk > 0.5 else ""
-    shares = ("" if math.isnan(each) else f"{each:.0%}" for each in (spr, catch, path[_FIRST_YEAR]))
+    shares = map(percent_text, (spr, catch, path[_FIRST_YEAR]))
     return [risk_text(risk), *shares, recovers]
 
 

@@ -1,4 +1,4 @@
-"""The page of a catch and effort fit: the answer, its figures, and then every table."""
+"""A catch and effort fit for people: its summary, and a page with its figures and tables."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ from pandas import DataFrame
 
 from lengthwise.catch_effort.common.charts import FIGURES
 from lengthwise.catch_effort.common.fit_tables import FitTables
-from lengthwise.display.blocks import Block, Bullets, Page, Section, Table, Text
+from lengthwise.display.blocks import Block, Bullets, Page, Section, Table, Text, summary_page
+from lengthwise.display.numbers import cell_text
+from lengthwise.display.words import WITH_CAUTION
 
 _TITLES = {
     "regulations": "Before and after each change of regulations",
@@ -35,6 +37,42 @@ _TITLES = {
     "record": "Inputs, assumptions, parameters and equations",
     "summary": "The full summary",
 }
+
+
+def fit_summary(
+    found: FitTables, shown: DataFrame, footer: Sequence[str], warnings: Sequence[str]
+) -> Page:
+    answered = found.status == "caution" and "Status unknown" not in found.headline
+    caution = WITH_CAUTION * answered
+    said = (*warnings, found.headline)
+    cautions = [text for text in found.cautions if not any(text in each for each in said)]
+    return summary_page(
+        found.headline + caution,
+        Table.whole(shown),
+        notes=list(dict.fromkeys([*(f"Caution: {c}" for c in cautions), *found.remarks])),
+        footer=[*footer, f"Tables: {', '.join(found.tables)}."],
+    )
+
+
+def advice_lines(tables: dict[str, DataFrame]) -> list[str]:
+    """The catch limits and rebuilding times of one fit, in words."""
+    lines = []
+    if (catch := tables.get("catch")) is not None:
+        limits = ", ".join(
+            f"{cell_text(acl, 3)} at {p_star:g}" + f" (target {cell_text(act, 3)})" * int(act < acl)
+            for p_star, acl, act in catch[["p_star", "acl", "act"]].to_numpy()
+        )
+        lines.append(f"Catch limit for {catch['year'].iloc[0]}, by P*: {limits}.")
+        lines += filter(None, dict.fromkeys(catch["notes"]))
+    if (plan := tables.get("rebuilding")) is not None:
+        times = ", ".join(
+            f"{by} at {policy}" + f" = {f:.3g}" * (policy == "F rebuild")
+            for policy, f, by in zip(
+                plan["policy"], plan["first_f"], plan["rebuilt_by"], strict=True
+            )
+        )
+        lines.append(f"Rebuilt by: {times}.")
+    return lines
 
 
 def fit_page(title: str, found: FitTables, shown: DataFrame, footer: Sequence[str]) -> Page:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lengthwise.display import style
+from lengthwise.display.chart import Axis, Chart, Line, Mark, Points, band, horizontal, segments
 from lengthwise.estimators.gedamke_hoenig.fits import PROFILE_LIMIT, Fit, Models
 from lengthwise.protocols.estimators import Figure
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from pandas import DataFrame
 
-_GREY = "0.45"
+_YEAR = Axis("Year", years=True)
 _PROFILE_TOP = 12.0
 
 
@@ -26,26 +29,26 @@ def figures(models: Models) -> Iterator[Figure]:
     yield Figure(
         "fit",
         "Mean length and its fit",
-        partial(_draw_fit, models),
+        _fit_chart(models),
         "Bars are 95% intervals by the fitted scatter. Thin lines have other numbers of changes.",
     )
     yield Figure(
         "residuals",
         "Residuals",
-        partial(_draw_residuals, fit),
+        _residuals_chart(fit),
         "Long runs on one side point to a missed change, or to strong and weak year classes.",
     )
     yield Figure(
         "mortality",
         "Total mortality",
-        partial(_draw_mortality, fit),
+        _mortality_chart(fit),
         "The band is an approximate 95% interval, with the life history taken as known.",
     )
     if fit.breaks:
         yield Figure(
             "change-profile",
             "When mortality changed",
-            partial(_draw_profiles, fit),
+            _profiles_chart(fit),
             "Years below the dashed line fit about as well as the best (a 95% interval).",
         )
 
@@ -100,52 +103,53 @@ def _model_row(models: Models, fit: Fit, share: float) -> dict[str, object]:
     }
 
 
-def _label(axes: Axes, quantity: str) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    axes.set(xlabel="Year", ylabel=quantity)
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    axes.ticklabel_format(axis="x", useOffset=False)
-
-
-def _draw_fit(models: Models, axes: Axes) -> None:
+def _fit_chart(models: Models) -> Chart:
     series, chosen = models.series, models.chosen
-    error = 1.96 * chosen.noise / np.sqrt(series.weight)
-    axes.errorbar(series.year, series.mean, error, fmt="o", ms=3, color=_GREY, elinewidth=0.6)
-    time = np.linspace(series.year[0], series.year[-1], 300)
-    for fit in models.fits:
+    year, mean, error = series.year, series.mean, 1.96 * chosen.noise / np.sqrt(series.weight)
+    marks: list[Mark] = [
+        segments(year, mean - error, year, mean + error, style.GREY, width=0.8),
+        Points(year, mean, style.GREY, size=4),
+    ]
+    time = np.linspace(year[0], year[-1], 300)
+    for fit, colour in zip(models.fits, cycle(style.SERIES)):
         label = f"{fit.breaks} change{'' if fit.breaks == 1 else 's'}"
-        width, order = (2.2, 4) if fit is chosen else (0.8, 3)
-        axes.plot(time, fit.mean_lengths(time), lw=width, zorder=order, label=label)
-    axes.legend(fontsize="small", frameon=False)
+        width = 2.8 if fit is chosen else 1.0
+        marks.append(Line(time, fit.mean_lengths(time), colour, label=label, width=width))
     unit = series.life.unit
-    _label(axes, f"Mean length ({unit})" if unit else "Mean length")
+    return Chart(
+        _YEAR, Axis(f"Mean length ({unit})" if unit else "Mean length"), marks, style.METHOD
+    )
 
 
-def _draw_residuals(fit: Fit, axes: Axes) -> None:
-    axes.axhline(0, color=_GREY, lw=0.8)
-    axes.bar(fit.series.year, fit.residuals, width=0.6)
-    _label(axes, "Observed - fitted (SD)")
+def _residuals_chart(fit: Fit) -> Chart:
+    year = fit.series.year
+    width = min(12.0, 170 / (np.ptp(year) + 1))
+    marks = [
+        horizontal(0, style.GREY, dashed=False),
+        segments(year, 0, year, fit.residuals, width=width),
+    ]
+    return Chart(_YEAR, Axis("Observed - fitted (SD)"), marks, style.METHOD)
 
 
-def _draw_mortality(fit: Fit, axes: Axes) -> None:
+def _mortality_chart(fit: Fit) -> Chart:
     series = fit.series
-    edges = [series.year[0], *fit.change, series.year[-1]]
-    factor = np.exp(np.minimum(1.96 * fit.log_z_se, 10.0))
-    axes.stairs(fit.z * factor, edges, baseline=fit.z / factor, fill=True, color="C0", alpha=0.2)
-    axes.stairs(fit.z, edges, baseline=None, color="C0", lw=2, label="Z")
-    axes.axhline(series.life.m, color=_GREY, ls="--", lw=1, label="M")
-    highest = max(float(np.max(fit.z * np.minimum(factor, 2.0))), series.life.m)
-    axes.set_ylim(0, 1.1 * highest)
-    axes.legend(fontsize="small", frameon=False)
-    _label(axes, "Mortality (per year)")
+    year = np.repeat([series.year[0], *fit.change, series.year[-1]], 2)[1:-1]
+    z, factor = np.repeat(fit.z, 2), np.repeat(np.exp(np.minimum(1.96 * fit.log_z_se, 10.0)), 2)
+    top = 1.1 * max(float(np.max(z * np.minimum(factor, 2.0))), series.life.m)
+    marks = (
+        band(year, z / factor, np.minimum(z * factor, top)),
+        Line(year, z, label="Z", width=2.6),
+        horizontal(series.life.m, style.GREY, "M"),
+    )
+    return Chart(_YEAR, Axis("Mortality (per year)", 0, top), marks, style.METHOD)
 
 
-def _draw_profiles(fit: Fit, axes: Axes) -> None:
-    for number, (years, rise) in enumerate(fit.profiles, 1):
-        axes.plot(years, rise, "o-", ms=2.5, lw=1.2, label=f"Change {number}")
-    axes.axhline(PROFILE_LIMIT, color=_GREY, ls="--", lw=1)
-    axes.set(xlim=fit.series.year[[0, -1]], ylim=(-0.3, _PROFILE_TOP))
-    if fit.breaks > 1:
-        axes.legend(fontsize="small", frameon=False)
-    _label(axes, "Rise in negative log-likelihood")
+def _profiles_chart(fit: Fit) -> Chart:
+    marks: list[Mark] = [horizontal(PROFILE_LIMIT, style.GREY)]
+    for index, ((years, rise), colour) in enumerate(zip(fit.profiles, cycle(style.SERIES))):
+        label = f"Change {index + 1}" if fit.breaks > 1 else ""
+        marks += [Line(years, rise, colour, label=label), Points(years, rise, colour, size=3.5)]
+    span = replace(_YEAR, low=fit.series.year[0], high=fit.series.year[-1])
+    return Chart(
+        span, Axis("Rise in negative log-likelihood", -0.3, _PROFILE_TOP), marks, style.METHOD
+    )

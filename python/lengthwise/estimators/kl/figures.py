@@ -1,4 +1,4 @@
-"""The figures of `kl`. They draw on the axes they are given, and import no matplotlib."""
+"""The figures of `kl`. Contours and rows of periods are drawn on matplotlib axes."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lengthwise.display import style
+from lengthwise.display.chart import Axis, Chart, Line, bars, horizontal
 from lengthwise.estimators.kl import diagnostics
 from lengthwise.estimators.kl.model import LN_19
 from lengthwise.estimators.kl.series import Year
@@ -17,7 +19,6 @@ from lengthwise.protocols.models import FloatArray
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_BLUE, _ORANGE, _INK, _GREY, _PALE = "#0072b2", "#e69f00", "#1c2733", "#6b7785", "#b9c3cd"
 _PERIODS_A_FIGURE = 9
 _MOST_TICKS = 9
 _SIZES = 16
@@ -32,20 +33,20 @@ def figures(years: Sequence[Year], unit: str | None) -> Iterator[Figure]:
         yield Figure(
             f"fit-{number}" if len(pages) > 1 else "fit",
             f"Lengths and their fit, {span}",
-            partial(_fit, some, suffix),
+            partial(_fits, some, suffix) if some[1:] else _one_fit(some[0], suffix),
             "Bars are the fish measured and lines the model. Each period has its own scale.",
         )
     yield Figure(
         "residuals",
         "Residuals of the fit",
-        partial(_residuals, years, suffix),
+        partial(_residuals, years, suffix) if years[1:] else _one_residuals(last, suffix),
         "Deviance residuals; chance seldom gives more than 2. A streak that climbs from year to "
         "year is a strong or weak year class. A level band is a fault of growth or selectivity.",
     )
     yield Figure(
         "selectivity",
         "Fitted selectivity, and maturity",
-        partial(_selectivity, years, suffix),
+        _selectivity(years, suffix),
         "Selectivity to the left of maturity means that fish are caught before they can spawn.",
     )
     for against in ("sel50", "sel95"):
@@ -78,21 +79,35 @@ def _name_periods(axes: Axes, years: Sequence[Year]) -> None:
     axes.set_xticks(places, labels, parse_math=False)
 
 
-def _fit(years: Sequence[Year], suffix: str, axes: Axes) -> None:
+def _one_fit(year: Year, suffix: str) -> Chart:
+    shown, edges = _classes([year])
+    marks = (
+        bars(edges, year.fit.problem.fitted_counts[year.row, shown], opacity=0.6),
+        Line((edges[:-1] + edges[1:]) / 2, year.fit.expected[year.row, shown]),
+    )
+    amount = "Fish" if year.sample.n_is_fish else "Input sample size"
+    return Chart(Axis(f"Length{suffix}"), Axis(amount, low=0), marks, style.METHOD)
+
+
+def _one_residuals(year: Year, suffix: str) -> Chart:
+    shown, edges = _classes([year])
+    residuals = year.fit.residuals[year.row, shown]
+    marks = (
+        bars(edges, np.maximum(residuals, 0), style.ORANGE, opacity=1),
+        bars(edges, np.minimum(residuals, 0), style.BLUE, opacity=1),
+        horizontal(-2, style.GREY),
+        horizontal(2, style.GREY),
+    )
+    return Chart(Axis(f"Length{suffix}"), Axis("Residual"), marks, style.METHOD)
+
+
+def _fits(years: Sequence[Year], suffix: str, axes: Axes) -> None:
     shown, edges = _classes(years)
     mids = (edges[:-1] + edges[1:]) / 2
     pairs = [
         (year.fit.problem.fitted_counts[year.row, shown], year.fit.expected[year.row, shown])
         for year in years
     ]
-    if len(years) == 1:
-        axes.stairs(pairs[0][0], edges, fill=True, color=_PALE)
-        axes.plot(mids, pairs[0][1], color=_BLUE)
-        axes.set(
-            xlabel=f"Length{suffix}",
-            ylabel="Fish" if years[0].sample.n_is_fish else "Input sample size",
-        )
-        return
     for place, (counts, expected) in enumerate(pairs):
         scale = 0.9 / max(counts.max(), expected.max())
         axes.stairs(
@@ -101,9 +116,10 @@ def _fit(years: Sequence[Year], suffix: str, axes: Axes) -> None:
             orientation="horizontal",
             baseline=place,
             fill=True,
-            color=_PALE,
+            color=style.SKY,
+            alpha=0.6,
         )
-        axes.plot(place + scale * expected, mids, color=_BLUE, linewidth=1.2)
+        axes.plot(place + scale * expected, mids, color=style.BLUE, linewidth=1.2)
     _name_periods(axes, years)
     axes.set(ylabel=f"Length{suffix}", xlim=(-0.1, len(years)))
 
@@ -111,20 +127,13 @@ def _fit(years: Sequence[Year], suffix: str, axes: Axes) -> None:
 def _residuals(years: Sequence[Year], suffix: str, axes: Axes) -> None:
     shown, edges = _classes(years)
     residuals = np.array([year.fit.residuals[year.row, shown] for year in years])
-    if len(years) == 1:
-        colours = [_ORANGE if each > 0 else _BLUE for each in residuals[0]]
-        axes.bar(edges[:-1], residuals[0], np.diff(edges), align="edge", color=colours)
-        for level in (-2, 2):
-            axes.axhline(level, color=_GREY, linestyle=":", linewidth=1)
-        axes.set(xlabel=f"Length{suffix}", ylabel="Residual")
-        return
     place, length = np.meshgrid(range(len(years)), (edges[:-1] + edges[1:]) / 2, indexing="ij")
     largest = abs(residuals).max()
     # In a few sizes, since an SVG file repeats the outline of each marker that differs.
     areas = np.round(_SIZES * abs(residuals) / max(largest, 3.0))
     for side, label, edge, face in (
-        (residuals > 0, "More fish than expected", _ORANGE, _ORANGE),
-        (residuals < 0, "Fewer", _BLUE, "none"),
+        (residuals > 0, "More fish than expected", style.ORANGE, style.ORANGE),
+        (residuals < 0, "Fewer", style.BLUE, "none"),
     ):
         mark = partial(axes.plot, marker="o", linestyle="", mew=0.6, mec=edge, mfc=face)
         mark([], [], label=label)
@@ -143,37 +152,46 @@ def _logistic(length: FloatArray, l50: float, l95: float | None) -> FloatArray:
     return np.asarray((1 + np.tanh(LN_19 * (length - l50) / (l95 - l50) / 2)) / 2)
 
 
-def _selectivity(years: Sequence[Year], suffix: str, axes: Axes) -> None:
+def _selectivity(years: Sequence[Year], suffix: str) -> Chart:
     *earlier, last = dict.fromkeys(year.fit for year in years)
     population = last.problem.population
     length = np.linspace(0, population.longest, 400)
-    for index, fit in enumerate(earlier):
-        label = None if index else "Earlier periods"
-        axes.plot(length, _logistic(length, fit.sel50, fit.sel95), color=_PALE, lw=1, label=label)
+    curves = (_logistic(length, fit.sel50, fit.sel95) for fit in earlier)
     label = "Selectivity, last period" if earlier else "Selectivity"
-    axes.plot(length, _logistic(length, last.sel50, last.sel95), color=_BLUE, label=label)
     lm95 = None if population.lm95 is None else float(population.lm95)
     mature = _logistic(length, float(population.lm), lm95)
-    axes.plot(length, mature, color=_ORANGE, linestyle="--", label="Maturity")
-    axes.set(xlabel=f"Length{suffix}", ylabel="Share")
-    axes.legend(loc="lower right", frameon=False)
+    marks = [
+        *(
+            Line(length, y, style.GREY, label="Earlier periods", width=1, opacity=0.4)
+            for y in curves
+        ),
+        Line(length, _logistic(length, last.sel50, last.sel95), label=label),
+        Line(length, mature, style.ORANGE, label="Maturity", dash="dashed"),
+    ]
+    return Chart(
+        Axis(f"Length{suffix}", low=0),
+        Axis("Share", -0.03, 1.03, percent=True),
+        marks,
+        style.METHOD,
+    )
 
 
 def _surface(year: Year, against: str, suffix: str, axes: Axes) -> None:
     found = diagnostics.surface(year, against)
     rise = 2 * (found.kl - year.fit.divergence.sum())
     if levels := [each for each in (1, 4, 10, 30, 100, 300) if rise.min() < each < rise.max()]:
-        lines = axes.contour(found.f, found.lengths, rise, levels, colors=_BLUE, linewidths=1)
+        lines = axes.contour(found.f, found.lengths, rise, levels, colors=style.BLUE, linewidths=1)
         axes.clabel(lines, fmt="%g")
-    axes.plot(year.f, getattr(year.fit, against), "o", color=_INK, clip_on=False)
+    axes.plot(year.f, getattr(year.fit, against), "o", color=style.INK, clip_on=False)
     axes.set(xlim=found.f[[0, -1]], ylim=found.lengths[[0, -1]])
     axes.set(xlabel="F (per year)", ylabel=f"{against}{suffix}")
 
 
 def _sensitivity(year: Year, axes: Axes) -> None:
+    """It refits the model, so the work waits until the figure is drawn."""
     (row,) = diagnostics.sensitivity([year])
     names = sorted(diagnostics.PARAMETERS, key=lambda name: abs(np.nan_to_num(row[name])))
     labels = [f"{name} (no fit)" if np.isnan(row[name]) else name for name in names]
-    axes.barh(labels, [np.nan_to_num(row[name]) / 10 for name in names], 0.6, color=_BLUE)
-    axes.axvline(0, color=_INK, linewidth=0.8)
+    axes.barh(labels, [np.nan_to_num(row[name]) / 10 for name in names], 0.6, color=style.BLUE)
+    axes.axvline(0, color=style.INK, linewidth=0.8)
     axes.set_xlabel(f"Change in SPR from {row['spr']:.3g}")

@@ -17,9 +17,8 @@ from lengthwise.api.assess import Assessment, assess
 from lengthwise.api.catch_effort import CatchEffortResult
 from lengthwise.api.compliance import compliance
 from lengthwise.api.production import production
-from lengthwise.api.results import Result
 from lengthwise.api.standardize import standardize
-from lengthwise.display.blocks import View
+from lengthwise.display.blocks import Page, Section, Table, Text, summary_page
 from lengthwise.examples import example_path
 from lengthwise.examples.hogfish.results import PUBLISHED_F, Study, side_by_side
 from lengthwise.lengths.regulations import Observed, before_and_after, read_regulations
@@ -59,7 +58,6 @@ class CaseStudy(Assessment):
     @folders.staged(folders.CASE_STUDY)
     def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
         """Writes the case study into `out`, with the mean-length report in its folder `lengths`."""
-        from lengthwise.display.blocks import Section, Text
         from lengthwise.display.html import write_page
         from lengthwise.examples.hogfish.present import study_page
 
@@ -69,13 +67,11 @@ class CaseStudy(Assessment):
         self._write(out, "summary")
         return write_page(study_page(self._study), out)
 
-    def _view(self) -> View:
-        view = Result(side_by_side(self._table))._view()
-        return View(
-            headline=self._study.headline,
-            header=view.header,
-            rows=view.rows,
-            text_columns=len(view.header),
+    def _page(self) -> Page:
+        table = Table.whole(side_by_side(self._table))
+        return summary_page(
+            self._study.headline,
+            Table(table.header, table.rows, text_columns=len(table.header)),
             notes=[self._study.conflict],
             footer=[
                 f"SEDAR 6 (2004) gave F = {PUBLISHED_F} for 2001, and its review panel rejected "
