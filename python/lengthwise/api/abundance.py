@@ -22,7 +22,16 @@ from lengthwise.tables import Source
 
 @dataclass(frozen=True, repr=False, eq=False)
 class AbundanceResult(shared.CatchEffortResult):
-    """`summary` has one row. Its status is `not_assessed` when the model is not identifiable."""
+    """The result of `abundance`.
+
+    Its `summary` has one row, whose status is `not_assessed` if the data cannot identify the model.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> len(lw.abundance(lw.example_path("hogfish_catch.csv"), m=0.13).summary)
+    1
+    """
 
     _title = "Abundance model"
 
@@ -85,7 +94,7 @@ def abundance(
     --------
     >>> import lengthwise as lw
     >>> fit = lw.abundance(lw.example_path("hogfish_catch.csv"), m=0.13)
-    >>> fit.summary["status"].item()
+    >>> fit.summary["status"].item()  # This series cannot identify the model.
     'not_assessed'
     """
     kinds = {"effort", "mean_weight", "fleets"}

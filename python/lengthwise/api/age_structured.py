@@ -26,7 +26,19 @@ from lengthwise.tables import Source
 
 @dataclass(frozen=True, repr=False, eq=False)
 class AgeStructuredResult(shared.CatchEffortResult):
-    """`summary` has a row for each life history, and every table says which one it is of."""
+    """The result of `age_structured`.
+
+    Its `summary` has a row for each life history. Every table names the life history of each row.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> series = lw.example_path("hogfish_series.csv")
+    >>> fit = lw.age_structured(series, life, use="cpue", draws=0)
+    >>> fit.summary["life_history"].tolist()
+    ['base']
+    """
 
     _title = "Age-structured model"
 
@@ -85,27 +97,53 @@ def age_structured(
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> AgeStructuredResult:
-    """F and spawning biomass from catches, indices and mean lengths, and whether those agree.
+    """Estimate F and spawning biomass from catches, indices and mean lengths.
+
+    The result also shows whether those sources agree with each other.
 
     Parameters
     ----------
     data
-        A row a year: `year`; `catch`, or `catch_FLEET` for each fleet; and any columns starting
-        `cpue` (weight caught), `index` (numbers surveyed) or `mean_length`, each with an optional
-        `_cv`, `_cv_percent`, `_se` or `_log_sd`.
+        A table with a row for each year: `year`; `catch`, or `catch_FLEET` for each fleet; and any
+        columns starting `cpue` (weight caught), `index` (numbers surveyed) or `mean_length`, each
+        with an optional `_cv`, `_cv_percent`, `_se` or `_log_sd`.
     life_history
-        Of one stock. Each row is fitted, so another growth curve is another row.
+        The life history of one stock. Each row is fitted, so add a row to try another growth curve.
     selectivity
-        By fleet or source: a knife-edge age, or a share for each age from 1. Fleets default to
-        the age at `lc`, and surveys to all ages.
-    steepness, recruitment_sd, spawning
-        Beverton-Holt recruitment, from "biomass", "female-biomass", "male-biomass" or "eggs", as
-        in `assess`. The default steepness of 1 makes recruitment independent of the stock, as in
-        SEDAR 6, and is the most hopeful choice.
+        For each fleet or source, the age from which it takes fish, or a share for each age from 1.
+        By default fleets start at the age that `lc` implies, and surveys see all ages.
+    steepness
+        The steepness of Beverton-Holt recruitment. The default of 1 makes recruitment independent
+        of the stock, as in SEDAR 6, and is the most hopeful choice.
+    recruitment_sd
+        The standard deviation of the logarithm of recruitment.
+    spawning
+        What the spawning stock counts, as in `assess`.
     smooth
-        Years in the running mean of the table `length_mortality`.
+        The number of years in the running mean of the table `length_mortality`.
+    use, msst, optimum, rebuild_probability, rebuild_years, p_star, implementation_cv
+        As in `production`.
+    project, years, regulations, about, draws, seed, pick, life_sheet, decimal, out, progress
+        As in `production`. `about` also takes `steepness`.
 
-    The other arguments are those of `production`; `about` also takes `steepness`.
+    Returns
+    -------
+    AgeStructuredResult
+        Its `summary` has a row for each life history.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> series = lw.example_path("hogfish_series.csv")
+    >>> fit = lw.age_structured(series, life, use=["cpue", "mean_length"], draws=0)
+    >>> fit.summary["stock"].tolist()
+    ['Hogfish']
     """
     kinds = {"cpue", "index", "mean_length", "fleets"}
     series, reading = read_series(

@@ -40,7 +40,23 @@ class CatchEffortResult(Result):
         return tuple(self._findings.tables)
 
     def table(self, name: str) -> DataFrame:
-        """A copy of one table."""
+        """Give a copy of one of the result's tables.
+
+        Parameters
+        ----------
+        name
+            One of the names in `tables`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The table.
+
+        Raises
+        ------
+        InputError
+            If this result has no such table.
+        """
         if name not in self._findings.tables:
             why = _ABSENT.get(name, "") if self._answered() else "The fit gave no status. "
             raise InputError(
@@ -51,7 +67,18 @@ class CatchEffortResult(Result):
 
     @folders.staged(folders.CATCH_EFFORT)
     def report(self, out: str | os.PathLike[str]) -> Path:
-        """Writes the report and the tables into `out`, and returns the path of report.html."""
+        """Write the report and the tables.
+
+        Parameters
+        ----------
+        out
+            The folder to write into.
+
+        Returns
+        -------
+        pathlib.Path
+            The path of report.html.
+        """
         from lengthwise.catch_effort.common.present import fit_page
         from lengthwise.display.html import write_page
 

@@ -38,7 +38,18 @@ _UNTYPED = {"used", "chosen"}
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CheckResult(Result):
-    """`summary` is the table chosen with `show`: by default a row for each stock and period."""
+    """The result of `check`.
+
+    Its `summary` is the table that `show` chose. By default it has a row for each stock and period.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> len(lw.check(data, life).table("files"))
+    2
+    """
 
     _inspection: Inspection | None
     """None when only templates were written."""
@@ -54,7 +65,23 @@ class CheckResult(Result):
         return TABLES if self._inspection else ()
 
     def table(self, name: str) -> DataFrame:
-        """One of "stocks", "files", "ledger", "sources", "lc", "periods" and "density"."""
+        """Give one of the tables that describe the data.
+
+        Parameters
+        ----------
+        name
+            "stocks", "files", "ledger", "sources", "lc", "periods" or "density".
+
+        Returns
+        -------
+        pandas.DataFrame
+            The table.
+
+        Raises
+        ------
+        InputError
+            If there is no such table, or no data were given.
+        """
         if self._inspection is None:
             raise InputError("No data were given, so there is no such table.")
         return _table(self._inspection, name)
@@ -91,10 +118,12 @@ def check(
     plugins: Sequence[object] = (),
     **keywords: Any,
 ) -> CheckResult:
-    """How each file was read, what was left out, and whether the lengths fit the life history.
+    """Show how each file was read, and whether the lengths fit the life history.
 
     Parameters
     ----------
+    data, life_history
+        As in `assess`. The life history may be left out.
     show
         The table for `summary`: "stocks" (the default), "files", "ledger", "sources", "lc" (Z
         against Lc), "periods" (Welch's t-tests) or "density". `CheckResult.table` gives any.
@@ -103,12 +132,32 @@ def check(
     shortest, longest
         Density and abundance count only fish from `shortest` up to, but short of, `longest`.
     templates
-        A folder to write blank input files into. It needs no data.
+        A folder to write blank input files into. No data are needed for this.
     out
         A folder to write every table into.
+    plugins
+        Modules or objects with hooks, to use beside the installed plugins.
     **keywords
-        Those of `assess`. Nothing is drawn, so only the reading options, the rule for M and
+        The keywords of `assess`. Nothing is drawn, so only the reading options, the rule for M and
         `method="beverton-holt"` change the tables.
+
+    Returns
+    -------
+    CheckResult
+        The tables that describe the data, and the rows that were left out.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> lw.check(data, life).summary["stock"].tolist()
+    ['Hogfish']
     """
     import pandas as pd
 

@@ -21,7 +21,18 @@ _BREACH = {"size": "of fish were under the size limit", "bag": "of bags were ove
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ComplianceResult(shared.CatchEffortResult):
-    """`summary` has a row for each limit and year, then rows pooled before and after each rule."""
+    """The result of `compliance`.
+
+    Its `summary` has a row for each limit and year, then rows pooled before and after each rule.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import lengthwise as lw
+    >>> counts = pd.DataFrame({"year": [2020], "n_sublegal": [16], "n_legal": [84]})
+    >>> lw.compliance(counts).summary["pooled"].tolist()
+    [False, True]
+    """
 
     _title = "Compliance"
 
@@ -80,8 +91,8 @@ def compliance(
     --------
     >>> import lengthwise as lw
     >>> result = lw.compliance(lw.example_path("hogfish_compliance.csv"))
-    >>> "year" in result.summary
-    False
+    >>> len(result.summary)
+    43
     """
     table, reading = (
         read_table(data, known=KNOWN, decimal=arguments.decimal_mark(decimal)),

@@ -31,7 +31,17 @@ _FEWEST_DRAWS, _MOST_DRAWS = 10, 10_000_000
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LifeHistoryResult(Result):
-    """`summary` is a life-history table with a row a stock, which `assess` reads as it is."""
+    """The result of `life_history`.
+
+    Its `summary` is a life-history table with a row for each stock, which `assess` reads as it is.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> fits = lw.life_history(lw.example_path("hogfish_simulated_biology.csv"), draws=0)
+    >>> "linf" in fits.summary
+    True
+    """
 
     _stocks: tuple[StockFits, ...]
     _samples: Samples
@@ -89,7 +99,18 @@ class LifeHistoryResult(Result):
 
     @folders.staged(folders.LIFE_HISTORY)
     def report(self, out: str | os.PathLike[str]) -> Path:
-        """Writes the tables and a page of figures into the folder `out`; returns the page."""
+        """Write the fitted life history, its draws and a page of figures.
+
+        Parameters
+        ----------
+        out
+            The folder to write into.
+
+        Returns
+        -------
+        pathlib.Path
+            The path of the page.
+        """
         from lengthwise.biology.present import life_history_page
         from lengthwise.display.html import write_page
 
@@ -124,24 +145,43 @@ def life_history(
     length_type: str | None = None,
     decimal: str | None = None,
 ) -> LifeHistoryResult:
-    """Fits growth, weight, maturity, sex change and fecundity, as far as the samples allow.
+    """Fit growth, weight, maturity, sex change and fecundity, as far as the samples allow.
 
     Parameters
     ----------
     samples
-        A row a fish: `length` and any of `age`, `weight`, `mature`, `sex` and `eggs`, with `stock`
-        if there are several.
+        A table with a row for each fish: `length` and any of `age`, `weight`, `mature`, `sex` and
+        `eggs`. It needs `stock` if there are several stocks.
     fix
-        Values of the life history, for every stock, that are known and not to be fitted, such as
-        `{"t0": -0.5, "max_age": 23}`.
+        Values that are known for every stock and are not to be fitted, such as `{"t0": -0.5}`.
     mature
-        The stages that count as mature, where the column holds stages and not a yes or no.
-    draws, seed
-        Of the joint draws, for each stock.
+        The stages that count as mature, where the column holds stages and not yes or no.
+    draws
+        The number of joint draws of the fitted parameters, for each stock.
+    seed
+        The seed of the random numbers. The same seed gives the same result.
     out
         A folder for the life history, its draws and a page of figures.
+    where, columns, sheet, unit, length_type, decimal
+        How to read the file, as in `ReadOptions`.
 
-    The other arguments are those of `assess`.
+    Returns
+    -------
+    LifeHistoryResult
+        Its `summary` is a life-history table that `assess` reads as it is.
+
+    Raises
+    ------
+    InputError
+        If the file or an argument cannot be used.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> samples = lw.example_path("hogfish_simulated_biology.csv")
+    >>> fits = lw.life_history(samples, fix={"max_age": 23}, draws=0)
+    >>> fits.summary["linf"].round().item()
+    918.0
     """
     from lengthwise.biology.fits.stock import fit_stock
     from lengthwise.biology.fits.table import fitted_table, fixed_values

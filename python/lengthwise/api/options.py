@@ -33,7 +33,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class OptionsResult(Result):
-    """`summary` has a row for each row of the assessment, size limit and effort."""
+    """The result of `options`.
+
+    Its `summary` has a row for each row of the assessment, size limit and effort.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> lw.options(data, life, lc=450, draws=100).transition(lc=450).columns.tolist()
+    ['year', 'yield_ratio', 'spr']
+    """
 
     _findings: Scan
     _menu: Menu
@@ -69,10 +80,27 @@ class OptionsResult(Result):
         method: str | None = None,
         life_history: str | None = None,
     ) -> DataFrame:
-        """The catch and SPR year by year after a change, at the point estimate. Year 0 is today.
+        """Follow the catch and SPR year by year after a change, at the point estimate.
 
-        The limit takes the run's `lc_max` and release mortality. Raises `NotAssessableError` with
-        the reason if the stock has no verdict or its method's model has no ages.
+        Parameters
+        ----------
+        stock, period, method, life_history
+            The keys of the row. You may leave out any key that has only one value.
+        lc
+            The new minimum size, in the unit of the life history. It is used with the run's
+            `lc_max` and release mortality. By default there is no new minimum.
+        effort
+            The new fishing mortality, as a multiple of today's.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `year`, `yield_ratio` and `spr`. Year 0 is today.
+
+        Raises
+        ------
+        NotAssessableError
+            If the stock has no verdict, or its method's model has no ages.
         """
         import pandas as pd
 
@@ -92,9 +120,17 @@ class OptionsResult(Result):
 
     @folders.staged(folders.OPTIONS)
     def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
-        """Writes the assessment's report, with a section on the options, into the folder `out`.
+        """Write the assessment's report, with a section on the options and their three tables.
 
-        Returns the path of its report.html. The three tables are saved beside it.
+        Parameters
+        ----------
+        out, stock_pages
+            As in `Assessment.report`.
+
+        Returns
+        -------
+        pathlib.Path
+            The path of report.html.
         """
         folder = Path(out)
         self._write(folder, "options")
@@ -138,29 +174,54 @@ def options(
     progress: Callable[[Progress], None] | None = None,
     **assessing: Any,
 ) -> OptionsResult:
-    """What each size limit and effort level would do, and the least of each that is enough.
+    """Find what each size limit and effort level would do, and the least change that is enough.
 
     Parameters
     ----------
+    data, life_history
+        As in `assess`.
     lc, effort
         Minimum sizes in the unit of the life history, and multiples of today's fishing mortality.
-        Each limit is tried at each effort. Give only one, and the other stays as today; give
-        neither for a round grid that suits each stock.
+        Each limit is tried at each effort. If you give only one, the other stays as it is today. If
+        you give neither, each stock gets a grid of round numbers that suits it.
     max_risk
-        The highest chance of being overfished that you accept. At the default of 0.25 the verdict
-        becomes "unlikely overfished".
-    lc_max, release_mortality
-        The upper end of a slot limit, and the share of the fish put back that die.
+        The highest chance of being overfished that you accept. The default is the chance at which
+        the verdict becomes `unlikely_overfished`.
+    lc_max
+        The longest fish that may be landed, for a slot limit.
+    release_mortality
+        The share of the fish put back that die, from 0 to 1.
     lower_limit
         A limit only takes fish out of the catch, so one below today's Lc changes nothing. Give True
         if the stated Lc is a legal limit, and a lower one would open smaller fish to fishing.
     protect
-        The share of the stocks that the community's one effort cut must protect.
+        The share of the stocks that one effort cut for the whole community must protect.
     transitions
-        Whether to follow each option year by year. By default it does, up to 100 options a stock.
-        The fixes always have theirs.
-    threads, executor, out, stock_pages, progress, **assessing
-        As in `assess`. An `executor` runs the assessment; the options are tried here.
+        Whether to follow each option year by year. By default this is done for up to 100 options a
+        stock. It is always done for the rows of `OptionsResult.fixes`.
+    threads, executor, out, stock_pages, progress
+        As in `assess`. An `executor` runs only the assessment; the options are tried locally.
+    **assessing
+        The other keywords of `assess`.
+
+    Returns
+    -------
+    OptionsResult
+        Its `summary` has a row for each row of the assessment, size limit and effort.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used, or if the grid is too large.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.options(data, life, lc=[350, 450], draws=200)
+    >>> result.summary["lc"].tolist()
+    [350.0, 450.0]
     """
     menu = menu_of(lc, effort, max_risk, lc_max, release_mortality, transitions)
     menu = replace(menu, lower_limit=bool(lower_limit))

@@ -26,7 +26,15 @@ from lengthwise.tables import Source
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PerRecruitResult(Result):
-    """`summary` has a row for each stock, Lc and F."""
+    """The result of `per_recruit`, whose `summary` has a row for each stock, Lc and F.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> len(lw.per_recruit(life, f=[0.1, 0.2, 0.3], lc=[300, 400]).summary)
+    6
+    """
 
     def _page(self) -> Page:
         return per_recruit_summary(self._table)
@@ -52,12 +60,54 @@ def per_recruit(
     decimal: str | None = None,
     **assumptions: Any,
 ) -> PerRecruitResult:
-    """SPR, yield and mean size for each life history, size limit `lc` and fishing mortality `f`.
+    """Calculate SPR, yield and mean size for each life history, size limit and F.
 
-    The gear takes fish from `sel50` upward (by default the life history's `lc`): as a knife edge,
-    or along a logistic curve that reaches 95% at `sel95`. `dome` holds the lengths at which it has
-    fallen again to 95% and to 50%. Fish below `lc` or above `lc_max` are put back, and
-    `release_mortality` of them die. The other arguments are those of `assess`.
+    Parameters
+    ----------
+    life_history
+        The growth, maturity and mortality of each stock: a path or a DataFrame.
+    f
+        One or more values of fishing mortality, per year.
+    lc
+        One or more minimum sizes, in the unit of the life history. Shorter fish are put back.
+    lc_max
+        The longest fish that may be landed. Longer fish are put back.
+    release_mortality
+        The share of the fish put back that die, from 0 to 1.
+    sel50
+        The length from which the gear takes fish. The default is the life history's `lc`.
+    sel95
+        The length at which a logistic selectivity reaches 95%. Without it, the gear takes every
+        fish from `sel50` upward and none below (a knife edge).
+    dome
+        The two lengths at which selectivity has fallen again, to 95% and to 50%.
+    m_rule, survivorship, lorenzen, spawning, threads
+        As in `assess`.
+    pick
+        The rows of the life-history table to use, each choice written as `COLUMN=VALUE`.
+    life_sheet
+        The sheet of a workbook that holds the life histories.
+    decimal
+        "point" or "comma", for a file in which a number such as 1,234 could be read either way.
+    **assumptions
+        Any other assumption about mortality or spawning that `assess` takes.
+
+    Returns
+    -------
+    PerRecruitResult
+        Its `summary` has a row for each stock, Lc and F.
+
+    Raises
+    ------
+    InputError
+        If the file or an argument cannot be used.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> lw.per_recruit(life, f=[0, 0.2]).summary["spr"].round(2).tolist()
+    [1.0, 0.24]
     """
     rates = np.array(number_list("f", f, 0.0, MAX_Z))
     limits = None if lc is None else number_list("lc", lc, 0.0, math.inf, above=True)

@@ -12,7 +12,14 @@ from lengthwise.registry import Registry
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PluginsResult(Result):
-    """`summary` has a row for each estimator, rule and reader."""
+    """The result of `plugins`, whose `summary` has a row for each estimator, rule and reader.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> lw.plugins().summary["kind"].unique().tolist()
+    ['estimator', 'rule', 'reader']
+    """
 
     def _page(self) -> Page:
         table = self._table
@@ -32,7 +39,24 @@ class PluginsResult(Result):
 
 
 def plugins() -> PluginsResult:
-    """The estimators, with their options, the reference rules and the readers."""
+    """List the installed estimators with their options, the reference rules and the readers.
+
+    Returns
+    -------
+    PluginsResult
+        Its `summary` has a row for each estimator, rule and reader.
+
+    Raises
+    ------
+    PluginError
+        If two plugins claim one name.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> "lbar" in lw.plugins().summary["name"].tolist()
+    True
+    """
     import pandas as pd
 
     rows = [

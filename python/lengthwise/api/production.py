@@ -35,7 +35,17 @@ _SHOWN = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ProductionResult(shared.CatchEffortResult):
-    """`summary` has one row. Its status is `not_assessed` when the model is not identifiable."""
+    """The result of `production`.
+
+    Its `summary` has one row, whose status is `not_assessed` if the data cannot identify the model.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> fit = lw.production(lw.example_path("hogfish_catch.csv"), m=0.13, draws=0)
+    >>> len(fit.summary)
+    1
+    """
 
     _title = "Production model"
 
@@ -103,33 +113,77 @@ def production(
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> ProductionResult:
-    """MSY and stock status from yearly catches and indices of abundance (Prager 1994).
+    """Estimate MSY and stock status from yearly catches and indices of abundance (Prager 1994).
 
     Parameters
     ----------
     data
-        A row a year: `year`, `catch`, and columns whose names start with `cpue` or `index`.
-    shape, discrete
-        2 is Schaefer's curve and 1 is Fox's. `discrete` takes yearly steps (Polacheck et al. 1993).
+        A table with a row for each year: `year`, `catch`, and columns whose names start with `cpue`
+        or `index`. Biomass and the maximum sustainable yield (MSY) are in the unit of `catch`.
+    shape
+        The shape of the production curve: 2 is Schaefer's and 1 is Fox's.
+    discrete
+        Whether the model takes yearly steps (Polacheck et al. 1993). By default time is continuous.
     fix, bounds
         A value, or a (low, high) pair, for any of `msy`, `f_msy` and `depletion`.
     use
-        The indices to fit, each as `NAME` or `NAME:FIRST-LAST`. The catch stays whole.
-    life_history, m, generation_time
-        M sets the default `msst`, and the generation time the years allowed for a slow stock to
-        rebuild. Either comes from the life history unless it is given.
-    msst, optimum, rebuild_probability, rebuild_years
-        The control rule. The defaults follow Restrepo et al. 1998; `msst` is then max(0.5, 1 - M).
-    p_star, implementation_cv
-        Chances of overfishing to give next year's catch for, and the error in meeting a target.
+        The indices to fit, each as `NAME` or `NAME:FIRST-LAST`. All years of catch are still used.
+    life_history
+        The life history of one stock. It supplies `m` and `generation_time` unless you give them.
+    m
+        Natural mortality, per year. It sets the default of `msst`.
+    generation_time
+        In years. It sets the time that a slow stock is allowed for rebuilding.
+    msst
+        The share of B_MSY below which the stock is overfished. The default, max(0.5, 1 - M),
+        follows Restrepo et al. 1998, as do the next three defaults.
+    optimum
+        The target F, as a share of the F above which there is overfishing.
+    rebuild_probability, rebuild_years
+        The chance with which the stock must rebuild, and the years allowed for that.
+    p_star
+        The chances of overfishing for which next year's catch is given.
+    implementation_cv
+        The coefficient of variation of the catch taken, around its target.
     project, years
-        Further policies to project, as `f=0.1` or `catch=250`, and for how long.
-    regulations, about
-        A dated table of rules; and your own words on `boundary`, `catch` and each index.
+        Further policies to project, such as `f=0.1` or `catch=250`, and the years to project.
+    regulations
+        A table of rules and their dates. A series that crosses a rule gets a caution.
+    about
+        Your own words for the report on `boundary`, `catch` and each index.
     draws
-        Bootstrap refits. 0 gives the best fit and its profiles alone.
+        The number of bootstrap refits. 0 gives only the best fit and its profiles.
+    seed
+        The seed of the random numbers. The same seed gives the same result.
+    threads
+        The number of threads. By default every core is used. The result does not depend on it.
+    pick
+        The rows of the life-history table to use, each choice written as `COLUMN=VALUE`.
+    life_sheet
+        The sheet of a workbook that holds the life histories.
+    decimal
+        "point" or "comma", for a file in which a number such as 1,234 could be read either way.
+    out
+        A folder for the report and its tables. By default nothing is written.
     progress
-        Called with a `Progress` as the work advances.
+        A function that is called with a `Progress` as the work advances.
+
+    Returns
+    -------
+    ProductionResult
+        Its `summary` has one row, which is `not_assessed` if the data cannot identify the model.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> fit = lw.production(lw.example_path("hogfish_catch.csv"), m=0.13, draws=0)
+    >>> fit.summary["status"].item()  # This series cannot identify the model.
+    'not_assessed'
     """
     series, reading = read_series(
         data, {"cpue", "index"}, arguments.texts(use), arguments.decimal_mark(decimal)

@@ -31,7 +31,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ProjectionResult(Result):
-    """`summary` has a row for each P* and year. The draws are made again on demand."""
+    """The result of `project`, whose `summary` has a row for each P* and year.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> stock = lw.example_path("invented_stock_at_age.csv")
+    >>> recruits = {"r0": 1000, "steepness": 0.8, "recruitment_sd": 0.5}
+    >>> lw.project(stock, p_star=0.25, f_ref=0.2, draws=500, **recruits).draws().f.shape
+    (500, 1)
+    """
 
     _scenario: Scenario
     _warnings: tuple[str, ...]
@@ -46,12 +55,34 @@ class ProjectionResult(Result):
         return self._scenario.advised().by_p_star(P_STAR_GRID)
 
     def draws(self, p_star: float | None = None) -> ProjectionDraws:
-        """Every draw at `p_star`; by default, at the first that was asked for."""
+        """Give every draw of the projection at one chance of overfishing.
+
+        Parameters
+        ----------
+        p_star
+            The chance of overfishing. The default is the first one that was asked for.
+
+        Returns
+        -------
+        ProjectionDraws
+            The limits for each year, and the path of every draw.
+        """
         return (self._scenario if p_star is None else self._scenario.at(p_star)).run()
 
     @folders.staged(folders.PROJECT)
     def report(self, out: str | os.PathLike[str]) -> Path:
-        """Writes the tables and figures into the folder `out`; returns the path of report.html."""
+        """Write the tables and figures of the projection.
+
+        Parameters
+        ----------
+        out
+            The folder to write into.
+
+        Returns
+        -------
+        pathlib.Path
+            The path of report.html.
+        """
         from lengthwise.display.html import write_page
 
         self._write(out, "projection")
@@ -89,33 +120,77 @@ def project(
     threads: int | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> ProjectionResult:
-    """Each year's catch whose chance of overfishing is `p_star` (Shertzer et al. 2008).
+    """Find each year's catch whose chance of overfishing is `p_star` (Shertzer et al. 2008).
 
     Parameters
     ----------
     at_age
-        A table with `age`, `numbers`, `m`, `weight`, `selectivity`, and `spawning` or `maturity`;
-        perhaps `discard_selectivity` and `discard_weight`. With a column `draw` it holds an
+        A table with `age`, `numbers`, `m`, `weight`, `selectivity`, and `spawning` or `maturity`.
+        It may have `discard_selectivity` and `discard_weight`. With a column `draw`, it holds an
         assessment's joint draws. `f_ref`, `r0`, `steepness` and `recruitment_sd` may be columns.
-    f_ref, f_ref_sd, f_ref_samples
-        The F above which there is overfishing, with a log-sd; or samples of it that are
-        independent of the stock's draws.
-    r0, steepness, recruitment_sd, bias_correction
-        Beverton-Holt recruitment and its log-sd. Without the correction the curve gives the
-        median of recruits, not their mean.
-    numbers_sd, numbers_shared
-        The log-sd of the starting numbers: by default `recruitment_sd`, as in the paper, or 0 for
-        a table of draws. An error for each age averages out; one shared by all ages does not.
-    years, landings, first_year
-        The managed years, the landings of each year before them, and the name of the first of all.
+        Catches are in the unit of `numbers` times `weight`.
+    p_star
+        One or more chances of overfishing in a year, each above 0 and at most 0.5.
+    f_ref, f_ref_sd
+        The F per year above which there is overfishing, and the standard deviation of its
+        logarithm.
+    f_ref_samples
+        Samples of that F, in place of `f_ref`. They are independent of the stock's draws.
+    r0, steepness
+        The recruits of the unfished stock, and the steepness of Beverton-Holt recruitment.
+    recruitment_sd
+        The standard deviation of the logarithm of recruitment.
+    bias_correction
+        Whether the curve gives the mean number of recruits. Otherwise it gives the median.
+    numbers_sd
+        The standard deviation of the logarithm of the starting numbers. The default is
+        `recruitment_sd`, as in the paper, or 0 for a table of draws.
+    numbers_shared
+        Whether all ages share that error. Separate errors average out; a shared one does not.
+    years
+        The number of managed years.
+    landings
+        The landings of each year between the table and the first managed year.
     targets
-        A catch for each managed year to try in place of the advised target.
-    implementation_cv, implementation_bias, implementation_lognormal
-        The spread and the mean of the catch taken over its target.
+        A catch for each managed year, to try in place of the advised target.
+    first_year
+        The number that the first projected year has in the results.
+    implementation_cv
+        The coefficient of variation of the catch taken, around its target.
+    implementation_bias
+        The mean of the catch taken divided by its target. 1 means that there is no bias.
+    implementation_lognormal
+        Whether the error in meeting the target is lognormal. Otherwise it is normal.
     p_exceed
-        Set the target for this chance of a catch above the limit.
+        The chance of a catch above the limit that you accept. The catch target is set to meet it.
     draws
-        By default those of the table, or else 10,000. Each of the table's is used equally often.
+        The number of draws. The default is those of the table, or else 10,000. Each of the table's
+        draws is used equally often.
+    seed
+        The seed of the random numbers. The same seed gives the same result.
+    threads
+        The number of threads. By default every core is used. The result does not depend on it.
+    out
+        A folder for the report and its tables. By default nothing is written.
+
+    Returns
+    -------
+    ProjectionResult
+        Its `summary` has a row for each P* and year.
+
+    Raises
+    ------
+    InputError
+        If the table or an argument cannot be used, or if a needed value is missing.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> stock = lw.example_path("invented_stock_at_age.csv")
+    >>> recruits = {"r0": 1000, "steepness": 0.8, "recruitment_sd": 0.5}
+    >>> result = lw.project(stock, p_star=0.25, f_ref=0.2, years=3, draws=500, **recruits)
+    >>> result.summary["year"].tolist()
+    [1, 2, 3]
     """
     p_stars = chances("p_star", p_star)
     policy = Policy(

@@ -19,7 +19,17 @@ _REPR_ROWS = 40
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """The base of all results. They are immutable and picklable."""
+    """The base of all results, which cannot be changed and can be pickled.
+
+    Print a result to read it, or take its `summary` as a DataFrame.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> isinstance(lw.per_recruit(life, f=0.2), lw.Result)
+    True
+    """
 
     _table: DataFrame
     _inputs: tuple[Path, ...] = field(default=(), kw_only=True)

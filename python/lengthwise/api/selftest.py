@@ -45,7 +45,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SelftestResult(Result):
-    """`summary` has a row for each stock, life history, method and scenario."""
+    """The result of `selftest`.
+
+    Its `summary` has a row for each stock, life history, method and scenario.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> len(lw.selftest(life, replicates=2, draws=0).replicates)
+    2
+    """
 
     _replicates: DataFrame
     _warnings: tuple[str, ...]
@@ -61,7 +71,18 @@ class SelftestResult(Result):
 
     @folders.staged(folders.SELFTEST)
     def report(self, out: str | os.PathLike[str]) -> Path:
-        """Writes the tables and a page into the folder `out`, and returns the page's path."""
+        """Write the scores, the replicates and a page of figures.
+
+        Parameters
+        ----------
+        out
+            The folder to write into.
+
+        Returns
+        -------
+        pathlib.Path
+            The path of report.html.
+        """
         from lengthwise.display.html import write_page
         from lengthwise.tables.writing import write_csv
 
@@ -109,29 +130,63 @@ def selftest(
     decimal: str | None = None,
     **assumptions: Any,
 ) -> SelftestResult:
-    """Simulates stocks like those of the life history, assesses them, and scores the answers.
+    """Simulate stocks like those of the life history, assess them, and score the answers.
 
     Parameters
     ----------
+    life_history
+        The growth, maturity and mortality of each stock: a path or a DataFrame.
+    method
+        One or more estimators to test.
     scenario
-        One or more of those in docs/selftest.md, or "all".
+        One or more of the scenarios in docs/selftest.md, or "all". In the default scenario, the
+        method's own assumptions hold.
     replicates
-        For each stock, method and scenario. 200 pins a coverage of 90% down to about 2 points.
+        The number of simulated stocks for each life history, method and scenario. The default
+        measures a coverage of 90% to about 2 percentage points.
     fish, trips, trip_correlation
         Your yearly sample, as in `simulate`. Without `trips` the fish are independent.
     years
-        Of samples, of which the last is scored. By default one, or 20 for a method that does not
-        assume equilibrium.
+        The number of years sampled. Only the last is scored. The default is one year, or 20 for a
+        method that does not assume equilibrium.
     f
-        The true F. By default each replicate draws its own, from 0.3 to 4 times M, so that stocks
-        fall on both sides of the limit.
+        The true F, per year. By default each replicate draws its own, from 0.3 to 4 times M, so
+        that stocks fall on both sides of the limit.
     lc
-        In place of the life history's.
+        The length at first capture, in place of the life history's.
     draws
-        For each replicate. By default 2,000 for estimators in closed form and 200 for those that
-        refit, since the scores average over replicates.
+        The number of draws for each replicate. The default is 2,000 for estimators in closed form
+        and 200 for those that refit. These are enough, because the scores average over replicates.
+    options, reference, spr_limit, stress, seed, m_rule, survivorship, lorenzen, spawning
+        As in `assess`.
+    floor_f, life_draws, threads, executor, out, progress, plugins
+        As in `assess`.
+    pick
+        The rows of the life-history table to use, each choice written as `COLUMN=VALUE`.
+    life_sheet
+        The sheet of a workbook that holds the life histories.
+    decimal
+        "point" or "comma", for a file in which a number such as 1,234 could be read either way.
+    **assumptions
+        Any other assumption about mortality or spawning that `assess` takes.
 
-    The other arguments are those of `assess`.
+    Returns
+    -------
+    SelftestResult
+        Its `summary` has the scores for each stock, life history, method and scenario.
+
+    Raises
+    ------
+    InputError
+        If the file or an argument cannot be used, or if the test would be too large.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> test = lw.selftest(life, replicates=3, draws=50)
+    >>> test.summary["scenario"].item(), len(test.replicates)
+    ('baseline', 3)
     """
     names = scenario_names(scenario)
     replicates = whole_number("replicates", replicates, 1, MAX_REPLICATES)

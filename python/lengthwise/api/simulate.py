@@ -33,7 +33,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SimulationResult(Result):
-    """`summary` has a row for each simulated fish, and `assess` reads it as it is."""
+    """The result of `simulate`.
+
+    Its `summary` has a row for each simulated fish, and `assess` reads it as it is.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> lw.simulate(life, f=[0.2, 0.4], fish=10).truth["f"].tolist()
+    [0.2, 0.4]
+    """
 
     _truth: DataFrame
     _warnings: tuple[str, ...]
@@ -94,36 +104,72 @@ def simulate(
     decimal: str | None = None,
     **assumptions: Any,
 ) -> SimulationResult:
-    """Follows each stock of the life history month by month, and samples its catch each year.
+    """Follow each stock of the life history month by month, and sample its catch each year.
 
     Parameters
     ----------
-    f, lc
-        Fishing mortality and the minimum size: a number, a list with one a year, or
-        `{year: value}`. A value holds until the next. By default there is no limit but the gear.
+    life_history
+        The growth, maturity and mortality of each stock: a path or a DataFrame.
+    f
+        Fishing mortality, per year: a number, a list with one value a year, or `{year: value}`.
+        Each value holds until the next one.
     years, first_year
-        By default the length of a list in `f` or `lc`, or else at least ten years.
+        The number of years, and the first of them. The default number is the length of a list in
+        `f` or `lc`, or else at least ten.
     initial_f
-        The stock starts in equilibrium with it: by default the first year's F; 0 for unfished.
+        The F with which the stock starts in equilibrium. The default is the first year's F. Give 0
+        for an unfished stock.
+    lc
+        The minimum size, in any of the forms of `f`. By default only the gear limits the sizes.
     lc_max, release_mortality, sel50, sel95, dome
         As in `per_recruit`.
     selectivity
         Any other gear: `{length: share}`, joined by straight lines, or a function of an array.
-    recruitment_sd, recruitment_trend, steepness
-        The standard deviation of log recruitment; its change each year, such as -0.05; and
-        Beverton and Holt's steepness, where 1 means that spawners never limit it.
-    fish, trips, trip_correlation
-        Fish measured each year; the trips that they come from, without which they are
-        independent; and how alike the lengths of one trip are.
+    recruitment_sd
+        The standard deviation of the logarithm of recruitment.
+    recruitment_trend
+        The change in recruitment each year. For example, -0.05 is a fall of 5% a year.
+    steepness
+        The steepness of Beverton-Holt recruitment. At 1, spawners never limit recruitment.
+    fish
+        The number of fish measured each year.
+    trips, trip_correlation
+        The number of trips that the fish come from, and the correlation between the lengths of one
+        trip. Without `trips` the fish are independent.
     rounding
-        Lengths are recorded to the nearest multiple of it.
+        Lengths are recorded to the nearest multiple of this length.
     source
-        The label of the samples. Calls with one seed share their recruitment, so another source
-        is another sample of the same stock.
+        The label of the samples. Calls with one seed share their recruitment, so another source is
+        another sample of the same stock.
+    seed, m_rule, survivorship, lorenzen, spawning
+        As in `assess`.
     out
         A folder for lengths.csv and truth.csv.
+    pick
+        The rows of the life-history table to use, each choice written as `COLUMN=VALUE`.
+    life_sheet
+        The sheet of a workbook that holds the life histories.
+    decimal
+        "point" or "comma", for a file in which a number such as 1,234 could be read either way.
+    **assumptions
+        Any other assumption about mortality or spawning that `assess` takes.
 
-    The other arguments are those of `assess`.
+    Returns
+    -------
+    SimulationResult
+        Its `summary` has a row for each simulated fish, and its `truth` has what really happened.
+
+    Raises
+    ------
+    InputError
+        If the file or an argument cannot be used, or if there would be too many fish.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> len(lw.simulate(life, f=0.3, years=2, fish=50).summary)
+    100
     """
     span = calendar(first_year, years, f=f, lc=lc)
     rates = by_year("f", f, span, MAX_Z)

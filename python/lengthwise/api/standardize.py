@@ -23,7 +23,18 @@ from lengthwise.tables import Source
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StandardizeResult(shared.CatchEffortResult):
-    """`summary` has `year`, `catch`, `effort` and `cpue`, ready for `production`."""
+    """The result of `standardize`.
+
+    Its `summary` has `year`, `catch`, `effort` and `cpue`, ready for `production`.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> met = lw.example_path("hogfish_simulated_trips.csv")
+    >>> totals = lw.example_path("hogfish_simulated_totals.csv")
+    >>> "cpue" in lw.standardize(intercepts=met, trips=totals).summary
+    True
+    """
 
     _title = "Standardized catch and effort"
 

@@ -19,13 +19,28 @@ _USUAL_CLASSES = 30
 
 @dataclass(frozen=True, eq=False)
 class Composition:
-    """Fish by length class. Class `i` runs from `edges[i]` up to, but short of, `edges[i + 1]`."""
+    """The number of fish in each length class, as `Sample.composition` gives it.
+
+    Attributes
+    ----------
+    edges
+        Class `i` runs from `edges[i]` up to, but short of, `edges[i + 1]`.
+    counts
+        The fish in each class, scaled so that they sum to `n`.
+    n
+        The fish measured, or the effective sample size for weighted, raised or clustered data.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> sample = lw.Sample.from_lengths([240, 260, 300, 340, 420], lc=250)
+    >>> sample.composition(edges=[200, 300, 400, 500]).counts.tolist()
+    [2.0, 2.0, 1.0]
+    """
 
     edges: FloatArray
     counts: FloatArray
-    """Scaled to total `n`."""
     n: float
-    """Fish measured, or the effective sample size for weighted, raised or clustered data."""
 
     @property
     def mids(self) -> FloatArray:

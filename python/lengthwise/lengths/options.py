@@ -21,36 +21,77 @@ _DECIMALS = {"point": "point", ".": "point", "comma": "comma", ",": "comma"}
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How to read the data. Each tuple may be given as one string, or a mapping if it has pairs."""
+    """How to read the data. `assess` and `check` take each of these as a keyword.
+
+    Each tuple may also be given as one string, or as a mapping if it holds pairs.
+
+    Parameters
+    ----------
+    where
+        The rows to use, as `COLUMN=VALUE` or `COLUMN!=VALUE`. Several values for one column are
+        alternatives.
+    pool
+        Years to join into one period, as `FIRST-LAST` or `all`. Other years keep their own rows.
+    columns
+        `NAME=HEADER` says that the column headed HEADER holds NAME. `NAME=` says that none does.
+    aliases
+        Other names of stocks, as `NAME=STOCK`, or the path of a table with those two columns.
+    pick
+        The rows of the life-history table to use, each choice written as `COLUMN=VALUE`.
+    sheet, life_sheet
+        The sheets of a workbook that hold the data, and the sheet that holds the life histories.
+    reader
+        The name of the format. By default it is detected.
+    decimal
+        "point" or "comma", for a file in which a number such as 1,234 could be read either way.
+    unit, life_unit
+        "mm", "cm" or "in", for data and for a life history that state no unit.
+    length_type
+        "FL", "TL" or "SL", for data that do not say how the fish were measured.
+    conversion
+        An equation between two length types, such as `TL=1.08*FL+2`.
+    current_lc
+        The length at first capture for all stocks, in the unit of the life history.
+    class_width
+        The width of the length classes, in the unit of the data. 0 says that lengths are exact.
+    sample_size
+        The number of fish measured for each stock, source and year whose counts are raised.
+    merge_strata, exclude_strata
+        Strata to treat as one, written as `A+B`, and strata to leave out.
+    drop_imputed
+        Whether to leave out lengths that are marked as imputed.
+    geometric_mean
+        Whether to average the logarithms of the lengths. This overstates total mortality.
+
+    Raises
+    ------
+    InputError
+        If a value is not written in the form that it needs.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> lw.ReadOptions(where={"year": 2020}).where
+    ('year=2020',)
+    """
 
     where: tuple[str, ...] = ()
-    """`COLUMN=VALUE` or `COLUMN!=VALUE`. Values given for one column are alternatives."""
     pool: tuple[str, ...] = ()
-    """`FIRST-LAST` or `all`. Years outside every pool keep their own rows."""
     columns: tuple[str, ...] = ()
-    """`NAME=HEADER`: the column headed HEADER holds NAME. With no HEADER, none does."""
     aliases: tuple[str, ...] = ()
-    """`NAME=STOCK`, or the path of a table with those two columns."""
     pick: tuple[str, ...] = ()
-    """`COLUMN=VALUE`: the rows of the life-history table to use."""
     sheet: tuple[str, ...] = ()
     life_sheet: str | None = None
     reader: str | None = None
     decimal: str | None = None
-    """`point` or `comma`, for a file whose numbers could be read either way."""
     unit: str | None = None
     life_unit: str | None = None
     length_type: str | None = None
     conversion: str | None = None
-    """Between length types, as `TL=1.08*FL+2`."""
     current_lc: float | None = None
-    """Lc for all stocks, in the unit of the life history."""
     class_width: float | None = None
-    """In the unit of the data; 0 says that the lengths are exact."""
     sample_size: float | None = None
-    """Fish measured for each stock, source and year whose counts are raised."""
     merge_strata: tuple[str, ...] = ()
-    """`A+B`: strata to treat as one."""
     exclude_strata: tuple[str, ...] = ()
     drop_imputed: bool = False
     geometric_mean: bool = False

@@ -30,8 +30,27 @@ _MAX_SCHEDULE_YEARS = 100_000  # draws x maximum age; about 2 GB
 class CohortModel(PerRecruitModel):
     """One cohort in 31 growth groups, followed month by month (Ault et al. 2019).
 
-    Selectivity is a knife edge at `sel50`, or logistic with `sel95`. `dome` holds the lengths at
-    which a falling limb passes 95% and 50%.
+    Parameters
+    ----------
+    life
+        The life history of each draw.
+    sel50
+        The length at which the gear selects half of the fish.
+    sel95
+        The length at which a logistic selectivity reaches 95%. Without it, the gear takes every
+        fish from `sel50` upward and none below (a knife edge).
+    dome
+        The two lengths at which selectivity has fallen again, to 95% and to 50%.
+    execution
+        The threads to use. An estimator passes on `task.execution`.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.LifeHistory(linf=600, k=0.2, max_age=15, lm=300)
+    >>> model = lw.CohortModel(lw.LifeDraws.point(life), sel50=250)
+    >>> model.spr([0.0, 0.2, 0.4]).round(2).tolist()
+    [1.0, 0.36, 0.17]
     """
 
     life: LifeDraws

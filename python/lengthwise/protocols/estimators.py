@@ -26,19 +26,58 @@ STATUSES: tuple[Status, ...] = ("ok", "caution", "not_assessed")
 
 @dataclass(frozen=True)
 class Check:
-    """A line of the report's checklist. The worst status among a row's checks is the row's."""
+    """One line of the report's checklist. A row takes the worst status among its checks.
+
+    Parameters
+    ----------
+    name
+        A short name for what was checked.
+    status
+        "ok", "caution" or "not_assessed".
+    text
+        Whole sentences that say what was found and, unless the status is "ok", the cure.
+    code
+        What was found, for a program to act on. The words of `text` may change; a code does not.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> check = lw.Check("fit", "caution", "The fit is poor: try wider length classes.")
+    >>> lw.Estimate(f=0.3, checks=[check]).checks[0].status
+    'caution'
+    """
 
     name: str
     status: Status
     text: str
-    """Whole sentences: what was found and, unless it is `ok`, the cure."""
     code: str = ""
-    """What was found, for a program to act on. The words of `text` may change; a code does not."""
 
 
 @dataclass(frozen=True)
 class Option:
-    """A setting of an estimator, given as `-o name=value`."""
+    """A setting of an estimator, which the user gives as `-o name=value`.
+
+    Parameters
+    ----------
+    name
+        The key of the value in `Task.options`.
+    type
+        `bool`, `int`, `float` or `str`.
+    default
+        The value when the user gives none. It may be None.
+    help
+        One sentence that `lengthwise plugins` shows.
+    choices
+        The only texts that are allowed. By default any text is.
+    minimum, maximum
+        The range that is allowed for a number.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> lw.Option("max_f", float, 5.0, "The upper bound of F, per year.", minimum=0).default
+    5.0
+    """
 
     name: str
     type: type[bool] | type[int] | type[float] | type[str]
@@ -118,16 +157,43 @@ class Estimate:
 
     @classmethod
     def refused(cls, reason: str) -> Estimate:
-        """No answer for this period. `reason` names the cause and the cure."""
+        """Give no answer for one period.
+
+        Parameters
+        ----------
+        reason
+            A sentence that names the cause and the cure.
+
+        Returns
+        -------
+        Estimate
+            An estimate whose row will be `not_assessed`.
+        """
         return cls(f=math.nan, checks=(Check("estimate", "not_assessed", reason),))
 
 
 @dataclass(frozen=True)
 class Figure:
-    """One of an estimator's own figures for the report."""
+    """One of an estimator's own figures for the report.
+
+    Parameters
+    ----------
+    name
+        The name of its file, in lower-case letters, digits and hyphens.
+    title
+        The heading of the figure.
+    draw
+        A function that draws the figure on the Matplotlib axes that it is given.
+    caption
+        The text below the figure.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> figure = lw.Figure("residuals", "Residuals", lambda ax: ax.plot([0.1, -0.2, 0.1]))
+    """
 
     name: str
-    """For its file: lower-case letters, digits and hyphens."""
     title: str
     draw: Callable[[Axes], object]
     caption: str = ""

@@ -29,11 +29,31 @@ def take(numbers: Numbers, index: Index) -> Numbers:
 
 @dataclass(frozen=True)
 class SizeLimit:
-    """Fish from `lc` to `lc_max`, ends included, are landed.
+    """A rule that lets only fish from `lc` to `lc_max`, ends included, be landed.
 
-    Other fish that the gear takes are put back, and the share `release_mortality` of them die. A
-    fitted selectivity is multiplied by this retention. A knife edge stands for today's limit, so a
-    lower `lc` takes its place. The default changes nothing.
+    Other fish that the gear takes are put back. A fitted selectivity is multiplied by this rule. A
+    knife-edge selectivity stands for today's limit, so a lower `lc` takes its place. The default
+    limit changes nothing.
+
+    Parameters
+    ----------
+    lc, lc_max
+        The shortest and the longest legal length, in the unit of the life history.
+    release_mortality
+        The share of the fish put back that die, from 0 to 1.
+
+    Raises
+    ------
+    InputError
+        If no length is legal, or `release_mortality` is out of range.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.LifeHistory(linf=600, k=0.2, max_age=15, lm=300)
+    >>> model = lw.CohortModel(lw.LifeDraws.point(life), sel50=250)
+    >>> model.evaluate(0.4, lw.SizeLimit(lc=400)).spr.round(2).tolist()
+    [0.43]
     """
 
     lc: float = 0.0
@@ -57,40 +77,79 @@ NO_LIMIT = SizeLimit()
 
 @dataclass(frozen=True)
 class PerRecruit:
-    """The long-run state of a stock for each recruit. Each array has a value a draw."""
+    """The long-run state of a stock for each recruit, with one value for each draw.
+
+    Parameters
+    ----------
+    spr
+        The spawning potential ratio: spawning output as a share of that without fishing.
+    ypr
+        The yield per recruit, which is the weight landed.
+    ssb
+        The spawning output.
+    biomass
+        The weight of the fish that can be landed.
+    mean_length, mean_weight
+        The mean size of the fish landed.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.LifeHistory(linf=600, k=0.2, max_age=15, lm=300)
+    >>> model = lw.CohortModel(lw.LifeDraws.point(life), sel50=250)
+    >>> model.evaluate(0.2).spr.round(2).tolist()
+    [0.36]
+    """
 
     spr: FloatArray
     ypr: FloatArray
-    """Weight landed."""
     ssb: FloatArray
-    """Spawning output."""
     biomass: FloatArray
-    """Of the fish that can be landed."""
     mean_length: FloatArray
-    """Of the fish landed."""
     mean_weight: FloatArray
 
 
 @dataclass(frozen=True)
 class AgeSchedules:
-    """A model cell by cell. The arrays but `shares` broadcast to (draws, groups, steps).
+    """A per-recruit model in cells, one for each growth group and time step.
 
-    A cell's mortality is `m + f * killed`. Recruits enter at step 0 and leave after the last.
+    All arrays except `shares` broadcast to (draws, groups, steps). The mortality in a cell is `m +
+    f * killed`. Recruits enter at step 0 and leave after the last step.
+
+    Parameters
+    ----------
+    step
+        The length of a time step, in years.
+    shares
+        The share of the recruits in each growth group.
+    m
+        Natural mortality, per year.
+    length, weight
+        The length and weight of one fish.
+    spawning
+        The spawning output of one fish, with maturity included.
+    landed
+        The share of F that is landed.
+    killed
+        The share of F that is landed or dies after release.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.LifeHistory(linf=600, k=0.2, max_age=15, lm=300)
+    >>> model = lw.CohortModel(lw.LifeDraws.point(life), sel50=250)
+    >>> model.age_schedules().length.shape
+    (1, 31, 180)
     """
 
     step: float
-    """Years."""
     shares: FloatArray
-    """Of the recruits, for each growth group."""
     m: FloatArray
     length: FloatArray
     weight: FloatArray
     spawning: FloatArray
-    """The output of one fish, maturity included."""
     landed: FloatArray
-    """The share of F that is landed."""
     killed: FloatArray
-    """The share of F that is landed or dies after release."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,10 +216,19 @@ class StockState:
 
 
 class PerRecruitModel(ABC):
-    """A batch of per-recruit models, one a draw.
+    """The base of per-recruit models. One object holds a model for each draw.
 
-    `f` is a number or a flat array that broadcasts with the draws, so a model of one draw takes
-    any number of F values. F is per year and may be slightly negative.
+    Subclass it to give an estimator its own population model. In every method, `f` is a number or a
+    flat array that broadcasts with the draws, so a model of one draw takes any number of F values.
+    F is per year and may be slightly negative.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.LifeHistory(linf=600, k=0.2, max_age=15, lm=300)
+    >>> model = lw.CohortModel(lw.LifeDraws.point(life), sel50=250)
+    >>> isinstance(model, lw.PerRecruitModel), model.size
+    (True, 1)
     """
 
     @property
@@ -175,20 +243,68 @@ class PerRecruitModel(ABC):
 
     @abstractmethod
     def take(self, index: Index) -> PerRecruitModel:
-        """The model of the chosen draws. It is only asked of a model of several draws."""
+        """Choose some of the draws. This is only asked of a model that has several.
+
+        Parameters
+        ----------
+        index
+            The positions of the draws to keep, as a slice or an array.
+
+        Returns
+        -------
+        PerRecruitModel
+            The model of the chosen draws.
+        """
 
     @abstractmethod
     def evaluate(self, f: Numbers, limit: SizeLimit = NO_LIMIT) -> PerRecruit:
-        """Everything that the model knows at `f`."""
+        """Calculate everything that the model knows at a fishing mortality.
+
+        Parameters
+        ----------
+        f
+            Fishing mortality, per year: one number, or one for each draw.
+        limit
+            The size limit in force. The default changes nothing.
+
+        Returns
+        -------
+        PerRecruit
+            SPR, yield and the other results for each draw.
+        """
 
     def spr(self, f: Numbers) -> FloatArray:
-        """SPR alone. Override it where that is quicker."""
+        """Calculate only SPR. Override this method where that is quicker than `evaluate`.
+
+        Parameters
+        ----------
+        f
+            Fishing mortality, per year: one number, or one for each draw.
+
+        Returns
+        -------
+        numpy.ndarray
+            The spawning potential ratio for each draw.
+        """
         return self.evaluate(f).spr
 
     def spr_and_yield(
         self, f: Numbers, limits: Sequence[SizeLimit] = (NO_LIMIT,)
     ) -> tuple[FloatArray, FloatArray]:
-        """Two arrays of (limits, draws). Override it where the limits can share work."""
+        """Calculate SPR and yield under each limit. Override it where the limits can share work.
+
+        Parameters
+        ----------
+        f
+            Fishing mortality, per year: one number, or one for each draw.
+        limits
+            The size limits to try.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            SPR and yield per recruit, each of shape (limits, draws).
+        """
         states = [self.evaluate(f, limit) for limit in limits]
         return np.array([state.spr for state in states]), np.array([state.ypr for state in states])
 
@@ -216,16 +332,44 @@ class PerRecruitModel(ABC):
         return 4000.0
 
     def age_schedules(self, limit: SizeLimit = NO_LIMIT) -> AgeSchedules:
-        """Optional. Transitions and catch advice for several years need it."""
+        """Give the model by age. Transitions and catch advice for several years need this.
+
+        Parameters
+        ----------
+        limit
+            The size limit in force. The default changes nothing.
+
+        Returns
+        -------
+        AgeSchedules
+            The model's cells.
+
+        Raises
+        ------
+        NotAssessableError
+            If the model has no ages. This is the default.
+        """
         raise NotAssessableError(
             "This method's model has no ages, so it cannot follow a stock from year to year: "
             "use a method whose model has them, such as lbar."
         )
 
     def composition(self, f: float, edges: FloatArray) -> FloatArray:
-        """The share of the landed fish in each length class, for a model of one draw.
+        """Give the lengths that a model of one draw expects in the catch.
 
-        Fish beyond the edges count in the end classes. A model without ages may override it.
+        The default uses `age_schedules`, so a model without ages may override this method.
+
+        Parameters
+        ----------
+        f
+            Fishing mortality, per year.
+        edges
+            The edges of the length classes. Fish beyond them count in the end classes.
+
+        Returns
+        -------
+        numpy.ndarray
+            The share of the landed fish in each class.
         """
         cells = self.age_schedules()
         z = (cells.m + f * cells.killed) * cells.step

@@ -17,15 +17,33 @@ _EXAMPLES = 5
 
 @dataclass(frozen=True)
 class LedgerEntry:
-    """Rows of one file that were left out for one reason."""
+    """The rows of one file that were left out for one reason.
+
+    Parameters
+    ----------
+    file
+        The name of the file.
+    reason
+        Why the rows were left out.
+    count
+        The number of rows.
+    rows
+        The first few of them, numbered as a spreadsheet would number them.
+    suspect
+        Whether the rows may hold fish that should have counted. If so, the user is warned.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> lw.LedgerEntry("hauls.csv", "the haul is not valid", count=2, rows=(4, 9)).count
+    2
+    """
 
     file: str
     reason: str
     count: int
     rows: tuple[int, ...] = ()
-    """The first few, numbered as a spreadsheet would."""
     suspect: bool = False
-    """True when the rows may hold fish that should have counted, so the user is warned."""
 
     @classmethod
     def of(

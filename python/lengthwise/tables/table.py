@@ -42,15 +42,27 @@ class InputFile:
 class Table:
     """The rows of a file, sheet or DataFrame, without its titles, empty rows and totals.
 
-    Columns are asked for by a name and its synonyms, as in `table.numbers("catch", "landings")`.
-    Case, spaces, punctuation and a unit in the header do not matter.
+    A `Reader` receives tables. It asks for a column by a name and its synonyms. Case, spaces,
+    punctuation and a unit in the header do not matter.
+
+    Attributes
+    ----------
+    name
+        What messages call this table: the file, and the sheet if there are several.
+    rows
+        The number of each row as a spreadsheet shows it. A DataFrame's first row is 1.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> def lengths_in(table: lw.Table):
+    ...     table = table.without(table.text("valid") == "no", "the haul is not valid")
+    ...     return table.numbers("length", "size")
     """
 
     name: str
-    """The file, and the sheet if there are several: what messages call this table."""
     _cells: Mapping[str, Cells]
     rows: Ints
-    """The number of each row as a spreadsheet shows it. A DataFrame's first row is 1."""
     file: InputFile
     ledger: tuple[LedgerEntry, ...] = ()
     has_header: bool = True
@@ -78,7 +90,18 @@ class Table:
         return tuple(self._cells)
 
     def find(self, *names: str) -> str | None:
-        """The header of the column that has the earliest of `names`, or None."""
+        """Find a column by any of its names.
+
+        Parameters
+        ----------
+        *names
+            The names to try, in order.
+
+        Returns
+        -------
+        str or None
+            The header of the column that has the earliest of the names, or None.
+        """
         for name in names:
             if name in self._cells and name not in self._twins.values():
                 return name
@@ -103,11 +126,38 @@ class Table:
         return [column for rank, column in found if rank == found[0][0]]
 
     def has(self, *names: str) -> bool:
-        """Whether there is a column for every one of `names`."""
+        """Say whether the table has all of some columns.
+
+        Parameters
+        ----------
+        *names
+            One name for each column.
+
+        Returns
+        -------
+        bool
+            Whether there is a column for every name.
+        """
         return all(map(self.matches, names))
 
     def require(self, *names: str) -> str:
-        """As `find`, but an absent column is an error."""
+        """Find a column that must be present.
+
+        Parameters
+        ----------
+        *names
+            The names to try, in order.
+
+        Returns
+        -------
+        str
+            The header of the column that has the earliest of the names.
+
+        Raises
+        ------
+        InputError
+            If there is no such column.
+        """
         column = self.find(*names)
         if column is None:
             also = f" (or {listed(names[1:], 5)})" if names[1:] else ""
@@ -118,9 +168,24 @@ class Table:
         return column
 
     def numbers(self, *names: str, missing_codes: bool = True) -> FloatArray:
-        """A column as floats, NaN where missing. Any other text in it is an error.
+        """Read a column as numbers.
 
-        With `missing_codes` false, -9, -99, -999 and so on are ordinary numbers.
+        Parameters
+        ----------
+        *names
+            The names of the column to try, in order.
+        missing_codes
+            Whether -9, -99, -999 and so on mean that the value is missing.
+
+        Returns
+        -------
+        numpy.ndarray
+            The numbers, with NaN where one is missing.
+
+        Raises
+        ------
+        InputError
+            If there is no such column, or a cell holds other text.
         """
         column = self.require(*names)
         values, unreadable, _ = self.parse(column, missing_codes=missing_codes)
@@ -133,9 +198,24 @@ class Table:
         return values
 
     def text(self, *names: str, missing_codes: bool = True) -> NDArray[np.object_]:
-        """A column as tidy strings, empty where missing. Spellings that differ in case merge.
+        """Read a column as tidy text. Spellings that differ only in case are merged.
 
-        With `missing_codes` false, cells such as NA, - and -9 are ordinary text.
+        Parameters
+        ----------
+        *names
+            The names of the column to try, in order.
+        missing_codes
+            Whether cells such as NA, - and -9 mean that the value is missing.
+
+        Returns
+        -------
+        numpy.ndarray
+            The texts, with "" where one is missing.
+
+        Raises
+        ------
+        InputError
+            If there is no such column.
         """
         if missing_codes:
             return self.labels(*names).to_array()
@@ -198,11 +278,39 @@ class Table:
         return cells.at(row) if isinstance(cells, Labels) else number_text(float(cells[row]))
 
     def where_is(self, row: int, column: str) -> str:
-        """The file, row and column of the cell at position `row`, to begin a message."""
+        """Name a cell, to begin a message about it.
+
+        Parameters
+        ----------
+        row
+            The position of the row in this table, counted from 0.
+        column
+            The header of the column.
+
+        Returns
+        -------
+        str
+            The file, the row as a spreadsheet numbers it, and the column.
+        """
         return f"{self.name}, row {self.rows[row]}, column {shown(column)}"
 
     def without(self, rows: Mask, reason: str, *, suspect: bool = False) -> Table:
-        """The table less the marked rows, which go into its ledger."""
+        """Leave rows out, and record them in the ledger.
+
+        Parameters
+        ----------
+        rows
+            A boolean array that is True for each row to leave out.
+        reason
+            Why the rows are left out.
+        suspect
+            Whether the rows may hold fish that should have counted. If so, the user is warned.
+
+        Returns
+        -------
+        Table
+            The table with the other rows.
+        """
         if not rows.any():
             return self
         entry = LedgerEntry.of(self.name, reason, self.rows[rows], suspect=suspect)

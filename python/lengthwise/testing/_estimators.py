@@ -36,10 +36,31 @@ def check_estimator(
     data: Source | None = None,
     life_history: Source | None = None,
 ) -> None:
-    """Runs it on eight years of simulated lengths, and on awkward samples.
+    """Check that an estimator keeps its contract, on simulated lengths and on awkward samples.
 
-    Give `data` and `life_history` of one stock if it needs more than those hold. The probes that
-    must know the true F, or change the life history, are then left out.
+    Parameters
+    ----------
+    estimator
+        The estimator to check.
+    options
+        Values for the estimator's options.
+    data, life_history
+        The data of one stock, if the estimator needs more than the default eight years of simulated
+        lengths hold. The checks that must know the true F, or that change the life history, are
+        then left out.
+
+    Raises
+    ------
+    PluginError
+        If the estimator breaks its contract. The message says how.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> def classic(sample, life):
+    ...     mean = sample.mean_length.mean
+    ...     return life.k * (life.linf - mean) / (mean - sample.lc) - life.m
+    >>> lw.testing.check_estimator(lw.function_estimator(classic))
     """
     if not isinstance(estimator, Estimator):
         raise PluginError(f"{estimator!r} is not an instance of lengthwise.Estimator: pass one.")

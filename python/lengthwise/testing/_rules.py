@@ -32,7 +32,29 @@ _LIFE = LifeHistory(**LIFE, linf_se=30.0, k_se=0.03, m_se=0.05)
 
 
 def check_reference_rule(rule: ReferenceRule, name: str | None = None) -> None:
-    """Solves it for a simulated stock. A rule with a pattern needs a `name` that it answers to."""
+    """Check that a reference rule keeps its contract, by solving it for a simulated stock.
+
+    Parameters
+    ----------
+    rule
+        The rule to check.
+    name
+        A name that the rule answers to. Only a rule that matches a pattern of names needs it.
+
+    Raises
+    ------
+    PluginError
+        If the rule breaks its contract. The message says how.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> class HalfM(lw.ReferenceRule):
+    ...     name, summary = "half-m", "F equal to half of natural mortality"
+    ...     def solve(self, model, life):
+    ...         return lw.Reference(model.m / 2, model.spr(model.m / 2))
+    >>> lw.testing.check_reference_rule(HalfM())
+    """
     if not isinstance(rule, ReferenceRule):
         raise PluginError(f"{rule!r} is not an instance of lengthwise.ReferenceRule: pass one.")
     trial = _Trial(rule, (name or str(getattr(rule, "name", ""))).lower())
