@@ -1,4 +1,4 @@
-"""Length, weight, spawning output and selectivity at age, and the stock in balance."""
+"""Length, weight, spawning output and selectivity at age, and survival to each age."""
 
 from __future__ import annotations
 
@@ -123,15 +123,3 @@ def survivorship(z: FloatArray) -> FloatArray:
     alive = np.exp(z - np.cumsum(z, axis=-1))
     alive[..., -1] /= -np.expm1(-z[..., -1])
     return np.asarray(alive)
-
-
-def beverton_holt(depletion: FloatArray, steepness: float) -> FloatArray:
-    """Recruits as a share of R0, from spawning output as a share of its unfished value."""
-    if steepness == 1:
-        return np.ones_like(depletion)
-    return 4 * steepness * depletion / (1 - steepness + depletion * (5 * steepness - 1))
-
-
-def balanced_recruits(spr: FloatArray, steepness: float) -> FloatArray:
-    """Recruits as a share of R0 in a stock held at this SPR. Negative where it dies out."""
-    return (4 * steepness - (1 - steepness) / np.maximum(spr, 1e-300)) / (5 * steepness - 1)

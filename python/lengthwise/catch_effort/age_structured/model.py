@@ -11,14 +11,10 @@ import numpy as np
 from lengthwise._caching import cached_property
 from lengthwise._core import Execution, age_structure as core
 from lengthwise.biology.life_history import LifeHistory
-from lengthwise.catch_effort.age_structured.ages import (
-    Ages,
-    Selectivity,
-    balanced_recruits,
-    survivorship,
-)
+from lengthwise.catch_effort.age_structured.ages import Ages, Selectivity, survivorship
 from lengthwise.catch_effort.common.series import Series, Source, catch_name, match_name
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.population.recruitment import balanced_recruits
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables.headers import MILLIMETRES
 

@@ -8,12 +8,9 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from lengthwise._caching import cached_property
-from lengthwise.catch_effort.age_structured.ages import (
-    balanced_recruits,
-    beverton_holt,
-    survivorship,
-)
+from lengthwise.catch_effort.age_structured.ages import survivorship
 from lengthwise.catch_effort.age_structured.model import MAX_F, AgeModel
+from lengthwise.population.recruitment import balanced_recruits, beverton_holt
 from lengthwise.protocols.models import FloatArray
 
 
