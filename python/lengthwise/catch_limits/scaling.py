@@ -13,6 +13,7 @@ from lengthwise.catch_limits.annual_ages import annual_stock
 from lengthwise.catch_limits.projection import DEFAULT_DRAWS, StockAtAge, equilibrium
 from lengthwise.errors import NotAssessableError
 from lengthwise.population.cohort import CohortModel
+from lengthwise.population.recruitment import balanced_recruits_of_draws
 from lengthwise.population.solving import take_draws
 from lengthwise.protocols.models import FloatArray, Numbers, take
 from lengthwise.protocols.streams import Stream
@@ -168,7 +169,7 @@ def _in_equilibrium(
     if steepness < 1:
         unfished = equilibrium(stock, 0.0, execution)[2]
         spr = np.divide(ssb, unfished, np.zeros(len(f)), where=unfished > 0).clip(1e-12)
-        kept_up = (4 * steepness * spr - (1 - steepness)) / ((5 * steepness - 1) * spr)
+        kept_up = balanced_recruits_of_draws(spr, steepness)
         r0 = recruits / np.maximum(kept_up, _LEAST_RECRUITMENT)
         if (collapsing := float(np.mean(kept_up <= 0))) >= 0.01:
             cautions.append(
