@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -27,54 +28,7 @@ _SECTIONS = {
     "simulated-spear": "CPUE of spears alone with the whole catch, on simulated trips",
 }
 _ADVICE = ("rebuilding", "projections", "catch")
-"""Left out: the fits that would give them are the ones that ignore the survey."""
-
-_SHOWN, _IN_PART, _SIMULATED = "shown", "shown in part", "on simulated trips"
-REQUESTS = (
-    ("Inputs, assumptions, parameters and equations", _SHOWN, "In the tables of every fit."),
-    ("Likelihood profiles", _SHOWN, "Of F, MSY and Fmsy, with each fit."),
-    ("Stock-recruit form and steepness", _SHOWN, "Beverton-Holt, with the reason for h = 1."),
-    ("Female and total spawning biomass", _SHOWN, "Both, in each age-structured fit."),
-    (
-        "Coefficients and Type I and III sums of squares",
-        _SIMULATED,
-        "The real trips are unpublished. The published coefficients are listed.",
-    ),
-    (
-        "An index limited by gear and year",
-        _SIMULATED,
-        "The published CPUE is fitted from 1994. Spear-only CPUE needs the trips.",
-    ),
-    (
-        "Dated regulations",
-        _SHOWN,
-        "Each series is compared across the rule, dated 1993 here and 1994 by the panel.",
-    ),
-    (
-        "What catch includes, and releases in an index",
-        _SIMULATED,
-        "The published totals do not say. The simulated index counts releases.",
-    ),
-    ("Imputed effort and trip durations", _SIMULATED, "Counted and drawn by gear and mode."),
-    (
-        "Length sources, regions and length-to-age conversion",
-        _IN_PART,
-        "Sources and the conversion are listed. No lengths by region are published; "
-        "check --column source=region --show sources would compare them.",
-    ),
-    ("Another growth curve in one step", _SHOWN, "A second row of the life history."),
-    (
-        "Trending recruitment, and smoothing",
-        _SHOWN,
-        "The fit to all sources warns of it, and gives F from smoothed mean length.",
-    ),
-    (
-        "Stock boundary, and the cover of each source",
-        _SHOWN,
-        "Stated with each fit. A further source is a further column.",
-    ),
-    ("Status unknown as a result", _SHOWN, "It is the result, so no rebuilding time is offered."),
-)
+"""The page leaves these tables out, because only the fits that ignore the survey give them."""
 
 
 def study_page(study: Study) -> Page:
@@ -152,10 +106,12 @@ def _conflict(study: Study) -> Iterator[Block]:
 
 
 def _requests() -> Iterator[Block]:
+    requests = pd.read_csv(Path(__file__).with_name("panel_requests.csv"))
     rows = [
-        (f"{number}. {ask}", how, where) for number, (ask, how, where) in enumerate(REQUESTS, 1)
+        (f"{number}. {ask}", how, where)
+        for number, (ask, how, where) in enumerate(requests.to_numpy(), 1)
     ]
-    yield Table(["Request", "Here it is", "How"], rows, text_columns=3)
+    yield Table(list(requests.columns), rows, text_columns=3)
 
 
 def _sources(study: Study) -> Iterator[Block]:
