@@ -1,7 +1,7 @@
 """From files to samples: readers, survey designs, mean lengths and length compositions."""
 
 from lengthwise.lengths.composition import Composition
-from lengthwise.lengths.design.density import Density
+from lengthwise.lengths.density import Density
 from lengthwise.lengths.loading.assemble import Stock
 from lengthwise.lengths.loading.dataset import Dataset, Reading
 from lengthwise.lengths.loading.load import load, load_life_histories

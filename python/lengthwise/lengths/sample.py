@@ -13,8 +13,8 @@ from lengthwise._caching import cached_property
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths import composition as classes
 from lengthwise.lengths.composition import Composition
+from lengthwise.lengths.density import Density, density_of
 from lengthwise.lengths.design.clusters import Clusters
-from lengthwise.lengths.design.density import Density, density_of
 from lengthwise.lengths.mean_length import MeanLength, mean_length_of
 from lengthwise.lengths.periods import parse_period
 from lengthwise.lengths.records import UNKNOWN_SIZE, Records, Summary
