@@ -20,7 +20,9 @@ from lengthwise.assessment.present import assessment_summary
 from lengthwise.assessment.record import write_record
 from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, Scan, scan
+from lengthwise.assessment.settings import Settings
 from lengthwise.assessment.verdicts import UNLIKELY
+from lengthwise.biology.assumptions import Assumptions
 from lengthwise.display.blocks import Page, Section
 from lengthwise.errors import InputError
 from lengthwise.protocols.estimators import Estimator
@@ -177,19 +179,19 @@ def assess(
     data: Source | Sequence[Source],
     life_history: Source,
     *,
-    method: str | Estimator | Sequence[str | Estimator] = "lbar",
+    method: str | Estimator | Sequence[str | Estimator] = Settings.method[0],
     options: Mapping[str, Any] | None = None,
-    reference: str | ReferenceRule = "spr40",
+    reference: str | ReferenceRule = Settings.reference,
     spr_limit: float | None = None,
-    stress: bool = True,
+    stress: bool = Settings.stress,
     draws: int | None = None,
-    seed: int = 1,
-    m_rule: str = "survivorship",
-    survivorship: float = 0.05,
-    lorenzen: bool = False,
-    spawning: str = "biomass",
-    floor_f: bool = False,
-    reference_per_draw: bool = False,
+    seed: int = Settings.seed,
+    m_rule: str = Assumptions.m_rule,
+    survivorship: float = Assumptions.survivorship,
+    lorenzen: bool = Assumptions.lorenzen,
+    spawning: str = Assumptions.spawning,
+    floor_f: bool = Settings.floor_f,
+    reference_per_draw: bool = Settings.reference_per_draw,
     life_draws: Source | None = None,
     regulations: Source | None = None,
     threads: int | None = None,
