@@ -1,4 +1,4 @@
-"""Checks of the numbers that users give as arguments."""
+"""Checks of the numbers that users give as arguments. Each raises an `InputError` with a cure."""
 
 from __future__ import annotations
 
@@ -16,32 +16,42 @@ MAX_SEED = 2**64 - 1
 def number_list(
     name: str, given: Any, least: float, most: float, *, above: bool = False
 ) -> list[float]:
-    """A number or several, each finite and within bounds. `above` excludes `least` itself."""
+    """Returns one or several finite numbers within bounds. `above` excludes `least` itself."""
     try:
-        numbers: list[float] = np.array(given, float, ndmin=1).ravel().tolist()
+        found: list[float] = np.array(given, float, ndmin=1).ravel().tolist()
     except (TypeError, ValueError):
-        numbers = []
-    if not numbers:
+        found = []
+    if not found:
         raise InputError(f"{name} is {given!r}: give a number, or a list of numbers.")
-    for number in numbers:
-        if not (least <= number <= most and math.isfinite(number)) or (above and number == least):
-            low = f"above {least:g}" if above else f"of {least:g} or more"
-            high = f" and at most {most:g}" if math.isfinite(most) else ""
-            raise InputError(f"{name} holds {number:g}: give numbers {low}{high}.")
-    return numbers
+    for number in found:
+        if not _within(number, least, most, above):
+            raise InputError(f"{name} holds {number:g}: give numbers {_span(least, most, above)}.")
+    return found
 
 
-def one_number(
-    name: str, given: object, least: float, most: float, *, above: bool = False
-) -> float:
-    first, *others = number_list(name, given, least, most, above=above)
-    if others:
-        raise InputError(f"{name} holds several numbers: give one.")
-    return first
+def one_number(name: str, given: Any, least: float, most: float, *, above: bool = False) -> float:
+    """Returns one finite number within bounds. `above` excludes `least` itself."""
+    try:
+        number: float = np.array(given, float).item()
+    except (TypeError, ValueError):
+        number = math.nan
+    if not _within(number, least, most, above):
+        raise InputError(f"{name} is {given!r}: give a number {_span(least, most, above)}.")
+    return number
+
+
+def _within(number: float, least: float, most: float, above: bool) -> bool:
+    return math.isfinite(number) and least <= number <= most and not (above and number == least)
+
+
+def _span(least: float, most: float, above: bool) -> str:
+    if math.isinf(most):
+        return f"above {least:g}" if above else f"of {least:g} or more"
+    return f"above {least:g} and at most {most:g}" if above else f"from {least:g} to {most:g}"
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:
-    """`value` as an int, or an `InputError` that says what is allowed."""
+    """Returns `value` as an int from `least` to `most`."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
@@ -52,17 +62,7 @@ def whole_number(name: str, value: object, least: int, most: int) -> int:
 
 
 def share(name: str, value: object) -> float:
-    """`value` as a float strictly between 0 and 1."""
+    """Returns `value` as a float strictly between 0 and 1."""
     if not (isinstance(value, numbers.Real) and 0 < float(value) < 1):
         raise InputError(f"{name} is {value!r}: give a fraction between 0 and 1, such as 0.3.")
-    return float(value)
-
-
-def number(name: str, value: object, least: float, most: float) -> float:
-    """`value` as a finite float from `least` to `most`."""
-    if not (
-        isinstance(value, numbers.Real) and math.isfinite(value) and least <= float(value) <= most
-    ):
-        span = f"from {least:g} to {most:g}" if most < math.inf else f"of {least:g} or more"
-        raise InputError(f"{name} is {value!r}: give a number {span}.")
     return float(value)

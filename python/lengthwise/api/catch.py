@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from lengthwise.api import folders
 from lengthwise.api.assess import Assessment
 from lengthwise.api.results import Result
-from lengthwise.arguments import number
+from lengthwise.arguments import one_number
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, scan
@@ -149,14 +149,14 @@ def catch(
         Policy(p_star=each, years=years, p_exceed=p_exceed) for each in chances("p_star", p_star)
     )
     noise = Noise(
-        recruitment_sd=number("recruitment_sd", recruitment_sd, 0.0, 5.0),
+        recruitment_sd=one_number("recruitment_sd", recruitment_sd, 0.0, 5.0),
         implementation_cv=implementation_cv,
         implementation_bias=implementation_bias,
         implementation_lognormal=implementation_lognormal,
     )
-    steepness = number("steepness", steepness, 0.21, 1.0)
-    catch_cv = number("catch_cv", catch_cv, 0.0, 5.0)
-    biomass_cv = number("biomass_cv", biomass_cv, 0.0, 5.0)
+    steepness = one_number("steepness", steepness, 0.21, 1.0)
+    catch_cv = one_number("catch_cv", catch_cv, 0.0, 5.0)
+    biomass_cv = one_number("biomass_cv", biomass_cv, 0.0, 5.0)
     catches, surveys = given_amounts("catch", catch), given_amounts("biomass", biomass)
     if assessing.get("draws") == 0:
         raise InputError("A chance of overfishing needs draws: leave out --draws 0.")

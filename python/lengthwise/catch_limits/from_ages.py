@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lengthwise.arguments import number, whole_number
+from lengthwise.arguments import one_number, whole_number
 from lengthwise.assessment.settings import MAX_DRAWS
 from lengthwise.catch_limits.age_table import AgeTable, read_f_ref_samples
 from lengthwise.catch_limits.draw_arrays import sample_array
@@ -62,7 +62,7 @@ def setting_of(table: AgeTable, size: int, name: str, given: float | None, what:
     if name not in table.by_draw:
         if given is None:
             raise InputError(f"{name} is missing ({what}): give {flag}, or a column {name}.")
-        return number(name, given, 0.0, math.inf)
+        return one_number(name, given, 0.0, math.inf)
     if given is not None:
         raise InputError(f"{table.name} has a column {name}: leave out {flag}, or the column.")
     values: Numbers = _repeated(table.by_draw[name], size)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lengthwise._core import Execution, projection as core, risk
-from lengthwise.arguments import number, whole_number
+from lengthwise.arguments import one_number, whole_number
 from lengthwise.catch_limits.p_star import act_mcse, chance, input_errors
 from lengthwise.errors import InputError
 from lengthwise.protocols.models import FloatArray, Numbers
@@ -55,8 +55,8 @@ class Noise:
 
     def __post_init__(self) -> None:
         for name in ("numbers_sd", "f_ref_sd", "implementation_cv"):
-            object.__setattr__(self, name, number(name, getattr(self, name), 0.0, 5.0))
-        bias = number("implementation_bias", self.implementation_bias, 0.01, 100.0)
+            object.__setattr__(self, name, one_number(name, getattr(self, name), 0.0, 5.0))
+        bias = one_number("implementation_bias", self.implementation_bias, 0.01, 100.0)
         object.__setattr__(self, "implementation_bias", bias)
         for name in ("numbers_shared", "bias_correction", "implementation_lognormal"):
             if not isinstance(value := getattr(self, name), bool | np.bool_):
