@@ -192,7 +192,7 @@ def test_threads_and_executors_give_the_same_bits():
         ({"replicates": 10**6, "scenario": "all"}, "replicates in all"),
         ({"fish": 10**6, "years": 20}, "fish a replicate"),
         ({"trips": 501}, "trips is 501"),
-        ({"f": 0}, "f holds 0"),
+        ({"f": 0}, "f is 0"),
     ],
 )
 def test_bad_arguments_name_the_cause(arguments, message):

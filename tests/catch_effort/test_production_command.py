@@ -179,7 +179,7 @@ def test_another_table_is_printed_and_all_are_written(tmp_path):
     [
         ("--fix=k=3", "choose from msy, f_msy, depletion"),
         ("--fix=depletion=50", "up to 1"),
-        ("--fix=depletion=nan", "depletion holds nan"),
+        ("--fix=depletion=nan", "depletion is nan"),
         ("--fix=depletion", "NAME=VALUE"),
         ("--bounds=f_msy=0.4,0.1", "0.4 to 0.1"),
         ("--bounds=f_msy=0.4", "two numbers"),

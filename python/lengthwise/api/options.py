@@ -18,7 +18,7 @@ from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, Scan, scan
 from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
-from lengthwise.size_limits.arguments import _MAX_EFFORT, MAX_ROWS, menu_of
+from lengthwise.size_limits.arguments import MAX_EFFORT, MAX_ROWS, menu_of
 from lengthwise.size_limits.grid import DEFAULT_LIMITS, Advice, Menu, try_options
 from lengthwise.size_limits.outlook import require_verdict
 from lengthwise.size_limits.present import options_section, options_summary
@@ -106,7 +106,7 @@ class OptionsResult(Result):
 
         lc, effort = (
             one_number("lc", lc or 0.0, 0.0, math.inf),
-            one_number("effort", effort, 0.0, _MAX_EFFORT),
+            one_number("effort", effort, 0.0, MAX_EFFORT),
         )
         keys = {"stock": stock, "period": period, "method": method, "life_history": life_history}
         place = self._findings.find(**keys)

@@ -8,7 +8,7 @@ from lengthwise.protocols.models import FloatArray
 
 
 def beverton_holt(depletion: FloatArray, steepness: float) -> FloatArray:
-    """Returns the recruits as a share of R0, from spawning output as a share of its unfished value."""
+    """Returns the recruits over R0. `depletion` is spawning output over its unfished value."""
     if steepness == 1:
         return np.ones_like(depletion)
     return 4 * steepness * depletion / (1 - steepness + depletion * (5 * steepness - 1))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _DEFAULT_EFFORTS = (1.0, 0.75, 0.5, 0.25)
 
 
-_MAX_EFFORT = 10.0
+MAX_EFFORT = 10.0
 
 
 _MAX_OPTIONS, MAX_ROWS = 100_000, 5_000_000
@@ -34,7 +34,7 @@ def menu_of(
         limits, efforts = None, list(_DEFAULT_EFFORTS)
     else:
         limits = number_list("lc", 0.0 if lc is None else lc, 0.0, math.inf)
-        efforts = number_list("effort", 1.0 if effort is None else effort, 0.0, _MAX_EFFORT)
+        efforts = number_list("effort", 1.0 if effort is None else effort, 0.0, MAX_EFFORT)
     count = len(efforts) * (len(limits or ()) or DEFAULT_LIMITS)
     if count > _MAX_OPTIONS:
         raise InputError(
