@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from lengthwise.api.assess import Assessment
 from lengthwise.assessment.case import Case
+from lengthwise.assessment.subjects import Subject, subjects_of
 from lengthwise.errors import InputError
 from lengthwise.report.charts import (
     distributions as _distributions,
@@ -25,7 +26,6 @@ from lengthwise.report.charts import (
     model as _model,
     status as _status,
 )
-from lengthwise.report.subjects import Subject, subjects_of
 from lengthwise.size_limits import surfaces as _surfaces
 
 if TYPE_CHECKING:

@@ -32,7 +32,7 @@ def assess(mean=None, life=None, *flags):
 
 def test_the_table_leads_with_the_verdict_and_the_risk():
     lines = run(*ASSESS).stdout.splitlines()
-    assert lines[0] == "Of 6 stocks: 5 likely overfished, 1 uncertain. 2 need caution."
+    assert lines[0] == "5 of 6 stocks are likely overfished; 1 is uncertain. 2 need caution."
     assert lines[2].split()[:3] == ["Stock", "Verdict", "Risk"]
     assert lines[5].split()[:3] == ["Coney", "uncertain", "34%"]
     assert any("not a measured biomass" in line for line in lines)

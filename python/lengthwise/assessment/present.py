@@ -6,8 +6,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from lengthwise.assessment.agreement import dispute_text
 from lengthwise.assessment.outcomes import KEY_COLUMNS, Outcome
 from lengthwise.assessment.scan import Scan
+from lengthwise.assessment.subjects import Subject, subjects_of
 from lengthwise.assessment.verdicts import MEANING, VERDICT_WORDS
 from lengthwise.display.blocks import Page, Table, summary_page
 from lengthwise.display.numbers import cell_text, risk_text, spr_range_text
@@ -49,7 +51,7 @@ def assessment_summary(findings: Scan) -> Page:
     dated = any(row["period"] != "all" for row in rows)
     keys = [key for key in KEY_COLUMNS if key in varying or (key == "period" and dated)]
     return summary_page(
-        _headline(outcomes, "stocks" if varying == ["stock"] else "results"),
+        _qualified_headline(subjects_of(findings)),
         Table(
             [
                 *(column_title(key) for key in keys),
@@ -85,23 +87,52 @@ def _disagreements(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     ]
 
 
-def _headline(outcomes: Sequence[Outcome], noun: str) -> str:
+def headline(subjects: Sequence[Subject]) -> str:
+    """The answer for the leading row of each stock. It opens the summary and the report."""
+    outcomes = [subject.outcome for subject in subjects]
     if not any(outcome.assessed for outcome in outcomes):
-        return "Nothing could be assessed; the notes say why."
+        return "No stock could be assessed"
     if not any(outcome.row["draws"] for outcome in outcomes):
-        return "Point estimates only: without draws there is no risk and no verdict."
-    if len(outcomes) == 1:
-        row = outcomes[0].row
-        if row["verdict"] == "unknown":
-            return f"{row['stock']}: status unknown; the note says why."
-        caution = WITH_CAUTION if row["status"] == "caution" else ""
-        risk = risk_text(row["p_overfished"])
-        return f"{row['stock']}: {VERDICT_WORDS[row['verdict']]} (risk {risk}).{caution}"
-    verdicts = Counter(outcome.row["verdict"] for outcome in outcomes)
-    counts = [f"{verdicts[key]:,} {words}" for key, words in VERDICT_WORDS.items() if verdicts[key]]
-    cautions = sum(outcome.row["status"] == "caution" for outcome in outcomes)
-    caution = f" {cautions:,} {'needs' if cautions == 1 else 'need'} caution." if cautions else ""
-    return f"Of {len(outcomes):,} {noun}: {', '.join(counts)}.{caution}"
+        return "Point estimates only, with no risk and no verdict"
+    if len(subjects) == 1:
+        name, verdict = subjects[0].name, subjects[0].verdict
+        if verdict == "unknown":
+            return f"The status of {name} is unknown"
+        if subjects[0].dissenters:
+            return f"Whether {name} is overfished depends on the method or life history"
+        if verdict == "uncertain":
+            return f"{name} may or may not be overfished"
+        return f"{name} is {verdict.removesuffix('_overfished')} to be overfished"
+    counts = Counter("depends" if each.depends_on_life else each.verdict for each in subjects)
+    kinds = VERDICT_WORDS | {"depends": "undecided between life histories"}
+    (count, words), *others = ((counts[v], w) for v, w in kinds.items() if counts[v])
+    first = f"{count:,} of {len(subjects):,} stocks {'is' if count == 1 else 'are'} {words}"
+    return "; ".join([first, *(f"{n:,} {'is' if n == 1 else 'are'} {w}" for n, w in others)])
+
+
+def _qualified_headline(subjects: Sequence[Subject]) -> str:
+    """The headline with the period and the doubts, which the report gives on its first screen."""
+    text, rows = headline(subjects), [subject.outcome.row for subject in subjects]
+    dated = any(len(subject.stock.samples) > 1 for subject in subjects)
+    if all(row["verdict"] == "unknown" for row in rows):
+        point_only = not any(row["draws"] for row in rows) and any(
+            s.outcome.assessed for s in subjects
+        )
+        when = f" in {rows[0]['period']}" if dated and len(rows) == 1 and rows[0]["draws"] else ""
+        return f"{text}." if point_only else f"{text}{when}; the notes say why."
+    cautions = sum(row["status"] == "caution" for row in rows)
+    if len(subjects) == 1:
+        facts = [rows[0]["period"]] if dated else []
+        if not subjects[0].dissenters:
+            facts.append(f"risk {risk_text(rows[0]['p_overfished'])}")
+        return text + (f" ({', '.join(facts)})." if facts else ".") + WITH_CAUTION * cautions
+    disputed = [each.name for each in subjects if each.dissenters and not each.depends_on_life]
+    return (
+        f"{text}."
+        + (f" {cautions:,} {'needs' if cautions == 1 else 'need'} caution." if cautions else "")
+        + (" Each stock is counted by its latest period that could be assessed." if dated else "")
+        + dispute_text(disputed)
+    )
 
 
 def _cells(outcome: Outcome) -> list[str]:

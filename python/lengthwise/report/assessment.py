@@ -6,15 +6,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from lengthwise.assessment.present import headline
 from lengthwise.assessment.scan import Scan
+from lengthwise.assessment.subjects import subjects_of
 from lengthwise.assessment.verdicts import UNLIKELY
 from lengthwise.display.blocks import Block, Page, Section, Widget
 from lengthwise.display.html import slug, write_page
 from lengthwise.report.community_page import community_blocks
 from lengthwise.report.inputs import input_sections
-from lengthwise.report.overview import headline, overview, worst_first
+from lengthwise.report.overview import overview, worst_first
 from lengthwise.report.stock_page import stock_page
-from lengthwise.report.subjects import subjects_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from lengthwise.assessment.community import ALL_FAMILIES
 from lengthwise.assessment.scan import Scan
+from lengthwise.assessment.subjects import Subject
 from lengthwise.display.blocks import Block, Table, Text
 from lengthwise.report.charts import status
 from lengthwise.report.stock_figures import figure
-from lengthwise.report.subjects import Subject
 from lengthwise.size_limits.community import community_cut
 from lengthwise.size_limits.fixes import Fixes, in_doubt
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from lengthwise._core import Execution
 from lengthwise.assessment.settings import Method
+from lengthwise.assessment.subjects import Subject
 from lengthwise.display import style
 from lengthwise.display.blocks import Block, Section, SizedFigure, Table
 from lengthwise.protocols.estimators import Estimator, Figure
 from lengthwise.report.stock_figures import failure
-from lengthwise.report.subjects import Subject
 
 
 def method_sections(subject: Subject) -> Iterator[Section]:
@@ -50,5 +50,5 @@ def _output(subject: Subject, method: Method) -> Iterator[Block]:
 
 
 def _sized(figure: Figure, method: Method) -> SizedFigure:
-    name, size = f"{method.name}-{figure.name}", (style.WIDE[0], 320)
+    name, size = f"{method.name}-{figure.name}", style.METHOD
     return SizedFigure(name, figure.title, figure.draw, figure.caption, size, maths=True)

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import math
 import re
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
 from lengthwise.assessment.recent import doubts_from_the_past
 from lengthwise.assessment.scan import Scan
+from lengthwise.assessment.subjects import Subject, has_spr
 from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, verdict_of
 from lengthwise.display.blocks import Badge, Block, Text, Widget
-from lengthwise.display.numbers import risk_text
+from lengthwise.display.numbers import length_text, risk_text, span_text
 from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import Check
-from lengthwise.report.subjects import Subject, has_spr, length_text
 from lengthwise.size_limits.fixes import Fixes, cut_text
 from lengthwise.size_limits.limits import banned_text
 
@@ -33,28 +32,6 @@ _PLAIN = {
     "rule for M": "Another common rule for the natural death rate would change the verdict.",
     "maturity": "By the life history, few fish ever mature.",
 }
-
-
-def headline(subjects: Sequence[Subject]) -> str:
-    outcomes = [subject.outcome for subject in subjects]
-    if not any(outcome.assessed for outcome in outcomes):
-        return "No stock could be assessed"
-    if not any(outcome.row["draws"] for outcome in outcomes):
-        return "Point estimates only, with no risk and no verdict"
-    if len(subjects) == 1:
-        name, verdict = subjects[0].name, subjects[0].verdict
-        if verdict == "unknown":
-            return f"The status of {name} is unknown"
-        if subjects[0].dissenters:
-            return f"Whether {name} is overfished depends on the method or life history"
-        if verdict == "uncertain":
-            return f"{name} may or may not be overfished"
-        return f"{name} is {verdict.removesuffix('_overfished')} to be overfished"
-    counts = Counter("depends" if each.depends_on_life else each.verdict for each in subjects)
-    kinds = VERDICT_WORDS | {"depends": "undecided between life histories"}
-    (count, words), *others = ((counts[v], w) for v, w in kinds.items() if counts[v])
-    first = f"{count:,} of {len(subjects):,} stocks {'is' if count == 1 else 'are'} {words}"
-    return "; ".join([first, *(f"{n:,} {'is' if n == 1 else 'are'} {w}" for n, w in others)])
 
 
 def overview(
@@ -175,13 +152,13 @@ def _row(subject: Subject, dated: bool) -> dict[str, Any]:
     if (fish := outcome.number("n")) > 0:
         counted = subject.stock.samples[subject.place.period].n_is_fish
         about.append(f"{fish:,.0f} fish" if counted else f"input sample size {fish:,.0f}")
-    risks = sorted(each.number("p_overfished") for each in subject.lives if risk_shown(each))
+    risks = [each.number("p_overfished") for each in subject.lives if risk_shown(each)]
     undecided = Badge("Depends on the life history", "uncertain")
     return {
         "name": subject.name,
         "about": " · ".join(filter(None, about)),
         "verdict": undecided if subject.depends_on_life else verdict_badge(outcome),
-        "risk": " to ".join(dict.fromkeys(map(risk_text, risks[:1] + risks[-1:]))),
+        "risk": span_text(risks, risk_text),
         "gauge": _gauge(outcome) | {"text": subject.spr_span} if has_spr(outcome) else None,
         "trust": _trust(subject),
     }
@@ -251,7 +228,7 @@ def _fix(subject: Subject, fixes: Fixes | None) -> list[tuple[str, str, str]]:
         asides = [f"now\xa0{today:,.4g}"] if stated else []
         if banned := banned_text(fix.share_banned):
             asides.append(f"bans {banned} of the fish measured")
-        size = length_text(fix.limit.lc, subject.stock.life)
+        size = length_text(fix.limit.lc, subject.stock.life.unit if subject.stock.life else None)
         asides += ["in effect a closure"] if fix.closes else []
         aside = f" ({'; '.join(asides)})" if asides else ""
         lines.append(("or size limit " if lines else "Size limit ", size, aside))

@@ -7,9 +7,8 @@ import math
 from lengthwise.assessment.case import Case
 from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, verdict_of
 from lengthwise.display.blocks import Widget
-from lengthwise.display.numbers import risk_text
+from lengthwise.display.numbers import length_text, risk_text
 from lengthwise.protocols.models import FloatArray, SizeLimit
-from lengthwise.report.subjects import length_text
 from lengthwise.size_limits.fixes import Fixes
 from lengthwise.size_limits.limits import CLOSURE_SHARE, banned_text, shares_banned
 from lengthwise.size_limits.outlook import Grid, Outlook, draw_cost
@@ -49,7 +48,7 @@ def slider_grid(case: Case, fixes: Fixes | None, stocks: int) -> Grid:
 def sliders(case: Case, fixes: Fixes | None, stocks: int) -> Widget:
     """The page's script only looks values up, and words them as `_shown` does."""
     grid = slider_grid(case, fixes, stocks)
-    sizes = [length_text(each.lc, case.task.life) for each in grid.limits]
+    sizes = [length_text(each.lc, case.task.life.unit) for each in grid.limits]
     sizes[0] = f"{sizes[0]} (today)" if grid.limits[0].lc else "as today"
     for i, banned in enumerate(shares_banned(case.sample, grid.limits).tolist()):
         if i and not math.isnan(banned):

@@ -7,13 +7,13 @@ from functools import cache, partial
 
 from lengthwise._memory import stop_if_out_of_memory
 from lengthwise.assessment.case import Case
+from lengthwise.assessment.subjects import Subject, has_spr
 from lengthwise.display.blocks import Block, Text
 from lengthwise.display.chart import Chart
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.estimators import Figure
 from lengthwise.report.charts import lengths, model, status
 from lengthwise.report.charts.distributions import distribution
-from lengthwise.report.subjects import Subject, has_spr
 from lengthwise.size_limits.fixes import Fixes
 from lengthwise.size_limits.limits import today_lc
 from lengthwise.size_limits.surfaces import isopleths

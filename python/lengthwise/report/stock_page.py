@@ -11,9 +11,10 @@ from lengthwise.assessment.case import Case
 from lengthwise.assessment.drivers import Drivers, drivers_of
 from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
 from lengthwise.assessment.recent import recent_cautions
+from lengthwise.assessment.subjects import Subject, has_spr
 from lengthwise.assessment.verdicts import VERDICT_WORDS
 from lengthwise.display.blocks import Badge, Block, Bullets, Section, Table, Text
-from lengthwise.display.numbers import cell_text, risk_text
+from lengthwise.display.numbers import cell_text, risk_text, share_text
 from lengthwise.errors import NotAssessableError
 from lengthwise.lengths.regulations import comparison_table
 from lengthwise.protocols.estimators import Check
@@ -25,7 +26,6 @@ from lengthwise.report.method_output import method_sections
 from lengthwise.report.overview import risk_shown, verdict_badge
 from lengthwise.report.sliders import sliders
 from lengthwise.report.stock_figures import failure, figure
-from lengthwise.report.subjects import Subject, has_spr, share_text
 from lengthwise.size_limits.fixes import Fixes, fix_sentences, gain_cautions, quick_fixes
 from lengthwise.size_limits.outlook import Outlook
 

@@ -7,13 +7,13 @@ import math
 import numpy as np
 
 from lengthwise.assessment.case import Case, scalar
+from lengthwise.assessment.subjects import length_label
 from lengthwise.display import style
 from lengthwise.display.chart import Axis, Chart, Mark, bars, vertical
 from lengthwise.display.numbers import risk_text
 from lengthwise.errors import NotAssessableError
 from lengthwise.population.solving import take_draws
 from lengthwise.protocols.models import FloatArray, Numbers, take
-from lengthwise.report.subjects import length_label
 
 QUANTITIES = ("mean_length", "z", "lifespan", "m", "f", "f_ratio", "spr")
 _CLASSES = 44

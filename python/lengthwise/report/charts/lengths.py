@@ -13,6 +13,7 @@ from lengthwise._core import Execution
 from lengthwise.assessment.case import Case, scalar
 from lengthwise.assessment.checks.checklist import FEW_FISH, observed_mean
 from lengthwise.assessment.settings import Plan
+from lengthwise.assessment.subjects import length_label
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.display import style
 from lengthwise.display.chart import (
@@ -35,7 +36,6 @@ from lengthwise.population.cohort import CohortModel
 from lengthwise.population.mortality import MAX_Z, solve_z
 from lengthwise.population.solving import f_at_spr
 from lengthwise.protocols.models import FloatArray, PerRecruitModel, SizeLimit
-from lengthwise.report.subjects import length_label
 from lengthwise.size_limits.limits import today_lc
 
 _Z90 = 1.645

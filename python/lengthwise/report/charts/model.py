@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lengthwise.assessment.case import Case, scalar
+from lengthwise.assessment.subjects import length_label
 from lengthwise.display import style
 from lengthwise.display.chart import (
     Area,
@@ -21,9 +22,9 @@ from lengthwise.display.chart import (
     round_values,
     vertical,
 )
+from lengthwise.display.numbers import length_text
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.models import FloatArray
-from lengthwise.report.subjects import length_label, length_text
 from lengthwise.size_limits.fixes import Fixes, cut_text
 from lengthwise.size_limits.limits import today_lc
 from lengthwise.size_limits.surfaces import Isopleths
@@ -146,7 +147,7 @@ def transition(case: Case, fixes: Fixes) -> Chart:
         if fixes.needed and fix and fix.transition:
             by_limit, catch = fix is fixes.by_limit, fix.transition.yield_ratio
             catch = catch[: _TRANSITION_YEARS + 1]
-            size = length_text(fix.limit.lc, case.task.life)
+            size = length_text(fix.limit.lc, case.task.life.unit)
             label = (
                 f"{'Closure below' if fix.closes else 'Minimum'} {size}"
                 if by_limit

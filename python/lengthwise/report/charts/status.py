@@ -16,6 +16,7 @@ from lengthwise.assessment.case import Case
 from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.rules import spr_at_f_equal_m
 from lengthwise.assessment.run import Run
+from lengthwise.assessment.subjects import Subject, has_spr
 from lengthwise.assessment.verdicts import VERDICT_WORDS
 from lengthwise.display import style
 from lengthwise.display.chart import (
@@ -33,7 +34,6 @@ from lengthwise.display.chart import (
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.models import FloatArray
 from lengthwise.report.charts.distributions import f_ratios
-from lengthwise.report.subjects import Subject, has_spr
 from lengthwise.tables import name_key
 
 _NAMED_POINTS = 30

@@ -1,4 +1,4 @@
-"""A stock as the report tells it: one row leads, and its other rows stand beside that one."""
+"""A stock as people are told of it: one row leads, and its other rows stand beside that one."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.scan import Place, Scan
 from lengthwise.biology.life_history import LifeHistory
+from lengthwise.display.numbers import share_text, span_text
 from lengthwise.errors import InputError
 from lengthwise.lengths import Stock
 from lengthwise.protocols import codes
@@ -75,8 +76,7 @@ class Subject:
     @property
     def spr_span(self) -> str:
         """The lowest and the highest SPR of the life histories; one figure where they agree."""
-        sprs = sorted(each.number("spr") for each in self.lives if has_spr(each))
-        return " to ".join(dict.fromkeys(map(share_text, sprs[:1] + sprs[-1:])))
+        return span_text((each.number("spr") for each in self.lives if has_spr(each)), share_text)
 
     @property
     def lives_text(self) -> str:
@@ -151,14 +151,6 @@ def has_spr(outcome: Outcome) -> bool:
     return outcome.may_advise and outcome.number("z") >= outcome.number("m")
 
 
-def share_text(spr: float) -> str:
-    return "100% or more" if spr >= 1 else "<1%" if spr < 0.005 else f"{spr:.0%}"
-
-
 def length_label(what: str, life: LifeHistory | None) -> str:
     unit = " ".join(filter(None, (life.unit, life.length_type))) if life and life.unit else ""
     return f"{what} ({unit or 'input unit'})"
-
-
-def length_text(length: float, life: LifeHistory | None) -> str:
-    return f"{length:,.5g} {life.unit or '' if life else ''}".rstrip()
