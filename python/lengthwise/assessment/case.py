@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from lengthwise._caching import cached_property
 from lengthwise._core import Execution, risk as core
-from lengthwise._memory import stop_if_out_of_memory
+from lengthwise.assessment.fit import breaches, fit, has_f, life_after, reason_of
+from lengthwise.assessment.fit_store import FitStore
 from lengthwise.assessment.settings import Method, OnProgress, Plan
-from lengthwise.errors import LengthwiseError, NotAssessableError, PluginError
+from lengthwise.biology.life_draws import LifeDraws
+from lengthwise.biology.life_history import LifeHistory
+from lengthwise.errors import NotAssessableError, PluginError
 from lengthwise.lengths import Sample, Stock
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.solving import take_draws
@@ -28,17 +30,12 @@ class Refusal:
     reason: str
     failed: bool = False
     code: str = ""
+    columns: Mapping[str, float | str] = field(default_factory=dict)
+    """The indicators of an estimate without an F, which its row keeps."""
 
     @classmethod
     def of(cls, error: Exception, method: Method) -> Refusal:
-        stop_if_out_of_memory(error)
-        if isinstance(error, LengthwiseError):
-            return cls(str(error), isinstance(error, PluginError))
-        return cls(
-            f"The method {method.name}, or the reference rule, failed on this stock "
-            f"({type(error).__name__}: {error}). Please tell its authors.",
-            failed=True,
-        )
+        return cls(*reason_of(error, method))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +64,25 @@ class Case:
     estimate: Estimate
 
     @cached_property
+    def life_point(self) -> LifeDraws:
+        """The life history after the fit, as one draw. Read it here, and never from the task."""
+        return life_after(self.estimate.life, self.estimate.model, self.task.life_point)
+
+    @cached_property
+    def life_draws(self) -> LifeDraws:
+        """The draws of the life history after the fit."""
+        estimate, prior = self.estimate, self.task.life_draws
+        return life_after(estimate.life_draws, estimate.model_draws, prior) if prior.size else prior
+
+    @property
+    def life(self) -> LifeHistory:
+        return self.life_point.life
+
+    @cached_property
     def model(self) -> PerRecruitModel:
         """At the point estimate."""
         return self.estimate.model or CohortModel(
-            self.task.life_point, self.sample.lc, execution=self.task.execution
+            self.life_point, self.sample.lc, execution=self.task.execution
         )
 
     @property
@@ -107,7 +119,7 @@ class Case:
         task, estimate = self.task, self.estimate
         f = np.asarray(estimate.f_draws, float)
         model = estimate.model_draws or CohortModel(
-            task.life_draws, self.sample.lc, execution=task.execution
+            self.life_draws, self.sample.lc, execution=task.execution
         )
         kept: Index = slice(None)
         if not np.isfinite(f).all():
@@ -135,8 +147,9 @@ class Case:
         """
         return (
             self.plan.settings.reference_per_draw
-            or self.task.life_draws.growth_drawn
+            or self.life_draws.growth_drawn
             or self.estimate.model_draws is not None
+            or self.estimate.life_draws is not None
         )
 
     @cached_property
@@ -147,13 +160,13 @@ class Case:
     @property
     def spr_ref_draws(self) -> Numbers:
         """What the SPR of each draw is held to. NaN where the rule has no answer."""
-        fixed = self.plan.settings.spr_limit or self.plan.rule.spr_target(self.task.life)
+        fixed = self.plan.settings.spr_limit or self.plan.rule.spr_target(self.life)
         return fixed or (self.reference_draws if self.solves_each_draw else self.reference).spr_ref
 
     @cached_property
     def risk(self) -> core.Risk:
         draws = self.draws
-        target = self.plan.rule.spr_target(self.task.life)
+        target = self.plan.rule.spr_target(self.life)
         if not self.solves_each_draw:
             f_ref = self.reference.f_ref
         elif target is None:
@@ -165,7 +178,7 @@ class Case:
         )
 
     def _solve(self, model: PerRecruitModel) -> Reference:
-        found = self.plan.rule.solve(model, self.task.life)
+        found = self.plan.rule.solve(model, self.life)
         return Reference(found.f_ref, self.plan.settings.spr_limit or found.spr_ref)
 
 
@@ -178,13 +191,23 @@ def cases(
     draws: int | None = None,
     stress: bool = False,
     on_progress: OnProgress | None = None,
+    store: FitStore | None = None,
 ) -> Iterator[Case | Refusal]:
     """One for each of the stock's samples, in order, whatever the estimator does."""
     given = 0
     try:
-        size = plan.draws(method, stress) if draws is None else draws
-        task = plan.task(stock, method, execution, size, stress=stress, on_progress=on_progress)
-        for sample, estimate in zip(stock.samples, method.estimator.estimate(task), strict=False):
+        found = fit(
+            plan,
+            stock,
+            method,
+            execution,
+            draws=draws,
+            stress=stress,
+            on_progress=on_progress,
+            store=store,
+        )
+        task = found.task
+        for sample, estimate in zip(stock.samples, found.estimates, strict=False):
             yield _refusal(estimate, task, method) or Case(
                 plan, stock, method, task, sample, estimate
             )
@@ -201,21 +224,20 @@ def _refusal(estimate: Estimate, task: Task, method: Method) -> Refusal | None:
     if reasons := [check for check in estimate.checks if check.status == "not_assessed"]:
         code = next((check.code for check in reasons if check.code), "")
         return Refusal(" ".join(check.text for check in reasons), code=code)
-    if not math.isfinite(estimate.f):
+    if undeclared := set(estimate.columns) - set(method.estimator.columns):
+        raise _breach(method, f"gave columns that it does not declare ({', '.join(undeclared)})")
+    if not has_f(estimate) and (estimate.columns or estimate.details is not None):
+        reason = f"The method {method.name} gives indicators but no F, so there is no verdict."
+        notes = [check.text for check in estimate.checks if check.status != "ok"]
+        reason = " ".join([reason, *notes, *estimate.remarks])
+        return Refusal(reason, code="indicators-only", columns=estimate.columns)
+    if not has_f(estimate):
         return Refusal(
             f"The method {method.name} found no finite F: check the data against the life "
             "history, or try another method."
         )
-    if undeclared := set(estimate.columns) - set(method.estimator.columns):
-        raise _breach(method, f"gave columns that it does not declare ({', '.join(undeclared)})")
-    if task.draws:
-        if np.shape(estimate.f_draws if estimate.f_draws is not None else ()) != (task.draws,):
-            raise _breach(method, f"did not give the {task.draws} draws of F that were asked for")
-        model = estimate.model_draws
-        if (estimate.model is None) != (model is None):
-            raise _breach(method, "gave only one of model and model_draws")
-        if model is not None and model.size not in (1, task.draws):
-            raise _breach(method, f"gave a model of {model.size} draws in place of {task.draws}")
+    for what in breaches(estimate, task):
+        raise _breach(method, what)
     return None
 
 

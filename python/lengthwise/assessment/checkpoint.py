@@ -22,6 +22,7 @@ from typing import Any
 
 from lengthwise._caching import cached_property
 from lengthwise.assessment.checks.checklist import observed_mean
+from lengthwise.assessment.fit_store import FitStore
 from lengthwise.assessment.outcomes import COLUMNS, KEY_COLUMNS, Outcome
 from lengthwise.assessment.run import Run
 from lengthwise.assessment.verdicts import VERDICT_WORDS
@@ -46,6 +47,7 @@ class Checkpoint:
         self._folder = out / FOLDER_NAME
         self._run = run
         self._fingerprint = fingerprint(run)
+        self.fits = FitStore(self._folder, self._fingerprint)
         self._unsaved: dict[int, list[Outcome]] = {}
         self._saved_at = time.monotonic()
 
@@ -67,6 +69,7 @@ class Checkpoint:
                     stale = True
                     path.unlink()
             remove_drafts(self._folder)
+            self.fits.remove_others()
         except OSError as error:
             raise OutputError(
                 f"Could not use {self._folder}: {error.strerror}. Choose another folder for --out."

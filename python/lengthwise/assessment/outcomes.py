@@ -14,6 +14,7 @@ from lengthwise.assessment.case import Case, Refusal, cases, scalar
 from lengthwise.assessment.checks import checklist
 from lengthwise.assessment.checks.disagreement import disagreement
 from lengthwise.assessment.checks.life import m_rule
+from lengthwise.assessment.fit_store import FitStore
 from lengthwise.assessment.settings import Method, OnProgress, Plan
 from lengthwise.assessment.verdicts import VERDICT_WORDS, verdict_of
 from lengthwise.biology.life_draws import stress_errors
@@ -72,6 +73,7 @@ def assess_stock(
     on_progress: OnProgress | None = None,
     *,
     last_only: bool = False,
+    store: FitStore | None = None,
 ) -> list[Outcome]:
     """A row for each period and method, in that order.
 
@@ -93,7 +95,7 @@ def assess_stock(
     first = len(stock.samples) - 1 if last_only else 0
     by_method = []
     for index, method in enumerate(plan.methods):
-        run = partial(cases, plan, stock, method, execution)
+        run = partial(cases, plan, stock, method, execution, store=store)
         plain = islice(run(on_progress=stage(index, 0)), first, None)
         stress = _Stress(islice(run(stress=True, on_progress=stage(index, 1)), first, None))
         judged = []
@@ -149,7 +151,7 @@ def _judge_safely(
         Check("estimate", "not_assessed", case.reason, case.code),
         *checklist.data_checks(sample),
     ]
-    return _outcome(row, checks, (), failed=case.failed)
+    return _outcome(row | _own_columns(case.columns), checks, (), failed=case.failed)
 
 
 def _row_of_data(stock: Stock, sample: Sample, method: Method) -> dict[str, Any]:
@@ -187,7 +189,11 @@ def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refus
         risk = row["p_overfished"]
         if _allow_a_verdict(checks):
             row["verdict"] = verdict_of(risk)
-        if case.plan.settings.stress and not math.isnan(risk):
+        if (
+            case.plan.settings.stress
+            and case.method.estimator.takes_stress
+            and not math.isnan(risk)
+        ):
             assert case.stock.life is not None
             errors = stress_errors(case.stock.life, case.plan.joint_draws(case.stock))
             under_stress = stressed() if errors else risk
@@ -197,9 +203,13 @@ def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refus
                 checks.append(_stress_check(errors, row["verdict"], under_stress))
         if row["verdict"] != "unknown" and (other_m := m_rule(case, row["verdict"])):
             checks.append(other_m)
-    own = {name: value for name, value in case.estimate.columns.items() if name not in COLUMNS}
-    row |= {name: value if isinstance(value, str) else float(value) for name, value in own.items()}
+    row |= _own_columns(case.estimate.columns)
     return _outcome(row, checks, remarks)
+
+
+def _own_columns(columns: Mapping[str, float | str]) -> dict[str, float | str]:
+    own = {name: value for name, value in columns.items() if name not in COLUMNS}
+    return {name: value if isinstance(value, str) else float(value) for name, value in own.items()}
 
 
 def _point_columns(case: Case) -> dict[str, float]:

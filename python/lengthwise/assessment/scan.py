@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +16,8 @@ from lengthwise._core import Execution
 from lengthwise._memory import keep_freed_memory
 from lengthwise.assessment.case import Case, cases
 from lengthwise.assessment.checkpoint import Checkpoint
+from lengthwise.assessment.fit import Fit, fit
+from lengthwise.assessment.fit_store import Collector, FitStore, Kept
 from lengthwise.assessment.outcomes import COLUMNS, KEY_COLUMNS, Outcome, assess_stock
 from lengthwise.assessment.pool import run_jobs, thread_count
 from lengthwise.assessment.run import Run
@@ -46,6 +49,8 @@ class Scan:
     by_stock: tuple[tuple[Outcome, ...], ...]
     """For each of the dataset's stocks, a row for each period and method."""
     threads: int
+    fits: FitStore = field(default_factory=FitStore)
+    """The fits of the costly estimators."""
 
     @cached_property
     def outcomes(self) -> tuple[Outcome, ...]:
@@ -88,6 +93,13 @@ class Scan:
                     raise InputError(f"There is no {name} {wanted!r}: try {listed(choices, 12)}.")
         return places[0]
 
+    def fit(self, stock: int, method: int) -> Fit:
+        """For an estimator's figures and tables: point estimates, or a costly one's whole fit."""
+        plan = self.run.plan
+        chosen, of = plan.methods[method], self.run.dataset.stocks[stock]
+        draws = None if chosen.estimator.costly else 0
+        return fit(plan, of, chosen, Execution(self.threads), draws=draws, store=self.fits)
+
     def cases(
         self,
         stock: int,
@@ -98,14 +110,15 @@ class Scan:
         execution: Execution | None = None,
         on_progress: OnProgress | None = None,
     ) -> Iterator[tuple[Outcome, Case | None]]:
-        """Each period's row with its draws made again; None where the row is `not_assessed`.
+        """Each period's row with its case; None where the row is `not_assessed`.
 
         Fewer `draws` are the first of the run's. `stress` takes the stressed life history.
         """
         plan = self.run.plan
         chosen: Method = plan.methods[method]
         outcomes = self.by_stock[stock][method :: len(plan.methods)]
-        if not any(outcome.assessed for outcome in outcomes):
+        declined = stress and not chosen.estimator.takes_stress
+        if declined or not any(outcome.assessed for outcome in outcomes):
             yield from ((outcome, None) for outcome in outcomes)
             return
         again = cases(
@@ -116,6 +129,7 @@ class Scan:
             draws=draws,
             stress=stress,
             on_progress=on_progress,
+            store=self.fits,
         )
         for outcome, case in zip(outcomes, again, strict=True):
             yield outcome, case if outcome.assessed and isinstance(case, Case) else None
@@ -161,6 +175,7 @@ def scan(
     threads, stocks = thread_count(threads), run.dataset.stocks
     checkpoint = Checkpoint(out, run) if out is not None else None
     done = checkpoint.resume() if checkpoint else {}
+    fits = checkpoint.fits if checkpoint else FitStore()
     resumed = len(done)
     under_way: dict[int, float] = {}
 
@@ -168,15 +183,18 @@ def scan(
         if progress:
             progress(Progress(len(done) + sum(under_way.copy().values()), len(stocks), resumed))
 
-    def assess_here(batch: Sequence[int], execution: Execution) -> list[list[Outcome]]:
+    def assess_here(batch: Sequence[int], execution: Execution) -> _Assessed:
         def advance(share_done: float) -> None:
             under_way[batch[0]] = share_done
             report()
 
-        return [assess_stock(run.plan, stocks[batch[0]], execution, progress and advance)]
+        stock = stocks[batch[0]]
+        return _Assessed(
+            [assess_stock(run.plan, stock, execution, progress and advance, store=fits)]
+        )
 
     todo = [index for index in range(len(stocks)) if index not in done]
-    size = 1 if executor is None else max(1, min(_REMOTE_BATCH, len(todo) // 64))
+    size = 1 if executor is None or _is_costly(run) else max(1, min(_REMOTE_BATCH, len(todo) // 64))
     batches = [todo[start : start + size] for start in range(0, len(todo), size)]
     if executor is None:
         results = run_jobs(assess_here, batches, threads)
@@ -187,8 +205,12 @@ def scan(
     report()
     try:
         with closing(results):
-            for number, outcomes in results:
-                for index, rows in zip(batches[number], outcomes, strict=True):
+            for number, assessed in results:
+                for name, kept in assessed.fits.items():
+                    fits.put(name, kept)
+                if assessed.unsaved:
+                    fits.warn("A worker could not send it back. Please tell the method's authors.")
+                for index, rows in zip(batches[number], assessed.outcomes, strict=True):
                     under_way.pop(index, None)
                     done[index] = rows
                     if checkpoint:
@@ -197,7 +219,25 @@ def scan(
     finally:
         if checkpoint:
             checkpoint.save()
-    return Scan(run, tuple(tuple(done[index]) for index in range(len(stocks))), threads)
+    return Scan(run, tuple(tuple(done[index]) for index in range(len(stocks))), threads, fits)
+
+
+def folder_for_fits(run: Run, out: str | os.PathLike[str] | None) -> Path | None:
+    """Where a command that gives advice saves its scan: in `out`, if there are costly fits."""
+    return Path(out) if out is not None and _is_costly(run) else None
+
+
+def _is_costly(run: Run) -> bool:
+    return any(method.estimator.costly for method in run.plan.methods)
+
+
+@dataclass(frozen=True)
+class _Assessed:
+    """The rows of some stocks and, from a worker in another process, their costly fits."""
+
+    outcomes: list[list[Outcome]]
+    fits: dict[str, Kept] = field(default_factory=dict)
+    unsaved: bool = False
 
 
 def _parcel(plan: Plan, stocks: list[Stock]) -> tuple[Plan, list[Stock]]:
@@ -206,6 +246,8 @@ def _parcel(plan: Plan, stocks: list[Stock]) -> tuple[Plan, list[Stock]]:
     return replace(plan, joint={key: plan.joint[key] for key in keys}), stocks
 
 
-def _assess_parcel(parcel: tuple[Plan, list[Stock]], execution: Execution) -> list[list[Outcome]]:
+def _assess_parcel(parcel: tuple[Plan, list[Stock]], execution: Execution) -> _Assessed:
     plan, stocks = parcel
-    return [assess_stock(plan, stock, execution) for stock in stocks]
+    store = Collector()
+    outcomes = [assess_stock(plan, stock, execution, store=store) for stock in stocks]
+    return _Assessed(outcomes, store.fits, store.unsaved)

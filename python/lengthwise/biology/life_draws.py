@@ -19,6 +19,9 @@ from lengthwise.protocols.streams import Stream
 DRAWN = ("linf", "k", "t0", "lm", "m")
 """The parameters that always have a value in each draw. An estimator may draw `length_cv` too."""
 
+LIFE_PARAMETERS = frozenset({*DRAWN, "length_cv", "lifespan"})
+"""The columns that the life history fills in a table of draws."""
+
 STRESS_ERRORS = {"linf": 0.05, "k": 0.15, "m": 0.20}
 """Assumed, not measured: the relative errors of the stressed risk where the user gives none."""
 
