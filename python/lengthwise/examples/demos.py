@@ -54,7 +54,7 @@ def demo(
     if name not in DEMOS:
         raise InputError(f"There is no demo {name!r}: choose from {', '.join(DEMOS)}.")
     if name == "hogfish":
-        from lengthwise.examples.hogfish.study import case_study  # it loads SciPy
+        from lengthwise.examples.hogfish.result import case_study  # it loads SciPy
 
         regulations = example_path("hogfish_regulations.csv")
         return case_study(out=out, **{"regulations": regulations} | keywords)

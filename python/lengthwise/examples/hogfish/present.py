@@ -8,15 +8,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from lengthwise.assessment.verdicts import VERDICT_WORDS
 from lengthwise.catch_effort.common.charts import YEAR, profiles
 from lengthwise.catch_effort.common.present import fit_blocks
 from lengthwise.display import style
-from lengthwise.display.blocks import Block, Page, Section, Table, Text
+from lengthwise.display.blocks import Block, Page, Section, Table, Text, summary_page
 from lengthwise.display.chart import Axis, Chart, Line, Mark, Points, segments, vertical
 from lengthwise.examples import example_path
-from lengthwise.examples.hogfish.results import PUBLISHED_F, Study, side_by_side
+from lengthwise.examples.hogfish.study import Study
 from lengthwise.protocols.estimators import Figure
 
+PUBLISHED_F = 0.56
+"""In 2001, by SEDAR 6 (2004). Its review panel rejected the assessment's numbers."""
 _SECTIONS = {
     "all-sources": "Age-structured model, all sources",
     "no-survey": "Age-structured model without the survey, under two growth curves",
@@ -131,3 +134,31 @@ def _sources(study: Study) -> Iterator[Block]:
     published = pd.read_csv(example_path("hogfish_gear_power.csv"))
     caption = "Fishing power as SEDAR 6 published it. The trips behind it are not published."
     yield Table.of(published.fillna({"gear": "", "fleet": "", "effort_unit": ""}), caption=caption)
+
+
+def study_summary(study: Study) -> Page:
+    """Returns the page that the terminal and a notebook show."""
+    table = Table.whole(side_by_side(study.methods))
+    return summary_page(
+        study.headline,
+        Table(table.header, table.rows, text_columns=len(table.header)),
+        notes=[study.conflict],
+        footer=[
+            f"SEDAR 6 (2004) gave F = {PUBLISHED_F} for 2001, and its review panel rejected "
+            "the numbers. The report shows each fit and the panel's requests."
+        ],
+    )
+
+
+def side_by_side(methods: pd.DataFrame) -> pd.DataFrame:
+    """The methods' F in words, for the terminal and the page."""
+    rows = []
+    for row in methods.to_dict("records"):
+        growth = "" if row["life_history"] == "base" else f" ({row['life_history']} growth)"
+        f = f"{row['f']:.2f}" + f" ({row['f_low']:.2f}-{row['f_high']:.2f})" * (row["f_low"] >= 0)
+        if row["status"] == "not_assessed":
+            known = ("Not identifiable", "No MSY")
+            f = next((why for why in known if row["notes"].startswith(why)), "Not assessed")
+            f = f[0].lower() + f[1:]
+        rows.append((row["method"] + growth, row["data"], f, VERDICT_WORDS[row["verdict"]]))
+    return pd.DataFrame(rows, columns=["Method", "Fitted to", "F (95% range)", "By itself"])

@@ -1,16 +1,15 @@
-"""The case study of `demo hogfish`: every method on the tables of SEDAR 6 (2004)."""
+"""Runs every method on the tables of SEDAR 6 (2004)."""
 
 from __future__ import annotations
 
 import math
-import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from lengthwise.api import folders
 from lengthwise.api.abundance import abundance
 from lengthwise.api.age_structured import age_structured
 from lengthwise.api.assess import Assessment, assess
@@ -18,9 +17,8 @@ from lengthwise.api.catch_effort import CatchEffortResult
 from lengthwise.api.compliance import compliance
 from lengthwise.api.production import production
 from lengthwise.api.standardize import standardize
-from lengthwise.display.blocks import Page, Section, Table, Text, summary_page
+from lengthwise.catch_effort.common.fit_tables import FitTables
 from lengthwise.examples import example_path
-from lengthwise.examples.hogfish.results import PUBLISHED_F, Study, side_by_side
 from lengthwise.lengths.regulations import Observed, before_and_after, read_regulations
 
 _BOUNDARY = "Florida, treated as one stock"
@@ -49,40 +47,25 @@ _ONE_SIDED = (
 )
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class CaseStudy(Assessment):
-    """`summary` has a row for each method. The rest of it is the mean-length assessment."""
-
-    _study: Study
-
-    @folders.staged(folders.CASE_STUDY)
-    def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
-        """Writes the case study into `out`, with the mean-length report in its folder `lengths`."""
-        from lengthwise.display.html import write_page
-        from lengthwise.examples.hogfish.present import study_page
-
-        whole = Section("This is one part of a case study", [Text(self._study.headline, "warning")])
-        lengths = Assessment(self._findings.summary(), self._findings)
-        lengths._report(Path(out) / "lengths", stock_pages=stock_pages, sections=[whole])
-        self._write(out, "summary")
-        return write_page(study_page(self._study), out)
-
-    def _page(self) -> Page:
-        table = Table.whole(side_by_side(self._table))
-        return summary_page(
-            self._study.headline,
-            Table(table.header, table.rows, text_columns=len(table.header)),
-            notes=[self._study.conflict],
-            footer=[
-                f"SEDAR 6 (2004) gave F = {PUBLISHED_F} for 2001, and its review panel rejected "
-                "the numbers. The report shows each fit and the panel's requests."
-            ],
-        )
+@dataclass(frozen=True)
+class Study:
+    headline: str
+    conflict: str
+    """How the survey and the CPUE part ways, in a sentence."""
+    methods: pd.DataFrame
+    """A row for each method's F."""
+    series: pd.DataFrame
+    """The `fits` of the age-structured model to all the sources."""
+    first_regulated: int
+    length_sources: pd.DataFrame
+    size_change: str
+    """How the size of the fish landed compares before and after the regulations."""
+    fits: Mapping[str, FitTables]
+    """By a name that serves as the anchor of its section."""
 
 
-@folders.writes(folders.CASE_STUDY)
-def case_study(*, out: str | os.PathLike[str] | None = None, **keywords: Any) -> CaseStudy:
-    """Runs it all. The keywords are those of `assess`; the other models share its seed."""
+def run_study(keywords: dict[str, Any]) -> tuple[Study, Assessment]:
+    """Runs every method with one seed. Returns the study and its mean-length assessment."""
     lives = _growth_curves()
     means = example_path("hogfish_mean_length.csv")
     lengths = assess(means, example_path("hogfish_life_history.csv"), **keywords)
@@ -114,10 +97,7 @@ def case_study(*, out: str | os.PathLike[str] | None = None, **keywords: Any) ->
         size_change=heavier.caution,
         fits={name: fit._findings for name, fit in fits.items()},
     )
-    result = CaseStudy(methods, lengths._findings, study)
-    if out is not None:
-        result.report(out)
-    return result
+    return study, lengths
 
 
 def _growth_curves() -> pd.DataFrame:
