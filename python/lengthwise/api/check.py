@@ -19,7 +19,13 @@ from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
 from lengthwise.lengths import ReadOptions, load
 from lengthwise.lengths.present import stocks_summary, table_summary, templates_summary
-from lengthwise.lengths.review import COLUMNS, Inspection
+from lengthwise.lengths.review import Inspection
+from lengthwise.lengths.review_tables import (
+    TABLES,
+    review_table,
+    size_range,
+    two_periods,
+)
 from lengthwise.lengths.templates import write_templates
 from lengthwise.registry import Registry
 from lengthwise.tables import Source
@@ -29,11 +35,7 @@ from lengthwise.tables.writing import write_csv
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-TABLES = tuple(COLUMNS)
 _LAYOUT = Layout(tuple(f"check_{name}.csv" for name in TABLES), "check")
-_WHOLE = {"n", "units"}
-_WORDS = {"stock", "period", "life_history", "status", "notes", "source", "first", "second"}
-_UNTYPED = {"used", "chosen"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -84,7 +86,7 @@ class CheckResult(Result):
         """
         if self._inspection is None:
             raise InputError("No data were given, so there is no such table.")
-        return _table(self._inspection, name)
+        return review_table(self._inspection, name)
 
     @folders.staged(_LAYOUT)
     def _save(self, out: str | os.PathLike[str]) -> Path:
@@ -169,11 +171,11 @@ def check(
     reading, chosen = _split(keywords)
     dataset = load(data, life_history, reading, Registry(plugins).readers)
     settings = make_plan(dataset.life_histories, plugins, **chosen).settings
-    sizes, periods = _sizes(shortest, longest), _periods(compare)
+    sizes, periods = size_range(shortest, longest), two_periods(compare)
     unlimited = settings.method[0] == "beverton-holt"
     inspection = Inspection(dataset, settings.assumptions, unlimited, periods, sizes)
     shown = show or ("periods" if periods else "stocks" if sizes == (0, math.inf) else "density")
-    result = CheckResult(_table(inspection, shown), inspection, shown)
+    result = CheckResult(review_table(inspection, shown), inspection, shown)
     if out is not None:
         result._save(out)
     return result
@@ -187,28 +189,3 @@ def _split(keywords: dict[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
         raise InputError(f"There is no argument {unknown[0]}: see the help of lengthwise.check.")
     options = ReadOptions(**{name: keywords[name] for name in reading & keywords.keys()})
     return options, {name: keywords[name] for name in settings & keywords.keys()}
-
-
-def _sizes(shortest: float | None, longest: float | None) -> tuple[float, float]:
-    sizes = (shortest or 0.0, math.inf if longest is None else longest)
-    if not 0 <= sizes[0] < sizes[1]:
-        raise InputError("shortest must be 0 or more, and below longest.")
-    return sizes
-
-
-def _periods(compare: Sequence[str | int] | None) -> tuple[str, ...]:
-    if compare and (isinstance(compare, str) or len(compare) != 2):
-        raise InputError('compare takes two periods, as in ("2010-2012", "2020").')
-    return tuple(map(str, compare or ()))
-
-
-def _table(inspection: Inspection, name: str) -> DataFrame:
-    import pandas as pd
-
-    if name not in COLUMNS:
-        raise InputError(f"There is no table {name!r}: choose from {', '.join(TABLES)}.")
-    table = pd.DataFrame(list(inspection.rows(name)), columns=COLUMNS[name].split())
-    if name in ("files", "ledger"):
-        return table
-    numbers = [column for column in table if column not in _WORDS | _UNTYPED]
-    return table.astype({column: "Int64" if column in _WHOLE else float for column in numbers})
