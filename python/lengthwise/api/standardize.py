@@ -6,18 +6,16 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from pandas import DataFrame
-
 from lengthwise.api import catch_effort as shared, folders
 from lengthwise.catch_effort.common import arguments
 from lengthwise.catch_effort.common.columns import Reading
 from lengthwise.catch_effort.common.fit_tables import FitTables
+from lengthwise.catch_effort.standardize.present import anova_line, gear_line
 from lengthwise.catch_effort.standardize.tables import (
     describe_expansion,
     gather_rows,
     standardize_rows,
 )
-from lengthwise.display.numbers import cell_text
 from lengthwise.tables import Source
 
 
@@ -46,24 +44,8 @@ class StandardizeResult(shared.CatchEffortResult):
         tables = self._findings.tables
         lines = [f"Catch counts {self._findings.recorded('Catch counts')}."]
         if "gears" in tables:
-            lines += [_gear_line(tables["gears"]), _anova_line(tables["anova"])]
+            lines += [gear_line(tables["gears"]), anova_line(tables["anova"])]
         return lines
-
-
-def _gear_line(gears: DataFrame) -> str:
-    factors = [
-        f"{gear} {cell_text(gcf, 3)}" + f" ({low:.3g} to {high:.3g})" * (low < high)
-        for gear, gcf, low, high in gears[["gear", "gcf", "gcf_low", "gcf_high"]].to_numpy()
-    ]
-    return f"Fishing power, with 95% intervals: {'; '.join(factors)}."
-
-
-def _anova_line(anova: DataFrame) -> str:
-    terms = [
-        f"{term}{f' (Type {kind})' * bool(kind)} {cell_text(ss)} on {df} df"
-        for kind, term, df, ss in anova[["type", "term", "df", "sum_of_squares"]].to_numpy()
-    ]
-    return f"Sums of squares: {'; '.join(terms)}."
 
 
 @folders.writes(folders.CATCH_EFFORT)
