@@ -12,11 +12,10 @@ from lengthwise.catch_effort.common import arguments
 from lengthwise.catch_effort.common.columns import Reading
 from lengthwise.catch_effort.common.fit_tables import FitTables
 from lengthwise.catch_effort.compliance.breaches import count_breaches
+from lengthwise.catch_effort.compliance.present import breach_sentence
 from lengthwise.catch_effort.compliance.read import KNOWN
 from lengthwise.lengths.regulations import Regulations
 from lengthwise.tables import Source, read_table
-
-_BREACH = {"size": "of fish were under the size limit", "bag": "of bags were over the bag limit"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -102,16 +101,7 @@ def compliance(
     rules = arguments.regulations_of(regulations, reading) or Regulations()
     parts = count_breaches(table, rules, conversion, reading)
     found = FitTables.of(reading)
-    found.headline = " ".join(filter(None, map(_sentence, parts)))
+    found.headline = " ".join(filter(None, map(breach_sentence, parts)))
     found.record("input", {f"Rule of {rule.date}": rule.description for rule in rules.rules})
     found.record("assumption", {"At the limit": "a fish or a bag exactly at the limit complies"})
     return ComplianceResult._of(found.finish(pd.concat(parts, ignore_index=True)), out)
-
-
-def _sentence(part: pd.DataFrame) -> str:
-    pools = part[part["pooled"]]
-    if pools.empty:
-        return ""
-    first, *later = pools[["percent", "period", "phase", "since"]].to_numpy()
-    text = f"In {first[1]}, {first[0]:.1f}% {_BREACH[part['limit'].iloc[0]]}"
-    return text + "".join(f"; from {s} on, {p:.1f}%" for p, _, _, s in later) + "."
