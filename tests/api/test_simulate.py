@@ -123,7 +123,7 @@ def test_a_fishery_without_fish_says_why(arguments, warning):
         ({"years": 10**6}, "years is"),
         ({"fish": 10**7}, "over 20,000,000 fish"),
         ({"trips": 501}, "trips is 501"),
-        ({"steepness": 0.2}, "steepness holds"),
+        ({"steepness": 0.2}, "steepness is 0.2"),
         ({"recruitment_trend": 1, "years": 100}, "over 1,000"),
         ({"sel95": 300}, "needs a sel50"),
         ({"dome": (400, 300)}, "two rising lengths"),
