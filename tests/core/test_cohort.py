@@ -21,8 +21,10 @@ def between(low, high):
 
 
 @st.composite
-def stocks(draw, general):
+def stocks(draw, general, ages=(1, 9)):
     linf = draw(between(10, 2000))
+    max_age = draw(between(*ages))
+    slow = min(1, 9 / max_age)  # Fish that live longer also grow and die more slowly.
 
     def ogive(low, high, direction=1):
         l50 = draw(between(low, high)) * linf
@@ -31,10 +33,10 @@ def stocks(draw, general):
 
     stock = oracle.Stock(
         linf=linf,
-        k=draw(between(0.05, 2)),
+        k=draw(between(0.05, 2)) * slow,
         t0=draw(between(-3, 0.5)),
-        m=draw(between(0.01, 2)),
-        max_age=draw(between(1, 9)),
+        m=draw(between(0.01, 2)) * slow,
+        max_age=max_age,
         length_cv=draw(between(0, 0.29)),
         weight=(draw(between(1e-6, 1)), draw(between(2, 4))),
         maturity=ogive(0.05, 0.95),
@@ -64,11 +66,7 @@ def limit_for(data, stock, general):
     return lc, lc + data.draw(between(0.1, 1.5)) * stock.linf, data.draw(st.floats(0, 0.999))
 
 
-@pytest.mark.parametrize("drawn", [False, True], ids=["shared growth", "drawn growth"])
-@pytest.mark.parametrize("general", [False, True], ids=["knife edges", "general"])
-@given(data=st.data())
-def test_each_kernel_matches_the_oracle(general, drawn, data):
-    stock = data.draw(stocks(general))
+def compare_kernels(stock, general, drawn, data):
     limits = [NO_LIMIT, limit_for(data, stock, general)]
     f = np.array([data.draw(st.floats(-stock.m, 8)), 0.3])
     twins = [stock, replace(stock, linf=stock.linf * 0.93, k=stock.k * 1.2) if drawn else stock]
@@ -81,6 +79,22 @@ def test_each_kernel_matches_the_oracle(general, drawn, data):
         for draw, twin in enumerate(twins):
             expected = oracle.per_recruit(twin, f[draw], limit)[:fields]
             np.testing.assert_allclose(found[:, row, draw], expected, rtol=1e-8, atol=1e-12)
+
+
+@pytest.mark.parametrize("drawn", [False, True], ids=["shared growth", "drawn growth"])
+@pytest.mark.parametrize("general", [False, True], ids=["knife edges", "general"])
+@given(data=st.data())
+def test_each_kernel_matches_the_oracle(general, drawn, data):
+    compare_kernels(data.draw(stocks(general)), general, drawn, data)
+
+
+@pytest.mark.parametrize("drawn", [False, True], ids=["shared growth", "drawn growth"])
+@pytest.mark.parametrize("general", [False, True], ids=["knife edges", "general"])
+@pytest.mark.parametrize("ages", [(9, 60), (60, 200)], ids=str)
+@settings(max_examples=max(4, settings().max_examples // 10))  # The oracle's time grows with age.
+@given(data=st.data())
+def test_each_kernel_matches_the_oracle_for_long_lived_fish(ages, general, drawn, data):
+    compare_kernels(data.draw(stocks(general, ages)), general, drawn, data)
 
 
 @given(stock=stocks(general=True), data=st.data())
