@@ -2,8 +2,15 @@
 
 A fence with title="name" is saved under that name. Python blocks share their variables, and the
 `lengthwise` lines of shell blocks must exit with status 0, or with the one after `# exit`.
+
+A `text` block directly after an example must be a part of what the example prints. Spaces, line
+breaks and table rules do not count, and `...` stands for any words that are left out. To replace
+each stale block with the whole output, run `LENGTHWISE_REFRESH_DOCS=1 pytest tests/test_docs.py`.
 """
 
+import contextlib
+import io
+import os
 import re
 import shlex
 import shutil
@@ -32,7 +39,14 @@ def page_name(page):
     return page.relative_to(ROOT).as_posix()
 
 
+def run_python(block, page, variables):
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        exec(compile(block, page_name(page), "exec"), variables)
+    return printed.getvalue()
+
+
 def run_shell(block):
+    printed = ""
     for line in block.replace("\\\n", " ").splitlines():
         if line.startswith("lengthwise "):
             command, _, target = line.partition(" > ")
@@ -42,6 +56,29 @@ def run_shell(block):
             assert result.exit_code == (int(status[1]) if status else 0), f"{line}\n{result.output}"
             if target:
                 Path(target.split()[0]).write_bytes(result.stdout_bytes)
+            else:
+                printed += result.output
+    return printed
+
+
+def is_excerpt(shown, printed):
+    def words(text):
+        return " " + " ".join(text.replace("─", " ").split()) + " "
+
+    rest = words(printed)
+    for part in filter(str.strip, map(words, shown.split("..."))):
+        if part not in rest:
+            return False
+        rest = " " + rest.partition(part)[2]
+    return True
+
+
+def refresh(page, stale):
+    text = page.read_text()
+    for fence, printed in reversed(stale):
+        lines = "".join(f"{line.rstrip()}\n" for line in printed.strip().splitlines())
+        text = text[: fence.start(3)] + lines + text[fence.end(3) :]
+    page.write_text(text)
 
 
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=page_name)
@@ -51,14 +88,41 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     variables = {"__name__": "example"}
-    for language, title, block in FENCE.findall(page.read_text()):
+    text, printed, end, stale = page.read_text(), None, 0, []
+    for fence in FENCE.finditer(text):
+        language, title, block = fence.groups()
+        before = None if text[end : fence.start()].strip() else printed
+        printed, end = None, fence.end()
         if title:
             Path(title).parent.mkdir(parents=True, exist_ok=True)
             Path(title).write_text(block)
         elif language == "python":
-            exec(compile(block, page_name(page), "exec"), variables)
+            printed = run_python(block, page, variables)
         elif language == "sh":
-            run_shell(block)
+            printed = run_shell(block)
+        elif language == "text" and before is not None and not is_excerpt(block, before):
+            stale.append((fence, before))
+    if stale and os.environ.get("LENGTHWISE_REFRESH_DOCS"):
+        refresh(page, stale)
+    else:
+        assert not stale, "\n".join(f"Shown:\n{old[3]}\nPrinted:\n{new}" for old, new in stale)
+
+
+@pytest.mark.parametrize(
+    ("shown", "matches"),
+    [
+        ("The risk is\n34%.", True),
+        ("The risk ... Coney 0.459", True),
+        ("Stock F\n──\nConey ...", True),
+        ("The risk is 35%.", False),
+        ("Coney 0.45", False),
+        ("Coney ... The risk", False),
+    ],
+)
+def test_an_excerpt_may_be_wrapped_or_cut_but_not_changed(shown, matches):
+    assert (
+        is_excerpt(shown, "The risk is 34%.\n\nStock      F\n─────────\nConey  0.459\n") == matches
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=page_name)
