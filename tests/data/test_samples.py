@@ -26,7 +26,9 @@ def test_florida_sources_are_averaged_as_published():
 
 
 def test_reading_summaries_with_errors_does_not_load_scipy():
-    code = "import sys, lengthwise.lengths as d; d.load(*sys.argv[1:]); print('scipy' in sys.modules)"
+    code = (
+        "import sys, lengthwise.lengths as d; d.load(*sys.argv[1:]); print('scipy' in sys.modules)"
+    )
     assert subprocess.check_output([sys.executable, "-c", code, *FLORIDA]).strip() == b"False"
 
 

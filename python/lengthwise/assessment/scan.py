@@ -150,12 +150,31 @@ _REMOTE_BATCH = 16
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a long job has come. It may be reported from any thread."""
+    """How far a long job has come.
+
+    Your `progress` function receives it, and may be called from any thread.
+
+    Attributes
+    ----------
+    done, total
+        The work done so far, and all the work. An assessment counts both in stocks.
+    resumed
+        How many of those done came from an earlier, unfinished run.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> steps = []
+    >>> result = lw.assess(data, life, draws=0, progress=steps.append)
+    >>> steps[-1].done == steps[-1].total
+    True
+    """
 
     done: float
     total: int
     resumed: int = 0
-    """How many of those done came from an earlier, unfinished run."""
 
 
 def in_percent(progress: Callable[[Progress], None] | None) -> Callable[[float], None]:

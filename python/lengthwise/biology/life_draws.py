@@ -31,10 +31,28 @@ JointDraws = Mapping[str, FloatArray]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LifeDraws:
-    """`size` life histories. Each parameter is one shared number, or an array with one a draw."""
+    """A set of life histories, one for each Monte Carlo draw.
+
+    Attributes
+    ----------
+    life
+        The point values, and the parameters that are never drawn.
+    size
+        The number of draws.
+    linf, k, t0, lm, m
+        As in `LifeHistory`. Each is one shared number, or an array with a value for each draw.
+    assumptions
+        The run's assumptions, such as the rule for M.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.LifeHistory(linf=600, k=0.2, max_age=15, lm=300)
+    >>> round(lw.LifeDraws.point(life).m, 2)
+    0.2
+    """
 
     life: LifeHistory
-    """The point values, and the parameters that are never drawn."""
     size: int
     linf: Numbers
     k: Numbers
@@ -47,7 +65,25 @@ class LifeDraws:
 
     @classmethod
     def point(cls, life: LifeHistory, assumptions: Assumptions | None = None) -> LifeDraws:
-        """The life history as it stands. Raises `NotAssessableError` with all its faults."""
+        """Make a single draw that holds the life history's own values.
+
+        Parameters
+        ----------
+        life
+            The life history. A missing `m` or `max_age` is filled in from the other.
+        assumptions
+            The run's assumptions. The default is the same as in `assess`.
+
+        Returns
+        -------
+        LifeDraws
+            A set of one draw.
+
+        Raises
+        ------
+        NotAssessableError
+            If the life history has faults. The message lists them all.
+        """
         assumptions = assumptions or Assumptions()
         life = assumptions.complete(life)
         values = {name: float(getattr(life, name)) for name in DRAWN}
@@ -114,7 +150,18 @@ class LifeDraws:
         return {name: getattr(self, name) for name in names}
 
     def take(self, index: Index) -> LifeDraws:
-        """The chosen draws."""
+        """Choose some of the draws.
+
+        Parameters
+        ----------
+        index
+            The positions of the draws to keep, as a slice or an array.
+
+        Returns
+        -------
+        LifeDraws
+            The chosen draws.
+        """
         values = {name: take(each, index) for name, each in self._parameters().items()}
         size = len(
             range(self.size)[index] if isinstance(index, slice) else np.arange(self.size)[index]
@@ -122,7 +169,18 @@ class LifeDraws:
         return LifeDraws(life=self.life, size=size, assumptions=self.assumptions, **values)
 
     def at(self, draw: int) -> LifeHistory:
-        """One draw as a life history."""
+        """Give one draw as a life history.
+
+        Parameters
+        ----------
+        draw
+            The position of the draw, counted from 0.
+
+        Returns
+        -------
+        LifeHistory
+            The life history with that draw's values.
+        """
         one = self.take(slice(draw, draw + 1))._parameters()
         values: dict[str, Any] = {name: float(np.ravel(each)[0]) for name, each in one.items()}
         lm95 = self.life.lm95 and self.life.lm95 * (values["lm"] / self.life.lm)

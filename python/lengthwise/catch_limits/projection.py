@@ -90,29 +90,56 @@ class Policy:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ProjectionDraws:
-    """Every draw of a projection, in read-only arrays. Years before management come first."""
+    """Every draw of a projection, in read-only arrays.
+
+    The years before management come first.
+
+    Attributes
+    ----------
+    acl, act
+        For each year, the catch limit and the catch target. Both count dead discards, and are NaN
+        before management.
+    p_overfishing
+        For each year, the share of draws with F above `f_ref`.
+    p_at_least_once
+        For each year, the share of draws that have overfished in any managed year so far.
+    p_capped
+        For each year, the share of draws that could not supply the catch even at an F of 5.
+    f_ref
+        For each draw, the F above which there is overfishing.
+    numbers
+        The numbers of fish after the last year, of shape (draws, ages).
+    ofl
+        The catch at `f_ref`. This array and those below have the shape (draws, years).
+    implementation
+        The catch sought divided by its target. It is 1 before management.
+    f, landings, discards
+        Fishing mortality per year, and the weights landed and discarded dead.
+    ssb
+        The spawning output at the start of the year.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> found = lw.project_draws(
+    ...     numbers=[900, 500], m=0.3, weight=[1, 2], selectivity=1, spawning=[0, 2], r0=1000,
+    ...     steepness=0.8, f_ref=0.2, f_ref_sd=0.2, p_star=0.25, years=3, draws=500,
+    ... )
+    >>> found.ssb.shape
+    (500, 3)
+    """
 
     acl: FloatArray
-    """For each year, the catch limit; NaN before management. It counts dead discards."""
     act: FloatArray
-    """For each year, the catch target; NaN before management."""
     p_overfishing: FloatArray
-    """For each year, the share of draws with F above `f_ref`."""
     p_at_least_once: FloatArray
-    """For each year, the share that has overfished in any managed year so far."""
     p_capped: FloatArray
-    """For each year, the share that could not supply its catch even at an F of 5."""
     f_ref: FloatArray
-    """For each draw, as used."""
     numbers: FloatArray
-    """(draws, ages), after the last year."""
     ofl: FloatArray
-    """(draws, years), like those below: the catch at `f_ref`."""
     implementation: FloatArray
-    """The catch sought over its target; 1 before management."""
     f: FloatArray
     ssb: FloatArray
-    """Spawning output at the start of the year."""
     landings: FloatArray
     discards: FloatArray
 
