@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lengthwise._core import Execution
 from lengthwise.api import folders
 from lengthwise.api.results import Result
 from lengthwise.assessment.community import community_table
@@ -41,7 +40,7 @@ if TYPE_CHECKING:
 class Assessment(Result):
     """`summary` has a row for each stock, period, method and life history.
 
-    The draws are not kept. They are made again on demand, bit for bit.
+    The draws are made again on demand, bit for bit, or read from a costly estimator's fit.
     """
 
     _findings: Scan
@@ -96,7 +95,7 @@ class Assessment(Result):
         case = self._findings.case(place)
         if not case.task.draws:
             raise InputError("This assessment has point estimates only: run it again with draws.")
-        draws, life = case.draws, case.task.life_draws.take(case.draws.kept)
+        draws, life = case.draws, case.life_draws.take(case.draws.kept)
         reference = case.reference_draws if case.solves_each_draw else case.reference
         own = {
             name: take(values, draws.kept) for name, values in case.estimate.draw_columns.items()
@@ -112,7 +111,7 @@ class Assessment(Result):
             "spr_ref": reference.spr_ref,
             "b_ratio": spr / reference.spr_ref,
             "lifespan": life.lifespan,
-            **{name: getattr(life, name) for name in ("linf", "k", "t0", "lm")},
+            **{name: values for name, values in life._parameters().items() if name != "m"},
         }
         everything = own | columns
         return pd.DataFrame({k: np.broadcast_to(v, draws.f.shape) for k, v in everything.items()})
@@ -127,10 +126,9 @@ class Assessment(Result):
         """An estimator's own tables for one stock, such as its comparison of models by AIC."""
         findings = self._findings
         place = findings.find(stock=stock, method=method, life_history=life_history)
-        plan, of_stock = findings.run.plan, findings.run.dataset.stocks[place.stock]
-        chosen = plan.methods[place.method]
-        task = plan.task(of_stock, chosen, Execution(findings.threads), draws=0)
-        return dict(chosen.estimator.tables(task, list(chosen.estimator.estimate(task))))
+        estimator = findings.run.plan.methods[place.method].estimator
+        found = findings.fit(place.stock, place.method)
+        return dict(estimator.tables(found.task, list(found.estimates)))
 
     @folders.staged(folders.ASSESS)
     def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:

@@ -14,7 +14,7 @@ from lengthwise.api.results import Result
 from lengthwise.arguments import one_number
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.run import prepare
-from lengthwise.assessment.scan import Progress, scan
+from lengthwise.assessment.scan import Progress, folder_for_fits, scan
 from lengthwise.catch_limits.arguments import by_stock, check_projection_size, given_amounts
 from lengthwise.catch_limits.from_lengths import Advice, Request, advise
 from lengthwise.catch_limits.p_star import P_STAR_GRID, chances, p_star_warnings
@@ -180,7 +180,13 @@ def catch(
         catches=catches,
         surveys={name: Amount(mean, biomass_cv) for name, mean in surveys.items()},
     )
-    findings = scan(run, threads=threads, executor=executor, progress=_half(progress, 0))
+    findings = scan(
+        run,
+        threads=threads,
+        executor=executor,
+        out=folder_for_fits(run, out),
+        progress=_half(progress, 0),
+    )
     assessment = Assessment(findings.summary(), findings)
     advice = tuple(advise(findings, request, _half(progress, 1)))
     result = CatchResult(advice_table(advice, request), assessment, request, advice)

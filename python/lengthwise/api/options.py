@@ -15,7 +15,7 @@ from lengthwise.api.assess import Assessment
 from lengthwise.api.results import Result
 from lengthwise.arguments import one_number
 from lengthwise.assessment.run import prepare
-from lengthwise.assessment.scan import Progress, Scan, scan
+from lengthwise.assessment.scan import Progress, Scan, folder_for_fits, scan
 from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
 from lengthwise.size_limits.arguments import MAX_EFFORT, MAX_ROWS, menu_of
@@ -241,7 +241,11 @@ def options(
             progress(Progress(halves_done * stocks / 2, stocks))
 
     findings = scan(
-        run, threads=threads, executor=executor, progress=lambda step: advance(step.done / stocks)
+        run,
+        threads=threads,
+        executor=executor,
+        out=folder_for_fits(run, out),
+        progress=lambda step: advance(step.done / stocks),
     )
     advice = tuple(try_options(findings, menu, lambda done: advance(1 + done)))
     advance(2)

@@ -21,7 +21,7 @@ from lengthwise.assessment.case import Case
 from lengthwise.assessment.checks.checklist import observed_mean
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.scan import Scan
-from lengthwise.biology.life_draws import DRAWN, stress_errors
+from lengthwise.biology.life_draws import stress_errors
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.models import FloatArray
 
@@ -98,7 +98,7 @@ DRIVER_DRAWS = 4000
 """Enough for shares within about two points."""
 
 MEASURES = {
-    **dict.fromkeys(("linf", "k", "t0"), "a growth study"),
+    **dict.fromkeys(("linf", "k", "t0", "length_cv"), "a growth study"),
     "m": "an ageing study",
     "lm": "a maturity study",
     "fish": "more fish",
@@ -108,6 +108,7 @@ WORDS = {
     "linf": "Linf",
     "k": "k",
     "t0": "t0",
+    "length_cv": "the spread of length at age",
     "m": "M",
     "lm": "maturity",
     "fish": "sampling of fish",
@@ -243,7 +244,7 @@ def _draws(findings: Scan, method: int) -> int:
 
 
 def _assumed(case: Case) -> dict[str, float]:
-    if not (case.plan.settings.stress and case.stock.life):
+    if not (case.plan.settings.stress and case.method.estimator.takes_stress and case.stock.life):
         return {}
     return stress_errors(case.stock.life, case.plan.joint_draws(case.stock))
 
@@ -255,10 +256,10 @@ def _split(case: Case) -> Split | None:
         return None
     if draws is None or len(draws.spr) < _FEWEST_DRAWS:
         return None
-    spr, life = draws.spr[:DRIVER_DRAWS], case.task.life_draws.take(draws.kept)
+    spr, life = draws.spr[:DRIVER_DRAWS], case.life_draws.take(draws.kept)
     if spr.min() == spr.max():
         return None
-    given = {name: np.ravel(getattr(life, name))[:DRIVER_DRAWS] for name in DRAWN}
+    given = {name: np.ravel(each)[:DRIVER_DRAWS] for name, each in life._parameters().items()}
     inputs = {name: values for name, values in given.items() if values.min() < values.max()}
     *of_life, sampling = variance_shares(list(inputs.values()), spr)
     shares = dict(zip(inputs, of_life, strict=True)) | _sampling(case, sampling)

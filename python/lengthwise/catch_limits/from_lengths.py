@@ -135,7 +135,7 @@ def _advise(findings: Scan, place: Place, request: Request, execution: Execution
     except Exception as error:  # a plugin's model or rule costs this stock alone
         return _refused(row, Refusal.of(error, method).reason)
 
-    if case.plan.settings.stress:
+    if case.plan.settings.stress and method.estimator.takes_stress:
         assert case.stock.life is not None
         assumed = stress_errors(case.stock.life, case.plan.joint_draws(case.stock))
         try:

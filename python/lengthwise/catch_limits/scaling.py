@@ -12,10 +12,9 @@ from lengthwise.assessment.case import Case
 from lengthwise.catch_limits.annual_ages import annual_stock
 from lengthwise.catch_limits.projection import DEFAULT_DRAWS, StockAtAge, equilibrium
 from lengthwise.errors import NotAssessableError
-from lengthwise.population.cohort import CohortModel
 from lengthwise.population.recruitment import balanced_recruits_of_draws
 from lengthwise.population.solving import take_draws
-from lengthwise.protocols.models import FloatArray, Numbers, take
+from lengthwise.protocols.models import FloatArray, Numbers, StockState, take
 from lengthwise.protocols.streams import Stream
 
 LEAST_F = 1e-6
@@ -67,12 +66,14 @@ def one_age_stock(biomass: FloatArray, m: Numbers, f_ref: Numbers) -> StockAtAge
 
 
 def scale(case: Case, catch: Amount, years: int, steepness: float, stream: Stream) -> Scaled:
-    """The stock that yields `catch` in the long run at each draw's F.
+    """The stock that yields `catch` at each draw's F, in the long run or from its estimated state.
 
     Raises `NotAssessableError` where the lengths set no scale.
     """
     execution, cautions = stream.execution, list[str]()
-    by_age = (years > 1 or not _has_knife_edge(case)) and _has_ages(case, years, cautions)
+    state = case.estimate.state_draws
+    needs_ages = years > 1 or state is not None or not case.model.has_one_mortality()
+    by_age = needs_ages and _has_ages(case, years, cautions)
     kept = _draws_with_a_limit(case, cautions)
     if by_age and case.plan.settings.draws is None:
         kept = kept[:DEFAULT_DRAWS]
@@ -89,20 +90,14 @@ def scale(case: Case, catch: Amount, years: int, steepness: float, stream: Strea
             stock, f = _opened_to_fishing(stock, unfished), np.where(unfished, LEAST_F, f)
             unscaled |= unfished
         stock = _in_equilibrium(stock, f, catches, steepness, execution, cautions)
+        if state is not None:
+            stock = _from_state(
+                stock, state.take(case.draws.kept).take(kept), f, catches, execution
+            )
     else:
         stock = one_age_stock(catches / exploitation_rate(f, model.m, execution), model.m, f_ref)
     _check_scale(share := float(unscaled.mean()), cautions)
     return Scaled(stock, model.m, share, tuple(cautions))
-
-
-def _has_knife_edge(case: Case) -> bool:
-    model = case.model
-    return (
-        isinstance(model, CohortModel)
-        and model.sel95 is None
-        and model.dome is None
-        and not model.life.assumptions.lorenzen
-    )
 
 
 def _has_ages(case: Case, years: int, cautions: list[str]) -> bool:
@@ -177,3 +172,27 @@ def _in_equilibrium(
                 "today's F in the long run, so their recruitment falls: check the steepness."
             )
     return replace(stock, numbers=survivors * recruits[:, None], r0=r0, steepness=steepness)
+
+
+def _from_state(
+    steady: StockAtAge, state: StockState, f: FloatArray, catches: FloatArray, execution: Execution
+) -> StockAtAge:
+    """The stock a year after `state`, at the size that gave `catches` in the state's own year."""
+    rates = np.broadcast_to(np.maximum(state.total_f(f), LEAST_F), f.shape).copy()
+    survivors = equilibrium(steady, rates, execution)[0]
+    numbers = survivors * state._over(survivors)
+    fishing = rates[:, None] * (steady.selectivity + steady.discard_selectivity)
+    z = fishing + steady.m
+    deaths = -elementary.expm1(-z.ravel(), execution).reshape(z.shape)
+    weight = steady.selectivity * steady.weight + steady.discard_selectivity * steady.discard_weight
+    caught = (numbers * deaths / z * weight).sum(axis=1) * rates
+    if not (caught > 0).all():
+        raise NotAssessableError(
+            "In some draws the method's numbers at age are missing, or hold no fish that can be "
+            "caught, so the recent catch sets no scale. Try another method."
+        )
+    recruits, alive = catches / caught, numbers * (1 - deaths)
+    later = np.column_stack([np.ones(len(f)), alive[:, :-1]])
+    later[:, -1] += alive[:, -1]
+    r0 = steady.r0 * recruits / np.asarray(steady.numbers)[:, 0]
+    return replace(steady, numbers=later * recruits[:, None], r0=r0)

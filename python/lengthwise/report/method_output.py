@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from lengthwise._core import Execution
 from lengthwise.assessment.settings import Method
 from lengthwise.assessment.subjects import Subject
 from lengthwise.display import style
@@ -20,17 +19,18 @@ def method_sections(subject: Subject) -> Iterator[Section]:
         kind = type(method.estimator)
         silent = (kind.figures, kind.tables) == (Estimator.figures, Estimator.tables)
         rows = subject.findings.by_stock[subject.place.stock][index :: len(methods)]
-        if silent or not any(row.assessed for row in rows):
+        if silent or not any(row.assessed or row.found("indicators-only") for row in rows):
             continue
-        if blocks := list(_output(subject, method)):
+        if blocks := list(_output(subject, index)):
             yield Section(f"From the method {method.name}", blocks)
 
 
-def _output(subject: Subject, method: Method) -> Iterator[Block]:
+def _output(subject: Subject, index: int) -> Iterator[Block]:
+    method = subject.findings.run.plan.methods[index]
     findings, estimator = subject.findings, method.estimator
     try:
-        task = findings.run.plan.task(subject.stock, method, Execution(findings.threads), 0)
-        estimates = list(estimator.estimate(task))
+        found = findings.fit(subject.place.stock, index)
+        task, estimates = found.task, list(found.estimates)
     except Exception as error:
         yield failure("Its point estimates", error)
         return

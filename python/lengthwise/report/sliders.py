@@ -11,10 +11,10 @@ from lengthwise.display.numbers import length_text, risk_text
 from lengthwise.protocols.models import FloatArray, SizeLimit
 from lengthwise.size_limits.fixes import Fixes
 from lengthwise.size_limits.limits import CLOSURE_SHARE, banned_text, shares_banned
-from lengthwise.size_limits.outlook import Grid, Outlook, draw_cost
+from lengthwise.size_limits.outlook import Grid, Outlook
 from lengthwise.size_limits.surfaces import round_limits
 
-# Nanoseconds as `draw_cost` reckons them, so that the same run gives the same page anywhere.
+# Nanoseconds as `cost_of_a_draw` reckons them, so that the same run gives the same page anywhere.
 _FOR_ALL_STOCKS, _AT_LEAST = 1.8e9, 3e7
 _SLOW = 1000.0
 _FEWEST_DRAWS = 200
@@ -35,7 +35,7 @@ def slider_grid(case: Case, fixes: Fixes | None, stocks: int) -> Grid:
     if fixes and fixes.needed and fixes.by_effort:
         own_effort.add(math.floor(100 * fixes.by_effort.effort + 1e-9) / 100)
     time, everything = max(_FOR_ALL_STOCKS / stocks, _AT_LEAST), Outlook.of(case)
-    cost = draw_cost(everything.model)
+    cost = everything.model.cost_of_a_draw()
     for about, steps in (_FINE, _MEDIUM, _COARSE)[: 3 if cost > _SLOW else 2]:
         limits = [SizeLimit(lc) for lc in sorted({*round_limits(case, about), *own_lc})]
         efforts = sorted({*steps, *own_effort})
@@ -48,7 +48,7 @@ def slider_grid(case: Case, fixes: Fixes | None, stocks: int) -> Grid:
 def sliders(case: Case, fixes: Fixes | None, stocks: int) -> Widget:
     """The page's script only looks values up, and words them as `_shown` does."""
     grid = slider_grid(case, fixes, stocks)
-    sizes = [length_text(each.lc, case.task.life.unit) for each in grid.limits]
+    sizes = [length_text(each.lc, case.life.unit) for each in grid.limits]
     sizes[0] = f"{sizes[0]} (today)" if grid.limits[0].lc else "as today"
     for i, banned in enumerate(shares_banned(case.sample, grid.limits).tolist()):
         if i and not math.isnan(banned):

@@ -97,7 +97,7 @@ def _from_draws(subject: Subject, stocks: int, max_risk: float) -> _FromDraws:
     if subject.verdict != "unknown":
         fixes = quick_fixes(case, max_risk)
         fixes = fixes.stressed(Outlook.of(stressed)) if stressed else fixes
-    options: list[Block] = [Bullets(fix_sentences(fixes, case.task.life.unit))] if fixes else []
+    options: list[Block] = [Bullets(fix_sentences(fixes, case.life.unit))] if fixes else []
     options += [Text(text, "warning") for text in gain_cautions(fixes)]
     options += [sliders(case, fixes, stocks), *stock_figures.options(case, fixes)]
     return _FromDraws(case, fixes, status.f_ratio_range(case), options, drivers_of(case, stressed))
@@ -199,7 +199,7 @@ def _regulations(subject: Subject) -> Iterator[Block]:
 
 def _workings(subject: Subject, case: Case | None) -> Iterator[Block]:
     outcome = subject.outcome
-    yield life_history_text(subject.stock.life, case.task.life if case else None)
+    yield life_history_text(subject.stock.life, case.life if case else None)
     if len(subject.stock.samples) == 1:
         yield _results(subject, [outcome])
     else:

@@ -132,7 +132,7 @@ def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -
 
 def _smallest_limit(at_risk: Outlook, allowed: int, slot: SizeLimit) -> Measure | None:
     """To a millimetre for most fish. Beyond the oldest fish, a limit is a closure in disguise."""
-    life, lowest = at_risk.case.task.life, today_lc(at_risk.case)
+    life, lowest = at_risk.case.life, today_lc(at_risk.case)
     digits = 2 - math.floor(math.log10(life.linf / 3))
     highest = min(life.length_at(life.max_age), slot.lc_max)
     first, last = math.floor(lowest * 10.0**digits), math.ceil(highest * 10.0**digits - 1e-9) - 1

@@ -120,6 +120,7 @@ def _by_period(
     plan, of = findings.run.plan, findings.run.dataset.stocks[stock]
     stressed: Iterator[Case | None] = repeat(None)
     stress = plan.settings.stress and plan.draws(plan.methods[method]) > 0
+    stress = stress and plan.methods[method].estimator.takes_stress
     assumed = stress and of.life and stress_errors(of.life, plan.joint_draws(of))
     if assumed:
         again = findings.cases(stock, method, stress=True, execution=execution)
@@ -215,7 +216,7 @@ def _below_lc(case: Case, menu: Menu) -> str:
 
 
 def _cautions(case: Case, grid: Grid, banned: FloatArray, menu: Menu) -> Iterator[str]:
-    life = case.task.life
+    life = case.life
     if any(0 < limit.lc < today_lc(case) for limit in grid.limits):
         yield _below_lc(case, menu)
     if any(grid.efforts):

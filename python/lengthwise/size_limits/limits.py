@@ -13,8 +13,7 @@ from lengthwise.errors import NotAssessableError
 from lengthwise.lengths import Sample
 from lengthwise.lengths.composition import MAX_CLASSES
 from lengthwise.lengths.records import SLACK
-from lengthwise.population.cohort import CohortModel
-from lengthwise.protocols.models import FloatArray, Numbers, PerRecruitModel, SizeLimit
+from lengthwise.protocols.models import FloatArray, PerRecruitModel, SizeLimit
 
 CLOSURE_SHARE = 0.99
 """A limit that bans this share of the fish measured is called a closure."""
@@ -22,7 +21,7 @@ CLOSURE_SHARE = 0.99
 
 def today_lc(case: Case) -> float:
     """Where the model's fishing starts: a knife edge, or 0 for a fitted selectivity."""
-    return scalar(_knife_edge(case.model))
+    return scalar(case.model.knife_edge_length())
 
 
 def stated_lc(case: Case) -> float:
@@ -42,7 +41,7 @@ def spr_and_yield_under(
     model: PerRecruitModel, f: FloatArray, limits: Sequence[SizeLimit]
 ) -> tuple[FloatArray, FloatArray]:
     """As `model.spr_and_yield`, with each limit as a release in every draw."""
-    edges = _knife_edge(model)
+    edges = model.knife_edge_length()
     lowest, highest = float(np.min(edges)), float(np.max(edges))
     spr, ypr = model.spr_and_yield(f, [as_release(limit, lowest) for limit in limits])
     for row, limit in enumerate(limits):
@@ -77,7 +76,3 @@ def banned_text(share: float) -> str:
     if math.isnan(share):
         return ""
     return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
-
-
-def _knife_edge(model: PerRecruitModel) -> Numbers:
-    return model.sel50 if isinstance(model, CohortModel) and model.sel95 is None else 0.0

@@ -14,7 +14,6 @@ from lengthwise.assessment.case import Case, scalar
 from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.settings import OnProgress
 from lengthwise.errors import NotAssessableError
-from lengthwise.population.cohort import CohortModel
 from lengthwise.population.solving import take_draws
 from lengthwise.protocols import codes
 from lengthwise.protocols.models import (
@@ -74,7 +73,7 @@ class Outlook:
         They are spread evenly over the ranks of today's SPR, which tells more than a random few.
         """
         whole = cls.of(case)
-        size = max(at_least, int(nanoseconds / draw_cost(whole.model)))
+        size = max(at_least, int(nanoseconds / whole.model.cost_of_a_draw()))
         if size >= len(whole.f):
             return whole
         ranks = ((np.arange(size) + 0.5) * (len(whole.f) / size)).astype(np.intp)
@@ -157,21 +156,6 @@ def require_verdict(outcome: Outcome) -> None:
     """Refuses a row whose verdict a check took away, with that check's reason."""
     if reasons := [check.text for check in outcome.checks if check.code in codes.NO_VERDICT]:
         raise NotAssessableError(" ".join([NO_ADVICE, *reasons]))
-
-
-def draw_cost(model: PerRecruitModel) -> float:
-    """Rough nanoseconds for a minimum limit on one draw, among many limits.
-
-    It is reckoned and not timed, so that a rerun thins its draws alike on any machine.
-    """
-    if not isinstance(model, CohortModel):
-        return 4000.0
-    life, chosen = model.life, model.life.assumptions
-    drawn = life.growth_drawn or np.size(model.sel50) > 1
-    smooth = model.sel95 is not None or model.dome is not None or chosen.lorenzen
-    if smooth or life.lm95 is not None or chosen.spawning != "biomass":
-        return life.life.max_age * (1000.0 if smooth else 500.0 if drawn else 150.0)
-    return 200.0 if drawn else 15.0
 
 
 def _defined(spr: FloatArray) -> FloatArray:

@@ -29,7 +29,7 @@ class Isopleths:
 
 def round_limits(case: Case, about: int, below: float = math.inf) -> list[float]:
     """Today's limit, then about that many round ones, up to where few fish are left to land."""
-    life, today = case.task.life, stated_lc(case)
+    life, today = case.life, stated_lc(case)
     oldest = life.length_at(life.max_age)
     start = today_lc(case) or _first_caught(case)
     end = min(max(_HIGHEST_SHARE * oldest, (start + oldest) / 2, 1.1 * start), below)
@@ -44,7 +44,7 @@ def round_limits(case: Case, about: int, below: float = math.inf) -> list[float]
 
 def isopleths(case: Case) -> Isopleths:
     """Over a range that holds today's position and the reference point."""
-    life, f_ref = case.task.life, scalar(case.reference.f_ref)
+    life, f_ref = case.life, scalar(case.reference.f_ref)
     highest_f = max(1.25 * case.f, 3 * case.m, 1.25 * f_ref if f_ref < 10 * case.m else 0.0)
     f = highest_f * np.linspace(0, 1, _ISOPLETH_POINTS) ** 1.5  # SPR is steepest near 0
     oldest, start = life.length_at(life.max_age), today_lc(case) or _first_caught(case)
@@ -71,4 +71,4 @@ def _first_caught(case: Case) -> float:
     for length in (case.estimate.columns.get("sel50"), case.sample.lc):
         if isinstance(length, float) and length > 0:
             return length
-    return case.task.life.lm / 2
+    return case.life.lm / 2

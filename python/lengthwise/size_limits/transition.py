@@ -1,4 +1,4 @@
-"""The years between today's steady state and that of an option, with constant recruitment."""
+"""The years between today's stock and the steady state of an option, with constant recruitment."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from lengthwise._caching import cached_property
 from lengthwise.assessment.case import Case, scalar
 from lengthwise.errors import NotAssessableError
-from lengthwise.protocols.models import AgeSchedules, FloatArray, SizeLimit
+from lengthwise.protocols.models import AgeSchedules, FloatArray, SizeLimit, StockState
 from lengthwise.size_limits.limits import as_release, today_lc
 from lengthwise.size_limits.outlook import LEAST_F, require_fishing
 
@@ -69,13 +69,18 @@ class Transitions:
                 f"This method's model moves in steps of {cells.step:g} years, which do not make "
                 "up a year, so it cannot follow a stock from year to year: use lbar."
             )
-        self._today = _Regime(cells, self._f)
+        today = _Regime(cells, self._f)
+        self._year_0, self._numbers = today.steady_output, today.steady
+        if state := case.estimate.state:
+            today = _Regime(cells, max(scalar(state.total_f(self._f)), LEAST_F))
+            numbers = today.numbers_of(state)
+            self._year_0, self._numbers = today.years(numbers)[0], today.a_year_after(numbers)
         self._unfished = _Regime(cells, 0.0).steady_output[1]
 
     def to(self, limit: SizeLimit, effort: float) -> Transition:
         cells = self._case.model.age_schedules(as_release(limit, self._edge))
         new = _Regime(cells, effort * self._f)
-        catch, spawning = np.array([self._today.steady_output, *new.years(self._today.steady)]).T
+        catch, spawning = np.array([self._year_0, *new.years(self._numbers)]).T
         with np.errstate(invalid="ignore", divide="ignore"):
             ratios = catch / catch[0], spawning / self._unfished
         return Transition(*ratios, scalar(self._case.reference.spr_ref))
@@ -105,6 +110,16 @@ class _Regime:
     def steady_output(self) -> FloatArray:
         """A year's, with one recruit a step."""
         return self.steps_a_year * (self.output.reshape(2, -1) @ self.steady.ravel())
+
+    def numbers_of(self, state: StockState) -> FloatArray:
+        """The state cell by cell. Within a year of age, its fish are spread as in the long run."""
+        ratios = state._over(self.steady[:: self.steps_a_year].sum(axis=1)[None])[0]
+        return self.steady * ratios.repeat(self.steps_a_year)[: len(self.steady), None]
+
+    def a_year_after(self, numbers: FloatArray) -> FloatArray:
+        for _ in range(self.steps_a_year):
+            numbers = np.vstack([self.steady[:1], (numbers * self.survival)[:-1]])
+        return numbers
 
     def years(self, numbers: FloatArray) -> list[FloatArray]:
         """Each year's output from `numbers` on. All is linear, so it follows only their excess

@@ -15,6 +15,8 @@ import pandas as pd
 from lengthwise._caching import cached_property
 from lengthwise._core import Execution
 from lengthwise.assessment.case import Case, Refusal, cases, scalar
+from lengthwise.assessment.fit import has_f
+from lengthwise.assessment.fit_store import Collector
 from lengthwise.assessment.outcomes import COLUMNS
 from lengthwise.assessment.run import Run, prepare
 from lengthwise.assessment.scan import scan
@@ -68,7 +70,15 @@ def check_estimator(
     life = pd.DataFrame([LIFE]) if life_history is None else life_history
     trial = _Trial(estimator, dict(options or {}), lengths, life)
     run_probes("estimator", estimator, [trial.declarations, trial.answers])
-    probes = [trial.repeats, trial.models, trial.diagnostics, trial.awkward_samples]
+    if not trial.gives_f:
+        run_probes("estimator", estimator, [trial.diagnostics, trial.awkward_samples])
+        return
+    probes = [trial.saved_fit] * estimator.costly + [
+        trial.repeats,
+        trial.models,
+        trial.diagnostics,
+        trial.awkward_samples,
+    ]
     if data is None and life_history is None:
         probes += [trial.responds, trial.life_draws]
         probes += [] if options else [trial.units]  # any option may be a length
@@ -101,9 +111,30 @@ class _Trial:
     def case(self) -> Case:
         return self.last()
 
+    @cached_property
+    def gives_f(self) -> bool:
+        """False for an estimator that gives indicators alone."""
+        estimates = list(
+            self.estimator.estimate(self.task(0 if not self.estimator.costly else _DRAWS))
+        )
+        return any(map(has_f, estimates)) or not any(
+            each.columns or each.details is not None for each in estimates
+        )
+
     def task(self, draws: int) -> Task:
         run = self.run(draws)
         return run.plan.task(run.dataset.stocks[0], run.plan.methods[0], Execution(1), draws)
+
+    @property
+    def point_draws(self) -> int:
+        """The draws for a point estimate that compares with that of `case`."""
+        return _DRAWS if self.estimator.costly or self.case.estimate.life is not None else 0
+
+    @property
+    def chance(self) -> float:
+        """The relative change in a sampler's point estimate that another chain could give."""
+        f = self.case.draws.f
+        return float(4 * f.std() / math.sqrt(len(f)) / abs(f.mean())) if self.point_draws else 0.0
 
     def failures(self) -> Iterator[str]:
         for outcome in scan(self.run(), threads=1).outcomes:
@@ -135,7 +166,7 @@ class _Trial:
             yield f"gave {count} estimates for {len(task.samples)} periods"
         elif failures := list(self.failures()):
             yield from (f"failed on ordinary lengths: {failure}" for failure in failures)
-        else:
+        elif self.gives_f:
             for name, values in self.case.estimate.draw_columns.items():
                 if np.shape(values) != (_DRAWS,):
                     yield f"does not give a value for each draw in its draw column {name}"
@@ -151,14 +182,26 @@ class _Trial:
             )
         if close(f, self.last(seed=2).estimate.f_draws):
             yield "gives the same draws for another seed: resample with task.stream"
-        if not close(self.last(draws=0).estimate.f, first.f):
+        # A sampler's point estimate is a summary of its draws, so it may move with their number.
+        sampler = self.estimator.costly or self.case.life_draws is not self.case.life_draws
+        if not sampler and not close(self.last(draws=0).estimate.f, first.f):
             yield "gives another point estimate when there are no draws"
+
+    def saved_fit(self) -> Iterator[str]:
+        """when its fit is saved and read again"""
+        run, store = self.run(), Collector()
+        list(cases(run.plan, run.dataset.stocks[0], run.plan.methods[0], Execution(1), store=store))
+        if store.unsaved:
+            yield (
+                "gives estimates that cannot be saved: keep to numbers, text, arrays, tables and "
+                "plain classes from the top level of its own package"
+            )
 
     def models(self) -> Iterator[str]:
         """in its per-recruit model"""
         case = self.case
         if case.estimate.model is not None:
-            limit = SizeLimit(0.7 * case.task.life.linf)
+            limit = SizeLimit(0.7 * case.life.linf)
             yield from _point_model_faults(case.model, limit)
             yield from _batch_faults(case.draws.model, np.abs(case.draws.f), limit)
 
@@ -166,7 +209,7 @@ class _Trial:
         """in its figures or tables"""
         from matplotlib.figure import Figure
 
-        task = self.task(0)
+        task = self.task(_DRAWS if self.estimator.costly else 0)
         estimates = list(self.estimator.estimate(task))
         figures = list(self.estimator.figures(task, estimates))
         names = [figure.name for figure in figures]
@@ -201,24 +244,27 @@ class _Trial:
 
     def responds(self) -> Iterator[str]:
         """on a lightly fished stock"""
-        light = replace(self, data=simulated_lengths(_LIGHT_F)).last(0).estimate.f
+        light = replace(self, data=simulated_lengths(_LIGHT_F)).last(self.point_draws).estimate.f
         if not light < (heavy := self.case.estimate.f):
             yield f"gives F {light:.3g} for a true {_LIGHT_F}, and {heavy:.3g} for {_HEAVY_F}"
 
     def life_draws(self) -> Iterator[str]:
         """with an uncertain life history"""
         unsure = replace(self, life=self.life.assign(linf_se=30.0, k_se=0.03, m_se=0.05)).last()
-        if close(unsure.estimate.f_draws, self.case.estimate.f_draws):
+        if (
+            close(unsure.estimate.f_draws, self.case.estimate.f_draws)
+            and unsure.life_draws is unsure.task.life_draws
+        ):
             yield "ignores the life history's errors: fit draw i with draw i of task.life_draws"
-        elif np.size(unsure.draws.model.m) == 1:
+        elif np.size(unsure.draws.model.m) == 1 and np.size(unsure.life_draws.m) > 1:
             yield "gives all draws of its model one M: build model_draws on task.life_draws"
 
     def units(self) -> Iterator[str]:
         """with lengths in cm"""
         life = self.life.assign(unit="cm", **{n: LIFE[n] / 10 for n in ("linf", "lm", "lc")})
         data = self.data.assign(length=self.data["length"] / 10)
-        in_cm = replace(self, data=data, life=life).last(0).estimate.f
-        if not close(in_cm, self.case.estimate.f, 0.02):
+        in_cm = replace(self, data=data, life=life).last(self.point_draws).estimate.f
+        if not close(in_cm, self.case.estimate.f, 0.02 + self.chance):
             yield f"gives F {self.case.estimate.f:.3g} in mm and {in_cm:.3g} in cm, for one sample"
 
 

@@ -38,12 +38,12 @@ def shape_misfit(case: Case) -> misfits.Misfit | None:
     # A method that fits its own gear is held to an Lc that the user stated, but not to a guess.
     held_to_lc = case.rests_on_lc or not lc_is_guessed(case.sample)
     endless = case.rests_on_lc and not case.method.estimator.assumes_max_age
-    max_age = math.inf if endless else task.life.max_age
+    max_age = math.inf if endless else case.life.max_age
     for shape in shapes:
         found = misfits.of_one_length(shape) or misfits.of_two_peaks(shape, len(shapes))
         if not found and held_to_lc:
             found = misfits.of_missing_small_fish(
-                shape, len(shapes), task.life_point, max_age, task.execution
+                shape, len(shapes), case.life_point, max_age, task.execution
             )
         if found:
             named = f"{shape.fish.source}: " if len(shapes) > 1 else ""

@@ -12,7 +12,6 @@ from lengthwise.assessment.verdicts import VERDICT_WORDS, verdict_of
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.display.numbers import risk_text
 from lengthwise.lengths.shape import fish_around_lc, longest_fish
-from lengthwise.population.cohort import CohortModel
 from lengthwise.population.solving import take_draws
 from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import Check
@@ -45,7 +44,7 @@ def implausible(life: LifeHistory) -> str | None:
 
 def _far_above_the_fish(case: Case) -> str | None:
     """Whether all the fish would be very young, which a wrong growth curve explains best."""
-    life, samples = case.task.life, case.stock.samples
+    life, samples = case.life, case.stock.samples
     if not 0 < longest_fish(case.sample) < _SHORT * life.linf:
         return None
     longest = max(map(longest_fish, samples))
@@ -61,7 +60,7 @@ def _far_above_the_fish(case: Case) -> str | None:
 
 
 def plausibility(case: Case) -> Check | None:
-    life = case.task.life
+    life = case.life
     reasons = [reason for reason in (implausible(life), _far_above_the_fish(case)) if reason]
     if not reasons:
         return None
@@ -79,9 +78,11 @@ def m_rule(case: Case, verdict: str) -> Check | None:
     own_draws = "m" in (case.plan.joint_draws(case.stock) or {})
     if settings.assumptions.m_rule != "survivorship" or not math.isnan(given.m) or own_draws:
         return None
+    if case.life.m != settings.assumptions.complete(given).m:  # the fit found its own M
+        return None
     other = replace(settings.assumptions, m_rule=_OTHER_RULE).complete(given)
-    factor = other.m / case.task.life.m
-    found = f"With --m-rule {_OTHER_RULE}, M is {other.m:.3g} in place of {case.task.life.m:.3g}"
+    factor = other.m / case.life.m
+    found = f"With --m-rule {_OTHER_RULE}, M is {other.m:.3g} in place of {case.life.m:.3g}"
     if case.estimate.f < case.m * (factor - 1):
         changed, found = "unknown", f"{found}, F is below 0"
     else:
@@ -101,8 +102,8 @@ def _risk_with_m_times(case: Case, factor: float, life: LifeHistory) -> float:
     model = take_draws(case.draws.model, first)
     spr = _spr_with_m_times(model, case.draws.f[first], factor)
     limit: Numbers | None = case.plan.settings.spr_limit or case.plan.rule.spr_target(life)
-    if limit is None and isinstance(case.model, CohortModel):
-        limit = scalar(case.plan.rule.solve(_with_m_times(case.model, factor), life).spr_ref)
+    if limit is None and (changed := case.model.with_m_times(factor)):
+        limit = scalar(case.plan.rule.solve(changed, life).spr_ref)
     if limit is None or math.isnan(limit):
         limit = take(case.spr_ref_draws, first)
     return float(np.mean(np.nan_to_num(spr) < limit))
@@ -110,13 +111,9 @@ def _risk_with_m_times(case: Case, factor: float, life: LifeHistory) -> float:
 
 def _spr_with_m_times(model: PerRecruitModel, f: FloatArray, factor: float) -> FloatArray:
     extra = np.broadcast_to(model.m * (factor - 1), f.shape).copy()
-    if isinstance(model, CohortModel):
-        return _with_m_times(model, factor).spr(f - extra)
+    if changed := model.with_m_times(factor):
+        return changed.spr(f - extra)
     # Any other model keeps its M. The extra deaths stand in its unfished stock as if they were F,
     # which is exact if fish are caught before they mature.
     with np.errstate(all="ignore"):
         return np.asarray(model.spr(f) / model.spr(extra))
-
-
-def _with_m_times(model: CohortModel, factor: float) -> CohortModel:
-    return replace(model, life=replace(model.life, m=model.life.m * factor))

@@ -53,14 +53,14 @@ def f_ratios(case: Case) -> FloatArray:
     if case.solves_each_draw:
         few = slice(_FEW)
         f = f[few]
-        f_ref = case.plan.rule.solve(take_draws(case.draws.model, few), case.task.life).f_ref
+        f_ref = case.plan.rule.solve(take_draws(case.draws.model, few), case.life).f_ref
     with np.errstate(divide="ignore", invalid="ignore"):
         return f / f_ref
 
 
 def _plain(case: Case, quantity: str) -> tuple[str, Numbers, float]:
     """The axis label, the draws and the point value."""
-    draws, life = case.draws, case.task.life
+    draws, life = case.draws, case.life
     if quantity == "mean_length":
         if (means := case.estimate.draw_columns.get("mean_length")) is None:
             raise NotAssessableError(f"The method {case.method.name} draws no mean lengths.")
@@ -69,7 +69,7 @@ def _plain(case: Case, quantity: str) -> tuple[str, Numbers, float]:
     if quantity == "lifespan":
         if case.stock.life and not math.isnan(case.stock.life.m):
             raise NotAssessableError("M is given, so no lifespan is drawn.")
-        lifespans = take(case.task.life_draws.lifespan, draws.kept)
+        lifespans = take(case.life_draws.lifespan, draws.kept)
         return "Lifespan (years)", lifespans, life.max_age
     if quantity == "z":
         z = np.asarray(case.estimate.f_draws)[draws.kept] + draws.model.m

@@ -51,7 +51,7 @@ _EXPECTED: tuple[tuple[str, str, Dash], ...] = (
 
 def composition(case: Case) -> Chart:
     """The expected lengths alone, where the data hold only their mean."""
-    life, lc, edges = case.task.life, today_lc(case), _classes(case)
+    life, lc, edges = case.life, today_lc(case), _classes(case)
     mids = (edges[:-1] + edges[1:]) / 2
     caught, highest = mids > lc, 0.0
     marks: list[Mark] = []
@@ -74,7 +74,7 @@ def composition(case: Case) -> Chart:
 
 def _classes(case: Case) -> FloatArray:
     """The data's, with an edge at a knife-edge Lc, and on to the sizes of an unfished stock."""
-    life, lc = case.task.life, today_lc(case)
+    life, lc = case.life, today_lc(case)
     longest = 1.15 * life.length_at(life.max_age)
     if not case.sample.has_lengths:
         return np.linspace(lc, max(longest, 1.1 * lc), 25)
@@ -88,7 +88,7 @@ def _classes(case: Case) -> FloatArray:
 
 def z_against_lc(case: Case) -> Chart:
     """By LBAR, whatever the row's method. Z levels off where the gear takes every fish."""
-    sample, life = case.sample, case.task.life
+    sample, life = case.sample, case.life
     edges = sample.composition().edges[:-1]
     edges = edges[edges < life.length_at(life.max_age)][:: 1 + len(edges) // 40]
     found: dict[float, MeanLength] = {}
@@ -101,7 +101,7 @@ def z_against_lc(case: Case) -> Chart:
         raise NotAssessableError("There are too few fish to try other values of Lc.")
     lcs, means, errors = np.array([(m.lc, m.mean, m.se or 0.0) for _, m in sorted(found.items())]).T
     z, low, high = (
-        solve_z(means + side * _Z90 * errors, lcs, case.task.life_point, case.task.execution)
+        solve_z(means + side * _Z90 * errors, lcs, case.life_point, case.task.execution)
         for side in (0, 1, -1)
     )
     marks: list[Mark] = [band(lcs, low, high, label="90% range"), Line(lcs, z)]

@@ -37,7 +37,7 @@ _TRANSITION_YEARS = 25
 
 
 def growth(case: Case) -> Chart:
-    life = case.task.life
+    life = case.life
     marks: list[Mark] = [*_growth_groups(case)]
     ages = life.max_age * np.linspace(0, 1, 30) ** 1.5
     marks.append(Line(ages, [life.length_at(age) for age in ages], label="Average fish"))
@@ -64,7 +64,7 @@ def _growth_groups(case: Case) -> Iterator[Line]:
 
 def curve(case: Case, quantity: str) -> Chart:
     """One of `CURVES` against F."""
-    life, f_ref = case.task.life, scalar(case.reference.f_ref)
+    life, f_ref = case.life, scalar(case.reference.f_ref)
     highest = 1.3 * max(case.f, 2 * case.m, f_ref if f_ref < 10 * case.m else 0.0)
     f = highest * np.linspace(0, 1, 40) ** 2
     values = getattr(case.model.evaluate(f), quantity)
@@ -92,7 +92,7 @@ def isopleth(case: Case, surface: Isopleths, quantity: str) -> Chart:
     f, lc, limit = surface.f, surface.lc, scalar(case.reference.spr_ref)
     x = Axis(_F_LABEL, 0, f[-1])
     y = Axis(
-        length_label("Size at first capture" if today_lc(case) else "Minimum size", case.task.life),
+        length_label("Size at first capture" if today_lc(case) else "Minimum size", case.life),
         lc[0],
         lc[-1],
     )
@@ -147,7 +147,7 @@ def transition(case: Case, fixes: Fixes) -> Chart:
         if fixes.needed and fix and fix.transition:
             by_limit, catch = fix is fixes.by_limit, fix.transition.yield_ratio
             catch = catch[: _TRANSITION_YEARS + 1]
-            size = length_text(fix.limit.lc, case.task.life.unit)
+            size = length_text(fix.limit.lc, case.life.unit)
             label = (
                 f"{'Closure below' if fix.closes else 'Minimum'} {size}"
                 if by_limit
