@@ -9,9 +9,9 @@ from hypothesis import given, strategies as st
 
 from lengthwise import Figure, OutputError
 from lengthwise.display import labels, style
-from lengthwise.display.blocks import Bullets, Page, Section, Table, Text
+from lengthwise.display.blocks import Bullets, Page, Section, Table, Text, slug
 from lengthwise.display.chart import Axis, Chart, Label, Line, Points, band, vertical
-from lengthwise.display.html import slug, write_page
+from lengthwise.display.html import write_page
 from lengthwise.display.svg import chart_svg
 
 SVG = "{http://www.w3.org/2000/svg}"

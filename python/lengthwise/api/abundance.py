@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from pandas import DataFrame
 from lengthwise.api import catch_effort as shared, folders
 from lengthwise.arguments import one_number
 from lengthwise.catch_effort.abundance.model import AbundanceModel
+from lengthwise.catch_effort.abundance.present import lead_table
 from lengthwise.catch_effort.abundance.tables import assess_abundance
 from lengthwise.catch_effort.common import arguments
 from lengthwise.catch_effort.common.fit_tables import FitTables
@@ -36,13 +36,7 @@ class AbundanceResult(shared.CatchEffortResult):
     _title = "Abundance model"
 
     def _shown(self) -> DataFrame:
-        row = self._table.iloc[0]
-        rows = [
-            ("Last F", row["f"], row["f_low"], row["f_high"]),
-            ("Fish in the last year", row["abundance"], math.nan, math.nan),
-            ("Recruits a year", row["recruits"], math.nan, math.nan),
-        ]
-        return shared.quantity_table(rows if self._answered() else [], "95% profile")
+        return lead_table(self._findings)
 
 
 @folders.writes(folders.CATCH_EFFORT)

@@ -15,6 +15,7 @@ from lengthwise.biology.assumptions import SPAWNING_WORDS, Assumptions
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.catch_effort.age_structured.ages import Ages
 from lengthwise.catch_effort.age_structured.model import AgeModel, on_scale_of, selectivities
+from lengthwise.catch_effort.age_structured.present import footer, lead_table
 from lengthwise.catch_effort.age_structured.tables import COLUMNS, assess_ages
 from lengthwise.catch_effort.common import arguments
 from lengthwise.catch_effort.common.fit_tables import FitTables, joined
@@ -43,29 +44,10 @@ class AgeStructuredResult(shared.CatchEffortResult):
     _title = "Age-structured model"
 
     def _shown(self) -> DataFrame:
-        if "leave_out" not in self.tables:
-            return DataFrame()
-        keys = ["life_history", "source"]
-        fits = self.table("leave_out").rename(columns={"left_out": "source"})
-        fits = fits.merge(self.table("sources")[[*keys, "share"]], on=keys, how="left")
-        names = ("without " + fits["source"]).replace("without none", "all sources")
-        if len(self._table) > 1:
-            names = fits["life_history"] + ": " + names
-        rows = zip(
-            names, fits["f"].where(fits["identifiable"]), fits["f_low"], fits["f_high"], strict=True
-        )
-        shown = shared.quantity_table(list(rows), "95% profile")
-        shown.loc[~fits["identifiable"], "95% profile"] = "not identifiable"
-        shown["Its share of the misfit"] = [f"{s:.0%}" if s == s else "" for s in fits["share"]]
-        return shown.rename(columns={"Quantity": "Fit", "Value": "Last F"})
+        return lead_table(self._findings)
 
     def _footer(self) -> list[str]:
-        from lengthwise.catch_effort.common.present import advice_lines
-
-        if len(self._table) > 1 or "projections" not in self.tables:
-            return []
-        meaning = f"Overfished here means {self._findings.recorded('Overfished')}."
-        return [*advice_lines(self._findings.tables), meaning]
+        return footer(self._findings)
 
 
 @folders.writes(folders.CATCH_EFFORT)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Self
@@ -14,8 +12,8 @@ from pandas import DataFrame
 from lengthwise.api import folders
 from lengthwise.api.results import Result
 from lengthwise.catch_effort.common.fit_tables import FitTables
+from lengthwise.catch_effort.common.present import fit_page, fit_summary
 from lengthwise.display.blocks import Page
-from lengthwise.display.numbers import cell_text
 from lengthwise.errors import InputError
 from lengthwise.tables.labels import shown
 
@@ -79,7 +77,6 @@ class CatchEffortResult(Result):
         pathlib.Path
             The path of report.html.
         """
-        from lengthwise.catch_effort.common.present import fit_page
         from lengthwise.display.html import write_page
 
         self._write(out, "summary")
@@ -94,8 +91,6 @@ class CatchEffortResult(Result):
         return []
 
     def _page(self) -> Page:
-        from lengthwise.catch_effort.common.present import fit_summary
-
         return fit_summary(self._findings, self._shown(), self._footer(), self.warnings)
 
 
@@ -104,13 +99,3 @@ _ABSENT = {
     "catch": "Catch at P* needs draws and a status. ",
     "regulations": "It needs a table of regulations. ",
 }
-
-
-def quantity_table(rows: Sequence[tuple[str, float, float, float]], interval: str) -> DataFrame:
-    """Named values, each with the two ends of an interval or with NaN."""
-
-    def ends(low: float, high: float) -> str:
-        return "" if math.isnan(low) else f"{cell_text(low, 3)} to {cell_text(high, 3)}"
-
-    cells = [(name, value, ends(low, high)) for name, value, low, high in rows]
-    return DataFrame(cells, columns=["Quantity", "Value", interval])

@@ -18,19 +18,9 @@ from lengthwise.catch_effort.common.fit_tables import FitTables
 from lengthwise.catch_effort.common.read import read_series
 from lengthwise.catch_effort.production.arguments import bounds_of, generation_of, only_life_history
 from lengthwise.catch_effort.production.model import ProductionModel
+from lengthwise.catch_effort.production.present import footer, lead_table
 from lengthwise.catch_effort.production.tables import assess_production
-from lengthwise.display.numbers import cell_text
 from lengthwise.tables import Source
-
-_SHOWN = {
-    "msy": "MSY",
-    "f_msy": "Fmsy",
-    "b_msy": "Bmsy",
-    "depletion": "First biomass / K",
-    "f": "Last F",
-    "f_ratio": "F / Fmsy",
-    "b_ratio": "B / Bmsy",
-}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,36 +40,10 @@ class ProductionResult(shared.CatchEffortResult):
     _title = "Production model"
 
     def _shown(self) -> DataFrame:
-        if not self._answered():
-            return DataFrame()
-        table = self.table("parameters").set_index("parameter").loc[list(_SHOWN)]
-        rows = zip(
-            _SHOWN.values(),
-            table["value"],
-            table["profile_low"],
-            table["profile_high"],
-            strict=True,
-        )
-        shown = shared.quantity_table(list(rows), "95% profile")
-        drawn = table[["value", "p05", "p95"]].where(table["role"] != "fixed").itertuples()
-        if "draws" in self.tables:
-            shown["90% bootstrap"] = shared.quantity_table(list(drawn), "range")["range"]
-        return shown
+        return lead_table(self._findings)
 
     def _footer(self) -> list[str]:
-        from lengthwise.catch_effort.common.present import advice_lines
-
-        row, found = self._table.iloc[0], self._findings
-        lines = advice_lines(found.tables)
-        msy = found.tables["equilibrium"]["msy"].dropna()
-        if len(msy) and self._answered():
-            lines.append(
-                f"The equilibrium model puts MSY at {cell_text(msy.min(), 3)} to "
-                f"{cell_text(msy.max(), 3)}. It overstates MSY on a declining stock."
-            )
-        if self._answered():
-            lines.append(f"Overfished here means {found.recorded('Overfished')}.")
-        return [*lines, f"Model: {row['model']}, with {row['draws']:,} bootstrap refits."]
+        return footer(self._findings)
 
 
 @folders.writes(folders.CATCH_EFFORT)

@@ -13,8 +13,16 @@ from lengthwise.biology.fits.growth import PARAMETERS, length_at
 from lengthwise.biology.fits.logistic import LOGIT_95
 from lengthwise.biology.fits.stock import StockFits
 from lengthwise.display import style
-from lengthwise.display.blocks import Block, Page, Section, Table, Text, summary_page
-from lengthwise.display.chart import Axis, Chart, Line, Points, horizontal, segments, vertical
+from lengthwise.display.blocks import Block, Page, Section, Table, Text, slug, summary_page
+from lengthwise.display.chart import (
+    Axis,
+    Chart,
+    Line,
+    Points,
+    horizontal,
+    share_intervals,
+    vertical,
+)
 from lengthwise.display.numbers import cell_text
 from lengthwise.protocols.estimators import Figure
 from lengthwise.protocols.models import FloatArray
@@ -68,8 +76,6 @@ def _headline(stocks: Sequence[StockFits]) -> str:
 
 
 def life_history_page(stocks: Sequence[StockFits], parameters: DataFrame) -> Page:
-    from lengthwise.display.html import slug
-
     taken: set[str] = set()
     sections = (
         Section(
@@ -107,7 +113,7 @@ def figures(fits: StockFits) -> Iterator[Figure]:
             caption += f" {_SHARES}"
         elif len(curve.x) > _MOST_POINTS:
             caption += f" {_MOST_POINTS:,} of them are drawn."
-        yield Figure(name.replace(" ", "-"), name.capitalize(), chart, caption)
+        yield Figure(slug(name), name.capitalize(), chart, caption)
 
 
 def _span(curve: Curve) -> FloatArray:
@@ -156,11 +162,8 @@ def _shares(curve: Curve, fitted: FloatArray) -> tuple[Line, Points, Line]:
     length, share = (
         np.histogram(curve.x, edges, weights=w)[0][fish > 0] / n for w in (curve.x, curve.y)
     )
-    prior = 1.96**2
-    centre = (n * share + prior / 2) / (n + prior)
-    half = 1.96 * np.sqrt(n * share * (1 - share) + prior / 4) / (n + prior)
     return (
-        segments(length, centre - half, length, centre + half, style.SKY),
+        share_intervals(length, share, n, 1.96, style.SKY),
         Points(length, share, style.BLUE, size=5.0),
         Line(_span(curve), fitted, style.INK),
     )

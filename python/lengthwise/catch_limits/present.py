@@ -25,6 +25,7 @@ from lengthwise.display.blocks import (
     Table,
     Text,
     shortened,
+    slug,
     summary_page,
 )
 from lengthwise.display.chart import Axis, Chart, Mark, horizontal, vertical
@@ -173,8 +174,6 @@ def catch_section(
 
 
 def _stock_sections(advice: Sequence[Advice], request: Request) -> Iterator[Section]:
-    from lengthwise.display.html import slug
-
     keys = varying_keys([each.row for each in advice])
     taken: set[str] = set()
     for each in advice:

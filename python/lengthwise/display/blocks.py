@@ -14,6 +14,8 @@ share a row.
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _TABLE_ROWS = 200
+_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
 @dataclass(frozen=True)
@@ -158,3 +161,16 @@ def shortened(page: Page, most: int) -> Page:
                 yield block
 
     return replace(page, blocks=list(blocks()))
+
+
+def slug(text: str, taken: set[str] | None = None) -> str:
+    """A name for a file or an anchor on any system, which is not among `taken` and joins them."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    stem = "-".join(re.findall(r"[a-z0-9_]+", plain))[:60].strip("-") or "unnamed"
+    stem += "_" if _WINDOWS_DEVICES.fullmatch(stem) else ""
+    name, number = stem, 1
+    if taken is not None:
+        while name in taken:
+            name = f"{stem}-{(number := number + 1)}"
+        taken.add(name)
+    return name

@@ -52,6 +52,7 @@ __all__ = [
     "round_step",
     "round_values",
     "segments",
+    "share_intervals",
     "vertical",
 ]
 
@@ -134,3 +135,13 @@ def segments(
     x0, y0, x1, y1, gap = np.broadcast_arrays(x0, y0, x1, y1, np.nan)
     x, y = np.stack([x0, x1, gap], -1).ravel(), np.stack([y0, y1, gap], -1).ravel()
     return Line(x, y, colour, label=label, width=width, opacity=opacity)
+
+
+def share_intervals(
+    x: ArrayLike, share: FloatArray, count: ArrayLike, z: float, colour: str = style.BLUE
+) -> Line:
+    """Wilson's intervals of `z` standard errors for observed shares. None has zero width."""
+    pad = z**2 / np.asarray(count, float)
+    middle = (share + pad / 2) / (1 + pad)
+    half = np.sqrt(pad * share * (1 - share) + pad**2 / 4) / (1 + pad)
+    return segments(x, middle - half, x, middle + half, colour)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import base64
 import os
-import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -27,6 +25,7 @@ from lengthwise.display.blocks import (
     Table,
     Text,
     Widget,
+    slug,
 )
 from lengthwise.display.chart import Chart
 from lengthwise.display.svg import chart_svg
@@ -35,7 +34,6 @@ from lengthwise.tables.manifest import PAGE
 from lengthwise.tables.writing import write_csv, write_file
 
 _TEMPLATES = Path(__file__).parent / "templates"
-_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
 def write_page(page: Page, folder: str | os.PathLike[str]) -> Path:
@@ -48,19 +46,6 @@ def write_page(page: Page, folder: str | os.PathLike[str]) -> Path:
     html = writer.templates.get_template("page.html").render(page=page, body=body, version=VERSION)
     write_file(writer.folder / PAGE, html)
     return writer.folder / PAGE
-
-
-def slug(text: str, taken: set[str] | None = None) -> str:
-    """A name for a file or an anchor on any system, which is not among `taken` and joins them."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
-    stem = "-".join(re.findall(r"[a-z0-9_]+", plain))[:60].strip("-") or "unnamed"
-    stem += "_" if _WINDOWS_DEVICES.fullmatch(stem) else ""
-    name, number = stem, 1
-    if taken is not None:
-        while name in taken:
-            name = f"{stem}-{(number := number + 1)}"
-        taken.add(name)
-    return name
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from lengthwise.assessment.present import headline
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.subjects import subjects_of
 from lengthwise.assessment.verdicts import UNLIKELY
-from lengthwise.display.blocks import Block, Page, Section, Widget
-from lengthwise.display.html import slug, write_page
+from lengthwise.display.blocks import Block, Page, Section, Widget, slug
+from lengthwise.display.html import write_page
 from lengthwise.report.community_page import community_blocks
 from lengthwise.report.inputs import input_sections
 from lengthwise.report.overview import overview, worst_first

@@ -10,7 +10,7 @@ import numpy as np
 
 from lengthwise.display import style
 from lengthwise.display.blocks import Page, Section, Table, Text, summary_page
-from lengthwise.display.chart import Axis, Chart, Line, Points, segments
+from lengthwise.display.chart import Axis, Chart, Line, Points, share_intervals
 from lengthwise.display.numbers import percent_text, span_text
 from lengthwise.display.words import stock_name
 from lengthwise.protocols.estimators import Figure
@@ -137,16 +137,12 @@ def recovery_chart(rows: Rows) -> Chart:
 
 def reliability_chart(rows: Rows) -> Chart:
     stated, happened, count = reliability(rows)
-    # Wilson's interval, which does not vanish at 0 and 1.
-    pad = 1.645**2 / count
-    middle = (happened + pad / 2) / (1 + pad)
-    half = np.sqrt(pad * happened * (1 - happened) + pad**2 / 4) / (1 + pad)
     return Chart(
         Axis("Stated risk", -0.03, 1.03, percent=True),
         Axis("Really overfished", -0.03, 1.03, percent=True),
         [
             _DIAGONAL,
-            segments(stated, middle - half, stated, middle + half),
+            share_intervals(stated, happened, count, 1.645),
             Points(stated, happened),
         ],
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from pandas import DataFrame
@@ -42,8 +43,8 @@ _TITLES = {
 def fit_summary(
     found: FitTables, shown: DataFrame, footer: Sequence[str], warnings: Sequence[str]
 ) -> Page:
-    answered = found.status == "caution" and "Status unknown" not in found.headline
-    caution = WITH_CAUTION * answered
+    doubted = found.status == "caution" and "Status unknown" not in found.headline
+    caution = WITH_CAUTION * doubted
     said = (*warnings, found.headline)
     cautions = [text for text in found.cautions if not any(text in each for each in said)]
     return summary_page(
@@ -52,6 +53,21 @@ def fit_summary(
         notes=list(dict.fromkeys([*(f"Caution: {c}" for c in cautions), *found.remarks])),
         footer=[*footer, f"Tables: {', '.join(found.tables)}."],
     )
+
+
+def answered(found: FitTables) -> bool:
+    """Whether any row of the summary has a status."""
+    return bool((found.tables["summary"]["status"] != "not_assessed").any())
+
+
+def quantity_table(rows: Sequence[tuple[str, float, float, float]], interval: str) -> DataFrame:
+    """Named values, each with the two ends of an interval or with NaN."""
+
+    def ends(low: float, high: float) -> str:
+        return "" if math.isnan(low) else f"{cell_text(low, 3)} to {cell_text(high, 3)}"
+
+    cells = [(name, value, ends(low, high)) for name, value, low, high in rows]
+    return DataFrame(cells, columns=["Quantity", "Value", interval])
 
 
 def advice_lines(tables: dict[str, DataFrame]) -> list[str]:
