@@ -2,9 +2,10 @@ from typing import Any
 
 import click
 
-from lengthwise.api.check import TABLES, check
+from lengthwise.api.check import check
 from lengthwise.cli import output
 from lengthwise.cli.flags import format_flag, out_flag, settings_flags
+from lengthwise.lengths.review_tables import TABLES
 
 
 @click.command("check")
