@@ -38,9 +38,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Assessment(Result):
-    """`summary` has a row for each stock, period, method and life history.
+    """The result of `assess`.
 
-    The draws are made again on demand, bit for bit, or read from a costly estimator's fit.
+    Its `summary` has a row for each stock, period, method and life history. `draws` gives the Monte
+    Carlo draws behind a row.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.assess(data, life, draws=200)
+    >>> result.draws()[["f", "spr"]].shape
+    (200, 2)
     """
 
     _findings: Scan
@@ -86,7 +96,23 @@ class Assessment(Result):
         method: str | None = None,
         life_history: str | None = None,
     ) -> DataFrame:
-        """The draws behind one row of the summary. Leave out any key that has only one value."""
+        """Give the Monte Carlo draws behind one row of the summary.
+
+        Parameters
+        ----------
+        stock, period, method, life_history
+            The keys of the row. You may leave out any key that has only one value.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each draw that was kept, with F, M, SPR, the reference and the life history.
+
+        Raises
+        ------
+        InputError
+            If the keys do not choose one row, or if the assessment has only point estimates.
+        """
         import pandas as pd
 
         place = self._findings.find(
@@ -123,7 +149,18 @@ class Assessment(Result):
         method: str | None = None,
         life_history: str | None = None,
     ) -> dict[str, DataFrame]:
-        """An estimator's own tables for one stock, such as its comparison of models by AIC."""
+        """Give an estimator's own tables for one stock, such as its comparison of models by AIC.
+
+        Parameters
+        ----------
+        stock, method, life_history
+            The keys of the fit. You may leave out any key that has only one value.
+
+        Returns
+        -------
+        dict of str to pandas.DataFrame
+            The tables by name. Many estimators have none.
+        """
         findings = self._findings
         place = findings.find(stock=stock, method=method, life_history=life_history)
         estimator = findings.run.plan.methods[place.method].estimator
@@ -132,10 +169,24 @@ class Assessment(Result):
 
     @folders.staged(folders.ASSESS)
     def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
-        """Writes the report into the folder `out`, and returns the path of its report.html.
+        """Write the report, with its tables, its figures and the record of the run.
 
-        The tables, the run record and the figures are saved beside it. By default each stock has
-        a page if there are at most 200.
+        Parameters
+        ----------
+        out
+            The folder to write into.
+        stock_pages
+            Whether each stock has a page. By default it does if there are at most 200 stocks.
+
+        Returns
+        -------
+        pathlib.Path
+            The path of report.html.
+
+        Raises
+        ------
+        OutputError
+            If the report cannot be written.
         """
         return self._report(out, stock_pages=stock_pages)
 
@@ -200,53 +251,88 @@ def assess(
     plugins: Sequence[object] = (),
     **reading: Any,
 ) -> Assessment:
-    """How likely each stock is to be overfished.
+    """Estimate how likely each stock is to be overfished.
 
-    A stock that cannot be assessed gets a row that says why, and the others still run.
+    A stock that cannot be assessed gets a row that says why, and the other stocks still run.
 
     Parameters
     ----------
-    data, life_history
-        Paths or DataFrames. `data` may be several.
-    method, options
-        One or more estimators, and their options as `{"name": value}` or `{"kl.name": value}`.
-    reference, spr_limit
-        The rule for F_ref, and an SPR limit in place of the one that the rule implies.
+    data
+        Lengths or mean lengths: a path, a DataFrame, or a list of them.
+    life_history
+        The growth, maturity and mortality of each stock: a path or a DataFrame.
+    method
+        One or more estimators; `plugins()` lists them. The default needs only a mean length.
+    options
+        The estimators' settings, as `{"name": value}`, or `{"kl.name": value}` for one of several.
+    reference
+        The rule for F_ref, the fishing mortality above which there is overfishing. The default is
+        the F that leaves a spawning potential ratio (SPR) of 40%.
+    spr_limit
+        The SPR, from 0 to 1, below which a stock is overfished. By default the rule sets it.
     stress
-        Also give the risk under assumed errors in growth and M, where the life history states
-        none. Taking growth as known is the largest source of false confidence.
+        Also give the risk under assumed errors in growth and M, where the life history states none.
+        This is the default because growth that is taken as exact is the largest source of false
+        confidence.
     draws
-        By default 90,000 for estimators in closed form, as in Ault et al. 2019, and 1,000 for
-        those that refit. 0 gives point estimates only.
+        The number of Monte Carlo draws. The default is 90,000 for estimators in closed form, as in
+        Ault et al. 2019, and 1,000 for those that refit. 0 gives point estimates only.
     seed
-        The same seed gives the same bits for any threads, processor or order of stocks.
-    m_rule, survivorship
-        How M follows from `max_age` where `m` is not given: "survivorship" (that share of fish
-        reaches it), "then" or "hamel-cope".
-    lorenzen, spawning
-        M that falls with weight; and what SPR counts: "biomass", "female-biomass",
-        "male-biomass" or "eggs".
+        The same seed gives the same numbers, for any threads, processor or order of stocks.
+    m_rule
+        How natural mortality (M) follows from `max_age` where `m` is not given: "survivorship",
+        "then" or "hamel-cope".
+    survivorship
+        The share of unfished fish that reach `max_age`, for the rule "survivorship".
+    lorenzen
+        Whether M falls as a fish gains weight.
+    spawning
+        What SPR counts: "biomass", "female-biomass", "male-biomass" or "eggs".
     floor_f
-        Set a negative F to 0. By default it is kept, as published.
+        Whether to set a negative F to 0. By default it is kept, as in the published method.
     reference_per_draw
-        Solve the reference within each draw even where only M is drawn.
+        Whether to solve the reference within each draw, even where only M is drawn.
     life_draws
         A table of your own joint draws of any of `linf`, `k`, `t0`, `lm` and `m`.
     regulations
-        A dated table of rules. A series of mean lengths that crosses one gets a caution.
-    threads, executor
-        Every core by default; or any `concurrent.futures.Executor` to send the stocks to.
+        A table of rules and their dates. A series that crosses a rule gets a caution.
+    threads
+        The number of threads. By default every core is used. The result does not depend on it.
+    executor
+        A `concurrent.futures.Executor` to send the stocks to, such as that of a cluster.
     out
         A folder for the report. A run that was killed resumes from it.
     stock_pages
-        Whether the report has a page for each stock. By default it does for up to 200.
+        Whether the report has a page for each stock. By default it does for up to 200 stocks.
     progress
-        Called with a `Progress` as the work advances.
+        A function that is called with a `Progress` as the work advances.
     plugins
-        Modules or objects with hooks, beside the installed plugins.
+        Modules or objects with hooks, to use beside the installed plugins.
     **reading
-        How to read the files: `where`, `pool`, `columns`, `unit` and the others in
-        docs/your-data.md.
+        How to read the files, such as `where`, `pool` and `unit`. `ReadOptions` lists them all.
+
+    Returns
+    -------
+    Assessment
+        Its `summary` has a row for each stock, period, method and life history.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used.
+    OutputError
+        If the report cannot be written.
+    PluginError
+        If a plugin breaks its contract.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.assess(data, life, draws=500)
+    >>> result.summary["verdict"].item()
+    'likely_overfished'
     """
     run = prepare(
         data,

@@ -36,9 +36,18 @@ _ADVISED_YEARS = 5
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CatchResult(Result):
-    """`summary` has a row for each stock, P* and year.
+    """The result of `catch`.
 
-    Where `recent_catch` is missing, the limits are multiples of the recent catch.
+    Its `summary` has a row for each stock, P* and year. Where `recent_catch` is missing, the limits
+    are multiples of the recent catch.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> lw.catch(data, life, p_star=0.25, draws=200).assessment.summary["verdict"].item()
+    'likely_overfished'
     """
 
     _assessment: Assessment
@@ -70,9 +79,17 @@ class CatchResult(Result):
 
     @folders.staged(folders.CATCH)
     def report(self, out: str | os.PathLike[str]) -> Path:
-        """Writes the assessment's report, with the limits, into the folder `out`.
+        """Write the assessment's report, with a section on the catch limits.
 
-        Returns the path of its report.html.
+        Parameters
+        ----------
+        out
+            The folder to write into.
+
+        Returns
+        -------
+        pathlib.Path
+            The path of report.html.
         """
         self._write(out, "catch")
         write_csv(Path(out) / "catch_curve.csv", self.curve)
@@ -122,28 +139,63 @@ def catch(
     progress: Callable[[Progress], None] | None = None,
     **assessing: Any,
 ) -> CatchResult:
-    """The catch whose chance of overfishing is `p_star`, from each stock's latest lengths.
+    """Find the catch whose chance of overfishing is `p_star`, from each stock's latest lengths.
 
     A stock without a verdict, or whose lengths set no scale, gets a reason and no number.
 
     Parameters
     ----------
+    data, life_history
+        As in `assess`.
     p_star
         One or more chances of overfishing in a year, each above 0 and at most 0.5.
-    catch, catch_cv
-        The total dead catch of all sectors, averaged over the years that the lengths describe;
-        for several stocks, `{name: catch}`. Without it the limits are multiples of that catch.
-    implementation_cv, implementation_bias, implementation_lognormal
-        The spread and the mean of the catch taken over its target.
+    catch
+        The total dead catch of all sectors, averaged over the years that the lengths describe. For
+        several stocks, give `{name: catch}`. The limits are in the same unit. Without it, they are
+        multiples of the recent catch.
+    catch_cv
+        The coefficient of variation of `catch`.
+    implementation_cv
+        The coefficient of variation of the catch taken, around its target.
+    implementation_bias
+        The mean of the catch taken divided by its target. 1 means that there is no bias.
+    implementation_lognormal
+        Whether the error in meeting the target is lognormal. Otherwise it is normal.
     p_exceed
-        Set the target for this chance of a catch above the limit.
-    years, steepness, recruitment_sd
-        Several years need a model with ages. By default recruitment stays as it is, since lengths
-        say nothing about it.
+        The chance of a catch above the limit that you accept. The catch target is set to meet it.
+    years
+        The number of years to advise on. More than one needs a method whose model has ages.
+    steepness, recruitment_sd
+        The steepness of Beverton-Holt recruitment, and the standard deviation of its logarithm. By
+        default recruitment stays as it is, because lengths say nothing about it.
     biomass, biomass_cv
-        A survey's biomass of the fish that can be caught. It gives a second answer for year 1.
+        A survey's biomass of the fish that can be caught, in the unit of `catch`, and its
+        coefficient of variation. It gives a second answer for the first year.
+    out
+        A folder for the report and its tables. By default nothing is written.
+    progress
+        A function that is called with a `Progress` as the work advances.
     **assessing
-        The arguments of `assess`.
+        The keywords of `assess`.
+
+    Returns
+    -------
+    CatchResult
+        Its `summary` has the limits for each stock, P* and year.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used, or if `draws` is 0.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> result = lw.catch(data, life, p_star=[0.1, 0.25], catch=88.7, draws=500)
+    >>> result.summary["p_star"].tolist()
+    [0.1, 0.25]
     """
     policies = tuple(
         Policy(p_star=each, years=years, p_exceed=p_exceed) for each in chances("p_star", p_star)

@@ -22,9 +22,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Observations:
-    """Lengths or mean lengths from one table, in the terms that all layouts share.
+    """The lengths or mean lengths from one table, in the terms that all layouts share.
 
     A reader plugin builds them with `from_frame`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import lengthwise as lw
+    >>> found = lw.Observations.from_frame(pd.DataFrame({"length": [310, 345, 420]}))
     """
 
     file: str
@@ -69,23 +75,47 @@ class Observations:
         survey: bool = False,
         cautions: Iterable[str] | None = None,
     ) -> Observations:
-        """From a frame with the columns of a row a fish, of classes, or of summaries.
+        """Build observations from a frame with a row for each fish, length class or mean length.
 
-        A row with a trip but no stock, or with a count of 0, only carries the design. Lengths are
-        exact unless the frame has `lower`, `mid` or `class_width`.
+        Parameters
+        ----------
+        frame
+            The rows, with the columns that `assess` reads. Lengths are exact unless it has `lower`,
+            `mid` or `class_width`. A row with a trip but no stock, or with a count of 0, only
+            describes the sampling design.
+        table
+            The table that the frame came from, with the same rows. It supplies the file's name, its
+            row numbers and the rows that were already left out.
+        layout
+            A few words on the format, for `check` to show.
+        strata
+            The sizes of the strata: `stratum`, `primary_units` and perhaps `year`,
+            `stations_per_unit` and `stages`.
+        counts_are_fish
+            Whether fractional counts are fish seen, as when the counts of two divers were averaged.
+            Otherwise fractional counts never set the sample size.
+        columns
+            The header that each column of the frame came from, for `check` to show.
+        other_names
+            Further names of each stock, which are tried when its own has no life history.
+        ledger
+            The rows of other tables that the reader left out.
+        remarks
+            Notes for the user on how the file was read.
+        survey
+            Whether the lengths are from a scientific survey, and not from the fishery's catch.
+        cautions
+            For each row of the frame, a caution for its stock and period, or "".
 
-        Args:
-            table: The table that the frame came from, a row for a row. It supplies the file's
-                name, its row numbers and the rows that were already left out.
-            strata: The sizes of the strata: `stratum`, `primary_units` and perhaps `year`,
-                `stations_per_unit` and `stages`.
-            counts_are_fish: The counts are fish seen even where they are fractional, as when
-                divers were averaged. Otherwise fractional counts never set the sample size.
-            columns: The header that each column of the frame came from, for `check` to show.
-            other_names: Further names of each stock, tried when its own has no life history.
-            ledger: Rows of other tables that the reader left out.
-            survey: The lengths are from a scientific survey, not from the fishery's catch.
-            cautions: For each row of the frame, a caution for its stock and period, or "".
+        Returns
+        -------
+        Observations
+            What a reader's `read` yields.
+
+        Raises
+        ------
+        InputError
+            If the frame cannot be read as lengths.
         """
         from lengthwise.lengths.readers.frames import read_frame
 
@@ -145,7 +175,25 @@ class Observations:
 
 @runtime_checkable
 class Reader(Protocol):
-    """A format of length data. Readers from plugins are asked before the built-in ones."""
+    """A format of length data. Readers from plugins are asked before the built-in ones.
+
+    Any object with `name`, `summary`, `claim` and `read` is a reader.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import lengthwise as lw
+    >>> class Tally:
+    ...     name, summary = "tally", "Lengths in a column named tally"
+    ...     def claim(self, tables, options):
+    ...         return [table for table in tables if table.has("tally")]
+    ...     def read(self, tables, options):
+    ...         for table in tables:
+    ...             frame = pd.DataFrame({"length": table.numbers("tally")})
+    ...             yield lw.Observations.from_frame(frame, table)
+    >>> isinstance(Tally(), lw.Reader)
+    True
+    """
 
     @property
     def name(self) -> str: ...
@@ -154,7 +202,38 @@ class Reader(Protocol):
     def summary(self) -> str: ...
 
     def claim(self, tables: Sequence[Table], options: ReadOptions) -> Sequence[Table]:
-        """Those of `tables` that are in this format; often none."""
+        """Choose the tables that are in this format.
+
+        Parameters
+        ----------
+        tables
+            The tables that no other reader has claimed.
+        options
+            The user's reading options.
+
+        Returns
+        -------
+        sequence of Table
+            The tables that this reader will read. Often there are none.
+        """
 
     def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterable[Observations]:
-        """Read the claimed tables. Raise `InputError` if they cannot be used."""
+        """Read the claimed tables.
+
+        Parameters
+        ----------
+        tables
+            The tables that `claim` chose.
+        options
+            The user's reading options.
+
+        Returns
+        -------
+        iterable of Observations
+            The lengths that the tables hold.
+
+        Raises
+        ------
+        InputError
+            If the tables cannot be used.
+        """

@@ -321,7 +321,18 @@ class PerRecruitModel(ABC):
         return False
 
     def with_m_times(self, factor: float) -> PerRecruitModel | None:
-        """The same model with M multiplied by `factor`, or None if it cannot change its M."""
+        """Give the same model with another natural mortality.
+
+        Parameters
+        ----------
+        factor
+            The number to multiply M by.
+
+        Returns
+        -------
+        PerRecruitModel or None
+            The new model, or None if this model cannot change its M. None is the default.
+        """
         return None
 
     def cost_of_a_draw(self) -> float:
