@@ -64,8 +64,8 @@ def test_an_index_can_be_limited_while_the_catch_stays_whole(read):
 def test_nothing_is_left_out_in_silence(read):
     series, reading = read("year,catch,cpue\n2000,1,0\n2001,2,2\n2002,,3\n")
     assert list(series.years) == [2000, 2001]
-    assert "the year has no catch" in reading.cautions[0]
-    assert "cpue is 0 in 1 of the years" in reading.cautions[1]
+    assert "the year has no catch" in reading.cautions[0].text
+    assert "cpue is 0 in 1 of the years" in reading.cautions[1].text
 
 
 @pytest.mark.parametrize(

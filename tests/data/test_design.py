@@ -226,7 +226,7 @@ def test_a_lone_unit_is_centred_on_the_overall_mean():
     mean = 0.25 * 8 / 3 + 0.75 * 7
     variance = 0.25**2 * 0.629274 + 0.75**2 * (1 - 1 / 30) * (7 - mean) ** 2
     assert found.density()[0].se ** 2 == pytest.approx(variance, abs=1e-6)
-    assert "S1 have a single unit" in found.cautions[0]
+    assert "S1 had only one site" in found.cautions[0]
 
 
 @pytest.mark.parametrize(

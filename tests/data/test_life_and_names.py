@@ -48,7 +48,7 @@ def test_a_life_history_with_a_row_a_parameter(save):
 def test_an_unreadable_parameter_stops_only_its_stock(read):
     life = "stock,linf,k,t0\nA,100,0.2,about 0\nB,100,0.2,0\n"
     a, b = read("stock,length\nA,50\nB,50\n", life=life).stocks
-    assert "row 2, column 't0': 'about 0' is not a number" in a.faults[0]
+    assert "row 2, column 't0': 'about 0' is not a number" in a.faults[0].text
     assert b.faults == ()
 
 
@@ -80,7 +80,7 @@ def test_a_name_shared_by_two_stocks_is_not_matched(read):
     life = "stock,scientific_name,linf,k\nEast,Gadus morhua,100,0.2\nWest,Gadus morhua,90,0.2\n"
     (stock,) = read("species,length\nGadus morhua,50\n", life=life).stocks
     assert stock.life is None
-    assert "near: East, West" in stock.faults[0]
+    assert "are near: East, West" in stock.faults[0].text
 
 
 def test_data_without_names_need_one_life_history(read):
@@ -114,7 +114,7 @@ def test_units_are_converted(sample, data, options):
     ],
 )
 def test_lengths_that_cannot_fit_linf_are_refused_with_the_factor(read, data, factor):
-    assert factor in read(data).stocks[0].faults[0]
+    assert factor in read(data).stocks[0].faults[0].text
 
 
 def test_one_year_in_the_wrong_unit_stops_only_that_year(read):
@@ -137,7 +137,7 @@ def test_each_stock_may_have_its_own_conversion(read):
     life = "stock,linf_tl,k,lc,conversion\nA,100,0.2,40,TL=1.1*FL\nB,100,0.2,40,\n"
     a, b = read("stock,fork length\nA,50\nB,50\n", life=life).stocks
     assert a.samples[0].mean_length.mean == pytest.approx(55)
-    assert "no conversion" in b.faults[0]
+    assert "no conversion" in b.faults[0].text
 
 
 def test_options_survive_json_and_the_command_line():

@@ -59,8 +59,8 @@ def test_a_series_is_compared_across_a_change_without_the_year_it_divides():
     assert (found.periods_before, found.periods_split, found.periods_after) == (3, 1, 4)
     assert (found.before, found.after) == (302, 341)
     assert found.p_value == pytest.approx(ttest_ind(before, after, equal_var=False).pvalue)
-    assert "CPUE crosses a change of regulations in July 1994 (Size limit)" in found.caution
-    assert "+13%" in found.caution
+    assert "CPUE crosses a change of regulations in July 1994 (Size limit)" in found.caution.text
+    assert "+13%" in found.caution.text
 
 
 def test_each_side_stops_at_the_next_change_and_changes_outside_say_nothing():
@@ -81,5 +81,5 @@ def test_mean_lengths_use_their_own_errors_and_a_pool_across_a_change_is_flagged
 
     (found,) = compare(("1990-1993", 300), ("1995", 300 + 1.959964 * math.hypot(5, 5)))
     assert found.p_value == pytest.approx(0.05, abs=1e-6)
-    assert "may not be comparable" in compare(("1992-1996", 300))[0].caution
+    assert "may not be comparable" in compare(("1992-1996", 300))[0].caution.text
     assert compare(("all", 300)) == []

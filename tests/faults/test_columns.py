@@ -176,7 +176,7 @@ def test_unused_parameters_are_named():
     dataset = read({"length": fish(40)}, LIFE.assign(MK=1.5, SL50=31, author="Someone"))
     assert "under 'MK', 'SL50' are not used" in dataset.warnings[0]
     mixed = read({"length": fish(40)}, LIFE.assign(Type="SL", TypeLm="TL"))
-    assert "lm is in TL but linf is in SL" in mixed.stocks[0].faults[0]
+    assert "lm is in TL but linf is in SL" in mixed.stocks[0].faults[0].text
 
 
 @pytest.mark.parametrize("unit", ["", "--unit mm"])
@@ -204,7 +204,7 @@ def test_files_that_disagree_get_a_caution(run_case):
 @pytest.mark.parametrize("method", ["lbar", "beverton-holt", "kl", "lbspr", GEDAMKE_HOENIG])
 def test_raised_counts_get_one_message_from_every_method(run_case, method):
     table = run_case("raised-wrong-remedy", f"{ASSESS} --method {method}").table
-    assert all(UNKNOWN_SIZE in notes and "give se" not in notes for notes in table.notes)
+    assert all(UNKNOWN_SIZE.text in notes and "give se" not in notes for notes in table.notes)
 
 
 def test_one_raised_year_casts_doubt_on_the_others(run_case):

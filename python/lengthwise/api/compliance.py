@@ -37,7 +37,7 @@ class ComplianceResult(shared.CatchEffortResult):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self._findings.cautions)
+        return tuple(map(str, self._findings.cautions))
 
     def _shown(self) -> pd.DataFrame:
         return self._table[self._table["pooled"]].drop(columns="pooled")

@@ -38,7 +38,7 @@ class StandardizeResult(shared.CatchEffortResult):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self._findings.cautions)
+        return tuple(map(str, self._findings.cautions))
 
     def _footer(self) -> list[str]:
         tables = self._findings.tables

@@ -87,7 +87,9 @@ def _with_regulations(run: Run, regulations: Regulations) -> Run:
         known |= {name_key(name) for name in names if name}
         found = tuple(compare_mean_lengths(regulations.of_stock(*names), stock.samples))
         cautions = tuple(each.caution for each in found)
-        samples = tuple(replace(each, cautions=each.cautions + cautions) for each in stock.samples)
+        samples = tuple(
+            replace(each, _cautions=each._cautions + cautions) for each in stock.samples
+        )
         stocks.append(replace(stock, samples=samples))
         comparisons.append(found)
     warnings = run.dataset.warnings + tuple(

@@ -13,6 +13,7 @@ from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import JointDraws, LifeDraws, draw_life, stressed
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths import Stock
+from lengthwise.protocols.combining import merged
 from lengthwise.protocols.estimators import Estimator, Option, Task
 from lengthwise.protocols.references import ReferenceRule
 from lengthwise.protocols.streams import Stream
@@ -197,8 +198,8 @@ class Plan:
     ) -> Task:
         """Raises `NotAssessableError` with every fault of the stock, before any computing."""
         if stock.life is None or stock.faults:
-            faults = (*stock.faults, *(stock.life.faults() if stock.life else ()))
-            raise NotAssessableError(" ".join(dict.fromkeys(faults)))
+            faults = (*stock.faults, *(stock.life._faults() if stock.life else ()))
+            raise NotAssessableError(merged(faults))
 
         def progress(share_done: float) -> None:
             if execution.cancelled:

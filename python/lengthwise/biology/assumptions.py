@@ -12,8 +12,11 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, TypeVar
 
 from lengthwise.arguments import share
-from lengthwise.biology.life_history import MAX_AGE_LIMIT, LifeHistory
+from lengthwise.biology.life_history import LIFE, MAX_AGE_LIMIT, MISSING_PARAMETER, LifeHistory
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.protocols.checks import Check
+from lengthwise.protocols.combining import merged
+from lengthwise.protocols.wording import say
 
 _M_RULE_WORDS = {
     "survivorship": "the rate at which {:.3g}% of unfished fish reach the maximum age",
@@ -116,8 +119,8 @@ class Assumptions:
 
     def complete(self, life: LifeHistory) -> LifeHistory:
         """Fills in `m` or `max_age`. Raises `NotAssessableError` with every fault of `life`."""
-        if faults := life.faults() + self._faults(life):
-            raise NotAssessableError(" ".join(faults))
+        if faults := life._faults() + self._faults(life):
+            raise NotAssessableError(merged(faults))
         if math.isnan(life.m):
             scale, power = self.m_law
             return replace(life, m=scale / life.max_age**power)
@@ -126,11 +129,17 @@ class Assumptions:
             return replace(life, max_age=min(-math.log(_LAST_SURVIVORS) / life.m, MAX_AGE_LIMIT))
         return life
 
-    def _faults(self, life: LifeHistory) -> tuple[str, ...]:
+    def _faults(self, life: LifeHistory) -> tuple[Check, ...]:
         if self.spawning == "eggs" and life.fecundity_a is None:
-            needed = "fecundity_a and fecundity_b"
+            needed = "fecundity_a", "fecundity_b"
         elif self.spawning.endswith("-biomass") and life.female_b0 is None:
-            needed = "female_b0 and female_b1"
+            needed = "female_b0", "female_b1"
         else:
             return ()
-        return (f"Spawning output as {self.spawning} needs {needed} in the life history.",)
+        cause = say(
+            "Spawning output as {kind} needs {a} and {b} in the life history.",
+            kind=self.spawning,
+            a=needed[0],
+            b=needed[1],
+        )
+        return (LIFE.refusal(MISSING_PARAMETER, cause),)

@@ -5,14 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+
+from lengthwise.protocols.checks import Check, Topic
+from lengthwise.protocols.wording import Phrase, say
 
 MAX_AGE_LIMIT = 500.0
 """Years. The longest-lived fish known, the Greenland shark, may reach 400."""
 
+LIFE = Topic("life history")
+MISSING_PARAMETER = "missing-parameter"
+
 _REQUIRED = {
-    "linf": "the asymptotic length",
-    "k": "the growth rate per year",
-    "lm": "the length at maturity",
+    "linf": say("Give the asymptotic length in the life history."),
+    "k": say("Give the growth rate per year in the life history."),
+    "lm": say("Give the length at maturity in the life history."),
 }
 _POSITIVE = (
     *_REQUIRED,
@@ -84,6 +91,9 @@ class LifeHistory:
 
     def faults(self) -> tuple[str, ...]:
         """Everything that makes this life history unusable, each with its cure."""
+        return tuple(map(str, self._faults()))
+
+    def _faults(self) -> tuple[Check, ...]:
         given = {
             name: value
             for name in NUMERIC_COLUMNS
@@ -96,57 +106,88 @@ class LifeHistory:
         return (*_missing(given), *out_of_range.values(), *_contradictions(usable))
 
 
-def _missing(given: dict[str, float]) -> Iterator[str]:
-    for name, meaning in _REQUIRED.items():
+def _missing(given: dict[str, float]) -> Iterator[Check]:
+    missing = partial(LIFE.refusal, MISSING_PARAMETER)
+    for name, cure in _REQUIRED.items():
         if name not in given:
-            yield f"{name} is missing: give {meaning} in the life history."
+            yield missing(say("{name} is missing.", name=name), cure)
     for name in ("t0", "weight_b", "linf_k_corr"):
         if name not in given:
-            yield f"{name} is not a number: give one, or leave it out for its default."
+            cure = say("Give one, or leave it out for its default.")
+            yield _impossible(say("{name} is not a number.", name=name), cure)
     if "max_age" not in given and "m" not in given:
-        yield "max_age and m are both missing: give the maximum age or the natural mortality."
+        cure = say("Give the maximum age or the natural mortality.")
+        yield missing(say("max_age and m are both missing."), cure)
     for first, second in _PAIRS:
         if (first in given) != (second in given):
-            yield f"Only one of {first} and {second} is given: give both or neither."
+            cause = say("Only one of {first} and {second} is given.", first=first, second=second)
+            yield _impossible(cause, say("Give both or neither."))
 
 
-def _range_fault(name: str, value: float) -> str | None:
+def _impossible(cause: Phrase, cure: Phrase) -> Check:
+    return LIFE.refusal("impossible-parameter", cause, cure)
+
+
+def _range_fault(name: str, value: float) -> Check | None:
+    found = {"name": name, "value": value}
     if math.isinf(value):
-        rule = "finite"
+        cause = say("{name} is {value:g} but must be finite.", **found)
     elif name in _POSITIVE and value <= 0:
-        rule = "above 0"
+        cause = say("{name} is {value:g} but must be above 0.", **found)
     elif name in _NOT_NEGATIVE and value < 0:
-        rule = "0 or more"
+        cause = say("{name} is {value:g} but must be 0 or more.", **found)
     elif name == "linf_k_corr" and abs(value) > 1:
-        rule = "between -1 and 1"
+        cause = say("{name} is {value:g} but must be between -1 and 1.", **found)
     elif name == "t0" and value < -100:
-        rule = "-100 years or later"
+        cause = say("{name} is {value:g} but must be -100 years or later.", **found)
     elif value > _CEILINGS.get(name, math.inf):
-        rule = f"at most {_CEILINGS[name]:g}"
+        cause = say(
+            "{name} is {value:g} but must be at most {most:g}.", most=_CEILINGS[name], **found
+        )
     else:
         return None
-    return f"{name} is {value:g} but must be {rule}: correct it in the life history."
+    return _impossible(cause, say("Correct it in the life history."))
 
 
-def _contradictions(life: dict[str, float]) -> Iterator[str]:
+def _contradictions(life: dict[str, float]) -> Iterator[Check]:
     def below(low: str, high: str) -> bool:
         return low not in life or high not in life or life[low] < life[high]
 
-    for name, meaning in (("lm", "mature"), ("lc", "be caught")):
-        if not below(name, "linf"):
-            yield (
-                f"{name} ({life[name]:g}) is not below linf ({life['linf']:g}), so the average "
-                f"fish would never {meaning}: check both values and that they share one unit."
-            )
+    def values(*names: str) -> dict[str, float]:
+        return {name: life[name] for name in names}
+
+    one_unit = say("Check both values, and that they share one unit.")
+    if not below("lm", "linf"):
+        cause = say(
+            "lm ({lm:g}) is not below linf ({linf:g}), so the average fish would never mature.",
+            **values("lm", "linf"),
+        )
+        yield _impossible(cause, one_unit)
+    if not below("lc", "linf"):
+        cause = say(
+            "lc ({lc:g}) is not below linf ({linf:g}), so the average fish would never be caught.",
+            **values("lc", "linf"),
+        )
+        yield _impossible(cause, one_unit)
     if "lm95" in life and life["lm95"] < life.get("lm", 0):
-        yield f"lm95 ({life['lm95']:g}) is below lm ({life['lm']:g}): swap or correct them."
+        cause = say("lm95 ({lm95:g}) is below lm ({lm:g}).", **values("lm95", "lm"))
+        yield _impossible(cause, say("Swap or correct them."))
     if not below("t0", "max_age"):
-        yield f"t0 ({life['t0']:g}) is not below max_age ({life['max_age']:g}): check its sign."
+        cause = say("t0 ({t0:g}) is not below max_age ({max_age:g}).", **values("t0", "max_age"))
+        yield _impossible(cause, say("Check its sign."))
     if life.get("max_age", 1) < 1 / 12:
-        yield f"max_age ({life['max_age']:g}) is under a month: give it in years."
+        cause = say("max_age ({max_age:g}) is under a month.", **values("max_age"))
+        yield _impossible(cause, say("Give it in years."))
     for name in ("linf", "k", "lm", "m"):
-        if life.get(f"{name}_se", 0) > 2 * life.get(name, math.inf):
-            yield (
-                f"{name}_se ({life[f'{name}_se']:g}) is over twice {name} ({life[name]:g}): "
-                f"give the standard error in the unit of {name}, not as a percentage."
+        if (se := life.get(f"{name}_se", 0)) > 2 * life.get(name, math.inf):
+            yield _impossible(
+                say(
+                    "{name}_se ({se:g}) is over twice {name} ({value:g}).",
+                    name=name,
+                    se=se,
+                    value=life[name],
+                ),
+                say(
+                    "Give the standard error in the unit of {name}, not as a percentage.", name=name
+                ),
             )

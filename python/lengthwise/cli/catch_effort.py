@@ -99,12 +99,12 @@ def show_table(result: CatchEffortResult, table: str | None, form: str) -> None:
         if table not in (None, "summary"):
             warn(f"The fit gave no status and has no table '{table}', so this is the summary.")
         if form != "table" and found.refusal:
-            warn(found.refusal)
+            warn(found.refusal.text)
         show(result, form)
         return
     chosen = Result(result.table(str(table)))
-    for text in filter(None, dict.fromkeys([found.refusal, *found.cautions])):
-        warn(text)
+    for note in filter(None, dict.fromkeys([found.refusal, *found.cautions])):
+        warn(note.text)
     show(chosen, form)
     if not result._answered():
         click.get_current_context().exit(3)

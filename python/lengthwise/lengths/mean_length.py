@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lengthwise.errors import NotAssessableError
-from lengthwise.lengths.records import UNKNOWN_SIZE, Records, Summary
+from lengthwise.lengths.records import NO_FISH, UNKNOWN_SIZE, Records, Summary
+from lengthwise.protocols.checks import Check, Topic
+from lengthwise.protocols.combining import labelled
+from lengthwise.protocols.wording import say, setting
 from lengthwise.tables.labels import listed
 
 
@@ -44,6 +47,11 @@ def welch_test(first: Side, second: Side) -> Difference:
 
 SMALL_SOURCE = 30
 _FEW_UNITS = 5
+MEAN_LENGTH = Topic("mean length")
+_NO_TRIPS = MEAN_LENGTH.remark(
+    "no-trips",
+    say("No trips are given, so the fish count as independent and the interval is too narrow."),
+)
 
 
 @dataclass(frozen=True)
@@ -77,16 +85,26 @@ class MeanLength:
     lc: float
     """For lengths in classes, the lower edge of the first class kept."""
     class_width: float | None = None
-    cautions: tuple[str, ...] = ()
-    remarks: tuple[str, ...] = ()
+    _cautions: tuple[Check, ...] = field(default=(), repr=False)
+    _remarks: tuple[Check, ...] = field(default=(), repr=False)
     sources: tuple[SourceMean, ...] = ()
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Reasons to doubt this mean or its standard error."""
+        return tuple(map(str, self._cautions))
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """Facts about how the mean was found, which cast no doubt on it."""
+        return tuple(map(str, self._remarks))
 
 
 @dataclass(frozen=True)
 class _Finding:
     mean: SourceMean
-    cautions: tuple[str, ...] = ()
-    remarks: tuple[str, ...] = ()
+    cautions: tuple[Check, ...] = ()
+    remarks: tuple[Check, ...] = ()
 
 
 def mean_length_of(
@@ -120,8 +138,8 @@ def mean_length_of(
         n_effective=_total([each.n_effective for each in means]),
         lc=means[0].lc if len(lcs) == 1 else sum(each.lc for each in means) / len(means),
         class_width=max(each.class_width or 0 for each in means) or None,
-        cautions=_notes(used, "cautions"),
-        remarks=(*_notes(used, "remarks"), *_on_sources(sources, absent)),
+        _cautions=_notes(used, "cautions"),
+        _remarks=(*_notes(used, "remarks"), *_on_sources(sources, absent)),
         sources=sources,
     )
 
@@ -130,41 +148,61 @@ def _total(values: Sequence[float | None]) -> float | None:
     return None if None in values else sum(value or 0 for value in values)
 
 
-def _notes(findings: Sequence[_Finding], kind: str) -> tuple[str, ...]:
+def _notes(findings: Sequence[_Finding], kind: str) -> tuple[Check, ...]:
     """Each note once, with the sources that it concerns unless it concerns them all."""
-    sources: dict[str, list[str]] = {}
+    sources: dict[Check, list[str]] = {}
     for finding in findings:
         for note in getattr(finding, kind):
             sources.setdefault(note, []).append(finding.mean.source)
     return tuple(
-        note if len(names) == len(findings) else f"{listed(names)}: {note}"
+        note if len(names) == len(findings) else labelled(listed(names), note)
         for note, names in sources.items()
     )
 
 
-def _on_sources(sources: Sequence[SourceMean], absent: Sequence[str]) -> Iterator[str]:
+def _on_sources(sources: Sequence[SourceMean], absent: Sequence[str]) -> Iterator[Check]:
     if small := [f"{each.source} ({each.n})" for each in sources if not each.used]:
-        yield f"Left out for a sample size under {SMALL_SOURCE}: {listed(small)}."
+        text = say(
+            "These sources are left out for a sample size under {least}: {sources}.",
+            least=SMALL_SOURCE,
+            sources=listed(small),
+        )
+        yield MEAN_LENGTH.remark("small-source", text)
     if absent:
-        yield f"No fish at or above Lc in {listed(absent)}."
+        text = say("There are no fish at or above Lc in {sources}.", sources=listed(absent))
+        yield MEAN_LENGTH.remark("empty-source", text)
     used = [each for each in sources if each.used]
     if len({each.lc for each in used}) > 1:
-        yield "The sources' classes begin at different lengths, so Lc is averaged like the means."
+        text = say("The sources' classes begin at different lengths, so their Lc is averaged.")
+        yield MEAN_LENGTH.remark("lc-averaged", text)
     without = [each.source for each in used if each.se is None]
     if 0 < len(without) < len(used):
-        yield f"The standard error is that of the other sources: {listed(without)} gives none."
+        text = say(
+            "The standard error is that of the other sources, since {sources} gives none.",
+            sources=listed(without),
+        )
+        yield MEAN_LENGTH.remark("source-without-error", text)
 
 
-def _no_fish(parts: Sequence[Records | Summary], lc: float) -> str:
+def _no_fish(parts: Sequence[Records | Summary], lc: float) -> Check:
     lengths = [part.measured().length for part in parts if isinstance(part, Records)]
     longest = max((float(each.max()) for each in lengths if len(each)), default=None)
     if longest is None:
-        return "There are no fish in this period: pool it with others, or leave it out."
+        return NO_FISH
     if math.isnan(lc):
-        return "No Lc is given, and these lengths suggest none: set lc, or give --current-lc."
-    return (
-        f"There are no fish at or above Lc ({lc:g}); the longest is {longest:g}. "
-        "Check Lc, and that it is in the unit of the life history."
+        return MEAN_LENGTH.refusal(
+            "no-lc",
+            say("No Lc is given, and these lengths suggest none."),
+            say("Give the length at first capture ({lc}).", lc=setting("current_lc")),
+        )
+    return MEAN_LENGTH.refusal(
+        "no-fish-above-lc",
+        say(
+            "There are no fish at or above Lc ({lc:g}); the longest is {longest:g}.",
+            lc=lc,
+            longest=longest,
+        ),
+        say("Check Lc, and that it is in the unit of the life history."),
     )
 
 
@@ -192,35 +230,60 @@ def _of_records(records: Records, lc: float, geometric: bool) -> _Finding | None
     return _Finding(mean, tuple(_cautions(kept, mean)), tuple(_remarks(kept, mean, lc)))
 
 
-def _cautions(kept: Records, mean: SourceMean) -> Iterator[str]:
+def _cautions(kept: Records, mean: SourceMean) -> Iterator[Check]:
     units = kept.units_with_fish
     if mean.se is None and kept.raised:
-        yield UNKNOWN_SIZE
+        yield MEAN_LENGTH.adopt(UNKNOWN_SIZE, "caution")
     elif units == 1:
-        yield (
-            "All the fish come from one trip, so they are taken as independent and the interval "
-            "is too narrow: sample more trips."
+        yield MEAN_LENGTH.caution(
+            "one-trip",
+            say("All the fish come from one trip, so the interval is too narrow."),
+            say("Sample more trips."),
+            gist=say("All the fish come from one trip."),
         )
     elif units is not None and units < _FEW_UNITS:
-        yield f"The fish come from only {units} trips, so the standard error is itself unsure."
+        yield MEAN_LENGTH.caution(
+            "few-trips",
+            say("The fish come from only {n} trips, so the uncertainty is approximate.", n=units),
+            gist=say("The fish come from few trips."),
+        )
     if kept.clusters is not None and kept.clusters.size is None and (units or 0) > 1:
         lone = kept.clusters.sampled[kept.clusters.stratum[kept.clusters.unit]] == 1
         if kept.number[lone].sum() > 0.25 * kept.number.sum():
-            yield (
-                "Over a quarter of the fish are in strata with a single trip, whose variance can "
-                "only be bounded: join strata with --merge-strata."
+            yield MEAN_LENGTH.caution(
+                "lone-trips",
+                say(
+                    "Over a quarter of the fish are from strata with a single trip, so the "
+                    "uncertainty is approximate."
+                ),
+                say("Join some strata ({merge}).", merge=setting("merge_strata")),
+                gist=say("Some strata have only one trip."),
             )
 
 
-def _remarks(kept: Records, mean: SourceMean, lc: float) -> Iterator[str]:
+def _remarks(kept: Records, mean: SourceMean, lc: float) -> Iterator[Check]:
     if kept.clusters is None and mean.se is not None:
-        yield "No trips are given, so fish count as independent and the interval is too narrow."
+        yield _NO_TRIPS
     if mean.lc != lc:
-        yield f"Lc is moved from {lc:g} to {mean.lc:g}, the lower edge of the first class kept."
+        text = say(
+            "Lc is moved from {old:g} to {new:g}, the lower edge of the first class kept.",
+            old=lc,
+            new=mean.lc,
+        )
+        yield MEAN_LENGTH.remark("lc-moved", text)
     if kept.width is None and mean.mean > lc:
         shift = kept.resolution / 2 / (mean.mean - lc)
         if shift > 0.05:
-            yield (
-                f"Lengths are rounded to steps of {kept.resolution:g}; half a step in Lc moves Z "
-                f"by roughly {shift:.0%}. If they are class midpoints, give --class-width."
+            yield MEAN_LENGTH.remark(
+                "rounded-lengths",
+                say(
+                    "Lengths are rounded to steps of {step:g}, and half a step in Lc moves Z by "
+                    "about {shift:.0%}.",
+                    step=kept.resolution,
+                    shift=shift,
+                ),
+                say(
+                    "If they are class midpoints, give the width ({width}).",
+                    width=setting("class_width"),
+                ),
             )

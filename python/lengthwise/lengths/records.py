@@ -12,7 +12,9 @@ import numpy as np
 from lengthwise._caching import cached_property
 from lengthwise.errors import NotAssessableError
 from lengthwise.lengths.design.clusters import Clusters
+from lengthwise.protocols.checks import Topic
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import say, setting
 from lengthwise.tables.arrays import Ints, Mask
 
 
@@ -53,9 +55,20 @@ def pool_summaries(rows: Sequence[Summary]) -> Summary:
 
 SLACK = 1e-9
 """Relative. A length that equals Lc must still do so after a change of unit."""
-UNKNOWN_SIZE = (
-    "The counts are raised or fractional, so the number of fish measured is unknown: add a column "
-    "sample_size, or give --sample-size."
+DATA = Topic("data")
+UNKNOWN_SIZE = DATA.refusal(
+    "raised-counts",
+    say("The counts are raised or fractional, so the number of fish measured is unknown."),
+    say(
+        "Give that number in a column sample_size, or as a setting ({size}).",
+        size=setting("sample_size"),
+    ),
+    gist=say("The number of fish measured is unknown."),
+)
+NO_FISH = DATA.refusal(
+    "no-fish",
+    say("There are no fish in this period."),
+    say("Pool it with other periods ({pool}), or leave it out.", pool=setting("pool")),
 )
 
 

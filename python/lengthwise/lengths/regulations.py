@@ -15,6 +15,8 @@ import numpy as np
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths.mean_length import Side, welch_test
 from lengthwise.lengths.periods import parse_period, year_of_date
+from lengthwise.protocols.checks import Check, Topic
+from lengthwise.protocols.wording import say
 from lengthwise.tables import InputFile, Source, Table, name_key, read_table
 from lengthwise.tables.headers import heading, length_type_named, unit_named
 from lengthwise.tables.labels import shown
@@ -109,16 +111,36 @@ class Comparison(NamedTuple):
     """Of Welch's t-test. Years are taken to be independent, so it errs on the small side."""
 
     @property
-    def caution(self) -> str:
-        start = f"{self.series} crosses a change of regulations in {self.date} ({self.rule})"
+    def caution(self) -> Check:
+        cause = [
+            say(
+                "{series} crosses a change of regulations in {date} ({rule}).",
+                series=self.series,
+                date=self.date,
+                rule=self.rule,
+            )
+        ]
+        means = {"before": self.before, "after": self.after, "change": self.change}
         # One value repeated on both sides is a pooled figure, not evidence that nothing changed.
         if math.isnan(self.change) or (self.change == 0 and math.isnan(self.p_value)):
-            return f"{start}, so its years may not be comparable."
-        test = "" if math.isnan(self.p_value) else f", p = {self.p_value:.2g}"
-        return (
-            f"{start}: it averages {self.before:.4g} before and {self.after:.4g} after "
-            f"({self.change:+.0%}{test}). A rule can shift it with no change in the stock."
-        )
+            cause.append(say("Its years may not be comparable."))
+        else:
+            cause += [
+                say(
+                    "It averages {before:.4g} before and {after:.4g} after ({change:+.0%}).",
+                    **means,
+                )
+                if math.isnan(self.p_value)
+                else say(
+                    "It averages {before:.4g} before and {after:.4g} after ({change:+.0%}, p = "
+                    "{p:.2g}).",
+                    p=self.p_value,
+                    **means,
+                ),
+                say("A rule can shift it with no change in the stock."),
+            ]
+        gist = say("The fishing rules changed during these years.")
+        return Topic("data").caution("regulations-changed", cause, gist=gist)
 
 
 def read_regulations(source: Source) -> Regulations:

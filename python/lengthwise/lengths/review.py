@@ -26,9 +26,13 @@ from lengthwise.lengths.mean_length import (
     mean_length_of,
     welch_test,
 )
-from lengthwise.lengths.records import Records
+from lengthwise.lengths.records import DATA, Records
 from lengthwise.lengths.sample import Sample
 from lengthwise.population.mortality import MAX_Z, MIN_Z, solve_z
+from lengthwise.protocols import codes
+from lengthwise.protocols.checks import Check, paragraph
+from lengthwise.protocols.combining import merged
+from lengthwise.protocols.wording import say, setting
 from lengthwise.tables.labels import listed
 
 _FEWEST_FISH = 10
@@ -179,21 +183,21 @@ class Inspection:
         for row, stock, sample, life in self._samples():
             linf = stock.life.linf if stock.life else math.nan
             row |= extent(sample, linf)._asdict() | {"linf": linf, "m": life and life.m}
-            faults = [*stock.faults, *(stock.life.faults() if stock.life else ())] * judged
-            cautions, remarks = list(sample.cautions), list(sample.remarks)
+            faults = [*stock.faults, *(stock.life._faults() if stock.life else ())] * judged
+            cautions, remarks = list(sample._cautions), list(sample._remarks)
             try:
                 mean = sample.mean_length if judged else mean_as_given(sample)
             except NotAssessableError as error:
-                faults += [] if faults else [str(error)]
+                faults += [] if faults else [DATA.adopt(error, "not_assessed")]
             else:
                 row |= self._mean(mean, life)
-                cautions += mean.cautions
-                remarks += mean.remarks
-                for fatal, text in _misfits(row, life, sample.n_is_fish):
-                    (faults if fatal else cautions).append(text)
+                cautions += mean._cautions
+                remarks += mean._remarks
+                for note in _misfits(row, life, sample.n_is_fish):
+                    (cautions if note.status == "caution" else faults).append(note)
             status = "not_assessed" if faults else "caution" if cautions else "ok"
             notes = tuple(faults or [*cautions, *remarks])
-            yield row | {"status": status, "notes": " ".join(notes), "each_note": notes}
+            yield row | {"status": status, "notes": paragraph(notes), "each_note": notes}
 
     def _files(self) -> Iterator[Row]:
         for each in self.dataset.readings:
@@ -277,7 +281,7 @@ class Inspection:
         for key, stock, sample, _ in self._samples():
             try:
                 if stock.life and stock.faults and self.sizes != (0, math.inf):
-                    raise NotAssessableError(" ".join(stock.faults))
+                    raise NotAssessableError(merged(stock.faults))
                 found = sample.density(*self.sizes)
             except NotAssessableError as error:
                 yield key | {"source": "", "notes": str(error)}
@@ -299,19 +303,29 @@ def _key(stock: Stock) -> Row:
     return {"stock": stock.name, "life_history": stock.life.label if stock.life else ""}
 
 
-def _misfits(row: Row, life: LifeDraws | None, fish: bool) -> Iterator[tuple[bool, str]]:
-    """Ways in which the lengths do not fit, each with whether it rules out an assessment."""
+def _misfits(row: Row, life: LifeDraws | None, fish: bool) -> Iterator[Check]:
+    """The ways in which the lengths do not fit the life history, or are too few."""
     if row["n"] is not None and row["n"] < FEW_FISH:
-        few = f"Under {FEW_FISH} fish are" if fish else f"The input sample size is under {FEW_FISH}"
-        yield row["n"] < 2, f"{few} at or above Lc: measure more, or use --pool."
+        yield DATA.note(
+            "not_assessed" if row["n"] < 2 else "caution",
+            "few-fish",
+            say("Under {few} fish are at or above Lc.", few=FEW_FISH)
+            if fish
+            else say("The input sample size is under {few} at or above Lc.", few=FEW_FISH),
+            say("Measure more fish, or pool several years ({pool}).", pool=setting("pool")),
+        )
     if life is None:
         return
-    cure = "Check Lc, the life history, and the unit and type of length."
+    cure = say("Check Lc, the life history, and the unit and type of length.")
     if math.isnan(row["z"]):
-        yield True, f"No mortality gives this mean length under this life history. {cure}"
+        text = say("No mortality gives this mean length under this life history.")
+        yield DATA.refusal("no-mortality-fits", text, cure)
     elif row["z"] < life.m:
-        yield False, f"The fish are larger than the life history expects even unfished. {cure}"
+        text = say("The fish are larger than the life history expects even unfished.")
+        yield DATA.caution(codes.NO_FISHING, text, cure)
     elif row["above_linf"] > _MANY_ABOVE_LINF:
-        yield False, f"Over a quarter of the fish are longer than Linf. {cure}"
+        text = say("Over a quarter of the fish are longer than Linf.")
+        yield DATA.caution("many-above-linf", text, cure)
     elif row["longest"] < _SHORT_OF_LINF * life.linf and row["fish"] >= FEW_FISH:
-        yield False, f"Even the longest fish is under half of Linf. {cure}"
+        text = say("Even the longest fish is under half of Linf.")
+        yield DATA.caution("far-below-linf", text, cure)

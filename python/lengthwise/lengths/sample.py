@@ -15,14 +15,20 @@ from lengthwise.lengths import composition as classes
 from lengthwise.lengths.composition import Composition
 from lengthwise.lengths.density import Density, density_of
 from lengthwise.lengths.design.clusters import Clusters
-from lengthwise.lengths.mean_length import MeanLength, mean_length_of
+from lengthwise.lengths.mean_length import MEAN_LENGTH, MeanLength, mean_length_of
 from lengthwise.lengths.periods import parse_period
-from lengthwise.lengths.records import UNKNOWN_SIZE, Records, Summary
+from lengthwise.lengths.records import DATA, NO_FISH, UNKNOWN_SIZE, Records, Summary
+from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import Setting, say, setting
 from lengthwise.tables.labels import listed, shown
 
 _MAX_RESAMPLED_CELLS = 200_000_000
-_GEOMETRIC = "The geometric mean length is used, which overstates Z by some 10 to 25%."
+_GEOMETRIC = MEAN_LENGTH.caution(
+    "geometric-mean",
+    say("The geometric mean length is used, which overstates Z by about 10 to 25%."),
+    gist=say("The geometric mean overstates mortality."),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,11 +44,10 @@ class Sample:
     """The middle of the period."""
     _parts: tuple[Records | Summary, ...]
     _lc: float
-    cautions: tuple[str, ...] = ()
-    """Reasons to doubt the result of any method."""
-    remarks: tuple[str, ...] = ()
-    _lc_cautions: tuple[str, ...] = ()
-    _fault: str | None = None
+    _cautions: tuple[Check, ...] = ()
+    _remarks: tuple[Check, ...] = ()
+    _lc_cautions: tuple[Check, ...] = ()
+    _fault: Check | None = None
     _geometric: bool = False
     _lc_guessed: bool = False
     _source_lcs: tuple[tuple[str, float, bool], ...] = ()
@@ -108,6 +113,16 @@ class Sample:
         return f"<Sample {self.period}: Lc {self.lc:g}, {found}>"
 
     @property
+    def cautions(self) -> tuple[str, ...]:
+        """Reasons to doubt the result of any method."""
+        return tuple(map(str, self._cautions))
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """Facts about the data that cast no doubt on a result."""
+        return tuple(map(str, self._remarks))
+
+    @property
     def has_lengths(self) -> bool:
         """False when there are only published means."""
         return any(isinstance(part, Records) for part in self._parts)
@@ -147,13 +162,27 @@ class Sample:
         if not self.surveys:
             return
         others = [part.source for part in self._with_fish() if not part.survey]
-        choose = f"choose the fishery with --where {shown('source=' + others[0])}" if others else ""
-        raise NotAssessableError(
-            f"{'Some of these' if others else 'These'} lengths are from a survey"
-            f"{f' ({listed(self.surveys)})' * any(self.surveys)}, and this method would take the "
-            f"survey's selectivity for the fishery's: {choose or 'give lengths from the catch'}, "
-            "or use --method lbar with lc set to the length at which fishing starts."
+        if others:
+            cause = say(
+                "Some of these lengths are from a survey ({names}).", names=listed(self.surveys)
+            )
+            where = Setting(
+                f"--where {shown('source=' + others[0])}", f"where={{'source': {others[0]!r}}}"
+            )
+            cure = say("Choose the fishery ({where}).", where=where)
+        else:
+            cause = say("These lengths are from a survey.")
+            if any(self.surveys):
+                cause = say(
+                    "These lengths are from a survey ({names}).", names=listed(self.surveys)
+                )
+            cure = say("Give lengths from the catch.")
+        why = say("This method would take the survey's selectivity for the fishery's.")
+        other = say(
+            "Or use the mean length ({method}), with lc set to the length at which fishing starts.",
+            method=setting("method", "lbar"),
         )
+        raise NotAssessableError(DATA.refusal("survey-lengths", [cause, why], [cure, other]))
 
     def _with_fish(self) -> list[Records]:
         return [part for part in self._parts if isinstance(part, Records) and part.count.any()]
@@ -172,7 +201,7 @@ class Sample:
         found = self.mean_length_at(self._lc)
         if not self._lc_cautions:
             return found
-        return replace(found, cautions=self._lc_cautions + found.cautions)
+        return replace(found, _cautions=self._lc_cautions + found._cautions)
 
     def mean_length_at(self, lc: float) -> MeanLength:
         """The mean length had Lc been `lc`. Published means hold only at their own Lc."""
@@ -180,12 +209,19 @@ class Sample:
         parts = self._parts if lc == self._lc or math.isnan(lc) else self._records()
         if math.isnan(lc) and any(isinstance(part, Summary) for part in parts):
             raise NotAssessableError(
-                "Lc is missing, and a mean length cannot suggest one: give the length from which "
-                "the fish were averaged, in a column lc or with --current-lc."
+                MEAN_LENGTH.refusal(
+                    "no-lc",
+                    say("Lc is missing, and a mean length cannot suggest one."),
+                    say(
+                        "Give the length from which the fish were averaged, in a column lc or as "
+                        "a setting ({lc}).",
+                        lc=setting("current_lc"),
+                    ),
+                )
             )
         found = mean_length_of(parts, lc, geometric=self._geometric)
         if self._geometric and self.has_lengths:
-            return replace(found, cautions=(*found.cautions, _GEOMETRIC))
+            return replace(found, _cautions=(*found._cautions, _GEOMETRIC))
         return found
 
     def composition(
@@ -224,8 +260,14 @@ class Sample:
         self._check()
         if all(isinstance(part, Summary) and part.se is None for part in self._parts):
             raise NotAssessableError(
-                "The mean length has no standard error, so it cannot be resampled: give se, or "
-                "ci_low, ci_high and n; or ask for point estimates with --draws 0."
+                MEAN_LENGTH.refusal(
+                    "no-standard-error",
+                    say("The mean length has no standard error, so it cannot be resampled."),
+                    say(
+                        "Give se, or ci_low, ci_high and n; or ask for point estimates ({draws}).",
+                        draws=setting("draws", 0),
+                    ),
+                )
             )
         # One deviate moves all published means, whose combined variance is the average of theirs.
         deviate = float(rng.standard_normal())
@@ -256,8 +298,11 @@ class Sample:
         self._check()
         if not self.has_lengths:
             raise NotAssessableError(
-                "This needs the lengths themselves, and the data hold only their mean: give a row "
-                "a fish or counts by length class, or use a mean-length method."
+                DATA.refusal(
+                    "only-means",
+                    say("This needs the lengths themselves, and the data hold only their mean."),
+                    say("Give each fish's length or counts by class, or use a mean-length method."),
+                )
             )
         return [part for part in self._parts if isinstance(part, Records)]
 
@@ -265,7 +310,5 @@ class Sample:
     def _measured(self) -> list[Records]:
         parts = [part for each in self._records() if len((part := each.measured()).length)]
         if not parts:
-            raise NotAssessableError(
-                "There are no fish in this period: pool it with others, or leave it out."
-            )
+            raise NotAssessableError(NO_FISH)
         return parts

@@ -13,6 +13,7 @@ from lengthwise.lengths.composition import modal_edge
 from lengthwise.lengths.mean_length import mean_length_of
 from lengthwise.lengths.records import SLACK, Records
 from lengthwise.lengths.sample import Sample
+from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import FloatArray
 
 _UNKNOWN_SIZE = 30.0
@@ -90,10 +91,10 @@ def lc_is_guessed(sample: Sample) -> bool:
     return sample.has_lengths and (sample._lc_guessed or math.isnan(sample._lc))
 
 
-def sampling_cautions(sample: Sample) -> tuple[str, ...]:
+def sampling_cautions(sample: Sample) -> tuple[Check, ...]:
     """The doubts about how the fish of all sizes were sampled, which hold whatever Lc is."""
     parts = [part for part in _records(sample) if part.count @ (part.length > 0)]
-    return mean_length_of(parts, 0.0).cautions if parts else ()
+    return mean_length_of(parts, 0.0)._cautions if parts else ()
 
 
 def _records(sample: Sample) -> list[Records]:

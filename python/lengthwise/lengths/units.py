@@ -7,6 +7,7 @@ import re
 from typing import NamedTuple
 
 from lengthwise.errors import InputError
+from lengthwise.protocols.wording import Phrase, Setting, say
 from lengthwise.tables.headers import MILLIMETRES
 from lengthwise.tables.labels import shown
 
@@ -77,8 +78,11 @@ class Conversion(NamedTuple):
         return f"{self.target or 'length'} = {self.slope:.4g} x {self.origin or 'measured'}{shift}"
 
 
-def likely_slip(ratio: float) -> str:
-    """The mix-up of units that would best explain lengths `ratio` times what they should be."""
+def likely_slip(ratio: float) -> tuple[Phrase, Phrase]:
+    """The mix-up of units that would best explain lengths `ratio` times what they should be.
+
+    The second sentence is the cure.
+    """
     slips = [
         (MILLIMETRES[life] / MILLIMETRES[data], data, life)
         for data, life in (("mm", "cm"), ("cm", "mm"), ("mm", "in"), ("in", "mm"), ("cm", "in"),
@@ -90,8 +94,20 @@ def likely_slip(ratio: float) -> str:
         return abs(math.log(ratio / slip[0])) + rare
 
     factor, data, life = min(slips, key=misfit)
-    size = f"{factor:g} times too large" if factor > 1 else f"{1 / factor:g} times too small"
-    return (
-        f"They are likely {size}, as if the data were in {data} and the life history in {life}: "
-        f"if so, give --unit {data} --life-unit {life}, or state the units in the files."
-    )
+    units = {"data": data, "life": life}
+    if factor > 1:
+        cause = say(
+            "They are likely {times:g} times too large, as if the data were in {data} and the "
+            "life history in {life}.",
+            times=factor,
+            **units,
+        )
+    else:
+        cause = say(
+            "They are likely {times:g} times too small, as if the data were in {data} and the "
+            "life history in {life}.",
+            times=1 / factor,
+            **units,
+        )
+    both = Setting(f"--unit {data} --life-unit {life}", f"unit={data!r}, life_unit={life!r}")
+    return cause, say("If so, state the units ({units}).", units=both)

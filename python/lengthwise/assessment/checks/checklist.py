@@ -53,7 +53,7 @@ def negative_share(case: Case) -> float:
 
 def data_checks(sample: Sample) -> list[Check]:
     """They stand on a refused row too, where they are often the cause."""
-    return [Check("data", "caution", text) for text in sample.cautions]
+    return list(sample._cautions)
 
 
 def checklist(case: Case) -> Iterator[Check]:
@@ -82,8 +82,7 @@ def checklist(case: Case) -> Iterator[Check]:
 def _sampling(case: Case) -> list[Check]:
     """Doubts about Lc concern only a method that rests on it. The others concern every method."""
     observed = observed_mean(case.sample) if case.rests_on_lc else None
-    doubts = observed.cautions if observed else sampling_cautions(case.sample)
-    return [Check("mean length", "caution", text) for text in doubts]
+    return list(observed._cautions if observed else sampling_cautions(case.sample))
 
 
 def _sample_size(case: Case) -> Check:

@@ -16,8 +16,9 @@ from lengthwise.biology.fits.logistic import fit_maturity, fit_sex_change
 from lengthwise.biology.fits.power import fit_fecundity, fit_weight
 from lengthwise.biology.fits.samples import Fish
 from lengthwise.biology.life_draws import DRAWN
-from lengthwise.biology.life_history import NUMERIC_COLUMNS, LifeHistory
+from lengthwise.biology.life_history import MISSING_PARAMETER, NUMERIC_COLUMNS, LifeHistory
 from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.checks import Check
 from lengthwise.protocols.estimators import Status
 from lengthwise.protocols.models import FloatArray
 from lengthwise.protocols.streams import Stream
@@ -106,13 +107,12 @@ class StockFits:
 
     def _contradictions(self) -> list[str]:
         numbers = {name: value for name, value in self.values.items() if name in NUMERIC_COLUMNS}
-        return faults_besides_gaps(numbers)
+        return [fault.text for fault in faults_besides_gaps(numbers)]
 
 
-def faults_besides_gaps(values: Mapping[str, float]) -> list[str]:
-    faults = LifeHistory(**values).faults()  # type: ignore[arg-type]
-    gaps = LifeHistory().faults()
-    return [fault for fault in faults if fault not in gaps]
+def faults_besides_gaps(values: Mapping[str, float]) -> list[Check]:
+    faults = LifeHistory(**values)._faults()  # type: ignore[arg-type]
+    return [fault for fault in faults if fault.code != MISSING_PARAMETER]
 
 
 def fit_stock(fish: Fish, fixed: Mapping[str, float]) -> StockFits:

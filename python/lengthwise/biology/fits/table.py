@@ -11,6 +11,7 @@ import pandas as pd
 from lengthwise.biology.fits.stock import StockFits, faults_besides_gaps
 from lengthwise.biology.life_history import NUMERIC_COLUMNS
 from lengthwise.errors import InputError
+from lengthwise.protocols.checks import cause_of
 from lengthwise.tables.labels import shown
 
 if TYPE_CHECKING:
@@ -53,7 +54,8 @@ def fixed_values(fix: Mapping[str, float | str]) -> dict[str, float]:
         if math.isnan(fixed[name]):
             raise InputError(f"--fix {name} is {shown(str(given))}: give a number.")
     if faults := faults_besides_gaps(fixed):
-        raise InputError(f"--fix: {' '.join(faults).replace(' in the life history', '')}")
+        causes = " ".join(cause_of(fault, "terminal") for fault in faults)
+        raise InputError(f"--fix: {causes} Correct the values that you fix.")
     if ("weight_a" in fixed) != ("weight_b" in fixed) or ("lm95" in fixed and "lm" not in fixed):
         raise InputError("--fix: give weight_a and weight_b together, and lm95 only with lm.")
     return fixed

@@ -10,10 +10,12 @@ from lengthwise.catch_effort.abundance.model import (
     fit_abundance,
     leave_each_catch_out,
 )
+from lengthwise.catch_effort.common.columns import FIT
 from lengthwise.catch_effort.common.fit_tables import FitTables, stacked
 from lengthwise.catch_effort.common.profile import not_identifiable
 from lengthwise.catch_effort.common.series import catch_name
 from lengthwise.catch_effort.common.sources import weigh_sources
+from lengthwise.protocols.wording import say
 
 COLUMNS = ("status", "f", "f_low", "f_high", "abundance", "recruits", "notes", "year", "objective")
 
@@ -23,7 +25,11 @@ def assess_abundance(model: AbundanceModel, found: FitTables) -> FitTables:
     _record_model(model, found)
     weigh_sources(fit, leave_each_catch_out(model), found)
     if zeros := int(np.sum(np.isnan(model.observed) & (model.effort > 0))):
-        found.cautions.append(f"{zeros} catches of 0 have no logarithm and are not fitted.")
+        found.cautions.append(
+            FIT.caution(
+                "zero-catch", say("{n} catches of 0 have no logarithm and are not fitted.", n=zeros)
+            )
+        )
     path = model.path(fit.optimum.x[None])
     fits = {
         catch_name(fleet): pd.DataFrame({"year": series.years, "observed": seen, "predicted": made})

@@ -13,6 +13,7 @@ from lengthwise.biology.assumptions import SPAWNING_WORDS
 from lengthwise.catch_effort.age_structured.fit import age_problem, fit_ages, leave_each_out
 from lengthwise.catch_effort.age_structured.model import AgeModel, AgePath
 from lengthwise.catch_effort.age_structured.stock import AgeStock, Fishery
+from lengthwise.catch_effort.common.columns import FIT
 from lengthwise.catch_effort.common.fit_tables import FitTables, fitted_table, stacked
 from lengthwise.catch_effort.common.management import STATUS_COLUMNS, Fitted, Management, manage
 from lengthwise.catch_effort.common.penalised import PenalisedFit
@@ -22,6 +23,7 @@ from lengthwise.catch_effort.common.series import catch_name
 from lengthwise.catch_effort.common.sources import weigh_sources
 from lengthwise.protocols.models import FloatArray
 from lengthwise.protocols.streams import Stream
+from lengthwise.protocols.wording import say
 
 COLUMNS = (
     *("status", "verdict", "f", "f_low", "f_high", "msy", "f_msy", "b_msy", "f_ratio", "b_ratio"),
@@ -56,12 +58,22 @@ def assess_ages(
     _check_recruitment(years, found)
     _compare_with_lengths(model, years, smooth, found)
     if age_problem(model).on_bounds(x)[0][1]:
-        found.cautions.append("The stock starts unfished: check that fishing began then.")
+        found.cautions.append(
+            FIT.caution(
+                "unfished-start",
+                say("The stock starts unfished."),
+                say("Check that fishing began then."),
+            )
+        )
     row |= dict(zip(("f_low", "f_high"), fit.profile.interval, strict=True))
     row |= {name: years[name].iloc[-1] for name in ("f", "ssb_mature", "ssb_female")}
     if math.isnan(fishery.f_msy):
-        found.cautions.append("Yield keeps rising with F, so there is no Fmsy to judge by.")
-        found.headline = f"Status unknown. {found.cautions[-1]}"
+        found.cautions.append(
+            FIT.caution(
+                "no-fmsy", say("Yield keeps rising with F, so there is no Fmsy to judge by.")
+            )
+        )
+        found.give_no_status(found.cautions[-1])
         return found.finish_row(COLUMNS, row)
 
     msy, b_msy = math.exp(x[0]) * np.array(fishery.at_msy)
@@ -69,7 +81,7 @@ def assess_ages(
     status = _status(model, x, asked)
     if any(_status(model, without[name].optimum.x, asked) != status for name in conflicting):
         found.tables["years"] = years.drop(columns=["f_ratio", "b_ratio"])
-        found.headline = f"Status unknown, as it depends on the source. {found.cautions[0]}"
+        found.give_no_status(found.cautions[0], "Status unknown, as it depends on the source.")
         return found.finish_row(COLUMNS, row)
     row |= {name: years[name].iloc[-1] for name in ("f_ratio", "b_ratio")}
     row |= manage(_fitted(fishery, x, asked.draws, asked.stream.child("ages")), asked, found)
@@ -138,11 +150,20 @@ def _check_recruitment(years: pd.DataFrame, found: FitTables) -> None:
         return
     trend = linregress(recent["year"], np.log(recent["recruits"]))
     if trend.pvalue < 0.05 and abs(trend.slope) > 0.02:
-        way, effect = ("rose", "overstates") if trend.slope > 0 else ("fell", "understates")
-        found.cautions.append(
-            f"Fitted recruitment {way} by {abs(math.expm1(trend.slope)):.0%} a year over the last "
-            f"{len(recent)} years, so mortality read from mean length alone {effect} F."
-        )
+        values = {"rate": abs(math.expm1(trend.slope)), "n": len(recent)}
+        if trend.slope > 0:
+            text = say(
+                "Fitted recruitment rose by {rate:.0%} a year over the last {n} years, so "
+                "mortality read from mean length alone overstates F.",
+                **values,
+            )
+        else:
+            text = say(
+                "Fitted recruitment fell by {rate:.0%} a year over the last {n} years, so "
+                "mortality read from mean length alone understates F.",
+                **values,
+            )
+        found.cautions.append(FIT.caution("recruitment-trend", text))
 
 
 def _compare_with_lengths(

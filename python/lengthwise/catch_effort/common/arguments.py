@@ -8,7 +8,7 @@ from typing import Any
 
 from lengthwise.arguments import number_list, one_number, whole_number
 from lengthwise.biology.life_history import LifeHistory
-from lengthwise.catch_effort.common.columns import Reading
+from lengthwise.catch_effort.common.columns import FIT, Reading
 from lengthwise.catch_effort.common.control import HORIZON, ControlRule, default_msst
 from lengthwise.catch_effort.common.management import Management
 from lengthwise.catch_limits.projection import Noise
@@ -17,6 +17,7 @@ from lengthwise.lengths import ReadOptions
 from lengthwise.lengths.loading.inputs import life_table_of, open_life_table
 from lengthwise.lengths.regulations import Regulations, read_regulations
 from lengthwise.protocols.streams import Stream
+from lengthwise.protocols.wording import say
 from lengthwise.tables import Source
 from lengthwise.tables.labels import listed
 
@@ -45,7 +46,7 @@ def one_stock(source: Source, reading: Reading, **options: Any) -> tuple[LifeHis
             "series with --pick stock=NAME."
         )
     reading.files.append(replace(table.file, role="life history"))
-    reading.remarks += [*warnings, *life.warnings]
+    reading.remarks += [FIT.adopt(text, "ok", "reader") for text in (*warnings, *life.warnings)]
     return tuple(row.life for row in life.rows)
 
 
@@ -59,7 +60,8 @@ def regulations_of(
     if life is not None and life.stock != "stock":
         regulations = regulations.of_stock(life.stock, life.scientific_name)
         if not regulations.rules:
-            reading.cautions.append(f"None of the regulations is for {life.stock}.")
+            text = say("None of the regulations is for {stock}.", stock=life.stock)
+            reading.cautions.append(FIT.caution("no-regulations", text))
     elif len(regulations.stocks) > 1:
         raise InputError(
             f"The regulations are for several stocks ({listed(regulations.stocks)}), and the data "

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from lengthwise.errors import InputError
 from lengthwise.lengths.periods import parse_period, year_of_date
+from lengthwise.protocols.checks import Check, Topic
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables import InputFile, LedgerEntry, Table
 from lengthwise.tables.labels import shown
 
+FIT = Topic("catch and effort")
 _LARGEST = 1e18
 _SMALLEST = 1e-18
 
@@ -23,15 +25,15 @@ class Reading:
 
     files: list[InputFile] = field(default_factory=list)
     ledger: list[LedgerEntry] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    cautions: list[Check] = field(default_factory=list)
+    remarks: list[Check] = field(default_factory=list)
 
     def add(self, table: Table, role: str = "data") -> None:
         """Call it once no more rows will be left out of the table."""
         self.files.append(replace(table.file, role=role))
         self.ledger += table.ledger
-        self.cautions += [str(entry) for entry in table.ledger if entry.suspect]
-        self.cautions += table._warnings
+        texts = [*(str(entry) for entry in table.ledger if entry.suspect), *table._warnings]
+        self.cautions += [FIT.adopt(text, "caution", "reader") for text in texts]
 
 
 def refuse(table: Table, column: str, bad: NDArray[np.bool_], fault: str) -> None:

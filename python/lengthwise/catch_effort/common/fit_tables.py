@@ -12,6 +12,8 @@ import pandas as pd
 from lengthwise.catch_effort.common.columns import Reading
 from lengthwise.catch_effort.common.series import Series, match_name
 from lengthwise.lengths.regulations import Observed, Regulations, before_and_after, comparison_table
+from lengthwise.protocols.checks import Check, paragraph
+from lengthwise.protocols.combining import labelled
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables import Ledger
 
@@ -28,10 +30,14 @@ class FitTables:
 
     headline: str = ""
     """The answer in a sentence or two."""
-    cautions: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
-    refusal: str = ""
+    cautions: list[Check] = field(default_factory=list)
+    remarks: list[Check] = field(default_factory=list)
+    refusal: Check | None = None
     """Why there is no answer."""
+    unknown: bool = False
+    """Whether the headline says that the status is unknown."""
+    in_headline: tuple[Check, ...] = ()
+    """The cautions that the headline already states."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     _record: list[tuple[str, str, str]] = field(default_factory=list)
 
@@ -49,14 +55,22 @@ class FitTables:
 
     @property
     def notes(self) -> str:
-        return " ".join(dict.fromkeys([self.refusal, *self.cautions, *self.remarks])).strip()
+        return paragraph(filter(None, [self.refusal, *self.cautions, *self.remarks]))
+
+    @property
+    def further_cautions(self) -> list[Check]:
+        """Each caution once, except for those that the headline states."""
+        return [note for note in dict.fromkeys(self.cautions) if note not in self.in_headline]
 
     def copy(self) -> FitTables:
         return copy.deepcopy(self)
 
-    def refuse(self, reason: str) -> None:
+    def refuse(self, reason: Check) -> None:
         self.refusal = reason
-        self.headline = f"Status unknown. {reason}"
+        self.give_no_status(reason)
+
+    def give_no_status(self, reason: Check, opening: str = "Status unknown.") -> None:
+        self.headline, self.unknown, self.in_headline = f"{opening} {reason}", True, (reason,)
 
     def record(self, topic: str, items: Mapping[str, str]) -> None:
         """Add to the list of inputs, assumptions and equations that a reviewer reads."""
@@ -110,7 +124,10 @@ def joined(fits: Mapping[str, FitTables], column: str) -> FitTables:
     whole = first.copy()
     if others:
         whole.headline = " ".join(f"[{name}] {fit.headline}" for name, fit in fits.items())
-        whole.refusal = first.refusal if all(fit.refusal for fit in others) else ""
+        whole.refusal = first.refusal if all(fit.refusal for fit in others) else None
+        whole.unknown = any(fit.unknown for fit in fits.values())
+        said = [(name, note) for name, fit in fits.items() for note in fit.in_headline]
+        whole.in_headline = (*(note for _, note in said), *(labelled(*each) for each in said))
         whole.cautions = _labelled({name: fit.cautions for name, fit in fits.items()})
         whole.remarks = _labelled({name: fit.remarks for name, fit in fits.items()})
     whole.tables = {
@@ -122,12 +139,12 @@ def joined(fits: Mapping[str, FitTables], column: str) -> FitTables:
     return whole
 
 
-def _labelled(notes: Mapping[str, list[str]]) -> list[str]:
+def _labelled(notes: Mapping[str, list[Check]]) -> list[Check]:
     """Each note under its fit's name, unless every fit has it."""
     return [
-        text if all(text in each for each in notes.values()) else f"[{name}] {text}"
-        for name, texts in notes.items()
-        for text in texts
+        note if all(note in each for each in notes.values()) else labelled(name, note)
+        for name, own in notes.items()
+        for note in own
     ]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lengthwise.assessment.verdicts import verdict_of
+from lengthwise.catch_effort.common.columns import FIT
 from lengthwise.catch_effort.common.control import (
     ControlRule,
     Policy,
@@ -26,6 +27,7 @@ from lengthwise.display.numbers import risk_text
 from lengthwise.errors import InputError
 from lengthwise.protocols.models import FloatArray
 from lengthwise.protocols.streams import Stream
+from lengthwise.protocols.wording import say, setting
 from lengthwise.tables.labels import shown
 
 STATUS_COLUMNS = ("msst", "mfmt", "f_oy", "p_overfishing", "p_overfished")
@@ -92,8 +94,16 @@ def manage(fitted: Fitted, asked: Management, found: FitTables) -> dict[str, obj
     if not asked.msst_known and verdict_of(below_bmsy) != verdict:
         verdict = "uncertain"
         found.remarks.append(
-            "Whether the stock is overfished depends on M, which puts the threshold between 0.5 "
-            "Bmsy, as here, and Bmsy: give --m or --msst."
+            FIT.remark(
+                "threshold-needs-m",
+                say(
+                    "Whether the stock is overfished depends on M, which puts the threshold "
+                    "between 0.5 Bmsy, as here, and Bmsy."
+                ),
+                say(
+                    "Give M ({m}) or the threshold ({msst}).", m=setting("m"), msst=setting("msst")
+                ),
+            )
         )
     found.headline = _headline(fitted, asked, verdict, p_overfished, p_overfishing)
     _record_rules(asked, found)
@@ -153,8 +163,15 @@ def _rebuild(
     extra = {"F rebuild": constant_f(plan.f_rebuild)} if math.isfinite(plan.f_rebuild) else {}
     if math.isnan(plan.t_max):
         found.remarks.append(
-            f"Rebuilding takes {plan.t_min:g} years even unfished, so the time allowed depends on "
-            "the generation time: give that, or a life history."
+            FIT.remark(
+                "slow-rebuilding",
+                say(
+                    "Rebuilding takes {years:g} years even unfished, so the time allowed depends "
+                    "on the generation time.",
+                    years=plan.t_min,
+                ),
+                say("Give that, or a life history."),
+            )
         )
     rows = []
     for name, policy in (policies | extra).items():

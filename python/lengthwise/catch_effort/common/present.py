@@ -43,14 +43,13 @@ _TITLES = {
 def fit_summary(
     found: FitTables, shown: DataFrame, footer: Sequence[str], warnings: Sequence[str]
 ) -> Page:
-    doubted = found.status == "caution" and "Status unknown" not in found.headline
+    doubted = found.status == "caution" and not found.unknown
     caution = WITH_CAUTION * doubted
-    said = (*warnings, found.headline)
-    cautions = [text for text in found.cautions if not any(text in each for each in said)]
+    cautions = [] if warnings else found.further_cautions  # warnings are the cautions, shown apart
     return summary_page(
         found.headline + caution,
         Table.whole(shown),
-        notes=list(dict.fromkeys([*(f"Caution: {c}" for c in cautions), *found.remarks])),
+        notes=list(dict.fromkeys([*(f"Caution: {c}" for c in cautions), *map(str, found.remarks)])),
         footer=[*footer, f"Tables: {', '.join(found.tables)}."],
     )
 
@@ -100,10 +99,8 @@ def fit_blocks(
     found: FitTables, footer: Sequence[str] = (), omit: Collection[str] = ()
 ) -> Iterator[Block]:
     """Notes, figures and folded tables, except for the tables named in `omit`."""
-    for caution in dict.fromkeys(found.cautions):
-        if caution not in found.headline:
-            yield Text(caution, "warning")
-    if remarks := list(dict.fromkeys([*found.remarks, *footer])):
+    yield from (Text(note.text, "warning") for note in found.further_cautions)
+    if remarks := list(dict.fromkeys([*map(str, found.remarks), *footer])):
         yield Bullets(remarks)
     tables = {name: found.tables[name] for name in _TITLES if name in found.tables.keys() - omit}
     labels = tables["summary"].get("life_history", ())

@@ -7,7 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lengthwise.catch_effort.common.columns import FIT
+from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import say
 
 RISE_95 = 3.841458820694124 / 2
 """How far the negative log-likelihood may rise within a 95% set: half of chi-squared(1)."""
@@ -61,8 +64,13 @@ class Profile:
         return pd.DataFrame({"quantity": self.quantity, "value": self.values, "rise": self.rise})
 
 
-def not_identifiable(reasons: list[str]) -> str:
-    return (
-        f"Not identifiable: {'; '.join(reasons)}. These data do not fix the size of the stock, "
-        "so no status is given: add more years or another source, or assess it from lengths."
+def not_identifiable(reasons: list[str]) -> Check:
+    return FIT.refusal(
+        "not-identifiable",
+        say(
+            "Not identifiable: {reasons}. These data do not fix the size of the stock, so no "
+            "status is given.",
+            reasons="; ".join(reasons),
+        ),
+        say("Add more years or another source, or assess it from lengths."),
     )

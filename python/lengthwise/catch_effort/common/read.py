@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lengthwise import tables
-from lengthwise.catch_effort.common.columns import Reading, amounts, refuse, years_of
+from lengthwise.catch_effort.common.columns import FIT, Reading, amounts, refuse, years_of
 from lengthwise.catch_effort.common.series import Kind, Series, Source, log_sd, plain_name
 from lengthwise.errors import InputError
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import say, setting
 from lengthwise.tables import Table
 from lengthwise.tables.headers import heading
 from lengthwise.tables.labels import listed, shown
@@ -78,7 +79,12 @@ def read_series(
         refuse(table, column.header, ~(weight > 0), "Give the mean weight of every year.")
         fleets = [fleet for fleet in catch if column.fleet in ("", fleet)]
         catch |= {fleet: catch[fleet] / weight[order] for fleet in fleets}
-        reading.remarks.append(f"Catch is divided by {column.name} to give numbers of fish.")
+        reading.remarks.append(
+            FIT.remark(
+                "catch-in-numbers",
+                say("Catch is divided by {column} to give numbers of fish.", column=column.name),
+            )
+        )
 
     observed = [column for kind in ("cpue", "index", "mean_length") for column in values_of(kind)]
     if max(len(observed), len(catches)) > MAX_COLUMNS:
@@ -95,8 +101,15 @@ def read_series(
     kept = {source.name for source in used.sources}
     if left_out := [source.name for source in series.sources if source.name not in kept]:
         reading.cautions.append(
-            f"--use leaves out {listed(left_out)}, which may tell another story: compare with a "
-            "fit to all sources."
+            FIT.caution(
+                "sources-left-out",
+                say(
+                    "Your choice ({use}) leaves out {names}, which may give another answer.",
+                    use=setting("use"),
+                    names=listed(left_out),
+                ),
+                say("Compare with a fit to all sources."),
+            )
         )
     return used, reading
 
@@ -204,12 +217,23 @@ def _source(
     values = amounts(table, column.header)
     if zeros := int(np.sum(values == 0)):
         reading.cautions.append(
-            f"{column.name} is 0 in {zeros} of the years. A zero has no logarithm, so those are "
-            "left out, which flatters the stock."
+            FIT.caution(
+                "zero-index",
+                say(
+                    "{column} is 0 in {n} of the years. A zero has no logarithm, so those are "
+                    "left out, which makes the stock look better.",
+                    column=column.name,
+                    n=zeros,
+                ),
+            )
         )
         values = np.where(values > 0, values, np.nan)
     if np.isnan(values).all():
-        reading.remarks.append(f"{column.name} has no values and is not used.")
+        reading.remarks.append(
+            FIT.remark(
+                "empty-column", say("{column} has no values and is not used.", column=column.name)
+            )
+        )
     alone = sum(c.kind in ("cpue", "index", "mean_length") and not c.spread for c in columns) == 1
     names = (column.name, "") if alone else (column.name,)
     spread = next((each for each in columns if each.spread and each.name in names), None)

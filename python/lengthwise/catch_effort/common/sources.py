@@ -8,8 +8,10 @@ from collections.abc import Mapping
 import pandas as pd
 from scipy.special import chdtrc
 
+from lengthwise.catch_effort.common.columns import FIT
 from lengthwise.catch_effort.common.fit_tables import FitTables, stacked
 from lengthwise.catch_effort.common.penalised import PenalisedFit
+from lengthwise.protocols.wording import say
 
 ALL_SOURCES = "none"
 """What the fit to every source leaves out."""
@@ -39,16 +41,22 @@ def weigh_sources(
 
     if conflicting and not fit.faults:
         moves = "; ".join(f"{_last_f(without[name])} without {name}" for name in conflicting)
-        found.cautions.insert(
-            0, f"The sources conflict. The last F is {_last_f(fit)} with all of them; {moves}."
+        text = say(
+            "The sources conflict. The last F is {f} with all of them; {moves}.",
+            f=_last_f(fit),
+            moves=moves,
         )
+        found.cautions.insert(0, FIT.caution("sources-conflict", text))
     for name, part in fit.objective_by_source.items():
         count = len(fit.residuals[name])
         if chdtrc(count, 2 * part) < _MISFIT:
-            found.cautions.append(
-                f"The residuals of {name} are {math.sqrt(2 * part / count):.1f} times its stated "
-                "error, so the intervals are too narrow."
+            text = say(
+                "The residuals of {source} are {times:.1f} times its stated error, so the "
+                "intervals are too narrow.",
+                source=name,
+                times=math.sqrt(2 * part / count),
             )
+            found.cautions.append(FIT.caution("large-residuals", text))
     return conflicting
 
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from lengthwise.catch_effort.common.columns import Reading, amounts, refuse, years_of
+from lengthwise.catch_effort.common.columns import FIT, Reading, amounts, refuse, years_of
 from lengthwise.catch_effort.compliance.tables import count_breaches
 from lengthwise.errors import InputError
 from lengthwise.lengths.regulations import Regulation
 from lengthwise.lengths.units import Conversion
+from lengthwise.protocols.wording import say
 from lengthwise.tables import Table
 from lengthwise.tables.headers import MILLIMETRES, heading, length_type_named, unit_named
 from lengthwise.tables.labels import listed
@@ -51,7 +52,17 @@ def breaches_by_year(
         rows["count"] = amounts(table, counts)
         refuse(table, counts, rows["count"].isna().to_numpy(), "Give the count of every row.")
     if not shared and (blank := int(rows["amount"].isna().sum())):
-        reading.remarks.append(f"{table.name}: {blank:,} rows have no {_RAW[limit][0]}.")
+        reading.remarks.append(
+            FIT.remark(
+                "blank-rows",
+                say(
+                    "{file}: {n:,} rows have no {column}.",
+                    file=table.name,
+                    n=blank,
+                    column=_RAW[limit][0],
+                ),
+            )
+        )
     return count_breaches(rows.dropna(), limit, value)
 
 
@@ -94,11 +105,16 @@ def _as_the_limit(
             raise InputError(f"The conversion must link {measured} and {rule.length_type}.")
         if fault := turned.fault_at(rule.size_limit or 0):
             raise InputError(fault)
-        reading.remarks.append(f"Lengths are converted by {turned}.")
+        reading.remarks.append(
+            FIT.remark("converted", say("Lengths are converted by {rule}.", rule=str(turned)))
+        )
         lengths = turned.slope * lengths + turned.intercept
     elif measured is None or rule.length_type is None:
         reading.cautions.append(
-            "The length type is not stated in both files, so they are taken to share one."
+            FIT.caution(
+                "length-type-unstated",
+                say("The length type is not stated in both files, so they are taken to share one."),
+            )
         )
     elif measured != rule.length_type:
         raise InputError(

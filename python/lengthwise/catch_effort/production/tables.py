@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from lengthwise.catch_effort.common.columns import FIT
 from lengthwise.catch_effort.common.fit_tables import FitTables, fitted_table
 from lengthwise.catch_effort.common.management import STATUS_COLUMNS, Fitted, Management, manage
 from lengthwise.catch_effort.common.profile import not_identifiable
@@ -27,6 +28,7 @@ from lengthwise.catch_effort.production.model import (
 )
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import say, setting
 
 COLUMNS = (
     *("status", "msy", "f_msy", "b_msy", "f_ratio", "b_ratio", "notes", "verdict", "f"),
@@ -153,21 +155,55 @@ def _check(fit: ProductionFit, refits: FloatArray, found: FitTables) -> None:
         shares = f"{failed:.1%} fail and {bounded:.1%} hit a bound"
         found.record("check", {"Bootstrap refits": f"of {len(refits):,}, {shares}"})
         if failed + bounded > _SHAKY_REFITS:
-            found.cautions.append(f"Of the bootstrap refits, {shares}.")
+            found.cautions.append(
+                FIT.caution(
+                    "shaky-refits",
+                    say(
+                        "Of the bootstrap refits, {failed:.1%} fail and {bounded:.1%} hit a bound.",
+                        failed=failed,
+                        bounded=bounded,
+                    ),
+                )
+            )
     if fit.unfished_start:
-        found.cautions.append("The starting biomass runs up to K: check that fishing began then.")
+        found.cautions.append(
+            FIT.caution(
+                "unfished-start",
+                say("The starting biomass runs up to K."),
+                say("Check that fishing began then."),
+            )
+        )
     if (spare := model.observations - model.estimated) < _FEW_SPARE_VALUES:
-        found.cautions.append(f"There are only {spare} more index values than parameters.")
+        found.cautions.append(
+            FIT.caution(
+                "few-values", say("There are only {n} more index values than parameters.", n=spare)
+            )
+        )
     if fixed := [PARAMETERS[i] for i in range(2) if not model.free[i]]:
-        found.cautions.append(f"The status rests on the value given for {' and '.join(fixed)}.")
+        found.cautions.append(
+            FIT.caution(
+                "fixed-parameters",
+                say("The status rests on the value given for {names}.", names=fixed),
+            )
+        )
     if not model.weighted and any(source.sd is not None for source in sources):
-        found.remarks.append("Not every index has a CV, so all are weighted alike.")
+        found.remarks.append(
+            FIT.remark("equal-weights", say("Not every index has a CV, so all are weighted alike."))
+        )
     for one, other in combinations(sources, 2):
         pair = np.log([one.values, other.values])[:, one.seen & other.seen]
         if pair.shape[1] >= 5 and np.cov(pair)[0, 1] < -1e-12:
             found.cautions.append(
-                f"{one.name} and {other.name} move in opposite directions, so they cannot both "
-                "follow the stock: fit each alone with --use."
+                FIT.caution(
+                    "opposed-indices",
+                    say(
+                        "{one} and {other} move in opposite directions, so they cannot both "
+                        "follow the stock.",
+                        one=one.name,
+                        other=other.name,
+                    ),
+                    say("Fit each alone ({use}).", use=setting("use")),
+                )
             )
 
 

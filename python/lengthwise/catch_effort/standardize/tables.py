@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from lengthwise.catch_effort.common.columns import Reading
+from lengthwise.catch_effort.common.columns import FIT, Reading
 from lengthwise.catch_effort.common.fit_tables import FitTables
 from lengthwise.catch_effort.common.series import match_name
 from lengthwise.catch_effort.standardize.effort import by_gear_and_year, by_year, in_index
@@ -22,6 +22,7 @@ from lengthwise.catch_effort.standardize.read import (
     usual_blocks,
 )
 from lengthwise.errors import InputError
+from lengthwise.protocols.wording import say
 from lengthwise.tables import Source, name_key
 
 _MANY_ZEROS = 0.2
@@ -69,15 +70,25 @@ def describe_expansion(expansion: Expansion, found: FitTables) -> None:
     found.record("equation", {"Expansion": "each sampled trip x all trips / sampled trips"})
     found.record("check", {"Durations imputed": f"{imputed:,} of {trips:,} target trips"})
     if imputed:
-        notes = found.cautions if imputed > _MANY_IMPUTED * trips else found.remarks
-        notes.append(
-            f"{imputed:,} of {trips:,} target trips had no duration and took the median of their "
-            "gear and mode."
+        text = say(
+            "{n:,} of {trips:,} target trips had no duration and took the median of their gear "
+            "and mode.",
+            n=imputed,
+            trips=trips,
         )
+        if imputed > _MANY_IMPUTED * trips:
+            found.cautions.append(FIT.caution("imputed-durations", text))
+        else:
+            found.remarks.append(FIT.remark("imputed-durations", text))
     if expansion.bycatch_trips:
         found.remarks.append(
-            f"{expansion.bycatch_trips:,} trips caught the species without seeking it and count "
-            "as target trips."
+            FIT.remark(
+                "bycatch-trips",
+                say(
+                    "{n:,} trips caught the species without seeking it and count as target trips.",
+                    n=expansion.bycatch_trips,
+                ),
+            )
         )
 
 
@@ -94,7 +105,14 @@ def standardize_rows(
     rows["indexed"] = in_index(rows, use)
     if blank := int((~in_index(rows, ())).sum()):
         found.cautions.append(
-            f"{blank:,} rows have no effort. Their catch counts in the total but not in the CPUE."
+            FIT.caution(
+                "no-effort",
+                say(
+                    "{n:,} rows have no effort. Their catch counts in the total but not in the "
+                    "CPUE.",
+                    n=blank,
+                ),
+            )
         )
     indexed = rows[rows["indexed"]]
     factors = _factors(indexed.assign(catch=indexed["counted"]), blocks, standard, found)
@@ -130,15 +148,23 @@ def _factors(
     found.record("equation", {"Fishing power": "ln(catch / effort) = alpha + block + gear"})
     found.record("equation", {"GCF": f"exp(gear - that of {power.standard})"})
     found.record("assumption", {"Fishing power": "the same ratios in every block"})
-    dropped = (
-        f"{power.zero_cells:,} cells with no catch and {power.lone_blocks:,} blocks with under two "
-        "gears are left out of the regression"
+    dropped = say(
+        "{cells:,} cells with no catch and {blocks:,} blocks with under two gears are left out of "
+        "the regression.",
+        cells=power.zero_cells,
+        blocks=power.lone_blocks,
     )
     found.record("check", {"Cells": f"{power.gears['n'].sum():,} are fitted; {dropped}"})
     if power.zero_cells > _MANY_ZEROS * (power.zero_cells + power.gears["n"].sum()):
-        found.cautions.append(f"{dropped}, which flatters the gears that often catch nothing.")
+        effect = say("That flatters the gears that often catch nothing.")
+        found.cautions.append(FIT.caution("cells-left-out", [dropped, effect]))
     elif power.zero_cells or power.lone_blocks:
-        found.remarks.append(f"{dropped}.")
+        found.remarks.append(FIT.remark("cells-left-out", dropped))
     if np.isnan(power.gears["se"]).any():
-        found.cautions.append("Too few blocks are shared to give the factors any standard error.")
+        found.cautions.append(
+            FIT.caution(
+                "few-blocks",
+                say("Too few blocks are shared to give the factors any standard error."),
+            )
+        )
     return dict(zip(power.gears["gear"], power.gears["gcf"], strict=True))

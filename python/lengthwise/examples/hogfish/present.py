@@ -55,7 +55,7 @@ def study_page(study: Study) -> Page:
 
 
 def _methods(study: Study) -> Iterator[Block]:
-    yield Table.of(side_by_side(study.methods))
+    yield Table.of(side_by_side(study))
     yield (
         "Every F near the published one rests on a single number, the pooled mean length. Catch "
         "and effort alone cannot fix the size of this stock. As the status is unknown, no "
@@ -138,7 +138,7 @@ def _sources(study: Study) -> Iterator[Block]:
 
 def study_summary(study: Study) -> Page:
     """Returns the page that the terminal and a notebook show."""
-    table = Table.whole(side_by_side(study.methods))
+    table = Table.whole(side_by_side(study))
     return summary_page(
         study.headline,
         Table(table.header, table.rows, text_columns=len(table.header)),
@@ -150,15 +150,13 @@ def study_summary(study: Study) -> Page:
     )
 
 
-def side_by_side(methods: pd.DataFrame) -> pd.DataFrame:
+def side_by_side(study: Study) -> pd.DataFrame:
     """The methods' F in words, for the terminal and the page."""
     rows = []
-    for row in methods.to_dict("records"):
+    for row, failure in zip(study.methods.to_dict("records"), study.failures, strict=True):
         growth = "" if row["life_history"] == "base" else f" ({row['life_history']} growth)"
         f = f"{row['f']:.2f}" + f" ({row['f_low']:.2f}-{row['f_high']:.2f})" * (row["f_low"] >= 0)
         if row["status"] == "not_assessed":
-            known = ("Not identifiable", "No MSY")
-            f = next((why for why in known if row["notes"].startswith(why)), "Not assessed")
-            f = f[0].lower() + f[1:]
+            f = failure
         rows.append((row["method"] + growth, row["data"], f, VERDICT_WORDS[row["verdict"]]))
     return pd.DataFrame(rows, columns=["Method", "Fitted to", "F (95% range)", "By itself"])

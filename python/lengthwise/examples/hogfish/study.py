@@ -54,6 +54,8 @@ class Study:
     """How the survey and the CPUE part ways, in a sentence."""
     methods: pd.DataFrame
     """A row for each method's F."""
+    failures: tuple[str, ...]
+    """For each row of `methods`, a few words that stand in for F if the method gave none."""
     series: pd.DataFrame
     """The `fits` of the age-structured model to all the sources."""
     first_regulated: int
@@ -91,10 +93,11 @@ def run_study(keywords: dict[str, Any]) -> tuple[Study, Assessment]:
         headline=_headline(fits),
         conflict=_conflict(series, regulated),
         methods=methods,
+        failures=tuple(row.get("failure", "not assessed") for row in rows),
         series=series,
         first_regulated=regulated,
         length_sources=_length_sources(lengths),
-        size_change=heavier.caution,
+        size_change=heavier.caution.text,
         fits={name: fit._findings for name, fit in fits.items()},
     )
     return study, lengths
@@ -168,7 +171,9 @@ def _one_sided(row: dict[Any, Any]) -> dict[Any, Any]:
 
 def _model_rows(fits: dict[str, CatchEffortResult]) -> list[dict[Any, Any]]:
     def rows(name: str, method: str, data: str) -> list[dict[Any, Any]]:
-        return fits[name].summary.assign(method=method, data=data).to_dict("records")
+        # These models refuse for one reason only.
+        named = fits[name].summary.assign(method=method, data=data, failure="not identifiable")
+        return named.to_dict("records")
 
     balance = fits["production"].table("equilibrium")
     return [
@@ -181,6 +186,7 @@ def _model_rows(fits: dict[str, CatchEffortResult]) -> list[dict[Any, Any]]:
             "method": "equilibrium",
             "data": "CPUE",
             "status": "not_assessed",
+            "failure": "no MSY" if math.isnan(balance["msy"].iloc[0]) else "not assessed",
             "notes": " ".join(balance["notes"].unique()),
         },
     ]

@@ -16,7 +16,9 @@ from lengthwise.lengths.loading.unlike import Contrast, as_measured, contrasts
 from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import Period
-from lengthwise.lengths.records import Records
+from lengthwise.lengths.records import DATA, Records
+from lengthwise.protocols.checks import Check
+from lengthwise.protocols.wording import Setting, say, setting
 from lengthwise.tables import Labels, Table, name_key
 from lengthwise.tables.columns import known_keys
 from lengthwise.tables.headers import column_key, heading, word_set
@@ -49,7 +51,7 @@ class Review:
                 if not header
             }
         )
-        self._cautions: dict[_Key, list[str]] = {}
+        self._cautions: dict[_Key, list[Check]] = {}
         self._unused: dict[tuple[str, ...], list[str]] = {}
         self._warnings: list[str] = []
 
@@ -71,7 +73,7 @@ class Review:
             self._unused.setdefault(tuple(headers), []).append(found.file)
 
     def cautioned(self, pieces: Sequence[Piece]) -> list[Piece]:
-        def own(piece: Piece) -> list[str]:
+        def own(piece: Piece) -> list[Check]:
             source = piece.part.source if isinstance(piece.part, Records) else ""
             return self._cautions.get((piece.stock, name_key(source), piece.period), [])
 
@@ -98,7 +100,7 @@ class Review:
         examples = group_ids(len(excerpt), sample)[1]
         raised = "raised" in excerpt.numbers and bool(excerpt.numbers["raised"].any())
         fish = as_measured(excerpt.numbers["count"], raised)
-        notes: dict[int, list[str]] = {}
+        notes: dict[int, list[Check]] = {}
         groups: dict[int, list[tuple[Column, Contrast]]] = {}
         for column in columns:
             if (column.holds_dates or column.holds_years) and "period" not in text:
@@ -159,33 +161,67 @@ def _shifted(
     yield from np.flatnonzero(np.abs(new - old) > _MATERIAL_SHIFT * spread + 1e-9).tolist()
 
 
-def _flag(role: str, column: Column) -> str:
-    return "--column " + shlex.quote(f"{role}={column.header}")
+def _as(role: str, column: Column) -> Setting:
+    flag = "--column " + shlex.quote(f"{role}={column.header}")
+    return Setting(flag, f"columns={{{role!r}: {column.header!r}}}")
 
 
-def _undated(column: Column) -> str:
-    role = "year" if column.holds_years else "date"
-    return (
-        f"The column {shown(column.header)} holds {role}s but is not used, so all years are "
-        f"pooled. If it tells when the fish were caught, give {_flag(role, column)}."
+def _undated(column: Column) -> Check:
+    name, role = shown(column.header), "year" if column.holds_years else "date"
+    return DATA.caution(
+        "unused-dates",
+        say(
+            "The column {name} holds years or dates but is not used, so all years are pooled.",
+            name=name,
+        ),
+        say("If it tells when the fish were caught, use it ({use}).", use=_as(role, column)),
+        gist=say("All years are pooled, because a column of dates is not used."),
     )
 
 
-def _unweighted(column: Column) -> str:
-    return (
-        f"The column {shown(column.header)} is not used, but as counts or weights it would change "
-        f"the mean length. If it holds those, give {_flag('count', column)} or "
-        f"{_flag('sample_weight', column)}."
+def _unweighted(column: Column) -> Check:
+    return DATA.caution(
+        "unused-counts",
+        say(
+            "The column {name} is not used, but as counts or weights it would change the mean "
+            "length.",
+            name=shown(column.header),
+        ),
+        say(
+            "Use it if it holds counts ({count}) or weights ({weight}).",
+            count=_as("count", column),
+            weight=_as("sample_weight", column),
+        ),
+        gist=say("A column that may hold counts is not used."),
     )
 
 
-def _pooled(differences: list[tuple[Column, Contrast]]) -> str:
+def _pooled(differences: list[tuple[Column, Contrast]]) -> Check:
     (column, contrast), *others = sorted(differences, key=lambda each: each[1].groups)
-    also = f" So do those of {listed(shown(each.header) for each, _ in others)}." if others else ""
-    start = f"The groups in the column {shown(column.header)} are pooled, but they differ in length"
+    name = shown(column.header)
     if contrast.groups > _MOST_SOURCES:  # the names of trips and vessels may be confidential
-        return f"{start}.{also} If they are trips or sites, give {_flag('trip', column)}."
-    return (
-        f"{start}: the mean is {contrast.ends}.{also} If they are gears or fleets, choose one with "
-        f"--where, or give {_flag('source', column)}."
+        cause = [
+            say("The groups in the column {name} are pooled, but they differ in length.", name=name)
+        ]
+        cure = say("If they are trips or sites, say so ({use}).", use=_as("trip", column))
+    else:
+        cause = [
+            say(
+                "The groups in the column {name} are pooled, but they differ in length: the mean "
+                "is {ends}.",
+                name=name,
+                ends=contrast.ends,
+            )
+        ]
+        cure = say(
+            "If they are gears or fleets, choose one ({where}) or keep them apart ({use}).",
+            where=setting("where"),
+            use=_as("source", column),
+        )
+    if others:
+        cause.append(
+            say("So do those of {names}.", names=listed(shown(each.header) for each, _ in others))
+        )
+    return DATA.caution(
+        "unlike-groups", cause, cure, gist=say("Groups of fish that differ in size are pooled.")
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,13 +12,23 @@ from lengthwise.errors import InputError
 from lengthwise.lengths.design.clusters import Clusters, Stations
 from lengthwise.lengths.design.strata import Strata, Stratum
 from lengthwise.lengths.grouping import group_ids, rows_by_group
+from lengthwise.lengths.records import DATA
+from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import Setting, say, say_count, setting
 from lengthwise.tables import Labels, name_key
 from lengthwise.tables.arrays import Ints, Mask, lookup, present
 from lengthwise.tables.labels import listed, shown
 
-_CURE = "--merge-strata A+B or --exclude-stratum A"
-DESIGN_CHANGED = "The strata differ between years, so part of any change may come from the design."
+_CURE = say(
+    "Join such strata to others ({merge}), or leave them out ({exclude}).",
+    merge=setting("merge_strata", "A+B"),
+    exclude=Setting("--exclude-stratum A", "exclude_strata='A'"),
+)
+DESIGN_CHANGED = DATA.remark(
+    "design-changed",
+    say("The strata differ between years, so part of any change may come from the design."),
+)
 
 
 class Survey:
@@ -36,9 +47,8 @@ class Survey:
     ) -> None:
         rows = len(occasion)
         self._text = text = {"stratum": Labels.constant("", rows), **text}
-        self.faults: dict[int, list[str]] = defaultdict(list)
-        self.cautions: dict[int, list[str]] = defaultdict(list)
-        self.remarks: dict[int, list[str]] = defaultdict(list)
+        self.notes: dict[int, list[Check]] = defaultdict(list)
+        """For each occasion, its refusals, cautions and remarks."""
         source, year, strata = text["source"], text["period"], text["stratum"]
         unnamed = text["trip"].blank()
         named = occasion[~unnamed] if unnamed.any() else occasion
@@ -69,11 +79,17 @@ class Survey:
             return trips.codes
         share = np.bincount(occasion, stray) / np.maximum(np.bincount(occasion), 1)
         for each in np.flatnonzero(share).tolist():
-            notes = self.cautions if share[each] > 0.2 else self.remarks
-            notes[each].append(
-                f"{share[each]:.1%} of the rows name no trip; each counts as a trip of its own, "
-                "so the interval may be too narrow."
+            note = DATA.note(
+                "caution" if share[each] > 0.2 else "ok",
+                "unnamed-trips",
+                say(
+                    "{share:.1%} of the rows name no trip; each counts as a trip of its own, so "
+                    "the interval may be too narrow.",
+                    share=share[each],
+                ),
+                gist=say("Some rows name no trip."),
             )
+            self.notes[each].append(note)
         return np.where(stray, len(trips.names) + np.cumsum(stray), trips.codes)
 
     def _map(self, maps: Mapping[str, Strata], mapped: Mask) -> None:
@@ -115,7 +131,7 @@ class Survey:
                 designs[source.at(example)].append((int(self._occasion[example]), design))
         for years in designs.values():
             for occasion, _ in years if len({design for _, design in years}) > 1 else ():
-                self.remarks[occasion].append(DESIGN_CHANGED)
+                self.notes[occasion].append(DESIGN_CHANGED)
         return found
 
     def _codes(self, name: str) -> list[Ints]:
@@ -129,42 +145,42 @@ class Survey:
         names = {int(i): self._text["stratum"].at(self._stratum_row[i]) for i in members}
         found = {i: sizes[name_key(name)] for i, name in names.items() if name_key(name) in sizes}
         sampled = {name_key(name) for name in names.values()}
-        when = f" in {year}" if year else ""
-        for culprits, problem, notes in (
-            (
-                [name or "(blank)" for i, name in names.items() if i not in found],
-                f"{strata.file} gives no size{when} for the strata {{}}: add them, or use {_CURE}.",
-                self.faults,
-            ),
-            (
-                [stratum.name for key, stratum in sizes.items() if key not in sampled],
-                f"The strata {{}} were not sampled{when}, so they have no mean: use {_CURE}.",
-                self.faults,
-            ),
-            (
-                [s.name for i, s in found.items() if self.sampled[i] > s.units],
-                f"More units were sampled{when} than exist in {{}}: correct {strata.file}.",
-                self.faults,
-            ),
-            (
-                [s.name for i, s in found.items() if most[i] > s.stations],
-                f"A unit of {{}} has more stations{when} than fit in it: correct {strata.file}.",
-                self.faults,
-            ),
-            (
-                [s.name for i, s in found.items() if self.sampled[i] == 1 < s.units],
-                f"The strata {{}} have a single unit{when}, so their variance is only bounded: "
-                f"use {_CURE}.",
-                self.cautions,
-            ),
-            (
-                [s.name for i, s in found.items() if s.two_stage and most[i] == 1 < s.stations],
-                "No unit of {} has two stations, so the variance among stations is taken as 0.",
-                self.remarks,
-            ),
-        ):
-            if culprits:
-                notes[occasion].append(problem.replace("{}", listed(sorted(culprits))))
+
+        def named(culprits: list[str]) -> dict[str, Any]:
+            """The values for a sentence about these strata, or none if there are no strata."""
+            which = listed(sorted(culprits)) + f" ({year})" * bool(year)
+            return {"strata": which, "n": len(culprits), "file": strata.file} if culprits else {}
+
+        notes, correct = self.notes[occasion], say("Correct {file}.", file=strata.file)
+        if values := named([name or "(blank)" for i, name in names.items() if i not in found]):
+            text = say("{file} gives no size for the strata {strata}.", **values)
+            notes.append(DATA.refusal("stratum-without-size", text, [correct, _CURE]))
+        if values := named([stratum.name for key, stratum in sizes.items() if key not in sampled]):
+            text = say("The strata {strata} were not sampled, so they have no mean.", **values)
+            notes.append(DATA.refusal("stratum-not-sampled", text, _CURE))
+        if values := named([s.name for i, s in found.items() if self.sampled[i] > s.units]):
+            text = say("More units were sampled than exist in {strata}.", **values)
+            notes.append(DATA.refusal("stratum-too-small", text, correct))
+        if values := named([s.name for i, s in found.items() if most[i] > s.stations]):
+            text = say("A unit of {strata} has more stations than fit in it.", **values)
+            notes.append(DATA.refusal("stratum-too-small", text, correct))
+        if values := named([s.name for i, s in found.items() if self.sampled[i] == 1 < s.units]):
+            text = say_count(
+                "The survey area {strata} had only one site, so the uncertainty is approximate.",
+                "The survey areas {strata} each had only one site, so the uncertainty is "
+                "approximate.",
+                **values,
+            )
+            gist = say("A survey area had only one site.")
+            notes.append(DATA.caution("lone-site", text, _CURE, gist=gist))
+        lone = [s.name for i, s in found.items() if s.two_stage and most[i] == 1 < s.stations]
+        if values := named(lone):
+            text = say(
+                "No unit of {strata} has two stations, so the variance among stations is taken as "
+                "0.",
+                **values,
+            )
+            notes.append(DATA.remark("lone-station", text))
         return found
 
     def is_mapped(self, occasion: int) -> bool:

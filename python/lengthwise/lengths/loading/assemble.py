@@ -12,12 +12,22 @@ from lengthwise.biology.life_history import LifeHistory
 from lengthwise.errors import InputError
 from lengthwise.lengths.composition import modal_edge
 from lengthwise.lengths.loading.split import Piece
+from lengthwise.lengths.mean_length import MEAN_LENGTH
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import Period
-from lengthwise.lengths.records import Records, Summary, pool_summaries
+from lengthwise.lengths.records import DATA, Records, Summary, pool_summaries
 from lengthwise.lengths.sample import Sample
+from lengthwise.protocols.checks import Check
+from lengthwise.protocols.combining import labelled, merged
+from lengthwise.protocols.wording import Setting, say, setting
 
-_NO_MEAN = "There is no mean length for this period."
+_NO_MEAN = DATA.refusal("no-mean", say("There is no mean length for this period."))
+_SURVEY_LC = MEAN_LENGTH.caution(
+    "survey-lc",
+    say("The guessed Lc is where the survey starts to see fish, not where fishing starts."),
+    say("Set lc to the smallest length that fishers keep."),
+    gist=say("The length at first capture is the survey's, not the fishery's."),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +38,7 @@ class Stock:
     life: LifeHistory | None
     samples: tuple[Sample, ...]
     """In time order; at least one."""
-    faults: tuple[str, ...] = ()
+    faults: tuple[Check, ...] = ()
     """Why the data cannot be assessed. The life history's own faults are not among them."""
 
 
@@ -70,28 +80,25 @@ def _sample(
 ) -> Sample:
     parts: list[Records | Summary] = []
     summaries: dict[str, list[Summary]] = {}
-    cautions: list[str] = []
-    remarks: list[str] = []
-    faults: list[str] = []
+    cautions: list[Check] = []
+    remarks: list[Check] = []
+    faults: list[Check] = []
     for piece in pieces:
         if isinstance(piece.part, Summary):
             summaries.setdefault(piece.part.source, []).append(piece.part)
         elif piece.part is not None:
             parts.append(piece.part)
-        if piece.cautions or piece.remarks or piece.faults:
-            name = (
-                f"{piece.part.source}: "
-                if len(pieces) > 1 and piece.part and piece.part.source
-                else ""
-            )
-            cautions += [name + text for text in piece.cautions]
-            remarks += [name + text for text in piece.remarks]
-            faults += [name + text for text in piece.faults]
+        name = piece.part.source if len(pieces) > 1 and piece.part else ""
+        cautions += [labelled(name, note) for note in piece.cautions]
+        remarks += [labelled(name, note) for note in piece.remarks]
+        faults += [labelled(name, note) for note in piece.faults]
     for rows in summaries.values():
         parts.append(pool_summaries(rows))
         if len(rows) > 1:
-            weights = "equally" if parts[-1].n is None else "by sample size"  # type: ignore[union-attr]
-            remarks.append(f"Several mean lengths of one source are pooled, weighted {weights}.")
+            text = say("Several mean lengths of one source are pooled, weighted by sample size.")
+            if parts[-1].n is None:  # type: ignore[union-attr]
+                text = say("Several mean lengths of one source are pooled, weighted equally.")
+            remarks.append(DATA.remark("means-pooled", text))
     parts.sort(key=lambda part: part.source)
     return Sample(
         label,
@@ -100,7 +107,7 @@ def _sample(
         math.nan if lc is None else lc,
         tuple(dict.fromkeys(cautions)),
         tuple(dict.fromkeys(remarks)),
-        _fault=" ".join(dict.fromkeys(faults)) or (None if parts else _NO_MEAN),
+        _fault=merged(faults) if faults else None if parts else _NO_MEAN,
         _geometric=options.geometric_mean,
     )
 
@@ -170,24 +177,47 @@ class _Lcs:
         cautions, remarks = [], []
         if any(self._given(piece) is None and self._of(piece) == lc for piece in raw):
             sample = replace(sample, _lc_guessed=True)
-            cautions.append(
-                f"No Lc was given, so {lc:g}, the lower edge of the modal class, is used: see Z "
-                "against Lc with `check --show lc`, and set lc."
-            )
-        if cautions and sample.surveys:
-            cautions.append(
-                "The guessed Lc is where the survey starts to see fish, not where fishing starts: "
-                "set lc to the smallest length that fishers keep."
-            )
+            cautions.append(_guessed_lc(lc))
+            if sample.surveys:
+                cautions.append(_SURVEY_LC)
         if len(raw) > 1 and len({self._of(piece) for piece in raw}) > 1:
-            remarks.append(f"The sources differ in Lc, and are joined at the largest, {lc:g}.")
+            text = say("The sources differ in Lc, so the largest, {lc:g}, is used for all.", lc=lc)
+            remarks.append(DATA.remark("lc-differs", text))
         if self._option and not raw and lc != self._option:
-            remarks.append(f"--current-lc cannot move a published mean; its Lc is {lc:g}.")
-        elif self._option and not raw and self._life not in (None, lc):
-            cautions.append(
-                f"By --current-lc the published mean is of fish from {lc:g} up, though "
-                f"the life history has {self._life:g}: it holds only for the Lc it was made with."
+            text = say(
+                "The Lc that you set ({option}) cannot move a published mean, whose Lc is {lc:g}.",
+                option=setting("current_lc"),
+                lc=lc,
             )
+            remarks.append(DATA.remark("lc-not-moved", text))
+        elif self._option and not raw and self._life not in (None, lc):
+            cautions.append(_other_lc(lc, self._life))
         if not cautions and not remarks:
             return sample
-        return replace(sample, _lc_cautions=tuple(cautions), remarks=(*sample.remarks, *remarks))
+        return replace(sample, _lc_cautions=tuple(cautions), _remarks=(*sample._remarks, *remarks))
+
+
+def _guessed_lc(lc: float) -> Check:
+    return MEAN_LENGTH.caution(
+        "lc-guessed",
+        say("No Lc was given, so {lc:g} is used, the lower edge of the modal class.", lc=lc),
+        say(
+            "See how Z changes with Lc ({show}), and set lc.",
+            show=Setting("`check --show lc`", "check(..., show='lc')"),
+        ),
+        gist=say("The length at first capture is a guess."),
+    )
+
+
+def _other_lc(given: float, of_life: float | None) -> Check:
+    return MEAN_LENGTH.caution(
+        "lc-conflict",
+        say(
+            "You set Lc to {given:g} ({option}), though the life history has {other:g}.",
+            given=given,
+            other=of_life,
+            option=setting("current_lc"),
+        ),
+        say("A published mean holds only for the Lc it was made with."),
+        gist=say("The published mean may be for another Lc."),
+    )

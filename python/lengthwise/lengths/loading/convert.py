@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,10 @@ from lengthwise.errors import NotAssessableError
 from lengthwise.lengths.grouping import group_ids, rows_by_group
 from lengthwise.lengths.loading.split import Piece, Scale
 from lengthwise.lengths.loading.unlike import as_measured, contrasts
-from lengthwise.lengths.records import SLACK, Records, Summary
+from lengthwise.lengths.records import DATA, SLACK, Records, Summary
 from lengthwise.lengths.units import Conversion, likely_slip
+from lengthwise.protocols.checks import Check
+from lengthwise.protocols.wording import say, say_count, setting
 from lengthwise.tables import LedgerEntry
 from lengthwise.tables.arrays import Mask
 from lengthwise.tables.headers import MILLIMETRES
@@ -45,9 +48,20 @@ def _linear(scale: Scale, life: LifeHistory, conversion: Conversion | None) -> t
     if fitted is None:
         if kind and life.length_type:
             raise LengthTypeError(
-                f"The lengths are {kind} but the life history is in {life.length_type}, and no "
-                f"conversion links them: give --conversion {life.length_type}=a*{kind}+b "
-                "with your numbers, or a column conversion in the life history."
+                DATA.refusal(
+                    "length-type",
+                    say(
+                        "The lengths are {data} but the life history is in {life}, and no "
+                        "conversion links them.",
+                        data=kind,
+                        life=life.length_type,
+                    ),
+                    say(
+                        "Give a conversion with your numbers ({conversion}), or a column "
+                        "conversion in the life history.",
+                        conversion=setting("conversion", f"{life.length_type}=a*{kind}+b"),
+                    ),
+                )
             )
         return factor, 0.0
     if life.linf > 0 and (fault := fitted.fault_at(_TYPICAL * life.linf)):
@@ -74,18 +88,22 @@ def converted(piece: Piece, life: LifeHistory, conversion: Conversion | None) ->
     remarks = piece.remarks
     if conversion and any(kind != life.length_type or not kind for _, kind in piece.scales):
         used = (conversion.between(kind or None, life.length_type) for _, kind in piece.scales)
-        remarks += tuple({f"Lengths are converted by {each}." for each in used if each})
+        texts = (say("Lengths are converted by {rule}.", rule=str(each)) for each in used if each)
+        remarks += tuple(dict.fromkeys(DATA.remark("converted", text) for text in texts))
     return piece._replace(part=part, lcs=lcs, remarks=remarks)
 
 
-def unit_fault(pieces: Sequence[Piece], linf: float) -> str | None:
+def unit_fault(pieces: Sequence[Piece], linf: float) -> Check | None:
     """Why these lengths, taken together, cannot be in the unit of `linf`."""
     if (typical := _misfit(pieces, linf)) is None:
         return None
-    return _mixed_units(pieces, linf) or (
-        f"The lengths (typically {typical:.3g}) do not fit Linf ({linf:g}). "
-        + likely_slip(typical / (_TYPICAL * linf))
+    found = say(
+        "The lengths (typically {typical:.3g}) do not fit Linf ({linf:g}).",
+        typical=typical,
+        linf=linf,
     )
+    slip, cure = likely_slip(typical / (_TYPICAL * linf))
+    return _mixed_units(pieces, linf) or DATA.refusal("wrong-unit", [found, slip], cure)
 
 
 def _batches(piece: Piece) -> Iterator[tuple[str, Piece]]:
@@ -103,18 +121,27 @@ def _batches(piece: Piece) -> Iterator[tuple[str, Piece]]:
             yield files.at(rows[0]) + f" ({details})" * bool(details), piece._replace(part=own)
 
 
-def _mixed_units(pieces: Sequence[Piece], linf: float) -> str | None:
+def _mixed_units(pieces: Sequence[Piece], linf: float) -> Check | None:
     """Names the batches that do not fit Linf where others do. No flag can mend those."""
     batches = [(name, _misfit([own], linf)) for each in pieces for name, own in _batches(each)]
     odd = [(name, typical) for name, typical in batches if typical is not None]
     if not 0 < len(odd) < len(batches):
         return None
     fitting = (name for name, typical in batches if typical is None)
-    return (
-        f"The lengths in {listed((name for name, _ in odd), 4)} (typically {odd[0][1]:.3g}) do "
-        f"not fit Linf ({linf:g}), though those in {listed(fitting, 2)} do. They are likely in "
-        "another unit: state each file's unit in its header, as in length_cm or length_mm, or "
-        "each row's in a column unit."
+    return DATA.refusal(
+        "mixed-units",
+        say(
+            "The lengths in {odd} (typically {typical:.3g}) do not fit Linf ({linf:g}), though "
+            "those in {fitting} do. They are likely in another unit.",
+            odd=listed((name for name, _ in odd), 4),
+            typical=odd[0][1],
+            linf=linf,
+            fitting=listed(fitting, 2),
+        ),
+        say(
+            "State each file's unit in its header, as in length_cm or length_mm, or each row's in "
+            "a column unit."
+        ),
     )
 
 
@@ -125,8 +152,15 @@ def with_files_compared(piece: Piece) -> Piece:
         return piece
     files, fish = origin.files[origin.records], as_measured(part.count, part.raised)
     cautions = [
-        f"The files disagree, and are pooled as one source: the mean length is {found.ends}. Find "
-        "out which represents the stock and give it alone, or add a column source to each."
+        DATA.caution(
+            "files-differ",
+            say(
+                "The files disagree, and are pooled as one source: the mean length is {ends}.",
+                ends=found.ends,
+            ),
+            say("Give only the file that represents the stock, or add a column source to each."),
+            gist=say("The files disagree on the size of the fish."),
+        )
         for found in contrasts(np.zeros(len(files), int), files, part.length, fish, _FILES_DIFFER)
     ]
     return piece._replace(cautions=(*piece.cautions, *cautions))
@@ -165,7 +199,7 @@ def screened(piece: Piece, life: LifeHistory, ledger: list[LedgerEntry]) -> Piec
     if not isinstance(part, Records) or not len(part.length):
         return piece
     fish = float(part.count.sum())
-    notes: dict[bool, list[str]] = {True: [], False: []}
+    notes: list[Check] = []
     if fish >= 20 and (fault := unit_fault([piece], linf)):
         return piece._replace(faults=(*piece.faults, fault))
     impossible = part.length > _IMPOSSIBLE * linf
@@ -174,37 +208,79 @@ def screened(piece: Piece, life: LifeHistory, ledger: list[LedgerEntry]) -> Piec
         return piece._replace(faults=(*piece.faults, fault))
     if (slips := impossible & (part.count > 0)).any():
         ledger += _entries(piece, slips, life)
-        number = float(part.count[slips].sum())
-        guess = "a slip of unit or typing" if life.unit == "mm" else "an entry in mm"
-        notes[number >= _NOTICEABLE * fish].append(
-            f"{_fish(number, part, slips)} left out as over twice Linf ({linf:g}), likely "
-            f"{guess}: correct the rows in the ledger."
-        )
+        notes.append(_too_long(part, slips, fish, life))
     if impossible.any():
         mapped = part.clusters is not None and part.clusters.size is not None
         unmeasured = np.where(impossible, np.nan, part.length)
         part = replace(part, length=unmeasured) if mapped else part.take(~impossible)
     if (unusual := (part.length > _UNUSUAL * linf) & (part.count > 0)).any():
-        number = float(part.count[unusual].sum())
-        notes[number >= _NOTICEABLE * fish].append(
-            f"{_fish(number, part, unusual)} kept though far above Linf ({linf:g}): check "
-            "the records and the life history."
-        )
+        notes.append(_unusual(part, unusual, fish, linf))
     return piece._replace(
         part=part,
-        cautions=(*piece.cautions, *notes[True]),
-        remarks=(*piece.remarks, *notes[False]),
+        cautions=(*piece.cautions, *(note for note in notes if note.status == "caution")),
+        remarks=(*piece.remarks, *(note for note in notes if note.status == "ok")),
     )
 
 
-def _fish(number: float, part: Records, rows: Mask) -> str:
-    lengths = part.length[rows]
-    low, high = f"{lengths.min():.5g}", f"{lengths.max():.5g}"
-    count = max(1, round(number))
-    sizes = low if low == high else f"{low} to {high}"
+def _too_long(part: Records, rows: Mask, fish: float, life: LifeHistory) -> Check:
+    values = _long_fish(part, rows, life.linf)
     if part.input_size:
-        return f"Fish of {sizes}, {100 * number / part.count.sum():.2g}% of the sample, are"
-    return f"{count:,} fish of {sizes} {'is' if count == 1 else 'are'}"
+        found = say(
+            "Fish of {sizes}, {percent:.2g}% of the sample, are left out as over twice Linf "
+            "({linf:g}).",
+            **values,
+        )
+    else:
+        found = say_count(
+            "{n} fish of {sizes} is left out as over twice Linf ({linf:g}).",
+            "{n:,} fish of {sizes} are left out as over twice Linf ({linf:g}).",
+            **values,
+        )
+    guess = say("The likely cause is an entry in mm.")
+    if life.unit == "mm":
+        guess = say("The likely cause is a slip of unit or typing.")
+    return DATA.note(
+        "caution" if part.count[rows].sum() >= _NOTICEABLE * fish else "ok",
+        "impossible-lengths",
+        [found, guess],
+        say("Correct the rows in the ledger."),
+        gist=say("Some lengths are impossible, and are left out."),
+    )
+
+
+def _unusual(part: Records, rows: Mask, fish: float, linf: float) -> Check:
+    values = _long_fish(part, rows, linf)
+    if part.input_size:
+        found = say(
+            "Fish of {sizes}, {percent:.2g}% of the sample, are kept though far above Linf "
+            "({linf:g}).",
+            **values,
+        )
+    else:
+        found = say_count(
+            "{n} fish of {sizes} is kept though far above Linf ({linf:g}).",
+            "{n:,} fish of {sizes} are kept though far above Linf ({linf:g}).",
+            **values,
+        )
+    return DATA.note(
+        "caution" if part.count[rows].sum() >= _NOTICEABLE * fish else "ok",
+        "unusual-lengths",
+        found,
+        say("Check the records and the life history."),
+        gist=say("Some fish are much larger than the growth curve allows."),
+    )
+
+
+def _long_fish(part: Records, rows: Mask, linf: float) -> dict[str, Any]:
+    """The values for a sentence about the fish in `rows`."""
+    lengths, number = part.length[rows], float(part.count[rows].sum())
+    low, high = f"{lengths.min():.5g}", f"{lengths.max():.5g}"
+    return {
+        "n": max(1, round(number)),
+        "percent": 100 * number / float(part.count.sum()),
+        "sizes": low if low == high else say("{low} to {high}", low=low, high=high),
+        "linf": linf,
+    }
 
 
 def _entries(piece: Piece, slips: Mask, life: LifeHistory) -> Iterator[LedgerEntry]:

@@ -98,7 +98,7 @@ def load(
     warnings += [text for each in every for text in each.warnings] + matcher.warnings
     warnings += _few(review.warnings)
     warnings += [*(life.warnings if life else ()), *suspect[:10]]
-    warnings += [DESIGN_CHANGED] * any(DESIGN_CHANGED in piece.remarks for piece in pieces)
+    warnings += [n.text for p in pieces for n in p.remarks if n.code == DESIGN_CHANGED.code]
     warnings += [f"The ledger has {len(suspect) - 10} more such entries."] * (len(suspect) > 10)
     warnings += [
         f"--pool {pool.label} covers none of the data's years."

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.biology.life_history import LifeHistory
+from lengthwise.biology.life_history import LIFE, LifeHistory
 from lengthwise.biology.life_table import LifeRow, LifeTable
 from lengthwise.errors import InputError
 from lengthwise.lengths.loading.assemble import Stock, samples_of
@@ -26,8 +26,10 @@ from lengthwise.lengths.loading.selection import Condition, rejected_stocks
 from lengthwise.lengths.loading.split import Piece
 from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
-from lengthwise.lengths.records import Records
+from lengthwise.lengths.records import DATA, Records
 from lengthwise.lengths.units import Conversion
+from lengthwise.protocols.checks import Check
+from lengthwise.protocols.wording import Setting, say, setting
 from lengthwise.tables import InputFile, Labels, LedgerEntry, Table, name_key, read_table
 from lengthwise.tables.labels import listed, shown, tidy
 from lengthwise.tables.threads import in_order, threads_for
@@ -107,14 +109,23 @@ class Names:
         ]
         return list(dict.fromkeys(stocks))[:3]
 
-    def fault(self, name: str, near: Sequence[str]) -> str:
+    def fault(self, name: str, near: Sequence[str]) -> Check:
         if self.table is None:
-            return "No life history was given: add one with --life-history."
-        hint = f" (near: {listed(near)})" if near else ""
-        return (
-            f"{self.table.name} has no life history under the name {shown(name)}{hint}: add a "
-            "row, or link the names with --alias."
+            cure = say("Add one ({life}).", life=setting("life_history"))
+            return LIFE.refusal("no-life-history", say("No life history was given."), cure)
+        cause = [
+            say(
+                "{file} has no life history under the name {name}.",
+                file=self.table.name,
+                name=shown(name),
+            )
+        ]
+        if near:
+            cause.append(say("These names are near: {names}.", names=listed(near)))
+        cure = say(
+            "Add a row, or link the names ({alias}).", alias=Setting("--alias", "aliases=...")
         )
+        return LIFE.refusal("no-life-history", cause, cure)
 
 
 _UNNAMED = "stock"
@@ -222,7 +233,10 @@ class Matcher:
         return {stocks[0]: [r._replace(life=replace(r.life, stock=stocks[0])) for r in table.rows]}
 
     def _stock(self, name: str, pieces: list[Piece], row: LifeRow) -> _Matched:
-        life, faults, type_error = row.life, row.faults, None
+        life, type_error = row.life, None
+        faults = tuple(
+            LIFE.adopt(text, "not_assessed", "unreadable-parameter") for text in row.faults
+        )
         ledger: list[LedgerEntry] = []
         try:
             conversion = Conversion.parse(row.conversion) if row.conversion else self._conversion
@@ -231,7 +245,7 @@ class Matcher:
             pieces = [converted(piece, life, conversion) for piece in pieces]
         except (LengthTypeError, InputError) as error:
             type_error = str(error)
-            faults += (type_error,)
+            faults += (DATA.adopt(error, "not_assessed", "length-type"),)
         else:
             if 0 < life.linf < 1e9 and (fault := unit_fault(pieces, life.linf)):
                 faults += (fault,)
@@ -285,7 +299,16 @@ def _common_unit(pieces: Sequence[Piece]) -> str | None:
     units = {unit for piece in pieces for unit, _ in piece.scales if unit}
     if len(units) > 1:
         raise InputError(
-            f"The data are in {listed(sorted(units))}, and the life history states no unit: add "
-            "a column unit to it, or give --life-unit."
+            DATA.refusal(
+                "mixed-units",
+                say(
+                    "The data are in {units}, and the life history states no unit.",
+                    units=sorted(units),
+                ),
+                say(
+                    "Give its unit, in a column unit or as a setting ({unit}).",
+                    unit=setting("life_unit"),
+                ),
+            )
         )
     return units.pop() if units else None

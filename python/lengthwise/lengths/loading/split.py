@@ -13,8 +13,10 @@ from lengthwise.lengths.design.survey import Survey
 from lengthwise.lengths.grouping import group_ids
 from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.periods import ALL, Period, parse_period, pooled
-from lengthwise.lengths.records import Records, Summary
+from lengthwise.lengths.records import DATA, Records, Summary
+from lengthwise.protocols.checks import Check, Status
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import say, setting
 from lengthwise.tables import Labels
 from lengthwise.tables.arrays import Ints, Mask, is_constant, sorted_by_code
 from lengthwise.tables.threads import in_order, threads_for
@@ -25,10 +27,18 @@ Scale = tuple[str, str]
 _Numbers = dict[str, FloatArray]
 
 _MANY = 20_000
-_LOOKS_RAISED = (
-    f"This table has fractional counts, or a row of over {_MANY:,} fish. If the counts are raised "
-    "to the catch, the interval is far too narrow: give the fish measured in a column "
-    "sample_size, or with --sample-size."
+_LOOKS_RAISED = DATA.caution(
+    "looks-raised",
+    say(
+        "This table has fractional counts, or a row of over {many:,} fish. If the counts are "
+        "raised to the catch, the interval is far too narrow.",
+        many=_MANY,
+    ),
+    say(
+        "Give the number measured, in a column sample_size or as a setting ({size}).",
+        size=setting("sample_size"),
+    ),
+    gist=say("The counts may not be the numbers of fish measured."),
 )
 _DEFAULTS = {"width": 0.0, "weight": 1.0, "raised": 0.0, "imputed": 0.0, "stratum_weight": 1.0}
 
@@ -45,9 +55,9 @@ class Piece(NamedTuple):
     """For each scale, the Lc that the data give, or NaN."""
     scale: Ints | None = None
     """For each record, its place in `scales`, when there are several."""
-    cautions: tuple[str, ...] = ()
-    remarks: tuple[str, ...] = ()
-    faults: tuple[str, ...] = ()
+    cautions: tuple[Check, ...] = ()
+    remarks: tuple[Check, ...] = ()
+    faults: tuple[Check, ...] = ()
     origin: Origin | None = None
 
 
@@ -81,7 +91,7 @@ def summary_pieces(found: Observations, pools: Sequence[Period]) -> Iterator[Pie
     ):
         if stock:
             part = Summary(source, mean, se if se >= 0 else None, n if n > 0 else None)
-            cautions = (caution,) if caution else ()
+            cautions = (DATA.adopt(caution, "caution", "reader"),) if caution else ()
             yield Piece(
                 stock,
                 periods[period],
@@ -206,9 +216,10 @@ class _Cutter:
         if records.clusters is None and not records.raised and self._looks_raised(rows, numbers):
             cautions += (_LOOKS_RAISED,)
         if survey is not None:
-            cautions += tuple(survey.cautions.get(occasion, ()))
-            remarks += tuple(survey.remarks.get(occasion, ()))
-            faults += tuple(survey.faults.get(occasion, ()))
+            notes = survey.notes.get(occasion, ())
+            cautions += tuple(note for note in notes if note.status == "caution")
+            remarks += tuple(note for note in notes if note.status == "ok")
+            faults += tuple(note for note in notes if note.status == "not_assessed")
         lcs = [np.nan] * len(scales)
         if "lc" in numbers and len(rows):
             lc = numbers["lc"]
@@ -274,22 +285,32 @@ class _Cutter:
         )
         return scales or (("", ""),), scale if len(scales) > 1 else None
 
-    def _messages(self, kind: str, rows: Ints) -> tuple[str, ...]:
+    def _messages(self, kind: str, rows: Ints) -> tuple[Check, ...]:
+        """What the readers said of these rows. Their messages are plain text."""
         if kind not in self.text:
             return ()
         labels = self.text[kind]
         found = [
             text for code in np.unique(labels.codes[rows]).tolist() if (text := labels.names[code])
         ]
-        return (*found[:2], "Further rows are in the ledger.") if len(found) > 2 else tuple(found)
+        status: Status = "caution" if kind == "caution" else "not_assessed"
+        notes = [DATA.adopt(text, status, "reader") for text in found[:2]]
+        if len(found) > 2:
+            notes.append(DATA.note(status, "reader", say("Further rows are in the ledger.")))
+        return tuple(notes)
 
 
-def _imputed(numbers: _Numbers) -> Iterator[str]:
+def _imputed(numbers: _Numbers) -> Iterator[Check]:
     count = numbers["count"]
     if "imputed" in numbers and (imputed := float((count * numbers["imputed"]).sum())):
-        yield (
-            f"{imputed:,.0f} of the {count.sum():,.0f} lengths are imputed, not measured; "
-            "--drop-imputed leaves them out."
+        yield DATA.remark(
+            "imputed-lengths",
+            say(
+                "{n:,.0f} of the {total:,.0f} lengths are imputed, not measured.",
+                n=imputed,
+                total=count.sum(),
+            ),
+            say("You can leave them out ({drop}).", drop=setting("drop_imputed", True)),
         )
 
 

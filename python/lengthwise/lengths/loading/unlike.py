@@ -9,6 +9,7 @@ import numpy as np
 
 from lengthwise.lengths.grouping import group_ids
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import Phrase, say
 from lengthwise.tables import Labels
 from lengthwise.tables.arrays import Ints
 from lengthwise.tables.labels import shown
@@ -27,9 +28,15 @@ class Contrast(NamedTuple):
     means: tuple[float, float]
 
     @property
-    def ends(self) -> str:
-        pairs = zip(self.names, self.means, strict=True)
-        return " and ".join(f"{mean:.4g} in {shown(name or 'blank')}" for name, mean in pairs)
+    def ends(self) -> Phrase:
+        (first, second), (low, high) = (shown(name or "blank") for name in self.names), self.means
+        return say(
+            "{low:.4g} in {first} and {high:.4g} in {second}",
+            low=low,
+            first=first,
+            high=high,
+            second=second,
+        )
 
 
 def contrasts(
