@@ -44,15 +44,52 @@ NUMERIC_COLUMNS = (*_POSITIVE, *_NOT_NEGATIVE, *_ANY_SIGN)
 
 @dataclass(frozen=True, kw_only=True)
 class LifeHistory:
-    """A row of the life-history table. Rates are per year; all lengths share one unit.
+    """One row of the life-history table.
 
-    `linf`, `k`, `lm`, `max_age` and `m` are NaN when not given. An estimator never sees that:
-    it receives a life history without faults, with both `max_age` and `m` filled in.
+    Rates are per year, ages are in years, and all lengths share one unit. `linf`, `k`, `lm`,
+    `max_age` and `m` are NaN when they are not given. An estimator always receives a life history
+    without faults, with both `max_age` and `m` filled in.
+
+    Parameters
+    ----------
+    stock, label
+        The name of the stock, and a name that tells its alternative sets of parameters apart.
+    linf, k, t0
+        The von Bertalanffy curve: mean length at age is `linf * (1 - exp(-k * (age - t0)))`.
+    max_age, m
+        The oldest age, and natural mortality. Either one is enough.
+    lm, lm95
+        The lengths at which 50% and 95% of fish are mature. Without `lm95`, all mature at `lm`.
+    lc
+        The length at first capture, from which the gear catches fish.
+    weight_a, weight_b
+        Weight is `weight_a * length ** weight_b`. Without `weight_a`, yield is only relative.
+    length_cv
+        The coefficient of variation of length at one age. Each model has its own default.
+    linf_se, k_se, m_se, lm_se
+        The standard errors of those parameters.
+    linf_k_corr
+        The correlation between the errors of `linf` and `k`. The default is negative, because a
+        growth curve with a higher `linf` fits the same fish with a lower `k`.
+    female_b0, female_b1
+        For fish that change sex, the log odds of being female are `female_b0 + female_b1 * length`.
+    fecundity_a, fecundity_b
+        The number of eggs is `fecundity_a * length ** fecundity_b`.
+    unit, length_type
+        The unit of length ("mm", "cm" or "in"), and the way of measuring ("FL", "TL" or "SL").
+    scientific_name, family, source
+        The species, its family, and where the values come from.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> life = lw.LifeHistory(linf=600, k=0.2, max_age=15, lm=300)
+    >>> round(life.length_at(5))
+    379
     """
 
     stock: str = "stock"
     label: str = "base"
-    """Tells alternative parameter sets of one stock apart."""
 
     linf: float = math.nan
     k: float = math.nan
@@ -63,10 +100,8 @@ class LifeHistory:
     lm95: float | None = None
     lc: float | None = None
     weight_a: float | None = None
-    """Without it, weight is `length ** weight_b` and yield is relative."""
     weight_b: float = 3.0
     length_cv: float | None = None
-    """Spread of length among fish of one age. Each model has its own default."""
 
     linf_se: float | None = None
     k_se: float | None = None
@@ -86,7 +121,18 @@ class LifeHistory:
     source: str | None = None
 
     def length_at(self, age: float) -> float:
-        """Mean length at `age`, by von Bertalanffy's curve."""
+        """Give the mean length at an age, by the von Bertalanffy curve.
+
+        Parameters
+        ----------
+        age
+            The age, in years.
+
+        Returns
+        -------
+        float
+            The length, in the unit of `linf`. It is 0 up to the age `t0`.
+        """
         return self.linf * -math.expm1(-self.k * max(0.0, age - self.t0))
 
     def faults(self) -> tuple[str, ...]:

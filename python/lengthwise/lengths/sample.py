@@ -33,15 +33,30 @@ _GEOMETRIC = MEAN_LENGTH.caution(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample:
-    """One stock in one period, from all sources, in the unit and length type of its life history.
+    """The lengths of one stock in one period, from all sources.
 
-    Build one with `from_lengths` or `from_summary`.
+    Lengths are in the unit and length type of the stock's life history. Build a sample with
+    `from_lengths` or `from_summary`.
+
+    Attributes
+    ----------
+    period
+        A year, a range of years, or "all".
+    year
+        The middle of the period.
+    cautions, remarks
+        Reasons to doubt the result of any method, and notes that cast no doubt on it.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> sample = lw.Sample.from_lengths([240, 260, 300, 340, 420], lc=250)
+    >>> sample.mean_length.mean
+    330.0
     """
 
     period: str
-    """A year, a range of years or "all"."""
     year: float | None
-    """The middle of the period."""
     _parts: tuple[Records | Summary, ...]
     _lc: float
     _cautions: tuple[Check, ...] = ()
@@ -64,7 +79,33 @@ class Sample:
         class_width: float | None = None,
         period: str = "all",
     ) -> Sample:
-        """From exact lengths, or class midpoints with `class_width`. `counts` are fish measured."""
+        """Build a sample from measured fish.
+
+        Parameters
+        ----------
+        lengths
+            Exact lengths, or the midpoints of classes if `class_width` is given.
+        lc
+            The length at first capture, from which the gear catches fish.
+        counts
+            The number of fish measured at each length. The default is one.
+        trips
+            The trip that each length came from. Without it the fish are independent.
+        class_width
+            The width of the length classes.
+        period
+            A year, a range of years, or "all".
+
+        Returns
+        -------
+        Sample
+            The sample.
+
+        Raises
+        ------
+        InputError
+            If the arrays differ in length, a length is not above 0, or a count is negative.
+        """
         length = np.array(lengths, float, ndmin=1)
         count = np.ones(length.shape) if counts is None else np.array(counts, float, ndmin=1)
         trip = length if trips is None else np.asarray(trips)
@@ -93,7 +134,29 @@ class Sample:
         n: int | None = None,
         period: str = "all",
     ) -> Sample:
-        """From the mean length of the fish at or above `lc`."""
+        """Build a sample from a published mean length.
+
+        Parameters
+        ----------
+        mean_length, se
+            The mean length of the fish at or above `lc`, and its standard error if that is known.
+        lc
+            The length at first capture, from which the gear catches fish.
+        n
+            The number of fish behind the mean.
+        period
+            A year, a range of years, or "all".
+
+        Returns
+        -------
+        Sample
+            A sample without single lengths.
+
+        Raises
+        ------
+        InputError
+            If `mean_length` or `n` is not above 0, or `se` is negative.
+        """
         if not (0 < mean_length < math.inf and 0 <= (se or 0) < math.inf and (n is None or n > 0)):
             raise InputError("mean_length and n must be above 0, and se 0 or more.")
         return cls._of(Summary("", float(mean_length), se, n), lc, period)
@@ -204,7 +267,23 @@ class Sample:
         return replace(found, _cautions=self._lc_cautions + found._cautions)
 
     def mean_length_at(self, lc: float) -> MeanLength:
-        """The mean length had Lc been `lc`. Published means hold only at their own Lc."""
+        """Give the mean length for another length at first capture.
+
+        Parameters
+        ----------
+        lc
+            The length from which fish are averaged.
+
+        Returns
+        -------
+        MeanLength
+            The mean length of the fish at or above `lc`.
+
+        Raises
+        ------
+        NotAssessableError
+            If there is no such mean. A published mean holds only at its own Lc.
+        """
         self._check()
         parts = self._parts if lc == self._lc or math.isnan(lc) else self._records()
         if math.isnan(lc) and any(isinstance(part, Summary) for part in parts):
@@ -227,11 +306,26 @@ class Sample:
     def composition(
         self, bin_width: float | None = None, edges: ArrayLike | None = None
     ) -> Composition:
-        """All the fish by length class, not only those above Lc.
+        """Count all the fish by length class, including those below Lc.
 
-        The classes are `edges`, or `bin_width` wide, or else the data's own (about 30 round ones
-        for exact lengths). Fish beyond `edges` go into the end classes. Each source adds its own
-        effective sample size.
+        Parameters
+        ----------
+        bin_width
+            The width of the classes. The default is the data's own classes, or about 30 round
+            classes for exact lengths.
+        edges
+            The edges of the classes, in place of `bin_width`. Fish beyond them go into the end
+            classes.
+
+        Returns
+        -------
+        Composition
+            The counts. Each source adds its own effective sample size.
+
+        Raises
+        ------
+        NotAssessableError
+            If the sample has only published means.
         """
         parts = self._measured
         if edges is None:
@@ -245,7 +339,27 @@ class Sample:
     def resampled_counts(
         self, edges: ArrayLike, draws: int, rng: np.random.Generator
     ) -> FloatArray:
-        """Bootstrap replicates of `composition(edges=edges).counts`, a row a draw."""
+        """Draw bootstrap replicates of `composition(edges=edges).counts`.
+
+        Parameters
+        ----------
+        edges
+            The edges of the length classes.
+        draws
+            The number of replicates.
+        rng
+            The source of random numbers, usually from `Stream.generator`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The counts, of shape (draws, classes).
+
+        Raises
+        ------
+        InputError
+            If the array would be too large.
+        """
         chosen = classes.checked_edges(edges)
         if not 0 <= draws * (len(chosen) - 1) <= _MAX_RESAMPLED_CELLS:
             raise InputError(
@@ -256,7 +370,26 @@ class Sample:
         return sum(others, first)
 
     def resample(self, rng: np.random.Generator) -> Sample:
-        """A bootstrap replicate: of trips within strata, or of fish. Summaries vary normally."""
+        """Draw one bootstrap replicate of the sample.
+
+        Trips are drawn within strata, or fish where there are no trips. A published mean is drawn
+        from a normal distribution.
+
+        Parameters
+        ----------
+        rng
+            The source of random numbers, usually from `Stream.generator`.
+
+        Returns
+        -------
+        Sample
+            The replicate.
+
+        Raises
+        ------
+        NotAssessableError
+            If the sample has only mean lengths without a standard error.
+        """
         self._check()
         if all(isinstance(part, Summary) and part.se is None for part in self._parts):
             raise NotAssessableError(
@@ -280,7 +413,18 @@ class Sample:
         return replace(self, _parts=parts)
 
     def density(self, shortest: float = 0.0, longest: float = math.inf) -> tuple[Density, ...]:
-        """For each source whose strata have known sizes, the density of fish in a size range."""
+        """Estimate the density of fish in a range of sizes.
+
+        Parameters
+        ----------
+        shortest, longest
+            Fish count from `shortest` up to, but short of, `longest`.
+
+        Returns
+        -------
+        tuple
+            One density for each source whose strata have known sizes.
+        """
         self._check()
         parts = (part for part in self._parts if isinstance(part, Records))
         return tuple(found for part in parts if (found := density_of(part, shortest, longest)))
