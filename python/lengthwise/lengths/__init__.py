@@ -1,5 +1,6 @@
 """From files to samples: readers, survey designs, mean lengths and length compositions."""
 
+from lengthwise.lengths.builtin_readers import BUILTIN_READERS
 from lengthwise.lengths.composition import Composition
 from lengthwise.lengths.density import Density
 from lengthwise.lengths.loading.assemble import Stock
@@ -8,7 +9,6 @@ from lengthwise.lengths.loading.load import load, load_life_histories
 from lengthwise.lengths.mean_length import MeanLength, SourceMean
 from lengthwise.lengths.observations import Observations, Reader
 from lengthwise.lengths.options import ReadOptions
-from lengthwise.lengths.readers import BUILTIN_READERS
 from lengthwise.lengths.sample import Sample
 from lengthwise.tables import InputFile, Ledger, LedgerEntry
 

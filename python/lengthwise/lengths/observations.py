@@ -3,25 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
-import numpy as np
-
-from lengthwise.errors import PluginError
-from lengthwise.lengths.design.strata import Strata
 from lengthwise.lengths.options import ReadOptions
-from lengthwise.protocols.models import FloatArray
-from lengthwise.tables import Labels, LedgerEntry, Table, read_tables
-from lengthwise.tables.arrays import Ints, Mask, constant
-from lengthwise.tables.other_tools.model_table import FleetYear
+from lengthwise.lengths.readers.frames import read_frame
+from lengthwise.lengths.rows import Rows
+from lengthwise.tables import LedgerEntry, Table, read_tables
+from lengthwise.tables.arrays import constant
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Observations:
+class Observations(Rows):
     """The lengths or mean lengths from one table, in the terms that all layouts share.
 
     A reader plugin builds them with `from_frame`.
@@ -32,32 +28,6 @@ class Observations:
     >>> import lengthwise as lw
     >>> found = lw.Observations.from_frame(pd.DataFrame({"length": [310, 345, 420]}))
     """
-
-    file: str
-    layout: str
-    _rows: Ints
-    _text: Mapping[str, Labels]
-    """Any of stock, period, source, trip, station, diver, stratum, unit, length_type; and caution
-    and fault, which are messages for the sample that the row belongs to."""
-    _numbers: Mapping[str, FloatArray]
-    """length and count, with any of width, weight, stratum_weight, raised, sample_size, imputed,
-    lc, survey, input_size; or mean_length, se and n. A row without fish has a count of 0."""
-    columns: Mapping[str, str] = field(default_factory=dict)
-    """The header that each of our columns came from."""
-    unused: tuple[str, ...] = ()
-    ledger: tuple[LedgerEntry, ...] = ()
-    remarks: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    _strata: Strata | None = None
-    _other_names: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    _series: tuple[FleetYear, ...] = ()
-    """The catches and indices that the file also holds."""
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def __repr__(self) -> str:
-        return f"<Observations {self.file}: {self.layout}, {len(self):,} rows>"
 
     @classmethod
     def from_frame(
@@ -117,10 +87,8 @@ class Observations:
         InputError
             If the frame cannot be read as lengths.
         """
-        from lengthwise.lengths.readers.frames import read_frame
-
         (ours,) = read_tables(frame, name=table.name if table is not None else "DataFrame")
-        found = read_frame(ours, table, len(frame), strata)
+        found = cls._of(read_frame(ours, table, len(frame), strata))
         numbers = {k: v for k, v in found._numbers.items() if k != "raised" or not counts_are_fish}
         if survey:
             numbers["survey"] = constant(1.0, len(found))
@@ -136,41 +104,9 @@ class Observations:
             _other_names=dict(other_names or {}),
         )
 
-    def _cautioned(self, cautions: list[str], table: Table | None, rows: int) -> Observations:
-        if len(cautions) != rows:
-            raise PluginError(f"A reader gave {len(cautions):,} cautions for {rows:,} rows.")
-        place = self._rows - 1 if table is None else np.searchsorted(table.rows, self._rows)
-        texts = np.array(cautions, object)[place]
-        if (own := self._text.get("caution")) is not None:
-            texts = np.where(own.blank(), texts, own.to_array())
-        return self._with(caution=Labels.of(texts))
-
-    @property
-    def _is_summary(self) -> bool:
-        return "mean_length" in self._numbers
-
-    def _codes(self, *names: str) -> list[Ints]:
-        return [self._text[name].codes for name in names if name in self._text]
-
-    def _noting(self, rows: Mask, reason: str, *, suspect: bool = False) -> Observations:
-        numbers = np.unique(self._rows[rows])
-        entry = LedgerEntry.of(self.file, reason, numbers, suspect=suspect)
-        return replace(self, ledger=self.ledger + entry)
-
-    def _take(self, rows: Mask) -> Observations:
-        if rows.all():
-            return self
-        return replace(
-            self,
-            _rows=self._rows[rows],
-            _text={name: labels[rows] for name, labels in self._text.items()},
-            _numbers={name: values[rows] for name, values in self._numbers.items()},
-        )
-
-    def _with(self, **columns: Labels | FloatArray) -> Observations:
-        text = {k: v for k, v in columns.items() if isinstance(v, Labels)}
-        numbers = {k: v for k, v in columns.items() if not isinstance(v, Labels)}
-        return replace(self, _text={**self._text, **text}, _numbers={**self._numbers, **numbers})
+    @classmethod
+    def _of(cls, rows: Rows) -> Observations:
+        return cls(**{each.name: getattr(rows, each.name) for each in fields(rows)})
 
 
 @runtime_checkable

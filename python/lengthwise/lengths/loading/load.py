@@ -9,6 +9,7 @@ from lengthwise._memory import keep_freed_memory
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.biology.life_table import LIFE_COLUMNS, LifeTable
 from lengthwise.errors import InputError
+from lengthwise.lengths.builtin_readers import BUILTIN_READERS
 from lengthwise.lengths.columns.contents import Excerpt
 from lengthwise.lengths.columns.guessing import guesses
 from lengthwise.lengths.columns.unused import Review
@@ -28,7 +29,6 @@ from lengthwise.lengths.loading.split import record_pieces, summary_pieces
 from lengthwise.lengths.observations import Observations, Reader
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import parse_period
-from lengthwise.lengths.readers import BUILTIN_READERS
 from lengthwise.tables import InputFile, Ledger, Source, Table, name_key
 from lengthwise.tables.columns import Columns
 from lengthwise.tables.labels import listed, shown

@@ -15,7 +15,7 @@ from lengthwise.tables.other_tools.model_table import FleetYear, ModelTable
 
 def prepared(claim: Claim, options: ReadOptions) -> Claim:
     """A Stock Synthesis row means what its neighbours say, so that is settled before any filter."""
-    if not isinstance(claim.reader, StockSynthesisReader):
+    if claim.reader.name != StockSynthesisReader.name:
         return claim
     return claim._replace(tables=[claim.reader.prepared(each, options) for each in claim.tables])
 

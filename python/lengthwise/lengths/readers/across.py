@@ -11,13 +11,13 @@ import numpy as np
 
 from lengthwise.errors import InputError
 from lengthwise.lengths.grouping import group_ids
-from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import period_of_header
 from lengthwise.lengths.readers.context import context_of
 from lengthwise.lengths.readers.fish import columns_of, read_fish
 from lengthwise.lengths.readers.lengths import _closed, has_lengths, listed_widths
 from lengthwise.lengths.readers.stacked import Stacked, are_classes, unread_counts
+from lengthwise.lengths.rows import Rows
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables import Labels, Table, limits
 from lengthwise.tables.columns import Columns
@@ -113,7 +113,7 @@ def is_across(columns: Columns) -> bool:
     return not has_lengths(columns) or down or count >= _FEWEST_BESIDE_LENGTHS
 
 
-def read_across(table: Table, options: ReadOptions) -> Observations:
+def read_across(table: Table, options: ReadOptions) -> Rows:
     """The table is turned into a row a class, so that every other column keeps its meaning."""
     classes = _classes(table)
     columns = columns_of(table, options)
@@ -248,7 +248,7 @@ def _length_header(table: Table, classes: dict[str, _Class]) -> str:
     return f"mid ({kind} {unit})" if unit or kind else "mid"
 
 
-def _messages(found: Observations, cells: Stacked, classes: dict[str, _Class]) -> dict[str, Labels]:
+def _messages(found: Rows, cells: Stacked, classes: dict[str, _Class]) -> dict[str, Labels]:
     """The messages on single cells, with those that the other columns gave."""
     notes = [""] + [
         f"The class {shown(column)} has no upper end, so its fish are counted as only one class "

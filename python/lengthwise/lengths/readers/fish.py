@@ -10,11 +10,11 @@ import numpy as np
 from lengthwise.errors import InputError
 from lengthwise.lengths.columns.vocabulary import DATA_COLUMNS, RAISED_COUNTS
 from lengthwise.lengths.design.strata import Strata, is_strata_table, read_strata
-from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.readers import lengths as classes
 from lengthwise.lengths.readers.context import context_of
 from lengthwise.lengths.readers.screen import Screen, cell_message
+from lengthwise.lengths.rows import Rows
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables import Labels, Table
 from lengthwise.tables.arrays import Mask, constant
@@ -44,7 +44,7 @@ class FishReader:
             or (mapped and each.has("count") and each.has("stratum"))
         ]
 
-    def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Observations]:
+    def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Rows]:
         sizes = [table for table in tables if is_strata_table(columns_of(table, options))]
         if len(sizes) == len(tables):
             raise InputError(f"{sizes[0].name} holds the sizes of strata: give the fish with it.")
@@ -58,7 +58,7 @@ class FishReader:
 
 def read_fish(
     table: Table, options: ReadOptions, strata: Strata | None, *, tallies: bool = True
-) -> Observations:
+) -> Rows:
     """With `tallies`, a frequency table under the header `length` is taken to be in classes."""
     columns, screen = columns_of(table, options), Screen(table.name, table.rows)
     if classes.has_lengths(columns) or strata is None:
@@ -85,7 +85,7 @@ def read_fish(
     if width is not None:
         numbers["width"] = np.nan_to_num(width)
     layout = "a row a fish" if width is None else "classes, long"
-    return Observations(
+    return Rows(
         table.name,
         f"{layout}, with stratum sizes from {strata.file}" if strata and mapped else layout,
         table.rows,

@@ -7,19 +7,17 @@ from typing import TYPE_CHECKING
 
 from lengthwise.errors import PluginError
 from lengthwise.lengths.design.strata import read_strata
-from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.readers.fish import columns_of, read_fish
 from lengthwise.lengths.readers.summaries import is_summary, read_summaries
+from lengthwise.lengths.rows import Rows
 from lengthwise.tables import Table, read_tables
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def read_frame(
-    frame: Table, origin: Table | None, rows: int, strata: pd.DataFrame | None
-) -> Observations:
+def read_frame(frame: Table, origin: Table | None, rows: int, strata: pd.DataFrame | None) -> Rows:
     if origin is not None:
         if rows != len(origin):
             raise PluginError(

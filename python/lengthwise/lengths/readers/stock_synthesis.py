@@ -9,13 +9,13 @@ import numpy as np
 
 from lengthwise.errors import InputError
 from lengthwise.lengths.grouping import group_ids
-from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.readers.context import context_of
 from lengthwise.lengths.readers.fish import columns_of
 from lengthwise.lengths.readers.lengths import has_lengths, listed_widths
 from lengthwise.lengths.readers.screen import Screen, cell_message
 from lengthwise.lengths.readers.super_periods import Layout, resolve_super_periods
+from lengthwise.lengths.rows import Rows
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables import Labels, Table
 from lengthwise.tables.arrays import Mask
@@ -45,7 +45,7 @@ class StockSynthesisReader:
     def claim(self, tables: Sequence[Table], options: ReadOptions) -> Sequence[Table]:
         return [table for table in tables if _is_ours(columns_of(table, options), options)]
 
-    def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Observations]:
+    def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Rows]:
         return (_read(self.prepared(table, options), options) for table in tables)
 
     def prepared(self, table: Table, options: ReadOptions) -> Table:
@@ -121,7 +121,7 @@ def _size_column(columns: Columns) -> str:
     return size
 
 
-def _read(table: Table, options: ReadOptions) -> Observations:
+def _read(table: Table, options: ReadOptions) -> Rows:
     table = _without_unlike_rows(table, options)
     columns, screen = columns_of(table, options), Screen(table.name, table.rows)
     edges, size = _edges(table), _size_column(columns)
@@ -150,7 +150,7 @@ def _read(table: Table, options: ReadOptions) -> Observations:
     row = np.repeat(np.arange(len(table)), len(edges))
     kind = table.find("fleet_type")
     flags = {table.find(*_SEX), table.find(*_PART), kind, fleet}
-    return Observations(
+    return Rows(
         table.name,
         "Stock Synthesis",
         table.rows[row],

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lengthwise.errors import InputError
-from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.readers.context import context_of
 from lengthwise.lengths.readers.fish import columns_of, in_unit_of
 from lengthwise.lengths.readers.screen import Screen, cell_message
 from lengthwise.lengths.readers.wide import holds_frequencies
 from lengthwise.lengths.records import se_from_interval
+from lengthwise.lengths.rows import Rows
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables import Table
 from lengthwise.tables.columns import Columns
@@ -27,7 +27,7 @@ class SummaryReader:
         every = (columns_of(table, options) for table in tables)
         return [each.table for each in every if is_summary(each) and not holds_frequencies(each)]
 
-    def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Observations]:
+    def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Rows]:
         return (read_summaries(table, options) for table in tables)
 
 
@@ -37,7 +37,7 @@ def is_summary(columns: Columns) -> bool:
     )
 
 
-def read_summaries(table: Table, options: ReadOptions) -> Observations:
+def read_summaries(table: Table, options: ReadOptions) -> Rows:
     columns, screen = columns_of(table, options), Screen(table.name, table.rows)
     column = columns.require("mean_length")
     text = context_of(columns, column, table.parse(column).unit)
@@ -53,7 +53,7 @@ def read_summaries(table: Table, options: ReadOptions) -> Observations:
     if columns.has("lc"):
         numbers["lc"] = in_unit_of(columns, "lc", column, screen)
     numbers["mean_length"] = np.where(screen.out, np.nan, mean)
-    return Observations(
+    return Rows(
         table.name,
         "summaries",
         table.rows,

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from lengthwise.errors import InputError
-from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import period_of_header
 from lengthwise.lengths.readers import lengths as classes
@@ -19,6 +18,7 @@ from lengthwise.lengths.readers.fish import columns_of
 from lengthwise.lengths.readers.screen import cell_message
 from lengthwise.lengths.readers.stacked import Stacked, are_classes, unread_counts
 from lengthwise.lengths.records import grid_step
+from lengthwise.lengths.rows import Rows
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables import Labels, Table
 from lengthwise.tables.columns import Columns
@@ -43,7 +43,7 @@ class WideReader:
     def claim(self, tables: Sequence[Table], options: ReadOptions) -> Sequence[Table]:
         return [table for table in tables if _is_wide(columns_of(table, options))]
 
-    def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Observations]:
+    def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Rows]:
         return (_read(table, options) for table in tables)
 
 
@@ -87,7 +87,7 @@ def _labelled_years(columns: Columns) -> list[str]:
     return found if are_classes(table, table.columns[0]) else []
 
 
-def _read(table: Table, options: ReadOptions) -> Observations:
+def _read(table: Table, options: ReadOptions) -> Rows:
     table = with_class_header(table)
     if is_across(columns_of(table, options)):
         return read_across(table, options)
@@ -182,7 +182,7 @@ class _Stacked(Stacked):
 
     def observations(
         self, layout: str, columns: Columns, text: dict[str, Labels], numbers: dict[str, FloatArray]
-    ) -> Observations:
+    ) -> Rows:
         text = {name: labels[self.row] for name, labels in text.items()}
         if any(self.period.names):
             text["period"] = self.period
@@ -192,7 +192,7 @@ class _Stacked(Stacked):
         unused = tuple(column for column in others if column not in totals)
         first = self.table.columns.index(self.headers[0])
         among = [column for column in self.table.columns[first:] if column in unused]
-        return Observations(
+        return Rows(
             self.table.name,
             layout,
             self.screen.rows,
@@ -206,7 +206,7 @@ class _Stacked(Stacked):
         )
 
 
-def _classes(columns: Columns, periods: dict[str, str], options: ReadOptions) -> Observations:
+def _classes(columns: Columns, periods: dict[str, str], options: ReadOptions) -> Rows:
     table = columns.table
     lengths = classes.read_lengths(columns, *classes.length_column(columns, options.length_type))
     text = context_of(columns, lengths.column, lengths.unit)
@@ -248,7 +248,7 @@ def _class_widths(
     return np.where(width > 0, width, 0.0)
 
 
-def _fish(columns: Columns, periods: dict[str, str], options: ReadOptions) -> Observations:
+def _fish(columns: Columns, periods: dict[str, str], options: ReadOptions) -> Rows:
     table = columns.table
     cells = _Stacked(table, periods)
     if totals := cells.totals([c for c in columns.unused() if c not in periods]):
