@@ -11,8 +11,8 @@ from hypothesis import given, strategies as st
 from lengthwise.biology.life_table import LIFE_COLUMNS
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths import ReadOptions, load
-from lengthwise.lengths.columns.vocabulary import DATA_COLUMNS
 from lengthwise.lengths.periods import parse_period, period_of_header, year_of_date
+from lengthwise.lengths.vocabulary import DATA_COLUMNS
 
 ODD = [
     "",

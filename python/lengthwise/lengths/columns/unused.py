@@ -9,7 +9,6 @@ import numpy as np
 
 from lengthwise.lengths.columns.contents import Column, Excerpt
 from lengthwise.lengths.columns.guessing import may_count
-from lengthwise.lengths.columns.vocabulary import DATA_COLUMNS
 from lengthwise.lengths.grouping import group_ids
 from lengthwise.lengths.loading.split import Piece, period_of
 from lengthwise.lengths.loading.unlike import Contrast, as_measured, contrasts
@@ -17,6 +16,7 @@ from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import Period
 from lengthwise.lengths.records import DATA, Records
+from lengthwise.lengths.vocabulary import DATA_COLUMNS
 from lengthwise.protocols.checks import Check
 from lengthwise.protocols.wording import Setting, say, setting
 from lengthwise.tables import Labels, Table, name_key

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lengthwise.errors import InputError
-from lengthwise.lengths.columns.vocabulary import DATA_COLUMNS
 from lengthwise.lengths.periods import parse_period
+from lengthwise.lengths.vocabulary import DATA_COLUMNS
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables import Table, name_key
 from lengthwise.tables.columns import Columns

@@ -13,12 +13,12 @@ from lengthwise._memory import stop_if_out_of_memory
 from lengthwise.biology.life_table import LIFE_COLUMNS, LifeTable, read_life_table, turned
 from lengthwise.errors import InputError, LengthwiseError, PluginError
 from lengthwise.lengths.builtin_readers import BUILTIN_READERS
-from lengthwise.lengths.columns.vocabulary import DATA_COLUMNS
 from lengthwise.lengths.loading.selection import Condition, conditions_of, filter_table
 from lengthwise.lengths.loading.unread_formats import refuse_parameter_blocks, refuse_unread_format
 from lengthwise.lengths.observations import Observations, Reader
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import period_of_header
+from lengthwise.lengths.vocabulary import DATA_COLUMNS
 from lengthwise.tables import InputFile, Labels, Source, Table, read_tables
 from lengthwise.tables.columns import Columns, known_keys
 from lengthwise.tables.headers import column_key

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lengthwise.errors import InputError
-from lengthwise.lengths.columns.vocabulary import DATA_COLUMNS
 from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.periods import parse_period
+from lengthwise.lengths.vocabulary import DATA_COLUMNS
 from lengthwise.tables import Labels, Table, name_key
 from lengthwise.tables.arrays import Mask
 from lengthwise.tables.columns import known_keys

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from lengthwise.errors import InputError
-from lengthwise.lengths.columns.vocabulary import DATA_COLUMNS, RAISED_COUNTS
 from lengthwise.lengths.design.strata import Strata, is_strata_table, read_strata
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.readers import lengths as classes
 from lengthwise.lengths.readers.context import context_of
 from lengthwise.lengths.readers.screen import Screen, cell_message
 from lengthwise.lengths.rows import Rows
+from lengthwise.lengths.vocabulary import DATA_COLUMNS, RAISED_COUNTS
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables import Labels, Table
 from lengthwise.tables.arrays import Mask, constant
