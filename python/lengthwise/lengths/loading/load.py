@@ -12,7 +12,6 @@ from lengthwise.errors import InputError
 from lengthwise.lengths.builtin_readers import BUILTIN_READERS
 from lengthwise.lengths.columns.contents import Excerpt
 from lengthwise.lengths.columns.guessing import guesses
-from lengthwise.lengths.columns.unused import Review
 from lengthwise.lengths.design.survey import DESIGN_CHANGED
 from lengthwise.lengths.loading import inputs
 from lengthwise.lengths.loading.dataset import Dataset, Reading, merged
@@ -26,6 +25,7 @@ from lengthwise.lengths.loading.selection import (
     filter_table,
 )
 from lengthwise.lengths.loading.split import record_pieces, summary_pieces
+from lengthwise.lengths.loading.unused_columns import Review
 from lengthwise.lengths.observations import Observations, Reader
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import parse_period
