@@ -14,7 +14,7 @@ from .api.per_recruit import PerRecruitResult as PerRecruitResult, per_recruit a
 from .api.plugins import PluginsResult as PluginsResult, plugins as plugins
 from .api.production import ProductionResult as ProductionResult, production as production
 from .api.project import ProjectionResult as ProjectionResult, project as project
-from .api.project_draws import ProjectionDraws as ProjectionDraws, project_draws as project_draws
+from .api.project_draws import project_draws as project_draws
 from .api.repeat import repeat as repeat
 from .api.results import Result as Result
 from .api.selftest import SelftestResult as SelftestResult, selftest as selftest
@@ -23,6 +23,7 @@ from .api.standardize import StandardizeResult as StandardizeResult, standardize
 from .assessment.scan import Progress as Progress
 from .biology.life_draws import LifeDraws as LifeDraws
 from .biology.life_history import LifeHistory as LifeHistory
+from .catch_limits.projection import ProjectionDraws as ProjectionDraws
 from .errors import (
     InputError as InputError,
     LengthwiseError as LengthwiseError,

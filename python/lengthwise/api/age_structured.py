@@ -58,7 +58,7 @@ def age_structured(
     selectivity: Mapping[str, float | Sequence[float]] | None = None,
     steepness: float = 1.0,
     recruitment_sd: float = 0.6,
-    spawning: str = "biomass",
+    spawning: str = Assumptions.spawning,
     use: str | Sequence[str] = (),
     smooth: int = 3,
     msst: float | None = None,

@@ -2,31 +2,24 @@
 
 from lengthwise.lengths.builtin_readers import BUILTIN_READERS
 from lengthwise.lengths.composition import Composition
-from lengthwise.lengths.density import Density
 from lengthwise.lengths.loading.assemble import Stock
 from lengthwise.lengths.loading.dataset import Dataset, Reading
 from lengthwise.lengths.loading.load import load, load_life_histories
-from lengthwise.lengths.mean_length import MeanLength, SourceMean
+from lengthwise.lengths.mean_length import MeanLength
 from lengthwise.lengths.observations import Observations, Reader
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.sample import Sample
-from lengthwise.tables import InputFile, Ledger, LedgerEntry
 
 __all__ = [
     "BUILTIN_READERS",
     "Composition",
     "Dataset",
-    "Density",
-    "InputFile",
-    "Ledger",
-    "LedgerEntry",
     "MeanLength",
     "Observations",
     "ReadOptions",
     "Reader",
     "Reading",
     "Sample",
-    "SourceMean",
     "Stock",
     "load",
     "load_life_histories",

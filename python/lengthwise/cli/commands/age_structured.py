@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from lengthwise.biology.assumptions import SPAWNING
+from lengthwise.biology.assumptions import SPAWNING, Assumptions
 from lengthwise.cli import catch_effort, flags
 from lengthwise.cli.output import progress_bar
 
@@ -22,7 +22,7 @@ from lengthwise.cli.output import progress_bar
 @click.option(
     "--spawning",
     type=click.Choice(SPAWNING),
-    default="biomass",
+    default=Assumptions.spawning,
     show_default=True,
     help="What counts as spawning output.",
 )
