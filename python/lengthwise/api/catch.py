@@ -15,7 +15,12 @@ from lengthwise.arguments import one_number
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, folder_for_fits, scan
-from lengthwise.catch_limits.arguments import by_stock, check_projection_size, given_amounts
+from lengthwise.catch_limits.arguments import (
+    by_stock,
+    check_projection_size,
+    given_amounts,
+    half_of,
+)
 from lengthwise.catch_limits.from_lengths import Advice, Request, advise
 from lengthwise.catch_limits.p_star import P_STAR_GRID, chances, p_star_warnings
 from lengthwise.catch_limits.present import catch_section, catch_summary
@@ -237,20 +242,11 @@ def catch(
         threads=threads,
         executor=executor,
         out=folder_for_fits(run, out),
-        progress=_half(progress, 0),
+        progress=half_of(progress, 0),
     )
     assessment = Assessment(findings.summary(), findings)
-    advice = tuple(advise(findings, request, _half(progress, 1)))
+    advice = tuple(advise(findings, request, half_of(progress, 1)))
     result = CatchResult(advice_table(advice, request), assessment, request, advice)
     if out is not None:
         result.report(out)
     return result
-
-
-def _half(
-    progress: Callable[[Progress], None] | None, half: int
-) -> Callable[[Progress], None] | None:
-    """Assessing and advising share one bar, in percent."""
-    if progress is None:
-        return None
-    return lambda at: progress(Progress(50 * (half + at.done / max(at.total, 1)), 100))

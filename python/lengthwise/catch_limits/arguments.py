@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from lengthwise.assessment.run import Run
+from lengthwise.assessment.scan import Progress
 from lengthwise.catch_limits.projection import check_size
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths import Stock
@@ -72,3 +73,12 @@ def by_stock(name: str, amounts: Mapping[str, float], stocks: Sequence[Stock]) -
             raise InputError(f"The {name} of {stock} is given twice: keep one.")
         found[stock] = amount
     return found
+
+
+def half_of(
+    progress: Callable[[Progress], None] | None, half: int
+) -> Callable[[Progress], None] | None:
+    """Fills one half of the user's progress bar: half 0 for assessing, and half 1 for advising."""
+    if progress is None:
+        return None
+    return lambda at: progress(Progress(50 * (half + at.done / max(at.total, 1)), 100))
