@@ -16,6 +16,9 @@ from lengthwise.protocols.combining import labelled
 from lengthwise.protocols.wording import say, setting
 from lengthwise.tables.labels import listed
 
+FEW_FISH = 30
+"""A mean length of fewer fish than this gets a caution."""
+
 
 class Side(NamedTuple):
     mean: float

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lengthwise._core import Execution
-from lengthwise.assessment.checks.checklist import FEW_FISH
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths import Dataset, Stock
 from lengthwise.lengths.composition import choose_edges
 from lengthwise.lengths.mean_length import (
+    FEW_FISH,
     Difference,
     MeanLength,
     Side,
