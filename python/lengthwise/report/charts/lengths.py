@@ -11,7 +11,7 @@ import numpy as np
 
 from lengthwise._core import Execution
 from lengthwise.assessment.case import Case, scalar
-from lengthwise.assessment.checks.checklist import FEW_FISH, observed_mean
+from lengthwise.assessment.checks.checklist import observed_mean
 from lengthwise.assessment.settings import Plan
 from lengthwise.assessment.subjects import length_label
 from lengthwise.biology.life_draws import LifeDraws
@@ -32,6 +32,7 @@ from lengthwise.display.chart import (
 )
 from lengthwise.errors import NotAssessableError
 from lengthwise.lengths import MeanLength, Sample, Stock
+from lengthwise.lengths.mean_length import FEW_FISH
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.mortality import MAX_Z, solve_z
 from lengthwise.population.solving import f_at_spr
