@@ -14,6 +14,7 @@ from lengthwise.biology.life_history import LIFE, LifeHistory
 from lengthwise.biology.life_table import LifeRow, LifeTable
 from lengthwise.errors import InputError
 from lengthwise.lengths.loading.assemble import Stock, samples_of
+from lengthwise.lengths.loading.complete import completed
 from lengthwise.lengths.loading.convert import (
     LengthTypeError,
     converted,
@@ -240,8 +241,7 @@ class Matcher:
         ledger: list[LedgerEntry] = []
         try:
             conversion = Conversion.parse(row.conversion) if row.conversion else self._conversion
-            if life.unit is None and (unit := _common_unit(pieces)):
-                life = replace(life, unit=unit)
+            life = completed(life, pieces)
             pieces = [converted(piece, life, conversion) for piece in pieces]
         except (LengthTypeError, InputError) as error:
             type_error = str(error)
@@ -292,23 +292,3 @@ class Matcher:
 
 def _unused(headers: Sequence[str]) -> str:
     return f" Its unused columns are {listed(map(shown, headers), 30)}." if headers else ""
-
-
-def _common_unit(pieces: Sequence[Piece]) -> str | None:
-    """The unit of the data, which a life history without one is taken to share."""
-    units = {unit for piece in pieces for unit, _ in piece.scales if unit}
-    if len(units) > 1:
-        raise InputError(
-            DATA.refusal(
-                "mixed-units",
-                say(
-                    "The data are in {units}, and the life history states no unit.",
-                    units=sorted(units),
-                ),
-                say(
-                    "Give its unit, in a column unit or as a setting ({unit}).",
-                    unit=setting("life_unit"),
-                ),
-            )
-        )
-    return units.pop() if units else None
