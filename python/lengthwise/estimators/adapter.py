@@ -14,6 +14,9 @@ import numpy as np
 from lengthwise.biology.life_draws import DRAWN
 from lengthwise.errors import InputError, NotAssessableError, PluginError
 from lengthwise.population.cohort import CohortModel
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+)
 from lengthwise.protocols.estimators import Estimate, Estimator, Option, Task
 from lengthwise.protocols.models import (
     NO_LIMIT,
@@ -24,6 +27,7 @@ from lengthwise.protocols.models import (
     PerRecruitModel,
     SizeLimit,
 )
+from lengthwise.protocols.wording import say, setting
 
 if TYPE_CHECKING:
     from lengthwise.biology.life_history import LifeHistory
@@ -103,7 +107,7 @@ class _FunctionEstimator(Estimator):
                 if _answered(point) and lives:
                     point = _with_draws(point, list(self._refits(task, period, lives)))
             except NotAssessableError as error:
-                point = Estimate.refused(str(error))
+                point = Estimate.refused(error)
             yield point
 
     def _call(self, task: Task, sample: Sample, life: LifeHistory) -> Estimate:
@@ -127,8 +131,15 @@ class _FunctionEstimator(Estimator):
         sample = task.samples[period]
         if not sample.has_lengths and sample.mean_length.se is None:
             raise NotAssessableError(
-                "The mean length has no standard error, so it cannot be resampled: give se, or "
-                "ask for point estimates with --draws 0."
+                ESTIMATE.refusal(
+                    "no-standard-error",
+                    say("The mean length has no standard error, so it cannot be resampled."),
+                    say(
+                        "Give se, or ask for point estimates only ({draws}).",
+                        draws=setting("draws", 0),
+                    ),
+                    gist=say("The mean length has no standard error."),
+                )
             )
         rng = task.stream.child("resample", sample.period).generator()
         for draw, life in enumerate(lives):

@@ -10,10 +10,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lengthwise.errors import NotAssessableError
+from lengthwise.estimators import notes
 from lengthwise.population.mortality import MAX_Z, MIN_Z, mean_length_at, solve_z
-from lengthwise.protocols.estimators import Check, Estimate, Estimator, Task
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+    Check,
+    Topic,
+)
+from lengthwise.protocols.estimators import Estimate, Estimator, Task
 from lengthwise.protocols.hooks import hookimpl
 from lengthwise.protocols.models import FloatArray, Numbers
+from lengthwise.protocols.wording import say, setting
 
 if TYPE_CHECKING:
     from lengthwise.lengths import MeanLength, Sample
@@ -34,7 +41,7 @@ class Lbar(Estimator):
             try:
                 yield _Period(task, sample, sample.mean_length, max_age).estimate()
             except NotAssessableError as error:
-                yield Estimate.refused(str(error))
+                yield Estimate.refused(error)
 
 
 class BevertonHolt(Lbar):
@@ -60,7 +67,7 @@ class _Period:
         self._refuse_the_impossible()
         z = float(self._z(observed.mean)[0])
         checks: list[Check] = []
-        remarks = list(observed.remarks)
+        remarks: list[Check | str] = list(observed.remarks)
         if z >= MAX_Z:
             checks.append(self._too_close_to_lc())
         self._judge_classes(checks, remarks)
@@ -89,37 +96,41 @@ class _Period:
         mean, lc = self.observed.mean, self.observed.lc
         longest = self.task.life.length_at(self.max_age)
         if lc >= longest:
-            raise NotAssessableError(
-                f"Lc ({lc:g}) is not below the length of the oldest fish ({longest:.4g}), so by "
-                "this life history no fish is ever caught: check lc, linf, k and max_age."
-            )
+            raise NotAssessableError(notes.lc_beyond_the_oldest(lc, longest))
         if mean <= lc:
-            raise NotAssessableError(
-                f"The mean length ({mean:.6g}) is not above Lc ({lc:g}): check that it counts "
-                "only fish from Lc upward, and that both are in one unit."
-            )
+            raise NotAssessableError(notes.mean_not_above_lc(mean, lc))
 
     def _too_close_to_lc(self) -> Check:
-        return Check(
-            "fit to the life history",
-            "not_assessed",
-            f"The mean length ({self.observed.mean:.6g}) is so close to Lc "
-            f"({self.observed.lc:g}) that Z would be over {MAX_Z:g} a year: check Lc, and that "
-            "the sample is not of one size of fish.",
+        return Topic("fit to the life history").refusal(
+            "z-at-bound",
+            say(
+                "The mean length ({mean:.6g}) is so close to Lc ({lc:g}) that Z would be over "
+                "{most:g} a year.",
+                mean=self.observed.mean,
+                lc=self.observed.lc,
+                most=MAX_Z,
+            ),
+            say("Check Lc, and check that the sample is not of one size of fish."),
+            gist=say("Nearly all the fish are of the smallest size that is caught."),
         )
 
-    def _judge_classes(self, checks: list[Check], remarks: list[str]) -> None:
+    def _judge_classes(self, checks: list[Check], remarks: list[Check | str]) -> None:
         observed = self.observed
         half = (observed.class_width or 0.0) / 2
         coarseness = half / (observed.mean - observed.lc)
         if coarseness <= _COARSE:
             return
         low, high = self._z(observed.mean + np.array([half, -half]))
-        text = f"The lengths are coarse: half a class moves Z between {low:.3g} and {high:.3g}."
+        cause = say(
+            "The lengths are coarse: an error of half a class moves Z between {low:.3g} and "
+            "{high:.3g}.",
+            low=low,
+            high=high,
+        )
         if coarseness > _TOO_COARSE:
-            checks.append(Check("length classes", "caution", f"{text} Measure more finely."))
+            checks.append(notes.coarse_classes(cause))
         else:
-            remarks.append(text)
+            remarks.append(Topic("length classes").remark("coarse-classes", cause))
 
     def _model_se(self, z: float, checks: list[Check]) -> float:
         """From the spread of lengths that Z implies, for a mean that came with `n` alone."""
@@ -132,23 +143,47 @@ class _Period:
         if observed.n is None or not variance > 0:
             self.sample._check_size()
             raise NotAssessableError(
-                "The mean length has no standard error, so there is no risk: give se, or ci_low, "
-                "ci_high and n; or ask for point estimates with --draws 0."
+                ESTIMATE.refusal(
+                    "no-standard-error",
+                    say("The mean length has no standard error, so the risk cannot be worked out."),
+                    say(
+                        "Give se, or give ci_low, ci_high and n. Otherwise ask for point "
+                        "estimates only ({draws}).",
+                        draws=setting("draws", 0),
+                    ),
+                    gist=say("The mean length has no standard error."),
+                )
             )
         se = math.sqrt(variance / observed.n)
-        text = (
-            f"The mean length has no standard error; {se:.3g} was inferred from n and the model, "
-            "which is too small if the fish came in clusters. Give se."
+        checks.append(
+            Topic("standard error").caution(
+                "inferred-standard-error",
+                say(
+                    "The mean length has no standard error, so one of {se:.3g} was inferred from "
+                    "n and the model. That is too small if the fish came from a few trips or "
+                    "sites.",
+                    se=se,
+                ),
+                say("Give se."),
+                gist=say("The error of the mean length was guessed."),
+            )
         )
-        checks.append(Check("standard error", "caution", text))
         return se
 
 
-def _count_bounds(z: FloatArray, checks: list[Check], remarks: list[str]) -> None:
+def _count_bounds(z: FloatArray, checks: list[Check], remarks: list[Check | str]) -> None:
     held = np.count_nonzero(z <= MIN_Z) + np.count_nonzero(z >= MAX_Z)
-    text = f"In {held:,} of {len(z):,} draws Z was held at its bound of {MIN_Z:g} or {MAX_Z:g}."
+    topic = Topic("bounds of Z")
+    cause = say(
+        "In {held:,} of {draws:,} draws Z was held at its bound of {least:g} or {most:g}.",
+        held=held,
+        draws=len(z),
+        least=MIN_Z,
+        most=MAX_Z,
+    )
     if held > _MANY_ON_BOUND * len(z):
-        cure = "Measure more fish, or check Lc and the growth parameters."
-        checks.append(Check("bounds of Z", "caution", f"{text} {cure}"))
+        cure = say("Measure more fish, or check Lc and the growth parameters.")
+        gist = say("The lengths say little about mortality.")
+        checks.append(topic.caution("draws-at-bound", cause, cure, gist=gist))
     elif held:
-        remarks.append(text)
+        remarks.append(topic.remark("draws-at-bound", cause))

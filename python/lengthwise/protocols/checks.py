@@ -112,6 +112,10 @@ class Topic:
         return check
 
 
+ESTIMATE = Topic("estimate")
+"""The topic of any reason why a period has no answer."""
+
+
 def parts_of(check: Check) -> Parts:
     """A note that was given as plain text has all of that text as its cause."""
     return check._parts or Parts(

@@ -15,6 +15,16 @@ IMPLAUSIBLE_LIFE = "implausible-life-history"
 SOURCE_CHANGED = "source-changed"
 METHODS_DISAGREE = "methods-disagree"
 M_RULE = "m-rule"
+STRESS_CHANGES, STRESS_HOLDS, STRESS_FAILED = "stress-changes", "stress-holds", "stress-failed"
+STRESS = frozenset({STRESS_CHANGES, STRESS_HOLDS, STRESS_FAILED})
+"""A check with one of these codes shows that the stressed run was made."""
+PASSED = "passed"
+NOT_TESTED = "not-tested"
+REFUSED = "refused"
+"""A refusal that came with no code of its own."""
+DATA = "data"
+"""A note on the data that came with no code of its own."""
+NO_TRIPS = "no-trips"
 
 NO_VERDICT = frozenset({NO_FISHING, SHAPE_FLATTERS, REMNANT})
 """A check with one of these codes takes the verdict away, and no advice is given."""

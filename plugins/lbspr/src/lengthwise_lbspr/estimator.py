@@ -39,7 +39,7 @@ class Lbspr(lw.Estimator):
             try:
                 yield _estimate(task, index)
             except lw.NotAssessableError as error:
-                yield lw.Estimate.refused(str(error))
+                yield lw.Estimate.refused(error)
 
     def figures(self, task: lw.Task, estimates: Sequence[lw.Estimate]) -> list[lw.Figure]:
         return diagnostics.figures(task, estimates)

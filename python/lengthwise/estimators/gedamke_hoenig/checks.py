@@ -6,8 +6,14 @@ import math
 from typing import TYPE_CHECKING
 
 from lengthwise._core import gedamke_hoenig as core
+from lengthwise.estimators import notes
 from lengthwise.estimators.gedamke_hoenig.fits import Fit, Models
-from lengthwise.protocols.estimators import Check
+from lengthwise.protocols import codes
+from lengthwise.protocols.checks import (
+    Check,
+    Topic,
+)
+from lengthwise.protocols.wording import option, say, say_count, setting
 
 if TYPE_CHECKING:
     from lengthwise.lengths import Sample
@@ -17,7 +23,13 @@ _RIVAL_SHARE, _SLIGHT_SHARE, _RIVAL_RATIO = 0.25, 0.1, 1.5
 _UNSEEN_YEARS = 2
 _EXTRA_SCATTER = 2.0
 _COARSE = 0.25  # half a class over (mean - Lc)
-_FEWER = "Try fewer changes with -o breaks=N, and compare with lbar."
+_FEWER = say(
+    "Try fewer changes ({breaks}), and compare with the mean-length method ({method}).",
+    breaks=option("breaks"),
+    method=setting("method", "lbar"),
+)
+_SERIES, _THIS_YEAR = Topic("length of the series"), Topic("Z of this year")
+_RESIDUALS = Topic("residuals")
 
 
 class Review:
@@ -32,61 +44,79 @@ class Review:
         assert sample.year is not None
         observed = self.series.observed[sample.period]
         checks = [*self._of_all, self._identified(sample.year)]
-        checks += [Check("mean length", "caution", text) for text in observed.cautions]
+        checks += [
+            Topic("mean length").adopt(each, "caution", codes.DATA) for each in observed.cautions
+        ]
         if (observed.class_width or 0.0) / 2 > _COARSE * (observed.mean - observed.lc):
-            text = "The length classes are wide for fish so close to Lc: measure more finely."
-            checks.append(Check("length classes", "caution", text))
+            cause = say("The length classes are wide for fish so close to Lc.")
+            checks.append(notes.coarse_classes(cause))
         return checks
 
-    def remarks(self, sample: Sample) -> list[str]:
+    def remarks(self, sample: Sample) -> list[Check | str]:
         series = self.series
         assert sample.year is not None
         # The scatter about the fit sets the interval, so missing trips do not narrow it.
-        remarks = [
-            text
-            for text in series.observed[sample.period].remarks
-            if not (self.fit.freedom and text.startswith("No trips are given"))
+        remarks: list[Check | str] = [
+            each
+            for each in series.observed[sample.period].remarks
+            if not (self.fit.freedom and getattr(each, "code", "") == codes.NO_TRIPS)
         ]
         if sample.year > series.year[-1] - _UNSEEN_YEARS:
-            remarks.append("A change in Z in the last two years would not show yet.")
+            cause = say("A change in Z in the last two years would not show yet.")
+            remarks.append(_THIS_YEAR.remark("recent-change-unseen", cause))
         if sample.year == series.year[-1]:
             if self.fit.noise > _EXTRA_SCATTER * series.sampling_sigma > 0:
-                remarks.append(
-                    f"The means scatter {self.fit.noise / series.sampling_sigma:.1f} times as "
-                    "widely as their standard errors; the draws use the wider scatter."
+                cause = say(
+                    "The means scatter {ratio:.1f} times as widely as their standard errors, and "
+                    "the draws use the wider scatter.",
+                    ratio=self.fit.noise / series.sampling_sigma,
                 )
+                remarks.append(_RESIDUALS.remark("extra-scatter", cause))
             if series.left_out:
-                remarks.append(f"Periods left out of the fit: {len(series.left_out)}.")
+                cause = say_count(
+                    "{n} period is left out of the fit.",
+                    "{n} periods are left out of the fit.",
+                    n=len(series.left_out),
+                )
+                remarks.append(_SERIES.remark("periods-left-out", cause))
         return remarks
 
     def _identified(self, year: float) -> Check:
-        name, fit = "Z of this year", self.fit
+        fit = self.fit
         regime = _regime(fit, year)
         z = fit.z[regime]
+        vague = say("The mortality of this year is poorly known.")
         if z >= core.MAX_Z:
-            text = (
-                f"Z is at its upper bound of {core.MAX_Z:g} a year, so its value is unknown: "
-                "check Lc and growth, try fewer changes with -o breaks=N, or use lbar."
+            cause = say(
+                "Z is at its upper bound of {most:g} a year, so its value is unknown.",
+                most=core.MAX_Z,
             )
-            return Check(name, "not_assessed", text)
+            return _THIS_YEAR.refusal("z-at-bound", cause, [notes.CHECK_GROWTH, _FEWER], gist=vague)
         if not fit.log_z_se[regime] <= _VAGUE:
-            text = f"The series does not fix this year's Z within a factor of 2. {_FEWER}"
-            return Check(name, "caution", text)
+            cause = say("The series does not fix this year's Z within a factor of 2.")
+            return _THIS_YEAR.caution("vague-mortality", cause, _FEWER, gist=vague)
+        cure = say("Rely on the risk, and not on the point estimate.")
         if rival := self._rival(year):
-            text = (
-                f"With breaks={rival.breaks} the fit is about as good and Z is "
-                f"{rival.z[_regime(rival, year)]:.3g}, not {z:.3g}. The risk weighs both: rely on "
-                "it, not on the point estimate."
+            cause = say(
+                "Another number of changes ({breaks}) fits about as well, and gives a Z of "
+                "{other:.3g} in place of {z:.3g}. The risk weighs both fits.",
+                breaks=option("breaks", rival.breaks),
+                other=rival.z[_regime(rival, year)],
+                z=z,
             )
-            return Check(name, "caution", text)
+            return _THIS_YEAR.caution("rival-fit", cause, cure, gist=vague)
         for earliest, latest in fit.change_intervals:
             if earliest < year <= latest:
-                text = (
-                    f"Z changed some time from {earliest:.0f} to {latest:.0f}, so this year may "
-                    "lie on either side: rely on the risk, not on the point estimate."
+                cause = say(
+                    "Z changed some time from {earliest:.0f} to {latest:.0f}, so this year may "
+                    "lie on either side of the change.",
+                    earliest=earliest,
+                    latest=latest,
                 )
-                return Check(name, "caution", text)
-        return Check(name, "ok", "The series tells this year's Z from those before and after.")
+                return _THIS_YEAR.caution("near-a-change", cause, cure, gist=vague)
+        return _THIS_YEAR.ok(
+            codes.PASSED, say("The series tells this year's Z from those before and after.")
+        )
 
     def _rival(self, year: float) -> Fit | None:
         """A fit with many of the draws, and a Z far from the chosen one."""
@@ -107,31 +137,56 @@ def _regime(fit: Fit, year: float) -> int:
 
 
 def _length(models: Models) -> Check:
-    name, years = "length of the series", len(models.series.year)
+    years, breaks = len(models.series.year), models.chosen.breaks
     if not models.fixed and len(models.fits) == 1:
-        text = (
-            f"{years} years are too few to look for a change in Z, so it is taken as steady: "
-            "that needs 6. Accept this with -o breaks=0, or use lbar."
+        return _SERIES.caution(
+            "short-series",
+            say(
+                "{years} years are too few to look for a change in Z, so Z is taken as steady. "
+                "The search needs 6 years.",
+                years=years,
+            ),
+            say(
+                "Accept a steady Z ({breaks}), or use the mean-length method ({method}).",
+                breaks=option("breaks", 0),
+                method=setting("method", "lbar"),
+            ),
+            gist=say("There are too few years to see a change in mortality."),
         )
-        return Check(name, "caution", text)
-    how = "as asked" if models.fixed else f"chosen by AIC from 0 to {models.fits[-1].breaks}"
-    text = f"Years: {years}. Changes in Z: {models.chosen.breaks}, {how}."
+    found = [say_count("The series has {n} year.", "The series has {n} years.", n=years)]
+    if models.fixed:
+        found.append(say("The number of changes in Z is {breaks}, as asked.", breaks=breaks))
+    else:
+        found.append(
+            say(
+                "The number of changes in Z is {breaks}, chosen by AIC from 0 to {most}.",
+                breaks=breaks,
+                most=models.fits[-1].breaks,
+            )
+        )
     if any(fit.aic < models.chosen.aic for fit in models.fits):
-        text += " A fit with a lower AIC was passed over for lying on a bound."
-    return Check(name, "ok", text)
+        found.append(say("A fit with a lower AIC was passed over, because it lies on a bound."))
+    return _SERIES.ok(codes.PASSED, found)
 
 
 def _convergence(fit: Fit) -> Check | None:
     if fit.converged:
         return None
-    return Check("convergence", "caution", f"The fit did not converge. {_FEWER}")
+    cause = say("The fit did not converge.")
+    return Topic("convergence").caution("not-converged", cause, _FEWER, gist=cause)
 
 
 def _bounds(fit: Fit) -> Check:
+    topic = Topic("bounds")
     if held := fit.bounds_reached:
-        cure = _FEWER if fit.breaks else "Check Lc and the growth parameters."
-        return Check("bounds", "caution", f"The fit is on a bound: {'; '.join(held)}. {cure}")
-    return Check("bounds", "ok", "No parameter is on a bound.")
+        cause, cure = say("The fit is on a bound."), _FEWER if fit.breaks else notes.CHECK_GROWTH
+        return topic.caution(
+            "fit-at-bound",
+            [cause, *held],
+            cure,
+            gist=say("The fit reached the limit of what the model allows."),
+        )
+    return topic.ok(codes.PASSED, say("No parameter is on a bound."))
 
 
 def _runs(fit: Fit) -> Check | None:
@@ -143,9 +198,13 @@ def _runs(fit: Fit) -> Check | None:
     correlation = float(residuals[1:] @ residuals[:-1]) / total
     if correlation <= 2 / math.sqrt(len(residuals)):
         return None
-    text = (
-        f"The residuals run above and below the fit for years on end (lag-1 correlation "
-        f"{correlation:.2f}), so the interval is too narrow: look for a missed change in Z, or "
-        "for changes in recruitment or sampling."
+    return _RESIDUALS.caution(
+        "residual-runs",
+        say(
+            "The residuals stay above or below the fit for several years in a row (lag-1 "
+            "correlation {correlation:.2f}), so the interval is too narrow.",
+            correlation=correlation,
+        ),
+        say("Look for a missed change in Z, or for changes in recruitment or sampling."),
+        gist=say("The model misses a pattern in the mean lengths."),
     )
-    return Check("residuals", "caution", text)

@@ -11,7 +11,11 @@ from lengthwise._caching import cached_property
 from lengthwise._core import gedamke_hoenig as core
 from lengthwise.errors import NotAssessableError
 from lengthwise.estimators.gedamke_hoenig.series import Series
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+)
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import Phrase, option, say, setting
 
 MOST_BREAKS_TRIED = 3
 PROFILE_LIMIT = 1.92
@@ -89,18 +93,24 @@ class Fit:
         return deviance + 3 * self.breaks * math.log(years)
 
     @cached_property
-    def bounds_reached(self) -> list[str]:
-        """In words."""
-        found = [f"a Z is held at {z:g}" for z in (core.MIN_Z, core.MAX_Z) if z in self.z]
+    def bounds_reached(self) -> list[Phrase]:
+        """A sentence for each bound that the fit has reached."""
+        found = [
+            say("One Z is held at {z:g}.", z=z) for z in (core.MIN_Z, core.MAX_Z) if z in self.z
+        ]
         if not self.breaks:
             return found
         first, last = core.break_range(self.series.year)
         if self.change[0] <= first + _TOUCHING:
-            found.append(f"a change is at {first:g}, the earliest that the series can show")
+            found.append(
+                say("A change is at {year:g}, the earliest that the series can show.", year=first)
+            )
         if self.change[-1] >= last - _TOUCHING:
-            found.append(f"a change is at {last:g}, the latest that the series can show")
+            found.append(
+                say("A change is at {year:g}, the latest that the series can show.", year=last)
+            )
         if (np.diff(self.change) <= core.SPACING + _TOUCHING).any():
-            found.append(f"two changes are only {core.SPACING:g} years apart")
+            found.append(say("Two changes are only {years:g} years apart.", years=core.SPACING))
         return found
 
     @cached_property
@@ -183,11 +193,34 @@ def _require_room(year: FloatArray, breaks: int) -> None:
     sets = core.grid_size(year, breaks)
     if breaks and (not sets or len(year) < 2 * breaks + 3):
         raise NotAssessableError(
-            f"The series is too short for breaks={breaks}: it has {len(year)} years of data, and "
-            f"needs {max(2 * breaks + 3, 3 * breaks + 1)}. Ask for fewer, or leave the option out."
+            ESTIMATE.refusal(
+                "short-series",
+                say(
+                    "The series is too short for the number of changes that was asked for "
+                    "({breaks}). It has {years} years of data, and needs {needed}.",
+                    breaks=option("breaks", breaks),
+                    years=len(year),
+                    needed=max(2 * breaks + 3, 3 * breaks + 1),
+                ),
+                say("Ask for fewer changes, or leave the option out."),
+                gist=say("There are too few years for this method."),
+            )
         )
     if sets > core.MAX_GRID:
         raise NotAssessableError(
-            f"breaks={breaks} gives {sets:,.0f} sets of change years to search, and the limit is "
-            f"{core.MAX_GRID:,.0f}: ask for fewer, or shorten the series with --where."
+            ESTIMATE.refusal(
+                "too-large-to-fit",
+                say(
+                    "The number of changes that was asked for ({breaks}) gives {sets:,.0f} sets "
+                    "of change years to search, and the limit is {most:,.0f}.",
+                    breaks=option("breaks", breaks),
+                    sets=sets,
+                    most=core.MAX_GRID,
+                ),
+                say(
+                    "Ask for fewer changes, or shorten the series ({where}).",
+                    where=setting("where"),
+                ),
+                gist=say("Too many changes were asked for."),
+            )
         )

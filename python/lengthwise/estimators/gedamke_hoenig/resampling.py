@@ -8,8 +8,12 @@ from lengthwise._core import gedamke_hoenig as core
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.errors import NotAssessableError
 from lengthwise.estimators.gedamke_hoenig.fits import Fit, Models, Steps
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+)
 from lengthwise.protocols.estimators import Task
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import say, setting
 
 _BATCH = 1000  # Each batch has its own stream, so changing this changes the draws.
 
@@ -24,8 +28,14 @@ def refit(models: Models, task: Task) -> Steps:
         for sample in task.samples:
             sample._check_size()
         raise NotAssessableError(
-            "One mean length without a standard error gives no risk: give se, or ask for point "
-            "estimates with --draws 0."
+            ESTIMATE.refusal(
+                "no-standard-error",
+                say("One mean length without a standard error gives no risk."),
+                say(
+                    "Give se, or ask for point estimates only ({draws}).", draws=setting("draws", 0)
+                ),
+                gist=say("The mean length has no standard error."),
+            )
         )
     size, years = task.draws, len(models.series.year)
     most = models.fits[-1].breaks

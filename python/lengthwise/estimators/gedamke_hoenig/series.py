@@ -11,8 +11,17 @@ import numpy as np
 
 from lengthwise._core import Execution, gedamke_hoenig as core
 from lengthwise.errors import NotAssessableError
-from lengthwise.protocols.estimators import Check, Task
+from lengthwise.estimators import notes
+from lengthwise.protocols import codes
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+    Check,
+    Topic,
+    parts_of,
+)
+from lengthwise.protocols.estimators import Task
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import option, say, say_count, setting
 
 if TYPE_CHECKING:
     from lengthwise.biology.life_history import LifeHistory
@@ -39,7 +48,7 @@ class Series:
     """Infinite in the published model."""
     execution: Execution
     observed: Mapping[str, MeanLength]
-    left_out: Mapping[str, str]
+    left_out: Mapping[str, Check]
     """The reason, by period."""
     checks: tuple[Check, ...]
 
@@ -51,7 +60,7 @@ class Series:
 
 def series_of(task: Task) -> Series:
     """Raises `NotAssessableError` when the samples make no series."""
-    left_out: dict[str, str] = {}
+    left_out: dict[str, Check] = {}
     found = _means(task.samples, left_out)
     found, checks = _at_one_lc(found, left_out)
     means = list(found.values())
@@ -62,10 +71,7 @@ def series_of(task: Task) -> Series:
     lc = float(np.median([each.lc for each in means]))
     max_age = task.life.max_age if task.options["use_max_age"] else math.inf
     if lc >= (longest := task.life.length_at(max_age)):
-        raise NotAssessableError(
-            f"Lc ({lc:g}) is not below the length of the oldest fish ({longest:.4g}), so by this "
-            "life history no fish is ever caught: check lc, linf, k and max_age."
-        )
+        raise NotAssessableError(notes.lc_beyond_the_oldest(lc, longest))
     return Series(
         year=year,
         mean=np.array([each.mean for each in means]),
@@ -81,32 +87,36 @@ def series_of(task: Task) -> Series:
     )
 
 
-def _means(samples: Sequence[Sample], left_out: dict[str, str]) -> dict[Sample, MeanLength]:
+def _means(samples: Sequence[Sample], left_out: dict[str, Check]) -> dict[Sample, MeanLength]:
     found = {}
     for sample in samples:
         try:
             if sample.year is None:
                 raise NotAssessableError(
-                    "These lengths have no year, and gedamke-hoenig needs a series: give a "
-                    "column year, or use lbar."
+                    ESTIMATE.refusal(
+                        "no-series",
+                        say("These lengths have no year, and this method needs a series of years."),
+                        say(
+                            "Give a column year, or use the mean-length method ({method}).",
+                            method=setting("method", "lbar"),
+                        ),
+                        gist=say("The lengths have no year."),
+                    )
                 )
             found[sample] = _above_lc(sample.mean_length)
         except NotAssessableError as error:
-            left_out[sample.period] = str(error)
+            left_out[sample.period] = ESTIMATE.adopt(error, "not_assessed", codes.REFUSED)
     return found
 
 
 def _above_lc(observed: MeanLength) -> MeanLength:
     if observed.mean <= observed.lc:
-        raise NotAssessableError(
-            f"The mean length ({observed.mean:.6g}) is not above Lc ({observed.lc:g}): check that "
-            "it counts only fish from Lc upward, and that both are in one unit."
-        )
+        raise NotAssessableError(notes.mean_not_above_lc(observed.mean, observed.lc))
     return observed
 
 
 def _at_one_lc(
-    found: dict[Sample, MeanLength], left_out: dict[str, str]
+    found: dict[Sample, MeanLength], left_out: dict[str, Check]
 ) -> tuple[dict[Sample, MeanLength], list[Check]]:
     """Lengths are averaged again from the largest Lc. Published means cannot be."""
     lcs = [each.lc for each in found.values()]
@@ -120,43 +130,88 @@ def _at_one_lc(
             again = _above_lc(sample.mean_length_at(lc)) if remade else observed
             if not _is_at(again, lc):
                 raise NotAssessableError(
-                    f"This mean length is of fish from {again.lc:g} up, and the fitted series is "
-                    f"from {lc:g} up: assess the years of each Lc apart, with --where."
+                    ESTIMATE.refusal(
+                        "lc-varies",
+                        say(
+                            "This mean length is of fish from {own:g} up, and the fitted series "
+                            "is from {lc:g} up.",
+                            own=again.lc,
+                            lc=lc,
+                        ),
+                        say("Assess the years of each Lc apart ({where}).", where=setting("where")),
+                        gist=say("This year has another Lc than the series."),
+                    )
                 )
             kept[sample] = again
         except NotAssessableError as error:
-            left_out[sample.period] = str(error)
-    text = (
-        f"Lc varies from {min(lcs):g} to {max(lcs):g}, and the fit uses only the means from "
-        f"{lc:g} up. A new size limit changes how many fish reach that length, which for some "
-        "years reads as a change in Z: compare with lbar."
-    )
-    return kept, [Check("one Lc", "caution", text)]
+            left_out[sample.period] = ESTIMATE.adopt(error, "not_assessed", codes.REFUSED)
+    return kept, [
+        Topic("one Lc").caution(
+            "lc-varies",
+            say(
+                "Lc varies from {least:g} to {most:g}, and the fit uses only the means from "
+                "{lc:g} up. A new size limit changes how many fish reach that length, and for "
+                "some years this looks like a change in Z.",
+                least=min(lcs),
+                most=max(lcs),
+                lc=lc,
+            ),
+            notes.COMPARE_WITH_LBAR,
+            gist=say("The size at which fish are first caught has changed."),
+        )
+    ]
 
 
 def _is_at(observed: MeanLength, lc: float) -> bool:
     return abs(observed.lc - lc) <= _SAME_LC * (observed.mean - observed.lc)
 
 
-def _require_a_series(year: FloatArray, left_out: Mapping[str, str], breaks: int | None) -> None:
-    reasons = " ".join(list(dict.fromkeys(left_out.values()))[:1])
+def _require_a_series(year: FloatArray, left_out: Mapping[str, Check], breaks: int | None) -> None:
+    reasons = list(left_out.values())[:1]
     if not len(year):
-        raise NotAssessableError(reasons)
+        raise NotAssessableError(reasons[0])
     if len(year) < _FEWEST_YEARS and breaks != 0:
         raise NotAssessableError(
-            f"gedamke-hoenig needs mean lengths of at least {_FEWEST_YEARS} years with one Lc, "
-            f"and there {'is 1' if len(year) == 1 else 'are 2'}: use lbar. {reasons}".strip()
+            ESTIMATE.refusal(
+                "short-series",
+                [
+                    say_count(
+                        "This method needs mean lengths of at least {fewest} years with one Lc, "
+                        "and there is {n}.",
+                        "This method needs mean lengths of at least {fewest} years with one Lc, "
+                        "and there are {n}.",
+                        n=len(year),
+                        fewest=_FEWEST_YEARS,
+                    ),
+                    *(each for reason in reasons for each in parts_of(reason).cause),
+                ],
+                [*(each for reason in reasons for each in parts_of(reason).cure), notes.USE_LBAR],
+                gist=say("There are too few years for this method."),
+            )
         )
     if (np.diff(year) <= 0).any():
         twice = year[1:][np.diff(year) <= 0][0]
         raise NotAssessableError(
-            f"Two periods are centred on {twice:g}, so they make no series: give periods that do "
-            "not overlap."
+            ESTIMATE.refusal(
+                "no-series",
+                say("Two periods are centred on {year:g}, so they make no series.", year=twice),
+                say("Give periods that do not overlap."),
+                gist=say("Two periods overlap."),
+            )
         )
     if year[-1] - year[0] > core.MAX_SPAN:
         raise NotAssessableError(
-            f"The series runs from {year[0]:g} to {year[-1]:g}, over {core.MAX_SPAN:g} years: "
-            "check the years, or choose some with --where."
+            ESTIMATE.refusal(
+                "too-large-to-fit",
+                say(
+                    "The series runs from {first:g} to {last:g}, which is over {most:g} years.",
+                    first=year[0],
+                    last=year[-1],
+                    most=core.MAX_SPAN,
+                ),
+                say("Check the years, or choose some of them ({where}).", where=setting("where")),
+                gist=say("The series is too long."),
+            )
         )
 
 
@@ -170,14 +225,31 @@ def _weights(means: Sequence[MeanLength], kind: str, checks: list[Check]) -> Flo
     if kind == "auto":
         kind = complete[0]
         if kind == "equal" and any(offered["n"] + offered["se"]):
-            text = (
-                "Neither n nor se is given for every year, so all years weigh the same: fill in "
-                "one of them, or accept this with -o weights=equal."
+            checks.append(
+                Topic("weights").caution(
+                    "missing-weights",
+                    say("Neither n nor se is given for every year, so all years weigh the same."),
+                    say(
+                        "Fill in one of them, or accept equal weights ({weights}).",
+                        weights=option("weights", "equal"),
+                    ),
+                    gist=say("Small and large samples were given the same weight."),
+                )
             )
-            checks.append(Check("weights", "caution", text))
     elif kind not in complete:
         raise NotAssessableError(
-            f"weights={kind} needs {kind} above 0 in every year, and {offered[kind].count(0)} of "
-            f"{len(means)} lack it: fill it in, or leave the option out."
+            ESTIMATE.refusal(
+                "missing-weights",
+                say(
+                    "The chosen weights ({weights}) need {column} above 0 in every year, and "
+                    "{lacking} of {years} lack it.",
+                    weights=option("weights", kind),
+                    column=kind,
+                    lacking=offered[kind].count(0),
+                    years=len(means),
+                ),
+                say("Fill it in, or leave the option out."),
+                gist=say("Some years have no weight."),
+            )
         )
     return np.array(offered[kind], float)

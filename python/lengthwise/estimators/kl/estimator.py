@@ -13,16 +13,25 @@ from lengthwise.estimators.kl.bootstrap import Refits, refit
 from lengthwise.estimators.kl.figures import figures
 from lengthwise.estimators.kl.model import DEFAULT_LENGTH_CV
 from lengthwise.estimators.kl.series import Series, Year, gather
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+)
 from lengthwise.protocols.estimators import Estimate, Estimator, Figure, Option, Task
+from lengthwise.protocols.wording import say, setting
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
     from lengthwise.lengths import Sample
 
-_NOT_CONVERGED = (
-    "The fit did not converge, so these lengths do not pin down F and selectivity: measure more "
-    "fish, check the life history, or use lbar."
+_NOT_CONVERGED = ESTIMATE.refusal(
+    "not-converged",
+    say("The fit did not converge, so these lengths do not determine F and selectivity."),
+    say(
+        "Measure more fish, check the life history, or use the mean-length method ({method}).",
+        method=setting("method", "lbar"),
+    ),
+    gist=say("The fit did not converge."),
 )
 
 

@@ -13,6 +13,9 @@ import numpy as np
 from lengthwise._core import Execution, length_frequency as core
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+)
 from lengthwise.protocols.models import (
     NO_LIMIT,
     AgeSchedules,
@@ -24,6 +27,7 @@ from lengthwise.protocols.models import (
     SizeLimit,
     take,
 )
+from lengthwise.protocols.wording import option, say
 
 DEFAULT_LENGTH_CV = 0.10
 LN_19 = math.log(19)
@@ -69,8 +73,21 @@ class Population:
         steps = round(life.max_age * steps_per_year)
         if not 1 <= steps <= core.MAX_STEPS:
             raise NotAssessableError(
-                f"A life of {life.max_age:g} years has {steps:,} steps, and kl needs from 1 to "
-                f"{core.MAX_STEPS:,}: change -o steps_per_year, or check max_age."
+                ESTIMATE.refusal(
+                    "too-large-to-fit",
+                    say(
+                        "A life of {age:g} years has {steps:,} steps, and kl needs from 1 to "
+                        "{most:,}.",
+                        age=life.max_age,
+                        steps=steps,
+                        most=core.MAX_STEPS,
+                    ),
+                    say(
+                        "Check max_age, or change the steps in a year ({steps}).",
+                        steps=option("steps_per_year"),
+                    ),
+                    gist=say("The lifespan does not suit the steps of the model."),
+                )
             )
         return cls(
             **{name: getattr(draws, name) for name in _DRAWN},

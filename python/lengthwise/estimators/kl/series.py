@@ -13,8 +13,14 @@ from lengthwise._core import length_frequency as core
 from lengthwise.errors import NotAssessableError
 from lengthwise.estimators.kl.fitting import Fit, Problem
 from lengthwise.estimators.kl.model import Population
+from lengthwise.protocols import codes
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+    Check,
+)
 from lengthwise.protocols.estimators import Task
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import option, say, setting
 
 if TYPE_CHECKING:
     from lengthwise.lengths import Sample
@@ -59,13 +65,13 @@ class Year:
         return float(self.fit.f[self.row])
 
 
-def gather(task: Task) -> tuple[Series | None, dict[Sample, str]]:
+def gather(task: Task) -> tuple[Series | None, dict[Sample, Check]]:
     """The series, and the reason for each sample that is not in it."""
     options = task.options
     population = Population.of(
         task.life_point, options["steps_per_year"], options["census"], task.execution
     )
-    refusals: dict[Sample, str] = {}
+    refusals: dict[Sample, Check] = {}
     own_edges: dict[Sample, FloatArray] = {}
     for sample in task.samples:
         try:
@@ -73,13 +79,25 @@ def gather(task: Task) -> tuple[Series | None, dict[Sample, str]]:
             _steps_fished(sample, options["fishing_start"], population.steps_per_year)
             own_edges[sample] = sample.composition(options["bin_width"]).edges
         except NotAssessableError as error:
-            refusals[sample] = str(error)
+            refusals[sample] = ESTIMATE.adopt(error, "not_assessed", codes.REFUSED)
     if not own_edges:
         return None, refusals
     if len(own_edges) > core.MAX_YEARS:
         raise NotAssessableError(
-            f"There are {len(own_edges):,} periods, and kl fits at most {core.MAX_YEARS:,}: "
-            "pool them with --pool, or pick some with --where."
+            ESTIMATE.refusal(
+                "too-large-to-fit",
+                say(
+                    "There are {periods:,} periods, and kl fits at most {most:,}.",
+                    periods=len(own_edges),
+                    most=core.MAX_YEARS,
+                ),
+                say(
+                    "Pool the periods ({pool}), or pick some of them ({where}).",
+                    pool=setting("pool"),
+                    where=setting("where"),
+                ),
+                gist=say("There are too many periods."),
+            )
         )
     samples = list(own_edges)
     edges = _common_edges(list(own_edges.values()), population, options["bin_width"])
@@ -104,14 +122,29 @@ def _steps_fished(sample: Sample, fishing_start: float | None, per_year: int) ->
         return math.inf
     if sample.year is None:
         raise NotAssessableError(
-            "fishing_start needs the year of each sample, and this one has none: add a column "
-            "year, or leave the option out."
+            ESTIMATE.refusal(
+                "no-series",
+                say(
+                    "A start of fishing ({start}) needs the year of each sample, and this one has "
+                    "none.",
+                    start=option("fishing_start"),
+                ),
+                say("Add a column year, or leave the option out."),
+                gist=say("The lengths have no year."),
+            )
         )
     steps = round(per_year * (sample.year - fishing_start))
     if steps < 0:
         raise NotAssessableError(
-            f"This period is before fishing_start ({fishing_start:g}): give an earlier start, or "
-            "leave the period out."
+            ESTIMATE.refusal(
+                "before-fishing",
+                say("This period is before fishing began in {year:g}.", year=fishing_start),
+                say(
+                    "Give an earlier start ({start}), or leave the period out.",
+                    start=option("fishing_start"),
+                ),
+                gist=say("This period is before fishing began."),
+            )
         )
     return float(steps)
 
@@ -130,30 +163,64 @@ def _common_edges(
     count = math.ceil((max(population.longest, longest_fish) - origin) / width) + 2
     if count > core.MAX_CLASSES:
         raise NotAssessableError(
-            f"Classes {width:g} wide would number {count:,}, and kl fits at most "
-            f"{core.MAX_CLASSES:,}: give a larger -o bin_width, in the unit of the life history."
+            ESTIMATE.refusal(
+                "too-large-to-fit",
+                say(
+                    "Classes {width:g} wide would number {count:,}, and kl fits at most {most:,}.",
+                    width=width,
+                    count=count,
+                    most=core.MAX_CLASSES,
+                ),
+                say(
+                    "Give wider classes ({width}), in the unit of the life history.",
+                    width=option("bin_width"),
+                ),
+                gist=say("The length classes are too narrow."),
+            )
         )
     edges = origin + width * np.arange(max(count, 2))
     return np.append(0.0, edges[edges > 1e-6 * width])
 
 
-def _beyond_the_model(problem: Problem, year: int) -> str | None:
-    counts = problem.counts[year]
-    total = counts.sum()
+def _beyond_the_model(problem: Problem, year: int) -> Check | None:
+    total = problem.counts[year].sum()
+    strays = say("Many fish have lengths that the growth curve does not allow.")
     if (share := problem.too_long[year] / total) > _MOST_TOO_LONG:
-        return (
-            f"The fish outgrow the life history: {share:.0%} are longer than any in the model "
-            f"({problem.population.longest:.4g}). Check linf, k, length_cv and max_age, and the "
-            "unit and type of length."
+        return ESTIMATE.refusal(
+            "stray-fish",
+            say(
+                "The fish outgrow the life history: {share:.0%} are longer than any in the model "
+                "({longest:.4g}).",
+                share=share,
+                longest=problem.population.longest,
+            ),
+            say("Check linf, k, length_cv and max_age, and the unit and type of length."),
+            gist=strays,
         )
     if (share := problem.left_out[year] / total) > _MOST_LEFT_OUT:
-        return (
-            f"{share:.0%} of the fish are of lengths that no fish of the model ever has. Check t0, "
-            "linf and the unit of length; or give a larger -o bin_width or -o steps_per_year."
+        return ESTIMATE.refusal(
+            "stray-fish",
+            say(
+                "{share:.0%} of the fish have lengths that the growth curve does not allow.",
+                share=share,
+            ),
+            say(
+                "Check t0, linf and the unit of length. Otherwise give wider classes ({width}) or "
+                "more steps in a year ({steps}).",
+                width=option("bin_width"),
+                steps=option("steps_per_year"),
+            ),
+            gist=strays,
         )
     if problem.reached.sum() < 4:
-        return (
-            "The length classes are too wide: the model's fish span fewer than four. Measure more "
-            "finely, or give a smaller -o bin_width, in the unit of the life history."
+        return ESTIMATE.refusal(
+            "coarse-classes",
+            say("The length classes are too wide: the model's fish span fewer than four of them."),
+            say(
+                "Measure more finely, or give narrower classes ({width}), in the unit of the life "
+                "history.",
+                width=option("bin_width"),
+            ),
+            gist=say("The length classes are too wide."),
         )
     return None
