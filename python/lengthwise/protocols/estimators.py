@@ -6,9 +6,16 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from lengthwise._core import Execution
+from lengthwise.protocols import codes
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+    STATUSES as STATUSES,
+    Check as Check,
+    Status as Status,
+)
 from lengthwise.protocols.models import FloatArray, PerRecruitModel, StockState
 from lengthwise.protocols.streams import Stream
 
@@ -19,38 +26,6 @@ if TYPE_CHECKING:
     from lengthwise.biology.life_draws import LifeDraws
     from lengthwise.biology.life_history import LifeHistory
     from lengthwise.lengths import Sample
-
-Status: TypeAlias = Literal["ok", "caution", "not_assessed"]
-STATUSES: tuple[Status, ...] = ("ok", "caution", "not_assessed")
-
-
-@dataclass(frozen=True)
-class Check:
-    """One line of the report's checklist. A row takes the worst status among its checks.
-
-    Parameters
-    ----------
-    name
-        A short name for what was checked.
-    status
-        "ok", "caution" or "not_assessed".
-    text
-        Whole sentences that say what was found and, unless the status is "ok", the cure.
-    code
-        What was found, for a program to act on. The words of `text` may change; a code does not.
-
-    Examples
-    --------
-    >>> import lengthwise as lw
-    >>> check = lw.Check("fit", "caution", "The fit is poor: try wider length classes.")
-    >>> lw.Estimate(f=0.3, checks=[check]).checks[0].status
-    'caution'
-    """
-
-    name: str
-    status: Status
-    text: str
-    code: str = ""
 
 
 @dataclass(frozen=True)
@@ -138,7 +113,7 @@ class Estimate:
     at_equilibrium: bool = True
     """False where an option has lifted the estimator's assumption of equilibrium."""
     checks: Sequence[Check] = ()
-    remarks: Sequence[str] = ()
+    remarks: Sequence[str | Check] = ()
     """They join the row's notes without changing its status."""
     columns: Mapping[str, float | str] = field(default_factory=dict)
     """Values for the columns that the estimator declares."""
@@ -156,7 +131,7 @@ class Estimate:
     """The stock in each draw. Catch advice starts from it. It is needed with `state` and draws."""
 
     @classmethod
-    def refused(cls, reason: str) -> Estimate:
+    def refused(cls, reason: str | Check | Exception) -> Estimate:
         """Give no answer for one period.
 
         Parameters
@@ -169,7 +144,7 @@ class Estimate:
         Estimate
             An estimate whose row will be `not_assessed`.
         """
-        return cls(f=math.nan, checks=(Check("estimate", "not_assessed", reason),))
+        return cls(f=math.nan, checks=(ESTIMATE.adopt(reason, "not_assessed", codes.REFUSED),))
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ def tables(models: Models) -> dict[str, DataFrame]:
 
 
 def _model_row(models: Models, fit: Fit, share: float) -> dict[str, object]:
-    faults = [*fit.bounds_reached, *([] if fit.converged else ["not converged"])]
+    faults = [*map(str, fit.bounds_reached), *([] if fit.converged else ["It did not converge."])]
     return {
         "breaks": fit.breaks,
         "z": ", ".join(f"{z:.4g}" for z in fit.z),
@@ -99,7 +99,7 @@ def _model_row(models: Models, fit: Fit, share: float) -> dict[str, object]:
         "aic": fit.aic,
         "delta_aic": fit.aic - min(each.aic for each in models.fits),
         "share_of_draws": round(share, 4),
-        "notes": "; ".join(["chosen"] * (fit is models.chosen) + faults),
+        "notes": " ".join(["This fit is chosen."] * (fit is models.chosen) + faults),
     }
 
 
