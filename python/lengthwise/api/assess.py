@@ -61,15 +61,21 @@ class Assessment(Result):
 
     @property
     def checks(self) -> DataFrame:
-        """The checklist behind each row's status."""
+        """The checklist behind each row's status. A program should test `code`, not `text`."""
         import pandas as pd
 
         rows = [
-            (*(outcome.row[key] for key in KEY_COLUMNS), check.name, check.status, check.text)
+            (
+                *(outcome.row[key] for key in KEY_COLUMNS),
+                check.name,
+                check.status,
+                check.text,
+                check.code,
+            )
             for outcome in self._findings.outcomes
             for check in outcome.checks
         ]
-        return pd.DataFrame(rows, columns=[*KEY_COLUMNS, "check", "status", "text"])
+        return pd.DataFrame(rows, columns=[*KEY_COLUMNS, "check", "status", "text", "code"])
 
     @property
     def community(self) -> DataFrame:
@@ -221,6 +227,9 @@ class Assessment(Result):
 
     def _page(self) -> Page:
         return assessment_summary(self._findings)
+
+    def _python_page(self) -> Page:
+        return assessment_summary(self._findings, "python")
 
 
 @folders.writes(folders.ASSESS)

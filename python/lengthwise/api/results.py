@@ -49,6 +49,10 @@ class Result:
         """The summary for people. By default it is the whole table, rounded."""
         return summary_page("", Table.whole(self._table))
 
+    def _python_page(self) -> Page:
+        """The summary for `repr` and notebooks, whose notes name arguments in place of flags."""
+        return self._page()
+
     def _answered(self) -> bool:
         """False makes the command exit with status 3."""
         table = self._table
@@ -62,7 +66,7 @@ class Result:
 
     def _short_page(self) -> Page:
         """The first rows of the summary, followed by the warnings."""
-        page = shortened(self._page(), _REPR_ROWS)
+        page = shortened(self._python_page(), _REPR_ROWS)
         return replace(page, blocks=[*page.blocks, *(Text(t, "warning") for t in self.warnings)])
 
     def __repr__(self) -> str:

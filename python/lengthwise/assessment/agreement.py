@@ -6,6 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from lengthwise.protocols.checks import (
+    Check,
+)
 from lengthwise.tables.labels import listed
 
 Row = Mapping[str, Any]
@@ -45,11 +48,15 @@ def disagreements(
     return cautions
 
 
-def with_cautions(row: Row, *cautions: str) -> Row:
+def with_cautions(row: Row, *cautions: Check | str) -> Row:
     """The row with these cautions before its notes. Empty ones change nothing."""
     if not any(cautions):
         return row
-    return {**row, "status": "caution", "notes": " ".join(filter(None, [*cautions, row["notes"]]))}
+    return {
+        **row,
+        "status": "caution",
+        "notes": " ".join(filter(None, [*map(str, cautions), row["notes"]])),
+    }
 
 
 def dispute_text(stocks: Sequence[str]) -> str:

@@ -18,20 +18,30 @@ from lengthwise.errors import NotAssessableError, PluginError
 from lengthwise.lengths import Sample, Stock
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.solving import take_draws
+from lengthwise.protocols import codes
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+    Check,
+    parts_of,
+)
 from lengthwise.protocols.estimators import Estimate, Task
 from lengthwise.protocols.models import FloatArray, Index, Numbers, PerRecruit, PerRecruitModel
 from lengthwise.protocols.references import Reference
+from lengthwise.protocols.wording import say, setting
 
 
 @dataclass(frozen=True)
 class Refusal:
     """A period with no answer. `failed` marks a fault of the code, not of the data."""
 
-    reason: str
+    note: Check
     failed: bool = False
-    code: str = ""
     columns: Mapping[str, float | str] = field(default_factory=dict)
     """The indicators of an estimate without an F, which its row keeps."""
+
+    @property
+    def reason(self) -> str:
+        return self.note.text
 
     @classmethod
     def of(cls, error: Exception, method: Method) -> Refusal:
@@ -127,8 +137,21 @@ class Case:
             f, model = f[kept], take_draws(model, kept)
             if 2 * len(f) < task.draws:
                 raise NotAssessableError(
-                    f"The fit failed in {task.draws - len(f):,} of {task.draws:,} draws, so the "
-                    "rest say little: measure more fish, check the life history, or try lbar."
+                    ESTIMATE.refusal(
+                        "failed-draws",
+                        say(
+                            "The fit failed in {failed:,} of {draws:,} draws, so the other draws "
+                            "say little.",
+                            failed=task.draws - len(f),
+                            draws=task.draws,
+                        ),
+                        say(
+                            "Measure more fish, check the life history, or try the mean-length "
+                            "method ({method}).",
+                            method=setting("method", "lbar"),
+                        ),
+                        gist=say("The fit failed in most draws."),
+                    )
                 )
         floored = 0
         if self.plan.settings.floor_f:
@@ -222,23 +245,41 @@ def _refusal(estimate: Estimate, task: Task, method: Method) -> Refusal | None:
     if not isinstance(estimate, Estimate):
         raise _breach(method, f"gave a {type(estimate).__name__} in place of an Estimate")
     if reasons := [check for check in estimate.checks if check.status == "not_assessed"]:
-        code = next((check.code for check in reasons if check.code), "")
-        return Refusal(" ".join(check.text for check in reasons), code=code)
+        return Refusal(_as_one(reasons))
     if undeclared := set(estimate.columns) - set(method.estimator.columns):
         raise _breach(method, f"gave columns that it does not declare ({', '.join(undeclared)})")
     if not has_f(estimate) and (estimate.columns or estimate.details is not None):
-        reason = f"The method {method.name} gives indicators but no F, so there is no verdict."
-        notes = [check.text for check in estimate.checks if check.status != "ok"]
-        reason = " ".join([reason, *notes, *estimate.remarks])
-        return Refusal(reason, code="indicators-only", columns=estimate.columns)
+        cause = say(
+            "The method {method} gives indicators but no F, so there is no verdict.",
+            method=method.name,
+        )
+        reason = ESTIMATE.refusal("indicators-only", cause, gist=cause)
+        cautions = [check for check in estimate.checks if check.status != "ok"]
+        remarks = [ESTIMATE.adopt(each, "ok") for each in estimate.remarks]
+        return Refusal(_as_one([reason, *cautions, *remarks]), columns=estimate.columns)
     if not has_f(estimate):
         return Refusal(
-            f"The method {method.name} found no finite F: check the data against the life "
-            "history, or try another method."
+            ESTIMATE.refusal(
+                "no-finite-f",
+                say("The method {method} found no finite F.", method=method.name),
+                say("Check the data against the life history, or try another method."),
+                gist=say("The method found no answer."),
+            )
         )
     for what in breaches(estimate, task):
         raise _breach(method, what)
     return None
+
+
+def _as_one(reasons: list[Check]) -> Check:
+    """An estimator's reasons for a refusal, as one note with the first code and the first gist."""
+    parts = [parts_of(check) for check in reasons]
+    return ESTIMATE.refusal(
+        next((check.code for check in reasons if check.code), codes.REFUSED),
+        [sentence for each in parts for sentence in each.cause],
+        [sentence for each in parts for sentence in each.cure],
+        gist=parts[0].gist,
+    )
 
 
 def _breach(method: Method, what: str) -> PluginError:

@@ -15,7 +15,7 @@ import time
 import uuid
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple, replace
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -28,10 +28,16 @@ from lengthwise.assessment.run import Run
 from lengthwise.assessment.verdicts import VERDICT_WORDS
 from lengthwise.errors import LengthwiseWarning, OutputError
 from lengthwise.lengths import Stock
-from lengthwise.protocols.estimators import STATUSES, Check
+from lengthwise.protocols import codes
+from lengthwise.protocols.checks import (
+    STATUSES,
+    Check,
+    from_json,
+    to_json,
+)
 from lengthwise.tables.writing import remove_drafts, write_file
 
-FORMAT, FORMAT_VERSION = "lengthwise-scan", 1
+FORMAT, FORMAT_VERSION = "lengthwise-scan", 2
 # Raise it when a release corrects a result, so that no scan mixes old numbers with new. Until then
 # a scan resumes under any later version. `_migrated` says what still holds of revision 1.
 RESULTS_REVISION = 2
@@ -125,13 +131,7 @@ class Checkpoint:
     def save(self) -> None:
         unsaved, self._unsaved = self._unsaved, {}
         if unsaved:
-            stocks = {
-                index: [
-                    {"row": each.row, "checks": [astuple(c) for c in each.checks]}
-                    for each in outcomes
-                ]
-                for index, outcomes in unsaved.items()
-            }
+            stocks = {index: list(map(_stored, outcomes)) for index, outcomes in unsaved.items()}
             header = {"format": FORMAT, "format_version": FORMAT_VERSION}
             part = header | {"fingerprint": self._fingerprint, "stocks": stocks}
             paths = (self._folder / f"stocks-{number:08}.json" for number in count(min(unsaved)))
@@ -144,22 +144,51 @@ def read_part(path: Path) -> tuple[str | None, dict[int, list[Outcome]]]:
     """A file's fingerprint and stocks; no fingerprint if it is damaged or of a later format."""
     try:
         part = json.loads(path.read_bytes())
-        if (part["format"], part["format_version"]) != (FORMAT, FORMAT_VERSION):
+        if part["format"] != FORMAT or part["format_version"] not in (1, FORMAT_VERSION):
             return None, {}
-        stocks = {
-            int(index): [
-                Outcome(each["row"], tuple(Check(*check) for check in each["checks"]))
-                for each in outcomes
-            ]
-            for index, outcomes in part["stocks"].items()
-        }
+        read = _of_version_1 if part["format_version"] == 1 else _restored
+        stocks = {int(index): list(map(read, each)) for index, each in part["stocks"].items()}
         checksum = _checksum(part["stocks"])  # the first release saved none
         whole = all(_is_whole(each) for outcomes in stocks.values() for each in outcomes)
         if whole and part.get("sha256", checksum) == checksum:
             return part["fingerprint"], stocks
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         pass
     return None, {}
+
+
+def _stored(outcome: Outcome) -> dict[str, Any]:
+    return {
+        "row": outcome.row,
+        "checks": [to_json(check) for check in outcome.checks],
+        "remarks": [to_json(remark) for remark in outcome.remarks],
+    }
+
+
+def _restored(stored: dict[str, Any]) -> Outcome:
+    checks, remarks = (tuple(map(from_json, stored[key])) for key in ("checks", "remarks"))
+    return Outcome(stored["row"], checks, remarks=remarks)
+
+
+def _of_version_1(stored: dict[str, Any]) -> Outcome:
+    """Version 1 has finished texts alone. Its remarks are what the checks leave of the notes."""
+    checks = tuple(_coded(Check(*check)) for check in stored["checks"])
+    rest = stored["row"]["notes"]
+    for check in checks:
+        rest = rest.replace(check.text, "")
+    remarks = (Check("remark", "ok", rest.strip()),) if rest.strip() else ()
+    return Outcome(stored["row"], checks, remarks=remarks)
+
+
+def _coded(check: Check) -> Check:
+    """Adds the codes that the report needs. These words are fixed as part of version 1."""
+    if check.name == "stressed life history":
+        return replace(
+            check, code=codes.STRESS_HOLDS if check.status == "ok" else codes.STRESS_CHANGES
+        )
+    if check.text == "Not tested: it needs four periods with one Lc within ten years.":
+        return replace(check, code=codes.NOT_TESTED)
+    return check
 
 
 def _rests_on_the_same_means(stock: Stock, outcomes: list[Outcome]) -> bool:
@@ -193,7 +222,11 @@ def _checksum(stocks: dict[Any, Any]) -> str:
 def _is_whole(outcome: Outcome) -> bool:
     row = outcome.row
     texts = [row[name] for name in _TEXTS]
-    texts += [text for check in outcome.checks for text in (check.name, check.text)]
+    texts += [
+        text
+        for check in (*outcome.checks, *outcome.remarks)
+        for text in (check.name, check.text, check.code, check.gist)
+    ]
     numbers = [row[name] for name in (("draws", "f", "spr") if outcome.assessed else ("draws",))]
     numbers += [row[name] for name in row.keys() & _NUMBERS if row[name] is not None]
     numbers += [row["p_overfished"]] if row["verdict"] != "unknown" else []

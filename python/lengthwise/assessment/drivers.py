@@ -24,6 +24,7 @@ from lengthwise.assessment.scan import Scan
 from lengthwise.biology.life_draws import stress_errors
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import say
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -104,6 +105,15 @@ MEASURES = {
     "fish": "more fish",
     "trips": "more trips",
 }
+"""The values of the columns `measure` and `measure_next`. They are codes, and do not change."""
+_COUNTED = (MEASURES["fish"], MEASURES["trips"])
+_MEASURE_PHRASES = {
+    MEASURES["linf"]: say("a growth study"),
+    MEASURES["m"]: say("an ageing study"),
+    MEASURES["lm"]: say("a maturity study"),
+    MEASURES["fish"]: say("more fish"),
+    MEASURES["trips"]: say("more trips"),
+}
 WORDS = {
     "linf": "Linf",
     "k": "k",
@@ -123,6 +133,7 @@ COLUMNS = (
 _FEWEST_DRAWS = 100
 _Z_95 = 1.6448536269514722
 _WORTH_NAMING = 0.1
+_WORTH_NARROWING = 0.01  # the width of the interval of SPR
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +146,7 @@ class Split:
 
     def removable(self, measure: str) -> float:
         """The share that `measure` works on. More trips bring more fish too."""
-        helped = (measure, "more fish") if measure == "more trips" else (measure,)
+        helped = _COUNTED if measure == MEASURES["trips"] else (measure,)
         return sum(share for name, share in self.shares.items() if MEASURES[name] in helped)
 
     def interval(self, measure: str = "") -> tuple[float, float]:
@@ -170,27 +181,52 @@ class Drivers:
         split = self.fullest
         best = max((MEASURES[name] for name in split.shares), key=split.removable)
         # More trips always help at least as much as more fish, but they cost more.
-        fish_will_do = best == "more trips" and split.shares["trips"] < split.shares["fish"]
-        return "more fish" if fish_will_do else best
+        fish_will_do = best == MEASURES["trips"] and split.shares["trips"] < split.shares["fish"]
+        return MEASURES["fish"] if fish_will_do else best
 
     @property
     def text(self) -> str:
-        sentences = [f"The uncertainty in SPR comes mostly from {_leaders(self.stated)}."]
+        sentences = [
+            say(
+                "The uncertainty in SPR comes mostly from {drivers}.", drivers=_leaders(self.stated)
+            )
+        ]
         if stressed := self.stressed:
             errors = " and ".join(f"{e:.0%} in {WORDS[name]}" for name, e in self.assumed.items())
             share = sum(stressed.shares.get(name, 0.0) for name in self.assumed)
             sentences.append(
-                f"That leaves out errors that were not stated. Assumed ones of {errors} would take "
-                f"the 90% interval from {_points(self.stated.width())} points wide to "
-                f"{_points(stressed.width())}, and make up {share:.0%} of the uncertainty."
+                say(
+                    "That leaves out errors that were not stated. Assumed errors of {errors} "
+                    "would take the 90% interval from {now} points wide to {then}, and make up "
+                    "{share:.0%} of the uncertainty.",
+                    errors=errors,
+                    now=_points(self.stated.width()),
+                    then=_points(stressed.width()),
+                    share=share,
+                )
             )
         measure, split = self.measure_next, self.fullest
-        how = "Four times as many" if measure.startswith("more") else "Halving its errors"
         sentences.append(
-            f"Most worth having next: {measure}. {how} would narrow the interval from "
-            f"{_points(split.width())} points to about {_points(split.width(measure))}."
+            say(
+                "The most useful thing to get next is {measure}.", measure=_MEASURE_PHRASES[measure]
+            )
         )
-        return " ".join(sentences)
+        if split.width() >= _WORTH_NARROWING:
+            widths = {"now": _points(split.width()), "then": _points(split.width(measure))}
+            sentences.append(
+                say(
+                    "Four times as many would narrow the interval from {now} points to about "
+                    "{then}.",
+                    **widths,
+                )
+                if measure in _COUNTED
+                else say(
+                    "Halving its errors would narrow the interval from {now} points to about "
+                    "{then}.",
+                    **widths,
+                )
+            )
+        return " ".join(map(str, sentences))
 
 
 def drivers_of(case: Case, stressed: Case | None = None) -> Drivers | None:

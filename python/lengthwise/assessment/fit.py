@@ -23,8 +23,14 @@ from lengthwise.biology.life_draws import LIFE_PARAMETERS, LifeDraws
 from lengthwise.errors import LengthwiseError, NotAssessableError, PluginError
 from lengthwise.lengths import Stock
 from lengthwise.population.solving import take_draws
+from lengthwise.protocols import codes
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+    Check,
+)
 from lengthwise.protocols.estimators import Estimate, Task
 from lengthwise.protocols.models import PerRecruitModel, StockState
+from lengthwise.protocols.wording import say
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +66,23 @@ def fit(
     return Fit(fewer, (_first(each, size) for each in estimates))
 
 
-def reason_of(error: Exception, method: Method) -> tuple[str, bool]:
+def reason_of(error: Exception, method: Method) -> tuple[Check, bool]:
     """What to tell the user, and whether it is a fault of the code and not of the data."""
     stop_if_out_of_memory(error)
     if isinstance(error, LengthwiseError):
-        return str(error), isinstance(error, PluginError)
-    return (
-        f"The method {method.name}, or the reference rule, failed on this stock "
-        f"({type(error).__name__}: {error}). Please tell its authors."
+        failed = isinstance(error, PluginError)
+        code = "method-failed" if failed else codes.REFUSED
+        return ESTIMATE.adopt(error, "not_assessed", code), failed
+    return ESTIMATE.refusal(
+        "method-failed",
+        say(
+            "The method {method}, or the reference rule, failed on this stock ({kind}: {error}).",
+            method=method.name,
+            kind=type(error).__name__,
+            error=str(error),
+        ),
+        say("Please tell its authors."),
+        gist=say("The method failed on this stock."),
     ), True
 
 
@@ -95,7 +110,7 @@ def _kept(store: FitStore, name: str, task: Task, method: Method) -> Iterator[Es
         raise (PluginError if failed else NotAssessableError)(reason)
 
 
-def _run(task: Task, method: Method) -> tuple[list[Estimate], str | None, bool]:
+def _run(task: Task, method: Method) -> tuple[list[Estimate], Check | None, bool]:
     """The estimates, and then what `reason_of` says of the error that stopped them, if any."""
     estimates = []
     try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -16,12 +16,22 @@ from lengthwise.assessment.checks.disagreement import disagreement
 from lengthwise.assessment.checks.life import m_rule
 from lengthwise.assessment.fit_store import FitStore
 from lengthwise.assessment.settings import Method, OnProgress, Plan
-from lengthwise.assessment.verdicts import VERDICT_WORDS, verdict_of
+from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_of
 from lengthwise.biology.life_draws import stress_errors
 from lengthwise.display.numbers import risk_text
 from lengthwise.lengths import Sample, Stock
 from lengthwise.protocols import codes
-from lengthwise.protocols.estimators import STATUSES, Check
+from lengthwise.protocols.checks import (
+    STATUSES,
+    Check,
+    Topic,
+    paragraph,
+    parts_of,
+)
+from lengthwise.protocols.wording import (
+    Reader,
+    say,
+)
 
 KEY_COLUMNS = ("stock", "period", "method", "life_history")
 COLUMNS = (
@@ -32,7 +42,7 @@ COLUMNS = (
     *("p_overfishing_mcse", "p_overfished_mcse", "p_negative_f", "n_effective"),
     *("model_mean_length", "ypr"),
 )
-STRESS_CHECK = "stressed life history"
+_STRESS, _REMARK = Topic("stressed life history"), Topic("remark")
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +53,25 @@ class Outcome:
     checks: tuple[Check, ...]
     failed: bool = False
     """By a fault of the code, so that a resumed scan tries it again."""
+    remarks: tuple[Check, ...] = ()
+    """They follow the cautions in the row's notes, and change no status."""
+
+    @property
+    def cautions(self) -> list[Check]:
+        """The checks that did not pass: the worst first, after any dispute among methods."""
+        failed = (check for check in self.checks if check.status != "ok")
+        return sorted(
+            failed,
+            key=lambda check: (check.code != codes.METHODS_DISAGREE, -STATUSES.index(check.status)),
+        )
+
+    def notes(self, reader: Reader) -> str:
+        """The column `notes` holds these in the terminal's wording."""
+        return paragraph([*self.cautions, *self.remarks], reader)
+
+    @property
+    def stress_tested(self) -> bool:
+        return any(check.code in codes.STRESS for check in self.checks)
 
     def number(self, column: str) -> float:
         value = self.row.get(column)
@@ -115,9 +144,7 @@ def _compared(outcomes: Sequence[Outcome]) -> Iterator[Outcome]:
         if check is None or outcome.row["verdict"] == "unknown":
             yield outcome
         else:
-            notes = f"{check.text} {outcome.row['notes']}".strip()
-            row = {**outcome.row, "status": "caution", "notes": notes}
-            yield Outcome(row, (*outcome.checks, check))
+            yield _outcome(outcome.row, (*outcome.checks, check), outcome.remarks)
 
 
 class _Stress:
@@ -148,7 +175,7 @@ def _judge_safely(
         except Exception as error:  # a plugin's model or rule costs this row alone
             case = Refusal.of(error, case.method)
     checks = [
-        Check("estimate", "not_assessed", case.reason, case.code),
+        case.note,
         *checklist.data_checks(sample),
     ]
     return _outcome(row | _own_columns(case.columns), checks, (), failed=case.failed)
@@ -181,9 +208,14 @@ def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refus
         return _outcome(row, checks, ())
 
     row |= _point_columns(case)
-    remarks = [*case.sample.remarks, *case.estimate.remarks]
+    remarks: list[Check | str] = [*case.sample._remarks, *case.estimate.remarks]
     if math.isinf(row["f_ref"]):
-        remarks.append("No F brings SPR down to the target, so F_ref is infinite.")
+        remarks.append(
+            _REMARK.remark(
+                "infinite-reference",
+                say("No F brings SPR down to the target, so F_ref is infinite."),
+            )
+        )
     if case.task.draws:
         row |= _risk_columns(case)
         risk = row["p_overfished"]
@@ -249,20 +281,37 @@ def _risk_columns(case: Case) -> dict[str, float]:
 
 def _stress_check(errors: Mapping[str, float], verdict: str, risk: float | Refusal) -> Check:
     if isinstance(risk, Refusal):
-        return Check(STRESS_CHECK, "caution", f"The stress test gave no answer. {risk.reason}")
-    assumed = ", ".join(f"{error:.0%} in {name}" for name, error in errors.items())
-    text = f"With assumed errors of {assumed}, the risk is {risk_text(risk)}"
+        gist, why = say("The stress test gave no answer."), parts_of(risk.note)
+        return _STRESS.caution(codes.STRESS_FAILED, [gist, *why.cause], why.cure, gist=gist)
+    assumed = [
+        say("{error:.0%} in {name}", error=error, name=name) for name, error in errors.items()
+    ]
+    found = say(
+        "With assumed errors of {errors}, the risk is {risk}.", errors=assumed, risk=risk_text(risk)
+    )
     if verdict_of(risk) == verdict:
-        return Check(STRESS_CHECK, "ok", f"{text} and the verdict stands.")
-    columns = ", ".join(f"{name}_se" for name in errors)
-    changed = f'and the verdict would be "{VERDICT_WORDS[verdict_of(risk)]}"'
-    return Check(STRESS_CHECK, "caution", f"{text} {changed}: give the real errors ({columns}).")
+        return _STRESS.ok(codes.STRESS_HOLDS, [found, say("The verdict stands.")])
+    return _STRESS.caution(
+        codes.STRESS_CHANGES,
+        [
+            found,
+            say('The verdict would be "{verdict}".', verdict=VERDICT_PHRASES[verdict_of(risk)]),
+        ],
+        say(
+            "Give the real errors, in the columns {columns}.",
+            columns=[f"{name}_se" for name in errors],
+        ),
+        gist=say("Allowing for errors in growth, the risk is {risk}.", risk=risk_text(risk)),
+    )
 
 
 def _outcome(
-    row: dict[str, Any], checks: Sequence[Check], remarks: Sequence[str], failed: bool = False
+    row: Mapping[str, Any],
+    checks: Sequence[Check],
+    remarks: Sequence[Check | str],
+    failed: bool = False,
 ) -> Outcome:
-    worst_first = sorted(checks, key=lambda check: -STATUSES.index(check.status))
-    notes = [*(check.text for check in worst_first if check.status != "ok"), *remarks]
-    status = {"status": worst_first[0].status, "notes": " ".join(dict.fromkeys(notes))}
-    return Outcome(row | status, tuple(checks), failed)
+    kept = tuple(_REMARK.adopt(each, "ok") for each in remarks)
+    outcome = Outcome(row, tuple(checks), failed, kept)
+    status = max((check.status for check in checks), key=STATUSES.index)
+    return replace(outcome, row={**row, "status": status, "notes": outcome.notes("terminal")})

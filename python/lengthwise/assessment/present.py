@@ -15,6 +15,9 @@ from lengthwise.display.blocks import Page, Table, summary_page
 from lengthwise.display.numbers import cell_text, risk_text, spr_range_text
 from lengthwise.display.words import WITH_CAUTION, column_title, status_text
 from lengthwise.lengths.loading.dataset import Reading
+from lengthwise.protocols.wording import (
+    Reader,
+)
 from lengthwise.tables.headers import column_key
 from lengthwise.tables.labels import listed, shown
 
@@ -44,9 +47,9 @@ def row_notes(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     return lines
 
 
-def assessment_summary(findings: Scan) -> Page:
+def assessment_summary(findings: Scan, reader: Reader = "terminal") -> Page:
     outcomes = findings.outcomes
-    rows = [outcome.row for outcome in outcomes]
+    rows = [{**outcome.row, "notes": outcome.notes(reader)} for outcome in outcomes]
     varying = varying_keys(rows)
     dated = any(row["period"] != "all" for row in rows)
     keys = [key for key in KEY_COLUMNS if key in varying or (key == "period" and dated)]
@@ -102,7 +105,9 @@ def headline(subjects: Sequence[Subject]) -> str:
             return f"Whether {name} is overfished depends on the method or life history"
         if verdict == "uncertain":
             return f"{name} may or may not be overfished"
-        return f"{name} is {verdict.removesuffix('_overfished')} to be overfished"
+        if verdict == "likely_overfished":
+            return f"{name} is likely to be overfished"
+        return f"{name} is probably not overfished"
     counts = Counter("depends" if each.depends_on_life else each.verdict for each in subjects)
     kinds = VERDICT_WORDS | {"depends": "undecided between life histories"}
     (count, words), *others = ((counts[v], w) for v, w in kinds.items() if counts[v])

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from lengthwise.assessment.scan import Place, Scan
 from lengthwise.protocols import codes
+from lengthwise.protocols.checks import (
+    Check,
+    Topic,
+)
+from lengthwise.protocols.wording import say, setting
 
 _PERIODS_BACK = 4
+_EARLIER = Topic("earlier periods")
 
 
-class Doubt(NamedTuple):
-    finding: str
-    cure: str
-
-
-def doubts_from_the_past(findings: Scan, place: Place) -> Iterator[Doubt]:
-    """None unless the row is unlikely to be overfished."""
+def recent_cautions(findings: Scan, place: Place) -> Iterator[Check]:
+    """What the earlier periods say against a row whose stock is probably not overfished."""
     if findings.outcome(place).row["verdict"] != "unlikely_overfished":
         return
     earlier = [
@@ -26,18 +26,19 @@ def doubts_from_the_past(findings: Scan, place: Place) -> Iterator[Doubt]:
     ]
     for outcome in earlier[:_PERIODS_BACK]:
         if outcome.row["verdict"] == "likely_overfished":
-            yield Doubt(
-                f"It was likely overfished in {outcome.row['period']}.",
-                "Mean length also moves with recruitment and with the sample: join the recent "
-                "years with --pool before easing off.",
+            cause = say("It was likely overfished in {period}.", period=outcome.row["period"])
+            cure = say(
+                "Mean length also moves with recruitment and with the sample. Pool the recent "
+                "years ({pool}) before you allow more fishing.",
+                pool=setting("pool"),
             )
+            yield _EARLIER.caution("overfished-earlier", cause, cure, gist=cause)
             break
     if refuting := next((each for each in earlier if each.found(codes.FISH_TOO_LARGE)), None):
-        yield Doubt(
-            f"In {refuting.row['period']} the fish were larger than the life history allows.",
-            "If it is wrong, F is too low in this period too: check linf, k, and max_age or m.",
+        cause = say(
+            "In {period} the fish were larger than the life history allows.",
+            period=refuting.row["period"],
         )
-
-
-def recent_cautions(findings: Scan, place: Place) -> list[str]:
-    return [" ".join(doubt) for doubt in doubts_from_the_past(findings, place)]
+        effect = say("If the life history is wrong, F is too low in this period too.")
+        cure = say("Check linf, k, and max_age or m.")
+        yield _EARLIER.caution("too-large-earlier", [cause, effect], cure, gist=cause)

@@ -16,9 +16,13 @@ from lengthwise.biology.life_history import LifeHistory
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.solving import f_at_spr, f_at_yield_slope
+from lengthwise.protocols.checks import (
+    ESTIMATE,
+)
 from lengthwise.protocols.hooks import hookimpl
 from lengthwise.protocols.models import PerRecruitModel
 from lengthwise.protocols.references import Reference, ReferenceRule
+from lengthwise.protocols.wording import say, setting
 from lengthwise.tables import name_key
 
 
@@ -66,8 +70,18 @@ class CommunityRule(SprRule):
         target = self.targets.get(name_key(life.family or ""))
         if target is None:
             raise NotAssessableError(
-                "The rule community needs the stock's family: fill in the column family, for a "
-                "species that reaches lm before max_age, or choose another reference."
+                ESTIMATE.refusal(
+                    "no-reference",
+                    say(
+                        "The rule community needs the family of the stock, and a species in that "
+                        "family that reaches lm before max_age."
+                    ),
+                    say(
+                        "Fill in the column family, or choose another reference ({reference}).",
+                        reference=setting("reference"),
+                    ),
+                    gist=say("The family of the stock is not known."),
+                )
             )
         return target
 

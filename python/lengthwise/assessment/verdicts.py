@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 
+from lengthwise.protocols.wording import say
+
 LIKELY, UNLIKELY = 0.75, 0.25
 
-VERDICT_WORDS = {
-    "likely_overfished": "likely overfished",
-    "uncertain": "uncertain",
-    "unlikely_overfished": "unlikely overfished",
-    "unknown": "unknown",
+VERDICT_PHRASES = {
+    "likely_overfished": say("likely overfished"),
+    "uncertain": say("uncertain"),
+    "unlikely_overfished": say("probably not overfished"),
+    "unknown": say("unknown"),
 }
+VERDICT_WORDS = {verdict: str(phrase) for verdict, phrase in VERDICT_PHRASES.items()}
 
 MEANING = (
     '"Overfished" here means that today\'s fishing, kept up, leaves a spawning potential ratio '

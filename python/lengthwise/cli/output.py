@@ -25,7 +25,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _TONES = {"lead": "bold", "warning": "yellow", "small": "dim"}
 _STYLES = {
     "likely overfished": "bold red",
-    "unlikely overfished": "blue",
+    "probably not overfished": "blue",
     "caution": "yellow",
     "not assessed": "dim",
     "unknown": "dim",

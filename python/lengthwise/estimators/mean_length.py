@@ -67,7 +67,7 @@ class _Period:
         self._refuse_the_impossible()
         z = float(self._z(observed.mean)[0])
         checks: list[Check] = []
-        remarks: list[Check | str] = list(observed.remarks)
+        remarks = list(observed._remarks)
         if z >= MAX_Z:
             checks.append(self._too_close_to_lc())
         self._judge_classes(checks, remarks)
@@ -114,7 +114,7 @@ class _Period:
             gist=say("Nearly all the fish are of the smallest size that is caught."),
         )
 
-    def _judge_classes(self, checks: list[Check], remarks: list[Check | str]) -> None:
+    def _judge_classes(self, checks: list[Check], remarks: list[Check]) -> None:
         observed = self.observed
         half = (observed.class_width or 0.0) / 2
         coarseness = half / (observed.mean - observed.lc)
@@ -171,7 +171,7 @@ class _Period:
         return se
 
 
-def _count_bounds(z: FloatArray, checks: list[Check], remarks: list[Check | str]) -> None:
+def _count_bounds(z: FloatArray, checks: list[Check], remarks: list[Check]) -> None:
     held = np.count_nonzero(z <= MIN_Z) + np.count_nonzero(z >= MAX_Z)
     topic = Topic("bounds of Z")
     cause = say(

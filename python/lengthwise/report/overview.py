@@ -3,35 +3,27 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
-from lengthwise.assessment.recent import doubts_from_the_past
+from lengthwise.assessment.outcomes import Outcome
+from lengthwise.assessment.recent import recent_cautions
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.subjects import Subject, has_spr
 from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, verdict_of
 from lengthwise.display.blocks import Badge, Block, Text, Widget
 from lengthwise.display.numbers import length_text, risk_text, span_text
 from lengthwise.protocols import codes
-from lengthwise.protocols.estimators import Check
+from lengthwise.protocols.checks import (
+    Check,
+    cause_of,
+)
 from lengthwise.size_limits.fixes import Fixes, cut_text
 from lengthwise.size_limits.limits import banned_text
 
 _ROWS = 200
 _NAMES = 4
 _DOUBTS = 2
-# The checks whose own first words are too technical for this page.
-_PLAIN = {
-    "fit to the life history": "The fish are large for the growth and lifespan that were assumed.",
-    "trend in mean length": "The size of the fish is changing, and the method assumes it steady.",
-    "agreement of sources": "The sources of data disagree.",
-    "model against observed mean length": "The model does not match the fish measured.",
-    "bounds of Z": "The lengths say little about mortality.",
-    "rule for M": "Another common rule for the natural death rate would change the verdict.",
-    "maturity": "By the life history, few fish ever mature.",
-}
 
 
 def overview(
@@ -56,7 +48,7 @@ def overview(
         part = f"These are the {_ROWS} stocks most at risk; summary.csv has all. "
         yield (
             f"{part if len(listed) < len(subjects) else ''}This report has no page for each stock. "
-            "For those, and for what would fix each, run it with --stock-pages."
+            "For those, and for what would fix each, ask for the stock pages in a new run."
         )
     yield Text(_small_print(findings, max_risk if anchors else None), "small")
 
@@ -114,7 +106,7 @@ def _alerts(findings: Scan, subjects: Sequence[Subject]) -> Iterator[str]:
         yield (
             f"There are several life histories for {_names(several)}. The table gives their range. "
             "Its bar and its fix follow the most cautious one that is plausible. Choose the one "
-            "that suits your stock with --pick."
+            "that suits your stock, and run the assessment again."
         )
     dataset = findings.run.dataset
     if any("simulated" in each.name.lower() for each in dataset.inputs if each.role == "data"):
@@ -173,43 +165,53 @@ def _gauge(outcome: Outcome) -> dict[str, Any]:
 def _trust(subject: Subject) -> tuple[str, str]:
     """A short answer and its reasons."""
     outcome = subject.outcome
-    failed = [check for check in outcome.checks if check.status != "ok"]
     if not outcome.assessed:
-        reason = _gist(next(c for c in failed if c.status == "not_assessed"))
+        reason = _brief(next(c for c in outcome.checks if c.status == "not_assessed"))
         return "Not assessed.", f"{subject.lives_text} {reason}".strip()
-    failed.sort(key=lambda check: check.code not in (*codes.NO_VERDICT, codes.IMPLAUSIBLE_LIFE))
-    doubts = [subject.lives_text] if subject.lives_text else []
-    doubts += [
-        f"With “{subject.variant(other)}” instead, it is {VERDICT_WORDS[other.row['verdict']]}."
-        for other in subject.dissenters[:1]
-    ]
-    doubts += [each.finding for each in doubts_from_the_past(subject.findings, subject.place)]
-    if not doubts and (apart := subject.spr_apart):
-        doubts.append(f"Other choices put the spawning left at {apart[0]:.0%} to {apart[1]:.0%}.")
-    stressed = risk_text(outcome.number("p_overfished_stressed"))
-    if _stressed_verdict(outcome) not in (None, subject.verdict):
-        doubts.append(f"Allowing for errors in growth, the risk is {stressed}.")
-        failed = [check for check in failed if check.name != STRESS_CHECK]
-    if subject.stale:
-        doubts.append(f"The data of {subject.stock.samples[-1].period} could not be assessed.")
-    doubts = list(dict.fromkeys([*doubts, *(_PLAIN.get(c.name) or _gist(c) for c in failed)]))
-    if doubts:
+    if doubts := _doubts(subject):
         more = f" And {len(doubts) - _DOUBTS} more." if len(doubts) > _DOUBTS else ""
-        short = "With caution." if has_spr(outcome) else "No."
-        return short, " ".join(doubts[:_DOUBTS]) + more
-    if any(check.name == STRESS_CHECK for check in outcome.checks):
+        return "With caution." if has_spr(outcome) else "No.", " ".join(doubts[:_DOUBTS]) + more
+    stressed = risk_text(outcome.number("p_overfished_stressed"))
+    if outcome.stress_tested:
         return "No check failed.", f"Allowing for errors in growth, the risk is {stressed}."
     if stressed:
         return "No check failed.", "The risk includes the stated errors in growth."
     return "No check failed.", "Errors in growth were not tried."
 
 
-def _gist(check: Check) -> str:
-    """Its finding, without the cure or the asides."""
-    if check.text.startswith("No Lc was given"):
-        return "The size at which fish are first caught was guessed from the data."
-    finding = re.split(r": |\. ", re.sub(r" \([^()]*\)", "", check.text), maxsplit=1)[0]
-    return finding.rstrip(".") + "."
+def _doubts(subject: Subject) -> list[str]:
+    """A sentence for each reason to doubt an assessed stock's result, the gravest first."""
+    outcome = subject.outcome
+    failed = [check for check in outcome.checks if check.status != "ok"]
+    failed.sort(key=lambda check: check.code not in (*codes.NO_VERDICT, codes.IMPLAUSIBLE_LIFE))
+    doubts = [subject.lives_text] if subject.lives_text else []
+    doubts += [
+        f"With “{subject.variant(other)}” instead, it is {VERDICT_WORDS[other.row['verdict']]}."
+        for other in subject.dissenters[:1]
+    ]
+    doubts += map(_brief, recent_cautions(subject.findings, subject.place))
+    if not doubts and (apart := subject.spr_apart):
+        doubts.append(f"Other choices put the spawning left at {apart[0]:.0%} to {apart[1]:.0%}.")
+    if _stressed_verdict(outcome) not in (None, subject.verdict):
+        stressed = risk_text(outcome.number("p_overfished_stressed"))
+        doubts.append(f"Allowing for errors in growth, the risk is {stressed}.")
+        failed = [check for check in failed if check.code not in codes.STRESS]
+    if subject.stale:
+        doubts.append(f"The data of {subject.stock.samples[-1].period} could not be assessed.")
+    return list(dict.fromkeys([*doubts, *map(_brief, failed)]))
+
+
+def _brief(check: Check) -> str:
+    return check.gist or cause_of(check, "page")
+
+
+def _no_change(subject: Subject) -> str:
+    period = subject.outcome.row["period"]
+    if period == "all":
+        text = "No new rule is needed at this level of fishing."
+    else:
+        text = f"No new rule is needed at the {period} level of fishing."
+    return f"{text} This result needs caution." if _doubts(subject) else text
 
 
 def _fix(subject: Subject, fixes: Fixes | None) -> list[tuple[str, str, str]]:
@@ -217,8 +219,7 @@ def _fix(subject: Subject, fixes: Fixes | None) -> list[tuple[str, str, str]]:
     if fixes is None:
         return [("No advice without a verdict." if subject.verdict == "unknown" else "", "", "")]
     if not fixes.needed:
-        doubted = _trust(subject)[0] == "With caution."
-        return [("No change, if this holds." if doubted else "No change is needed.", "", "")]
+        return [(_no_change(subject), "", "")]
     lines = []
     if fix := fixes.by_effort:
         lines.append(("Cut fishing by ", cut_text(fix.effort), ""))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from lengthwise.assessment.case import Case
 from lengthwise.assessment.drivers import Drivers, drivers_of
-from lengthwise.assessment.outcomes import STRESS_CHECK, Outcome
+from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.recent import recent_cautions
 from lengthwise.assessment.subjects import Subject, has_spr
 from lengthwise.assessment.verdicts import VERDICT_WORDS
@@ -17,7 +17,12 @@ from lengthwise.display.blocks import Badge, Block, Bullets, Section, Table, Tex
 from lengthwise.display.numbers import cell_text, risk_text, share_text
 from lengthwise.errors import NotAssessableError
 from lengthwise.lengths.regulations import comparison_table
-from lengthwise.protocols.estimators import Check
+from lengthwise.protocols import codes
+from lengthwise.protocols.checks import (
+    Check,
+    paragraph,
+    worded,
+)
 from lengthwise.report import stock_figures
 from lengthwise.report.charts import status
 from lengthwise.report.drivers import drivers_figure
@@ -98,13 +103,13 @@ def _from_draws(subject: Subject, stocks: int, max_risk: float) -> _FromDraws:
         fixes = quick_fixes(case, max_risk)
         fixes = fixes.stressed(Outlook.of(stressed)) if stressed else fixes
     options: list[Block] = [Bullets(fix_sentences(fixes, case.life.unit))] if fixes else []
-    options += [Text(text, "warning") for text in gain_cautions(fixes)]
+    options += [Text(worded(each, "page"), "warning") for each in gain_cautions(fixes)]
     options += [sliders(case, fixes, stocks), *stock_figures.options(case, fixes)]
     return _FromDraws(case, fixes, status.f_ratio_range(case), options, drivers_of(case, stressed))
 
 
 def _stressed_case(subject: Subject) -> Case | None:
-    if any(check.name == STRESS_CHECK for check in subject.outcome.checks):
+    if subject.outcome.stress_tested:
         with contextlib.suppress(NotAssessableError):  # the check itself says why
             case = subject.findings.case(subject.place, stress=True)
             return case if len(case.draws.f) else None
@@ -141,8 +146,8 @@ def _summary(subject: Subject) -> Iterator[Block]:
         yield Text(
             f"This is {row['period']}: the data of {latest} could not be assessed.", "warning"
         )
-    yield from (Text(text, "warning") for text in recent_cautions(subject.findings, subject.place))
-    yield from (Text(check.text, "warning") for check in outcome.checks if check.status != "ok")
+    cautions = [*recent_cautions(subject.findings, subject.place), *outcome.cautions]
+    yield from (Text(worded(check, "page"), "warning") for check in cautions)
 
 
 def _agreement(subject: Subject) -> Iterator[Block]:
@@ -167,7 +172,7 @@ def _agreement(subject: Subject) -> Iterator[Block]:
         )
     yield _results(subject, peers)
     doubts = [
-        f"{subject.variant(peer)}: {check.text}"
+        f"{subject.variant(peer)}: {worded(check, 'page')}"
         for peer in peers
         for check in peer.checks
         if check.status != "ok" and check not in subject.outcome.checks
@@ -179,15 +184,13 @@ def _agreement(subject: Subject) -> Iterator[Block]:
 
 def _checklist(outcome: Outcome) -> Iterator[Block]:
     rows = [
-        (check.name[:1].upper() + check.name[1:], _check_badge(check), check.text)
+        (check.name[:1].upper() + check.name[1:], _check_badge(check), worded(check, "page"))
         for check in outcome.checks
     ]
     yield Table(("Check", "Result", "Finding"), rows, 3)
-    remarks = outcome.row["notes"]
-    for check in outcome.checks:
-        remarks = remarks.replace(check.text, "")
-    if remarks.strip():
-        yield Text(remarks.strip(), "small")
+    listed = {check.text for check in outcome.checks}
+    if remarks := paragraph((each for each in outcome.remarks if each.text not in listed), "page"):
+        yield Text(remarks, "small")
 
 
 def _regulations(subject: Subject) -> Iterator[Block]:
@@ -244,7 +247,7 @@ def _results(subject: Subject, outcomes: Sequence[Outcome], notes: bool = False)
 
 
 def _check_badge(check: Check) -> Badge:
-    untested = check.status == "ok" and check.text.startswith("Not tested")
+    untested = check.code == codes.NOT_TESTED
     return Badge("Not tested", "unknown") if untested else _status_badge(check.status)
 
 

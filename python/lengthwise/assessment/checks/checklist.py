@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from lengthwise.assessment.case import Case, scalar
-from lengthwise.assessment.checks.lengths import SHAPE_CHECK, length_checks, shape_misfit
+from lengthwise.assessment.checks.lengths import PICK_SOURCE, length_checks, shape_misfit
 from lengthwise.assessment.checks.life import plausibility
-from lengthwise.assessment.verdicts import VERDICT_WORDS, verdict_of
+from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_of
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.display.numbers import risk_text
 from lengthwise.errors import NotAssessableError
@@ -20,8 +20,12 @@ from lengthwise.lengths.shape import sampling_cautions, sources_behind
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.mortality import solve_z
 from lengthwise.protocols import codes
-from lengthwise.protocols.estimators import Check, Status
+from lengthwise.protocols.checks import (
+    Check,
+    Topic,
+)
 from lengthwise.protocols.models import SizeLimit
+from lengthwise.protocols.wording import say, setting
 from lengthwise.tables.labels import listed
 
 FEW_FISH = 30
@@ -52,7 +56,7 @@ def negative_share(case: Case) -> float:
 
 
 def data_checks(sample: Sample) -> list[Check]:
-    """They stand on a refused row too, where they are often the cause."""
+    """The cautions about the data. A refused row keeps them, since they are often the cause."""
     return list(sample._cautions)
 
 
@@ -66,8 +70,8 @@ def checklist(case: Case) -> Iterator[Check]:
     for rule in (_sample_size, _spawners, _fit_to_life_history):
         yield (check := rule(case))
         if check.status == "not_assessed":
-            if shaped and check.code == codes.FISH_TOO_LARGE and (cause := shape_misfit(case)):
-                yield Check(SHAPE_CHECK, "caution", cause.text, codes.SHAPE)
+            if shaped and check.code == codes.FISH_TOO_LARGE and (misfit := shape_misfit(case)):
+                yield misfit.caution(codes.SHAPE)
             return
     if shaped:
         yield from length_checks(case)
@@ -86,103 +90,155 @@ def _sampling(case: Case) -> list[Check]:
 
 
 def _sample_size(case: Case) -> Check:
-    name, n = "sample size", fish_measured(case)
+    topic, n = Topic("sample size"), fish_measured(case)
     if n is None:
-        return Check(name, "ok", "The number of fish is not given; the standard error stands in.")
-    cure = "measure more, or pool years with --pool."
-    if not case.sample.n_is_fish:
-        text = f"The file's input sample size is {n:,}, which need not be a count of fish"
+        return topic.ok(
+            codes.PASSED,
+            say("The number of fish is not given, so the standard error is used in its place."),
+        )
+    if case.sample.n_is_fish:
         if n >= FEW_FISH:
-            return Check(name, "ok", f"{text}.")
-        status: Status = "not_assessed" if n < 2 else "caution"
-        return Check(name, status, f"{text}, and is under {FEW_FISH}: pool years with --pool.")
-    if n < 2:
-        return Check(name, "not_assessed", f"Fewer than 2 fish were measured: {cure}")
-    if n < FEW_FISH:
-        return Check(name, "caution", f"Only {n} fish were measured, under {FEW_FISH}: {cure}")
-    return Check(name, "ok", f"{n:,} fish were measured.")
+            return topic.ok(codes.PASSED, say("{n:,} fish were measured.", n=n))
+        gist = (
+            say("Only {n} fish were measured.", n=n)
+            if n >= 2
+            else say("Fewer than 2 fish were measured.")
+        )
+        cause = [gist, say("A reliable result needs at least {fewest}.", fewest=FEW_FISH)]
+        cure = say("Measure more fish, or pool several years ({pool}).", pool=setting("pool"))
+    else:
+        size = say("The file's input sample size is {n:,}, which need not be a count of fish.", n=n)
+        if n >= FEW_FISH:
+            return topic.ok(codes.PASSED, size)
+        gist = say("The input sample size is only {n}.", n=n)
+        cause = [size, say("A reliable result needs at least {fewest}.", fewest=FEW_FISH)]
+        cure = say("Pool several years ({pool}).", pool=setting("pool"))
+    return topic.note("not_assessed" if n < 2 else "caution", "few-fish", cause, cure, gist=gist)
 
 
 def _spawners(case: Case) -> Check:
     life, spr = case.task.life, scalar(case.point.spr)
+    topic, cure = Topic("maturity"), say("Check lm, linf, k and max_age.")
     if math.isnan(spr):
-        text = (
-            f"By this life history no fish reaches lm ({life.lm:g}) before the maximum age, so "
-            "there is no SPR: check lm, linf, k and max_age."
+        cause = say(
+            "By this life history no fish reaches lm ({lm:g}) before the maximum age, so there is "
+            "no SPR.",
+            lm=life.lm,
         )
-        return Check("maturity", "not_assessed", text)
+        return topic.refusal(
+            "never-mature", cause, cure, gist=say("By the life history, no fish ever matures.")
+        )
     if life.lm >= life.length_at(life.max_age):
-        text = (
-            f"The average fish is still short of lm ({life.lm:g}) at the maximum age, so SPR "
-            "rests on the fastest growers alone: check lm, linf, k and max_age."
+        cause = say(
+            "The average fish is still shorter than lm ({lm:g}) at the maximum age, so SPR rests "
+            "on the fastest growers alone.",
+            lm=life.lm,
         )
-        return Check("maturity", "caution", text)
-    return Check("maturity", "ok", "The average fish matures before the maximum age.")
+        return topic.caution(
+            "few-mature", cause, cure, gist=say("By the life history, few fish ever mature.")
+        )
+    return topic.ok(codes.PASSED, say("The average fish matures before the maximum age."))
 
 
 def _fit_to_life_history(case: Case) -> Check:
-    name = "fit to the life history"
-    negative = negative_share(case) if case.task.draws else float(case.estimate.f < 0)
-    where = f"in {risk_text(negative)} of draws" if case.task.draws else "at the point estimate"
-    cure = "Check linf, k, max_age or m, and the unit and type of length."
+    topic = Topic("fit to the life history")
+    if case.task.draws:
+        negative = negative_share(case)
+        found = say("F is negative in {share} of draws.", share=risk_text(negative))
+    else:
+        negative = float(case.estimate.f < 0)
+        found = (
+            say("F is negative at the point estimate.") if negative else say("F is not negative.")
+        )
+    cure = say("Check linf, k, max_age or m, and the unit and type of length.")
+    gist = say("The fish are large for the growth and lifespan that were assumed.")
     if negative > _NEARLY_ALL_NEGATIVE:
-        text = (
-            f"The fish are larger than the life history allows even unfished (F is negative "
-            f"{where}), which does not show a healthy stock. {cure}"
+        cause = say(
+            "The fish are larger than the life history allows even without fishing. This does not "
+            "show a healthy stock."
         )
-        return Check(name, "not_assessed", text, codes.FISH_TOO_LARGE)
+        gist = say("The fish are larger than the life history allows.")
+        return topic.refusal(codes.FISH_TOO_LARGE, [cause, found], cure, gist=gist)
     if case.estimate.f < 0:
-        text = (
-            f"The fish are larger than the life history expects even unfished (F is negative at "
-            f"the point estimate and {where}), so there is no verdict. {cure}"
+        cause = say(
+            "The fish are larger than the life history expects even without fishing, so there is "
+            "no verdict. F is negative at the point estimate and in {share} of draws.",
+            share=risk_text(negative),
         )
-        return Check(name, "caution", text, codes.NO_FISHING)
+        return topic.caution(codes.NO_FISHING, cause, cure, gist=gist)
     if negative > _SOME_NEGATIVE:
-        text = f"F is negative {where}: fishing is light, or the life history is wrong. {cure}"
-        return Check(name, "caution", text)
-    if not case.task.draws:
-        return Check(name, "ok", "F is not negative.")
-    return Check(name, "ok", f"F is negative {where}.")
+        cause = say("Either fishing is light, or the life history is wrong.")
+        return topic.caution("often-negative-f", [found, cause], cure, gist=gist)
+    return topic.ok(codes.PASSED, found)
 
 
 def _reference(case: Case) -> Check | None:
-    name, rule = "reference point", case.plan.settings.reference
+    rule = case.plan.settings.reference
     if math.isnan(case.reference.f_ref):
-        text = (
-            f"The rule {rule} has no answer for this stock, as when yield rises with F for ever: "
-            "choose another reference, or give --spr-limit."
+        cause = say(
+            "The rule {rule} has no answer for this stock. That happens when yield keeps rising "
+            "with F.",
+            rule=rule,
         )
-        return Check(name, "caution", text)
-    if case.task.draws:
-        unanswered = float(np.mean(np.isnan(case.spr_ref_draws)))
-        if unanswered > _MANY_ODD_DRAWS:
-            text = (
-                f"The rule {rule} has no answer in {risk_text(unanswered)} of draws, which count "
-                "as not overfished: choose another reference, or give --spr-limit."
-            )
-            return Check(name, "caution", text)
-    return None
+    elif (
+        case.task.draws
+        and (unanswered := float(np.mean(np.isnan(case.spr_ref_draws)))) > _MANY_ODD_DRAWS
+    ):
+        cause = say(
+            "The rule {rule} has no answer in {share} of draws, and those draws count as not "
+            "overfished.",
+            rule=rule,
+            share=risk_text(unanswered),
+        )
+    else:
+        return None
+    cure = say(
+        "Choose another reference ({reference}), or set a limit for SPR ({limit}).",
+        reference=setting("reference"),
+        limit=setting("spr_limit"),
+    )
+    return Topic("reference point").caution(
+        "no-reference",
+        cause,
+        cure,
+        gist=say("The safe level of fishing could not always be worked out."),
+    )
 
 
 def _draws(case: Case) -> Check | None:
-    asked = case.task.draws
+    topic, asked = Topic("draws"), case.task.draws
     if not asked:
         return None
     failed, never_mature = asked - len(case.draws.f), case.draws.never_mature
     if asked < _FEW_DRAWS:
-        text = f"{asked} draws are too few for a risk: ask for at least {_FEW_DRAWS}."
-        return Check("draws", "caution", text)
-    faults = [
-        f"In {count:,} of {asked:,} draws {what}."
-        for count, what in (
-            (failed, "the fit failed, and they are left out"),
-            (never_mature, "no fish matures, and SPR is taken as 0"),
+        cause = say("{n} draws are too few for a risk.", n=asked)
+        cure = say(
+            "Ask for at least {fewest} ({draws}).", fewest=_FEW_DRAWS, draws=setting("draws")
         )
-        if count
-    ]
+        return topic.caution("few-draws", cause, cure, gist=cause)
+    faults = []
+    if failed:
+        faults.append(
+            say(
+                "In {n:,} of {asked:,} draws the fit failed, and those draws are left out.",
+                n=failed,
+                asked=asked,
+            )
+        )
+    if never_mature:
+        faults.append(
+            say(
+                "In {n:,} of {asked:,} draws no fish matures, and SPR is taken as 0.",
+                n=never_mature,
+                asked=asked,
+            )
+        )
     if failed + never_mature > _MANY_ODD_DRAWS * asked:
-        return Check("draws", "caution", " ".join([*faults, "Check the life history's errors."]))
-    return Check("draws", "ok", " ".join(faults)) if faults else None
+        cure = say("Check the standard errors in the life history.")
+        return topic.caution(
+            "failed-draws", faults, cure, gist=say("Some of the draws gave no answer.")
+        )
+    return topic.ok("failed-draws", faults) if faults else None
 
 
 def _own_model(case: Case) -> Check | None:
@@ -191,16 +247,26 @@ def _own_model(case: Case) -> Check | None:
         (chosen.lorenzen, chosen.spawning) == (plain.lorenzen, plain.spawning)
     ):
         return None
-    text = (
-        f"{case.method.name} has its own per-recruit model, which --lorenzen and --spawning do "
-        "not reach: use lbar for those."
+    return Topic("model").caution(
+        "own-model",
+        say(
+            "The method {method} has its own per-recruit model. It ignores the choice of natural "
+            "mortality by size ({lorenzen}) and of spawning output ({spawning}).",
+            method=case.method.name,
+            lorenzen=setting("lorenzen", True),
+            spawning=setting("spawning"),
+        ),
+        say(
+            "To apply those choices, use the mean-length method ({method}).",
+            method=setting("method", "lbar"),
+        ),
+        gist=say("The method ignores some of the chosen assumptions."),
     )
-    return Check("model", "caution", text)
 
 
 def _trend(case: Case) -> Check | None:
     """A straight line through the mean lengths of the ten years that end with this period."""
-    name, last = "trend in mean length", case.sample.year
+    topic, last = Topic("trend in mean length"), case.sample.year
     now = observed_mean(case.sample)
     if not case.at_equilibrium or now is None:
         return None
@@ -214,7 +280,9 @@ def _trend(case: Case) -> Check | None:
         and observed.lc == now.lc
     ]
     if len({year for year, _ in series}) < _TREND_PERIODS:
-        return Check(name, "ok", "Not tested: it needs four periods with one Lc within ten years.")
+        return topic.ok(
+            codes.NOT_TESTED, say("The test needs four periods with one Lc within ten years.")
+        )
 
     years, means = (column - column.mean() for column in np.array(series).T)
     slope = years @ means / (years @ years)
@@ -222,19 +290,37 @@ def _trend(case: Case) -> Check | None:
     significant = abs(slope) > se * CRITICAL_T[min(len(series) - 2, max(CRITICAL_T))]
     change = slope * np.ptp(years)
     if significant and abs(change) > _MATERIAL * (now.mean - now.lc):
-        text = (
-            f"Mean length {'rose' if change > 0 else 'fell'} by {abs(change):.3g} over "
-            f"{np.ptp(years):g} years, but this method assumes steady mortality and recruitment, "
-            "so its F lags behind a change, and rising recruitment inflates it. Try "
-            "--method gedamke-hoenig, or smooth with --pool."
+        values = {"change": abs(change), "years": np.ptp(years)}
+        moved = (
+            say("Mean length rose by {change:.3g} over {years:g} years.", **values)
+            if change > 0
+            else say("Mean length fell by {change:.3g} over {years:g} years.", **values)
         )
-        return Check(name, "caution", text)
-    return Check(name, "ok", f"No clear trend in the {len(series)} periods up to this one.")
+        return topic.caution(
+            "trend",
+            [
+                moved,
+                say(
+                    "This method assumes steady mortality and recruitment. Its F lags behind a "
+                    "change, and is too high when recruitment rises."
+                ),
+            ],
+            say(
+                "Try a method that allows for change ({method}), or pool several years ({pool}).",
+                method=setting("method", "gedamke-hoenig"),
+                pool=setting("pool"),
+            ),
+            gist=say("The size of the fish is changing, and the method assumes that it is steady."),
+        )
+    return topic.ok(
+        codes.PASSED,
+        say("There is no clear trend in the {n} periods up to this one.", n=len(series)),
+    )
 
 
 def _sources(case: Case) -> Check | None:
     """The verdicts that the sources with the smallest and the largest fish would give alone."""
-    name, observed = "agreement of sources", observed_mean(case.sample)
+    topic, observed = Topic("agreement of sources"), observed_mean(case.sample)
     used = [source for source in observed.sources if source.used] if observed else []
     if len(used) < 2:
         return None
@@ -249,16 +335,27 @@ def _sources(case: Case) -> Check | None:
         spr = CohortModel(life, source.lc, execution=task.execution).spr(z - life.m)
         verdicts.append(verdict_of(np.count_nonzero(spr < case.reference.spr_ref) / len(spr)))
     if set(verdicts) == {"likely_overfished", "unlikely_overfished"}:
-        alone = " and ".join(
-            f'{source.source} (mean {source.mean:.4g}) "{VERDICT_WORDS[verdict]}"'
+        alone = [
+            say(
+                'By its mean length of {mean:.4g}, {source} alone gives "{verdict}".',
+                mean=source.mean,
+                source=source.source,
+                verdict=VERDICT_PHRASES[verdict],
+            )
             for source, verdict in zip(ends, verdicts, strict=True)
+        ]
+        return topic.caution(
+            "sources-disagree",
+            [say("The sources disagree."), *alone],
+            say(
+                "Find out which source represents the stock, and pick it ({where}).",
+                where=PICK_SOURCE,
+            ),
+            gist=say("The sources of data disagree."),
         )
-        text = (
-            f"The sources disagree. Alone, by mean length, they give: {alone}. Find out which "
-            "represents the stock, and pick it with --where source=NAME."
-        )
-        return Check(name, "caution", text)
-    return Check(name, "ok", f"None of the {len(used)} sources would give opposite verdicts.")
+    return topic.ok(
+        codes.PASSED, say("No two of the {n} sources would give opposite verdicts.", n=len(used))
+    )
 
 
 def _changed_sources(case: Case) -> Check | None:
@@ -274,12 +371,19 @@ def _changed_sources(case: Case) -> Check | None:
         listed(sorted(name or "an unnamed source" for name in names))
         for names in (now, sources(other))
     )
-    text = (
-        f"The source changes: it is {here} in {case.sample.period}, but {there} in {other.period}. "
-        "A difference between the periods may come from that, and not from the stock. Follow one "
-        "source with --where source=NAME."
+    return Topic("same sources").caution(
+        codes.SOURCE_CHANGED,
+        say(
+            "The source changes: it is {here} in {period}, but {there} in {other}. A difference "
+            "between the periods may come from that, and not from the stock.",
+            here=here,
+            period=case.sample.period,
+            there=there,
+            other=other.period,
+        ),
+        say("Follow one source ({where}).", where=PICK_SOURCE),
+        gist=say("The source of the data changes between periods."),
     )
-    return Check("same sources", "caution", text, codes.SOURCE_CHANGED)
 
 
 def model_mean_length(case: Case) -> float:
@@ -294,14 +398,22 @@ def model_mean_length(case: Case) -> float:
 
 
 def _model_mean_length(case: Case) -> Check | None:
-    name, observed = "model against observed mean length", observed_mean(case.sample)
+    topic, observed = Topic("model against observed mean length"), observed_mean(case.sample)
     if observed is None or not case.at_equilibrium:
         return None
     modelled = model_mean_length(case)
-    text = (
-        f"At this F the model's mean length is {modelled:.4g}; the data's is {observed.mean:.4g}."
+    cause = say(
+        "At this F the model's mean length is {modelled:.4g}, and that of the data is "
+        "{observed:.4g}.",
+        modelled=modelled,
+        observed=observed.mean,
     )
     allowed = max(2 * (observed.se or 0.0), _MATERIAL * (observed.mean - observed.lc))
     if abs(modelled - observed.mean) > allowed:
-        return Check(name, "caution", f"{text} Check Lc, max_age and length_cv.")
-    return None if math.isnan(modelled) else Check(name, "ok", text)
+        return topic.caution(
+            "poor-fit",
+            cause,
+            say("Check Lc, max_age and length_cv."),
+            gist=say("The model does not match the fish measured."),
+        )
+    return None if math.isnan(modelled) else topic.ok(codes.PASSED, cause)

@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lengthwise.assessment.verdicts import VERDICT_WORDS
+from lengthwise.assessment.verdicts import VERDICT_PHRASES
 from lengthwise.protocols import codes
-from lengthwise.protocols.estimators import Check
+from lengthwise.protocols.checks import (
+    Check,
+    Topic,
+)
+from lengthwise.protocols.wording import say
 
 _FAR_APART = 0.1  # in median SPR
 
@@ -22,9 +26,16 @@ def disagreement(rows: Sequence[Mapping[str, Any]]) -> Check | None:
     far_apart = distinct and max(medians) - min(medians) > _FAR_APART
     if len({row["verdict"] for row in judged}) == 1 and not far_apart:
         return None
-    each = "; ".join(
-        f"{row['method']}: {VERDICT_WORDS[row['verdict']]}, median SPR {row['spr_median']:.0%}"
+    each = [
+        say(
+            'The method {method} gives "{verdict}", with a median SPR of {spr:.0%}.',
+            method=row["method"],
+            verdict=VERDICT_PHRASES[row["verdict"]],
+            spr=row["spr_median"],
+        )
         for row in judged
+    ]
+    gist = say("The methods disagree.")
+    return Topic("agreement of methods").caution(
+        codes.METHODS_DISAGREE, [gist, *each], say("Do not rely on one method alone."), gist=gist
     )
-    text = f"The methods disagree ({each}), so do not rely on one alone."
-    return Check("agreement of methods", "caution", text, codes.METHODS_DISAGREE)

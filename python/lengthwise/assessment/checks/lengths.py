@@ -10,26 +10,29 @@ from lengthwise.assessment.checks import misfits
 from lengthwise.assessment.verdicts import verdict_of
 from lengthwise.lengths.shape import fish_around_lc, lc_is_guessed, shapes_of
 from lengthwise.protocols import codes
-from lengthwise.protocols.estimators import Check
+from lengthwise.protocols.checks import (
+    Check,
+    Topic,
+)
+from lengthwise.protocols.wording import say, setting
 
-SHAPE_CHECK = "shape of the lengths"
+PICK_SOURCE = setting("where", "NAME", key="source")
 _MOSTLY, _FEW_LEFT = 0.75, 30
 _HIGH_F_OVER_M = 5.0
-_NO_VERDICT = "Such lengths do not show how healthy the stock is, so there is no verdict."
+_NO_VERDICT = say("Such lengths do not show how healthy the stock is, so there is no verdict.")
 
 
 def length_checks(case: Case) -> Iterator[Check]:
     """For a sample that has lengths, and a mean length."""
     if misfit := shape_misfit(case):
         if _looks_overfished(case) and not misfit.one_size:
-            text = f"{misfit.text} The true F may be far from this estimate."
-            yield Check(SHAPE_CHECK, "caution", text, codes.SHAPE)
+            yield misfit.caution(codes.SHAPE, say("The true F may be far from this estimate."))
         else:
-            yield Check(
-                SHAPE_CHECK, "caution", f"{misfit.text} {_NO_VERDICT}", codes.SHAPE_FLATTERS
-            )
+            yield misfit.caution(codes.SHAPE_FLATTERS, _NO_VERDICT)
     else:
-        yield Check(SHAPE_CHECK, "ok", "The lengths from Lc upward show no gap and no second peak.")
+        yield misfits.SHAPE.ok(
+            codes.PASSED, say("The lengths from Lc upward show no gap and no second peak.")
+        )
     yield from filter(None, (_below_lc(case), _extreme_f(case)))
 
 
@@ -46,8 +49,8 @@ def shape_misfit(case: Case) -> misfits.Misfit | None:
                 shape, len(shapes), case.life_point, max_age, task.execution
             )
         if found:
-            named = f"{shape.fish.source}: " if len(shapes) > 1 else ""
-            return found._replace(text=named + found.text)
+            named = say("This concerns the source {source}.", source=shape.fish.source)
+            return found._replace(cause=(named, *found.cause)) if len(shapes) > 1 else found
     return None
 
 
@@ -60,44 +63,68 @@ def _looks_overfished(case: Case) -> bool:
 
 
 def _below_lc(case: Case) -> Check | None:
-    name, sample = "fish below Lc", case.sample
+    topic, sample = Topic("fish below Lc"), case.sample
     guessed = lc_is_guessed(sample)
     below, total = fish_around_lc(sample)
     if below <= _MOSTLY * total or (guessed and not case.rests_on_lc):
         return None
     if sample.surveys and not guessed:  # a survey is meant to see the fish that fishers leave
         return None
-    many = f"{below:,.0f} of {total:,.0f}" if sample.n_is_fish else f"{below / total:.0%} of the"
-    found = f"{many} fish are below Lc ({sample.lc:g})"
-    if not case.rests_on_lc:
-        text = f"{found}, and this method takes them as caught: check lc, and the unit of length."
-        return Check(name, "caution", text, codes.BELOW_LC)
-    if guessed or (total - below < _FEW_LEFT and not _looks_overfished(case)):
-        text = (
-            f"{found}. The rest are a remnant of the sample, so there is no verdict: set lc, or "
-            "pick one source with --where source=NAME."
+    if sample.n_is_fish:
+        found = say(
+            "{below:,.0f} of {total:,.0f} fish are below Lc ({lc:g}).",
+            below=below,
+            total=total,
+            lc=sample.lc,
         )
-        return Check(name, "caution", text, codes.REMNANT)
-    text = (
-        f"{found}, and are left out. If the fishery kills fish of that size, Lc is too high and "
-        "SPR leaves out their deaths: check lc, and the unit of length."
+    else:
+        found = say(
+            "{share:.0%} of the fish are below Lc ({lc:g}).", share=below / total, lc=sample.lc
+        )
+    code, cure = codes.BELOW_LC, say("Check lc, and the unit of length.")
+    if not case.rests_on_lc:
+        effect = say("This method takes them as caught.")
+    elif guessed or (total - below < _FEW_LEFT and not _looks_overfished(case)):
+        effect = say("The rest are a remnant of the sample, so there is no verdict.")
+        code, cure = codes.REMNANT, say("Set lc, or pick one source ({where}).", where=PICK_SOURCE)
+    else:
+        effect = say(
+            "They are left out. If the fishery kills fish of that size, Lc is too high and SPR "
+            "leaves out their deaths."
+        )
+    return topic.caution(
+        code,
+        [found, effect],
+        cure,
+        gist=say("Most fish are below the size at which fishing is taken to start."),
     )
-    return Check(name, "caution", text, codes.BELOW_LC)
 
 
 def _extreme_f(case: Case) -> Check | None:
     ratio = case.f / case.m
     if ratio <= _HIGH_F_OVER_M:
         return None
-    text = (
-        f"F/M is {ratio:.3g}, over {_HIGH_F_OVER_M:g}. A gear that misses large fish, or too high "
-        "a linf, gives the same lengths: check both."
-    )
+    cause = [
+        say(
+            "F/M is {ratio:.3g}, which is over {high:g}. A gear that misses large fish, or too "
+            "high a linf, gives the same lengths.",
+            ratio=ratio,
+            high=_HIGH_F_OVER_M,
+        )
+    ]
+    code = codes.EXTREME_F
     stated = case.rests_on_lc and not lc_is_guessed(case.sample)
-    if stated or _looks_overfished(case):
-        return Check("F/M", "caution", text, codes.EXTREME_F)
-    text += (
-        " At this F, only the small fish that the gear is inferred to spare keep SPR up, so there "
-        "is no verdict."
+    if not (stated or _looks_overfished(case)):
+        code = codes.SHAPE_FLATTERS
+        cause.append(
+            say(
+                "At this F, SPR stays up only because the gear is inferred to spare small fish, "
+                "so there is no verdict."
+            )
+        )
+    return Topic("F/M").caution(
+        code,
+        cause,
+        say("Check the gear and linf."),
+        gist=say("The estimate of fishing is extremely high."),
     )
-    return Check("F/M", "caution", text, codes.SHAPE_FLATTERS)

@@ -8,14 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from lengthwise.assessment.case import Case, scalar
-from lengthwise.assessment.verdicts import VERDICT_WORDS, verdict_of
+from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_of
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.display.numbers import risk_text
 from lengthwise.lengths.shape import fish_around_lc, longest_fish
 from lengthwise.population.solving import take_draws
 from lengthwise.protocols import codes
-from lengthwise.protocols.estimators import Check
+from lengthwise.protocols.checks import (
+    Check,
+    Topic,
+)
 from lengthwise.protocols.models import FloatArray, Numbers, PerRecruitModel, take
+from lengthwise.protocols.wording import Phrase, say, setting
 from lengthwise.tables.headers import MILLIMETRES
 
 _M_OVER_K = (0.05, 10.0)
@@ -26,23 +30,36 @@ _OTHER_RULE = "hamel-cope"
 _M_RULE_DRAWS = 1000
 
 
-def implausible(life: LifeHistory) -> str | None:
+def implausible(life: LifeHistory) -> Phrase | None:
     """What is unlike any known fish in a complete life history."""
     ratio, (least, most) = life.m / life.k, _M_OVER_K
     if not least <= ratio <= most:
-        return f"M/k is {ratio:.2g}, and nearly all fish lie between {least:g} and {most:g}"
+        return say(
+            "M/k is {ratio:.2g}, and nearly all fish lie between {least:g} and {most:g}.",
+            ratio=ratio,
+            least=least,
+            most=most,
+        )
     if life.unit not in MILLIMETRES:
         return None
     performance = math.log10(life.k * (life.linf * MILLIMETRES[life.unit] / 10) ** 2)
-    found = f"its growth performance is {performance:.2f}"
     if performance > _FASTEST_GROWTH:
-        return f"{found}, above that of the fastest tunas and billfish"
+        return say(
+            "Its growth performance is {performance:.2f}, above that of the fastest tunas and "
+            "billfish.",
+            performance=performance,
+        )
     if performance > _FAST_GROWTH and ratio < _ITS_LEAST_M_OVER_K:
-        return f"{found}, as in the fastest tunas, but M/k is only {ratio:.2g}"
+        return say(
+            "Its growth performance is {performance:.2f}, as in the fastest tunas, but M/k is "
+            "only {ratio:.2g}.",
+            performance=performance,
+            ratio=ratio,
+        )
     return None
 
 
-def _far_above_the_fish(case: Case) -> str | None:
+def _far_above_the_fish(case: Case) -> Phrase | None:
     """Whether all the fish would be very young, which a wrong growth curve explains best."""
     life, samples = case.life, case.stock.samples
     if not 0 < longest_fish(case.sample) < _SHORT * life.linf:
@@ -53,9 +70,12 @@ def _far_above_the_fish(case: Case) -> str | None:
     years = -math.log1p(-longest / life.linf) / life.k
     if years * life.m > _YOUNG:
         return None
-    return (
-        f"the longest fish measured ({longest:.4g}) would have grown for only {years:.2g} years, "
-        f"of a lifespan of {life.max_age:.3g}"
+    return say(
+        "The longest fish measured ({longest:.4g}) would have grown for only {years:.2g} years, "
+        "of a lifespan of {age:.3g}.",
+        longest=longest,
+        years=years,
+        age=life.max_age,
     )
 
 
@@ -64,11 +84,18 @@ def plausibility(case: Case) -> Check | None:
     reasons = [reason for reason in (implausible(life), _far_above_the_fish(case)) if reason]
     if not reasons:
         return None
-    text = (
-        f"The life history (linf {life.linf:g}, k {life.k:g}, M {life.m:.3g}) is implausible: "
-        f"{'; and '.join(reasons)}. Check it against its source, and check its unit."
+    found = say(
+        "The life history (linf {linf:g}, k {k:g}, M {m:.3g}) is implausible.",
+        linf=life.linf,
+        k=life.k,
+        m=life.m,
     )
-    return Check("plausible life history", "caution", text, codes.IMPLAUSIBLE_LIFE)
+    return Topic("plausible life history").caution(
+        codes.IMPLAUSIBLE_LIFE,
+        [found, *reasons],
+        say("Check it against its source, and check its unit."),
+        gist=say("The life history is implausible."),
+    )
 
 
 def m_rule(case: Case, verdict: str) -> Check | None:
@@ -82,19 +109,29 @@ def m_rule(case: Case, verdict: str) -> Check | None:
         return None
     other = replace(settings.assumptions, m_rule=_OTHER_RULE).complete(given)
     factor = other.m / case.life.m
-    found = f"With --m-rule {_OTHER_RULE}, M is {other.m:.3g} in place of {case.life.m:.3g}"
+    topic = Topic("rule for M")
+    found = say(
+        "With the rule of Hamel and Cope ({rule}), M is {other:.3g} in place of {m:.3g}.",
+        rule=setting("m_rule", _OTHER_RULE),
+        other=other.m,
+        m=case.life.m,
+    )
     if case.estimate.f < case.m * (factor - 1):
-        changed, found = "unknown", f"{found}, F is below 0"
+        changed, effect = "unknown", say("F is then below 0.")
     else:
         risk = _risk_with_m_times(case, factor, other)
-        changed, found = verdict_of(risk), f"{found}, the risk is about {risk_text(risk)}"
+        changed, effect = (
+            verdict_of(risk),
+            say("The risk is then about {risk}.", risk=risk_text(risk)),
+        )
     if changed == verdict:
-        return Check("rule for M", "ok", f"{found}, and the verdict stands.")
-    text = (
-        f'{found}, and the verdict would be "{VERDICT_WORDS[changed]}": give m if it is known, '
-        "or compare both rules."
+        return topic.ok(codes.PASSED, [found, effect, say("The verdict stands.")])
+    return topic.caution(
+        codes.M_RULE,
+        [found, effect, say('The verdict would be "{verdict}".', verdict=VERDICT_PHRASES[changed])],
+        say("Give m if it is known, or compare both rules."),
+        gist=say("Another common rule for the natural death rate would change the verdict."),
     )
-    return Check("rule for M", "caution", text, codes.M_RULE)
 
 
 def _risk_with_m_times(case: Case, factor: float, life: LifeHistory) -> float:

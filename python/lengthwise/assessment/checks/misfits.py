@@ -15,7 +15,12 @@ from lengthwise._core import Execution
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.lengths.shape import Shape
 from lengthwise.population.mortality import solve_z
+from lengthwise.protocols.checks import (
+    Check,
+    Topic,
+)
 from lengthwise.protocols.models import Numbers
+from lengthwise.protocols.wording import Phrase, Setting, say, setting
 
 # _GAP, _EVIDENCE and _LEAST_EXPECTED were tuned on seed 1 of bench/shape.py.
 _GAP, _TROUGH = 0.55, 1 / 3
@@ -28,12 +33,18 @@ _AROUND_THE_MEAN = math.exp(-0.5) - math.exp(-1.5)
 """The share of fish that exceed Lc by 0.5 to 1.5 times the mean excess, if their numbers fall
 exponentially with length. That is the limit of a very high Z. A lower Z gives a larger share."""
 _FEWEST_ALIKE = 10
+SHAPE = Topic("shape of the lengths")
 
 
 class Misfit(NamedTuple):
-    text: str
+    cause: tuple[Phrase, ...]
+    cure: Phrase
+    gist: Phrase
     one_size: bool = False
     """The fish are nearly all of one size, so they say nothing of mortality in either direction."""
+
+    def caution(self, code: str, *consequences: Phrase) -> Check:
+        return SHAPE.caution(code, (*self.cause, *consequences), self.cure, gist=self.gist)
 
 
 def of_one_length(shape: Shape) -> Misfit | None:
@@ -41,8 +52,15 @@ def of_one_length(shape: Shape) -> Misfit | None:
     if fish.count.sum() < _FEWEST_ALIKE or np.ptp(fish.length) > 0:
         return None
     return Misfit(
-        f"All the fish from Lc upward have the same length, {shape.mean:.4g}, which no stock can "
-        "give. Check that the column holds each fish's own length, and that it is not too coarse.",
+        (
+            say(
+                "All the fish from Lc upward have the same length, {length:.4g}, which no stock "
+                "can give.",
+                length=shape.mean,
+            ),
+        ),
+        say("Check that the column holds each fish's own length, and that it is not too coarse."),
+        say("All the fish have the same length."),
         one_size=True,
     )
 
@@ -59,10 +77,21 @@ def of_two_peaks(shape: Shape, sources: int) -> Misfit | None:
     if not _beyond_chance(through - below, _AROUND_THE_MEAN, shape.size / 3, sources):
         return None
     return Misfit(
-        f"The lengths fall into separate groups: {_few(through - below)} of the fish lie "
-        f"around their mean, from {low:.4g} to {low + width:.4g}. One gear and one mortality "
-        "cannot give that. Look for mixed gears, species or units, and assess each apart; if the "
-        "groups are year classes, pool several years with --pool."
+        (
+            say(
+                "The lengths fall into separate groups: only {share} of the fish lie around their "
+                "mean, from {low:.4g} to {high:.4g}. One gear and one mortality cannot give that.",
+                share=_few(through - below),
+                low=low,
+                high=low + width,
+            ),
+        ),
+        say(
+            "Look for mixed gears, species or units, and assess each apart. If the groups are "
+            "year classes, pool several years ({pool}).",
+            pool=setting("pool"),
+        ),
+        say("The lengths fall into separate groups."),
     )
 
 
@@ -94,24 +123,47 @@ def of_missing_small_fish(
     if not found:
         return None
     worst = max(found, key=lambda i: expected[i] - observed[i])
-    finding = (
-        f"{_few(observed[worst]).capitalize()} of the fish lie between Lc ({lc:g}) and "
-        f"{lc + cell * worst:.4g}, where their mean length implies {expected[worst]:.0%}."
+    finding = say(
+        "Only {share} of the fish lie between Lc ({lc:g}) and {length:.4g}, where their mean "
+        "length implies {expected:.0%}.",
+        share=_few(observed[worst]),
+        lc=lc,
+        length=lc + cell * worst,
+        expected=expected[worst],
     )
     if _narrow_peak(shape):
         return Misfit(
-            f"{finding} They form a narrow peak near {shape.mean:.4g}, as from a selective gear "
-            "such as a gillnet, or from one year class. Sample a gear that takes all sizes.",
+            (
+                finding,
+                say(
+                    "They form a narrow peak near {length:.4g}, as from a selective gear such as "
+                    "a gillnet, or from one year class.",
+                    length=shape.mean,
+                ),
+            ),
+            say("Sample a gear that takes all sizes."),
+            say("Nearly all the fish are of one size."),
             one_size=True,
         )
     return Misfit(
-        f"{finding} The gear, or the sampling, seems to start above Lc: the data suggest an Lc "
-        f"of {shape.mode:.4g}. See `check --show lc`, and set lc."
+        (
+            finding,
+            say(
+                "The gear, or the sampling, seems to start above Lc: the data suggest an Lc of "
+                "{lc:.4g}.",
+                lc=shape.mode,
+            ),
+        ),
+        say(
+            "Look at how the result changes with Lc ({show}), and set lc.",
+            show=Setting("check --show lc", 'check(...).table("lc")'),
+        ),
+        say("Small fish are missing from the sample."),
     )
 
 
 def _few(share: float) -> str:
-    return "none" if share == 0 else "under 1%" if share < 0.01 else f"only {share:.0%}"
+    return f"{share:.1%}" if 0 < share < 0.01 else f"{share:.0%}"
 
 
 def _narrow_peak(shape: Shape) -> bool:

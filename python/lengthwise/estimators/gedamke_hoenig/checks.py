@@ -44,22 +44,20 @@ class Review:
         assert sample.year is not None
         observed = self.series.observed[sample.period]
         checks = [*self._of_all, self._identified(sample.year)]
-        checks += [
-            Topic("mean length").adopt(each, "caution", codes.DATA) for each in observed.cautions
-        ]
+        checks += observed._cautions
         if (observed.class_width or 0.0) / 2 > _COARSE * (observed.mean - observed.lc):
             cause = say("The length classes are wide for fish so close to Lc.")
             checks.append(notes.coarse_classes(cause))
         return checks
 
-    def remarks(self, sample: Sample) -> list[Check | str]:
+    def remarks(self, sample: Sample) -> list[Check]:
         series = self.series
         assert sample.year is not None
         # The scatter about the fit sets the interval, so missing trips do not narrow it.
-        remarks: list[Check | str] = [
+        remarks: list[Check] = [
             each
-            for each in series.observed[sample.period].remarks
-            if not (self.fit.freedom and getattr(each, "code", "") == codes.NO_TRIPS)
+            for each in series.observed[sample.period]._remarks
+            if not (self.fit.freedom and each.code == codes.NO_TRIPS)
         ]
         if sample.year > series.year[-1] - _UNSEEN_YEARS:
             cause = say("A change in Z in the last two years would not show yet.")
