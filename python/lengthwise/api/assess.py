@@ -41,7 +41,8 @@ class Assessment(Result):
     """The result of `assess`.
 
     Its `summary` has a row for each stock, period, method and life history. `draws` gives the Monte
-    Carlo draws behind a row.
+    Carlo draws behind a row. They are made again on demand, with the same numbers, or are read from
+    the kept fit of a costly estimator.
 
     Examples
     --------

@@ -73,7 +73,7 @@ class LifeHistoryResult(Result):
 
     @property
     def correlations(self) -> DataFrame:
-        """Between each two parameters of one fit. Different fits are taken as independent."""
+        """The correlation of each pair of parameters in one fit. Fits are taken as independent."""
         import pandas as pd
 
         rows = [

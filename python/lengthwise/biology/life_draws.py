@@ -91,7 +91,7 @@ class LifeDraws:
 
     @property
     def lm95(self) -> Numbers | None:
-        """It keeps its ratio to `lm`. None for knife-edge maturity."""
+        """The length of 95% maturity, which keeps its ratio to `lm`. None for a knife edge."""
         life = self.life
         if life.lm95 is None or life.lm95 <= life.lm * (1 + 1e-12):
             return None

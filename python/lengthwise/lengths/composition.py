@@ -44,6 +44,7 @@ class Composition:
 
     @property
     def mids(self) -> FloatArray:
+        """The midpoint of each length class."""
         return (self.edges[:-1] + self.edges[1:]) / 2
 
 

@@ -74,19 +74,44 @@ class SourceMean:
 
 @dataclass(frozen=True)
 class MeanLength:
-    """The mean length of the fish at or above `lc`."""
+    """The mean length of the fish at or above `lc`, as `Sample.mean_length` gives it.
+
+    Attributes
+    ----------
+    mean
+        The mean length, in the unit of the life history.
+    se
+        Its standard error. It is None for a single fish, and for a series that has only `n`.
+    n
+        The number of fish measured at or above `lc`.
+    units
+        The number of trips, hauls or sites in the design, with or without this stock.
+    n_effective
+        The number of fish taken at random that would give the same precision.
+    lc
+        The length at first capture. For lengths in classes, it is the lower edge of the first class
+        that was kept.
+    class_width
+        The width of the length classes, if there are any.
+    cautions, remarks
+        Reasons to doubt the mean, and notes that cast no doubt on it.
+    sources
+        The mean of each source of data.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> sample = lw.Sample.from_lengths([240, 260, 300, 340, 420], lc=250)
+    >>> sample.mean_length.mean, sample.mean_length.n
+    (330.0, 4)
+    """
 
     mean: float
     se: float | None
-    """None when the data cannot give one: a single fish, or a series that has only `n`."""
     n: int | None
-    """Fish measured, at or above `lc`."""
     units: int | None
-    """Trips, hauls or sites in the design, with or without this stock."""
     n_effective: float | None
-    """Fish taken at random that would give the same precision."""
     lc: float
-    """For lengths in classes, the lower edge of the first class kept."""
     class_width: float | None = None
     _cautions: tuple[Check, ...] = field(default=(), repr=False)
     _remarks: tuple[Check, ...] = field(default=(), repr=False)

@@ -132,6 +132,7 @@ class Reader(Protocol):
     """
 
     @property
+                           """The name that users give as `reader`."""
     def name(self) -> str: ...
 
     @property

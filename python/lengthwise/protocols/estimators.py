@@ -65,70 +65,123 @@ class Option:
 
 @dataclass(frozen=True, kw_only=True)
 class Task:
-    """All that an estimator is given: every period of one stock, and its life history."""
+    """All that an estimator is given: every period of one stock, and its life history.
+
+    Attributes
+    ----------
+    samples
+        The sample of each period, in time order.
+    life_point
+        The life history as a single draw, for the model of the point estimate.
+    life_draws
+        The draws of the life history. Draw i is the same in all periods.
+    options
+        A checked value for each option that the estimator declares.
+    stream
+        The random numbers of this stock. For sampling noise, add the period to the child's name.
+    progress
+        A slow estimator calls this function now and then, with the share of its work that is done.
+        The call also lets Ctrl-C stop the run.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> class Fixed(lw.Estimator):
+    ...     name, summary = "fixed", "F equal to M in every period"
+    ...     def estimate(self, task: lw.Task):
+    ...         return [lw.Estimate(f=task.life.m) for sample in task.samples]
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> lw.assess(data, life, method=Fixed(), draws=0).summary["f"].round(2).item()
+    0.13
+    """
 
     samples: tuple[Sample, ...]
-    """In time order."""
     life_point: LifeDraws
-    """The life history as a single draw, for the point estimate's model."""
     life_draws: LifeDraws
-    """Draw i is one life history, the same in all periods."""
     options: Mapping[str, Any]
-    """A checked value for each option that the estimator declares."""
     stream: Stream
-    """This stock's. Add the period to the name of any sampling noise."""
     progress: Callable[[float], None] = lambda share_done: None
-    """A slow estimator calls it now and then with the share done. That also lets Ctrl-C in."""
 
     @property
     def life(self) -> LifeHistory:
-        """Without faults, and with both `m` and `max_age` filled in."""
+        """The life history. It has no faults, and both `m` and `max_age` are filled in."""
         return self.life_point.life
 
     @property
     def draws(self) -> int:
-        """How many draws to return; 0 asks for point estimates alone."""
+        """The number of draws to return. 0 asks for point estimates only."""
         return self.life_draws.size
 
     @property
     def execution(self) -> Execution:
-        """Its `threads` says how many the estimator may use. Pass it on to `CohortModel`."""
+        """The threads that the estimator may use. Pass this object on to `CohortModel`."""
         return self.stream.execution
 
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """An estimator's answer for one period."""
+    """An estimator's answer for one period.
+
+    Parameters
+    ----------
+    f
+        The point estimate of fishing mortality, per year. To report indicators without an F, give
+        NaN together with `columns` or `details`. The row then has the verdict `unknown`.
+    f_draws
+        F for each of the task's draws. NaN marks a failed refit, which is counted and left out.
+    model
+        The per-recruit model at the point estimate. The default is the cohort model, with a knife
+        edge at the sample's Lc.
+    model_draws
+        The model for each draw. It is needed whenever there are draws and `model` is given.
+    n
+        The number of fish that the estimate rests on. The default is those at or above Lc.
+    at_equilibrium
+        Give False where an option has lifted the estimator's assumption of equilibrium.
+    checks
+        Lines for the row's checklist, which may change its status.
+    remarks
+        Sentences that join the row's notes without changing its status.
+    columns
+        Values for the columns that the estimator declares.
+    draw_columns
+        More columns for the table of draws.
+    details
+        Anything that the estimator's own `figures` and `tables` need.
+    life, life_draws
+        The life history after the fit, as one draw and as all the draws. Make them with
+        `task.life_point.replace` and `task.life_draws.replace`. Every later step then uses them.
+    state
+        The stock at the point estimate. Transitions start from it, in place of an equilibrium.
+    state_draws
+        The stock in each draw. Catch advice starts from it. It is needed whenever there are draws
+        and `state` is given.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import lengthwise as lw
+    >>> estimate = lw.Estimate(f=0.3, f_draws=np.array([0.25, 0.31, 0.36]))
+    >>> lw.Estimate.refused("There are too few fish: measure more.").checks[0].status
+    'not_assessed'
+    """
 
     f: float
-    """NaN, with `columns` or `details`, gives indicators alone, under the verdict `unknown`."""
     f_draws: FloatArray | None = None
-    """One for each of the task's draws. NaN marks a failed refit, which is counted and left out."""
     model: PerRecruitModel | None = None
-    """At the point estimate. By default, the cohort model with a knife edge at the sample's Lc."""
     model_draws: PerRecruitModel | None = None
-    """Needed with draws whenever `model` is given."""
     n: int | None = None
-    """The fish that the estimate rests on, if not those at or above Lc."""
     at_equilibrium: bool = True
-    """False where an option has lifted the estimator's assumption of equilibrium."""
     checks: Sequence[Check] = ()
     remarks: Sequence[str | Check] = ()
-    """They join the row's notes without changing its status."""
     columns: Mapping[str, float | str] = field(default_factory=dict)
-    """Values for the columns that the estimator declares."""
     draw_columns: Mapping[str, FloatArray] = field(default_factory=dict)
-    """More columns for the table of draws."""
     details: Any = None
-    """Anything that the estimator's own `figures` and `tables` need."""
     life: LifeDraws | None = None
-    """The life history after the fit, as one draw. Make it with `task.life_point.replace`."""
     life_draws: LifeDraws | None = None
-    """Its draws, from `task.life_draws.replace`. All that follows the estimator uses these two."""
     state: StockState | None = None
-    """The stock at the point estimate. Transitions start from it, in place of an equilibrium."""
     state_draws: StockState | None = None
-    """The stock in each draw. Catch advice starts from it. It is needed with `state` and draws."""
 
     @classmethod
     def refused(cls, reason: str | Check | Exception) -> Estimate:
@@ -175,43 +228,114 @@ class Figure:
 
 
 class Estimator(ABC):
-    """Subclass it, set `name` and `summary`, and write `estimate`.
+    """The base of methods that estimate fishing mortality from lengths.
 
-    One instance serves all stocks, on several threads, so it keeps no state. To run on a cluster
-    it must be picklable.
+    Subclass it, set `name` and `summary`, and write `estimate`. One instance serves all stocks, on
+    several threads, so it must keep no state. To run on a cluster it must be picklable.
+
+    Attributes
+    ----------
+    name, summary
+        The name that users give as `method`, and one line that `lengthwise plugins` shows.
+    options
+        The settings that users may give.
+    columns
+        The columns that the estimator adds to the summary.
+    default_draws
+        The number of draws when the user gives none. The default of 1,000 suits an estimator that
+        refits. One in closed form can afford 90,000.
+    assumes_equilibrium
+        Whether a trend in mean length is a reason for caution.
+    assumes_knife_edge
+        False if the estimator fits a logistic selectivity. This attribute and the next two describe
+        the stock that the self-test simulates.
+    assumes_max_age
+        False if the estimator lets fish live on without end.
+    assumed_length_cv
+        The spread of length at age that the estimator uses where the life history gives none. It is
+        0 if the estimator allows for no spread.
+    costly
+        If True, a run fits each stock once and keeps the fit for all that is asked of it later.
+    takes_stress
+        False declines the stressed run. This suits an estimator with its own errors of growth.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> class Classic(lw.Estimator):
+    ...     name, summary = "classic", "F from mean length, as a point estimate"
+    ...     def estimate(self, task):
+    ...         life = task.life
+    ...         for sample in task.samples:
+    ...             mean = sample.mean_length.mean
+    ...             yield lw.Estimate(f=life.k * (life.linf - mean) / (mean - sample.lc) - life.m)
+    >>> data = lw.example_path("hogfish_mean_length.csv")
+    >>> life = lw.example_path("hogfish_life_history.csv")
+    >>> lw.assess(data, life, method=Classic(), draws=0).summary["f"].round(2).item()
+    0.58
     """
 
     name: str
     summary: str
     options: Sequence[Option] = ()
     columns: Sequence[str] = ()
-    """The columns that it adds to the summary."""
     default_draws: int = 1000
-    """Enough for an estimator that refits. One in closed form can afford 90,000."""
     assumes_equilibrium: bool = True
-    """Whether a trend in mean length is a reason for caution."""
     assumes_knife_edge: bool = True
-    """False if it fits a logistic selectivity. This and the next two set the self-test's stock."""
     assumes_max_age: bool = True
-    """False if it takes fish to live on without end."""
     assumed_length_cv: float = 0.07
-    """Its spread of length at age where the life history gives none; 0 if it allows for none."""
     costly: bool = False
-    """If True, a run fits each stock once and keeps the fit, whatever is asked of it later."""
     takes_stress: bool = True
-    """False declines the stressed run, as suits an estimator with its own errors of growth."""
 
     @abstractmethod
     def estimate(self, task: Task) -> Iterable[Estimate]:
-        """An estimate for each of `task.samples`, in their order.
+        """Estimate fishing mortality in every period of one stock.
 
-        Raise `NotAssessableError` to refuse the whole stock; give `Estimate.refused` for a period.
+        Parameters
+        ----------
+        task
+            The samples, the life history, the options and the random numbers.
+
+        Returns
+        -------
+        iterable of Estimate
+            One for each of `task.samples`, in their order. Give `Estimate.refused` for a period
+            that has no answer.
+
+        Raises
+        ------
+        NotAssessableError
+            If the whole stock has no answer.
         """
 
     def figures(self, task: Task, estimates: Sequence[Estimate]) -> Iterable[Figure]:
-        """The figures for a report. They get point estimates, or a `costly` estimator's draws."""
+        """Give the estimator's own figures for a report. By default there are none.
+
+        Parameters
+        ----------
+        task
+            The task of the stock.
+        estimates
+            What `estimate` gave: point estimates, or for a `costly` estimator also the draws.
+
+        Returns
+        -------
+        iterable of Figure
+            The figures, in the order in which the report shows them.
+        """
         return ()
 
     def tables(self, task: Task, estimates: Sequence[Estimate]) -> Mapping[str, DataFrame]:
-        """Likewise, by a name of lower-case letters, digits and underscores."""
+        """Give the estimator's own tables. By default there are none.
+
+        Parameters
+        ----------
+        task, estimates
+            As in `figures`.
+
+        Returns
+        -------
+        mapping of str to pandas.DataFrame
+            The tables, each under a name of lower-case letters, digits and underscores.
+        """
         return {}

@@ -17,7 +17,9 @@ def prepared(claim: Claim, options: ReadOptions) -> Claim:
     """A Stock Synthesis row means what its neighbours say, so that is settled before any filter."""
     if claim.reader.name != StockSynthesisReader.name:
         return claim
-    return claim._replace(tables=[StockSynthesisReader().prepared(each, options) for each in claim.tables])
+    return claim._replace(
+        tables=[StockSynthesisReader().prepared(each, options) for each in claim.tables]
+    )
 
 
 def with_other_contents(found: Observations, table: Table) -> Observations:
