@@ -132,11 +132,12 @@ class Reader(Protocol):
     """
 
     @property
-                           """The name that users give as `reader`."""
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The name that users give as `reader`."""
 
     @property
-    def summary(self) -> str: ...
+    def summary(self) -> str:
+        """One line about the format, which `lengthwise plugins` shows."""
 
     def claim(self, tables: Sequence[Table], options: ReadOptions) -> Sequence[Table]:
         """Choose the tables that are in this format.
