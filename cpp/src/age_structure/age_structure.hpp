@@ -12,27 +12,29 @@ inline constexpr double kMaxFleetF = 5.0;
 struct AgeStructure {
   double m = 0.0;
   double steepness = 1.0;
-  // Spawning output at age, over the unfished output per recruit. The last age is a plus group.
+  // The spawning output at each age, divided by the unfished output per recruit. The last age also
+  // holds all older fish.
   std::span<const double> output{};
-  // By fleet and age: the share selected, and that share times the weight of the fish caught.
+  // For each fleet and age, these hold the share that is selected, and that share times the weight
+  // of the fish caught.
   std::span<const double> share{};
   std::span<const double> weight{};
-  // By fleet and year.
+  // The catch of each fleet in each year.
   std::span<const double> catches{};
 };
 
 struct AgeStart {
   double r0 = 0.0;
   std::span<const double> numbers{};
-  // What multiplies the median recruitment at the end of each year.
+  // The factor that multiplies the median recruitment at the end of each year.
   std::span<const double> luck{};
 };
 
 struct AgeHistory {
-  // By year and age. `end_numbers` include the next year's recruits.
+  // The numbers of fish for each year and age. `end_numbers` include the next year's recruits.
   std::span<double> end_numbers{};
   std::span<double> mean_numbers{};
-  // By year and fleet; kMaxFleetF where no F takes the catch.
+  // F for each year and fleet. It is kMaxFleetF where no F can take the catch.
   std::span<double> f{};
 };
 

@@ -1,4 +1,5 @@
-// The kernels' elementary functions on arrays. Private: it exists so that tests can reach them.
+// The kernels' elementary functions, applied to arrays. This header is private, and exists so that
+// tests can reach those functions.
 #pragma once
 
 #include <span>

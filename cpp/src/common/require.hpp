@@ -23,7 +23,8 @@ inline void require_size(const Values& values, std::size_t draws, const char* na
   }
 }
 
-// Every value is finite and strictly above `floor`, and there is one, or one a draw.
+// Requires that every value is finite and strictly above `floor`, and that there is either one
+// value or one for each draw.
 void require_above(const Values& values, double floor, std::size_t draws, const char* name);
 
 inline void require_positive(const Values& values, std::size_t draws, const char* name) {

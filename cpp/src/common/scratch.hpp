@@ -5,7 +5,7 @@
 
 namespace lengthwise {
 
-// No instruction set has more lanes in a Pack than this, and each one's count divides it.
+// The most lanes that a Pack has in any instruction set. Every set's number of lanes divides it.
 inline constexpr std::size_t kMaxLanes = 32;
 
 // Uninitialised memory for kernels, which allocate nothing themselves: room for `packs` Packs of

@@ -1,6 +1,6 @@
-// Levenberg's method for mortality steps, fed one evaluation at a time so that many descents can
-// share the lanes of a kernel. Change points keep their order and spacing, so the limits are no
-// box.
+// Levenberg's method for a mortality that changes in steps. A descent takes one evaluation at a
+// time, so that many descents can share the lanes of a kernel. The change points must keep their
+// order and spacing, so simple lower and upper bounds are not enough.
 #pragma once
 
 #include <array>
@@ -10,7 +10,7 @@
 
 namespace lengthwise {
 
-// Each ln Z, oldest first, and then each change point.
+// The parameters are the log of each Z, oldest first, and then each change point.
 using StepParameters = std::array<double, kMaxStepParameters>;
 
 // ln kMinStepZ and ln kMaxStepZ.
@@ -21,7 +21,8 @@ struct DescentRules {
   std::size_t breaks = 0;
   BreakRange range{};
   bool changes_free = false;
-  // It has converged when a step promises to lower the sum of squares by less than this share.
+  // The descent has converged when the next step is predicted to lower the sum of squares by less
+  // than this share.
   double tolerance = 0.0;
   int max_evaluations = 0;
 
@@ -34,7 +35,8 @@ class StepDescent {
  public:
   void start(const DescentRules& rules, const StepParameters& from);
 
-  // Takes the evaluation of `trial()` from `lane` and chooses the next. False when it has finished.
+  // Takes the evaluation of `trial()` from `lane`, and chooses the next trial. Returns false when
+  // the descent has finished.
   bool advance(const StepLanes& lanes, std::size_t lane);
 
   [[nodiscard]] const StepParameters& trial() const { return trial_; }
@@ -42,7 +44,8 @@ class StepDescent {
   [[nodiscard]] double value() const { return value_; }
   [[nodiscard]] bool converged() const { return converged_; }
 
-  // An entry of the diagonal of the inverse of J'J at `best()`; vast if that is singular.
+  // Returns a diagonal entry of the inverse of J'J at `best()`. The entry is very large if J'J is
+  // singular.
   [[nodiscard]] double variance(std::size_t parameter) const;
 
  private:

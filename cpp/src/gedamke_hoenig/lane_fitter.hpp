@@ -9,7 +9,7 @@
 
 namespace lengthwise {
 
-// One series of mean lengths under one life history, in the kernel's terms.
+// One series of mean lengths under one life history, scaled as the kernel needs it.
 struct ScaledSeries {
   ScaledSeries(const ExploitedPhase& phase, std::size_t draw, const SeriesDesign& design,
                std::span<const double> mean_length);
@@ -23,7 +23,7 @@ struct ScaledSeries {
   std::vector<double> observed;
 };
 
-// Where a descent starts, and then where it ended.
+// A job holds the starting point of a descent. After the descent it holds the end point.
 struct StepJob {
   const ScaledSeries* series = nullptr;
   StepParameters at{};
@@ -44,10 +44,10 @@ class StepFitter {
 
   void descend(const DescentRules& rules, std::span<StepJob> jobs);
 
-  // As StepSearch::log_z_variance, in the job's scaled lengths.
+  // Returns what StepSearch::log_z_variance holds, but for the job's scaled lengths.
   std::array<double, kMaxBreaks + 1> log_z_variance(const DescentRules& rules, const StepJob& job);
 
-  // The scaled mean lengths where the job stands.
+  // Returns the scaled mean lengths that the job's present parameters predict.
   std::vector<double> expected(std::size_t breaks, const StepJob& job);
 
  private:

@@ -1,6 +1,7 @@
-// Columns of millions of rows, each row with a small whole number as its code. Private: it serves
-// Python's reader. NumPy would first widen the codes to 64 bits, and sort where counting will do.
-// A code that is negative or too large throws std::invalid_argument.
+// Operations on columns of millions of rows, where each row has a small whole number as its code.
+// This header is private, and serves the reader in Python. NumPy is slower here, because it widens
+// the codes to 64 bits and sorts where counting is enough. A code that is negative or too large
+// throws std::invalid_argument.
 #pragma once
 
 #include <cstdint>
@@ -23,11 +24,11 @@ struct Items {
 // out[i] = values[codes[i]]
 void look_up(Items values, const Codes& codes, void* out);
 
-// For each code below `size`, the last row that has it, or -1.
+// Returns the last row that has each code below `size`, or -1 where no row has it.
 std::vector<std::int32_t> last_rows(const Codes& codes, std::size_t size);
 
-// Writes the rows' values in the order of their codes, and otherwise in their own. Returns where
-// the rows of each code below `size` end.
+// Writes the rows' values in the order of their codes. Rows with the same code keep their order.
+// Returns the position at which the rows of each code below `size` end.
 std::vector<std::int32_t> sort_by_code(Items values, const Codes& codes, std::size_t size,
                                        void* out);
 

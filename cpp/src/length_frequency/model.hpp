@@ -1,4 +1,4 @@
-// The expected length frequencies of one draw, as the fit needs them again and again.
+// The expected length frequencies of one draw, arranged for the many evaluations of a fit.
 #pragma once
 
 #include "common/elementary.hpp"
@@ -13,17 +13,18 @@ Life life_of(const Stock& stock, std::size_t draw);
 
 class CatchModel {
  public:
-  // Both must have been checked, and must outlive this.
+  // `stock` and `sampling` must have been checked, and must outlive the model.
   CatchModel(const Stock& stock, const Sampling& sampling, const Execution& execution);
 
   void choose(std::size_t draw);
 
-  // years x classes x kTerms: each class's share of the catch, then its derivatives.
+  // Returns each class's share of the catch and then its derivatives, as years x classes x kTerms.
   std::span<const double> evaluate(const double* f, Logistic selectivity);
-  // The same, but free when the last start was here too, as for draws that differ only in fish.
+  // Does the same as `evaluate`, but reuses the last result if the last fit started at the same
+  // point. That happens when draws differ only in their fish.
   std::span<const double> evaluate_start(const double* f, Logistic selectivity);
 
-  // The kernels' functions, whose bits do not depend on the C library.
+  // These call the kernels' own functions, so that the results do not depend on the C library.
   void log(std::span<const double> x, std::span<double> out) const;
   [[nodiscard]] double log(double x) const;
   [[nodiscard]] double exp(double x) const;

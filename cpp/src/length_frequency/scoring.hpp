@@ -1,5 +1,5 @@
 // Damped Fisher scoring within bounds. The parameters are an F for each year, then sel50 and the
-// log of the logistic's scale. The years meet only in the last two, so a step costs O(years).
+// log of the logistic's scale. The years share only the last two, so a step costs O(years).
 #pragma once
 
 #include <array>
@@ -22,7 +22,8 @@ struct Box {
   std::vector<double> longest_step;
 };
 
-// The step from `point`. It leaves no bound that `point` is on, but may cross another.
+// Returns the step from `point`. The step does not go past a bound that `point` lies on, but it may
+// cross another bound.
 std::vector<double> scoring_step(const Point& point, const Box& box, double damping);
 
 }  // namespace lengthwise::length_frequency

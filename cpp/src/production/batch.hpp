@@ -11,7 +11,7 @@ namespace lengthwise {
 
 void check_production(const ProductionModel& model, std::span<const double> catches);
 
-// ln MSY, ln Fmsy and ln depletion. Refuses values that no stock could have.
+// Returns ln MSY, ln Fmsy and ln depletion. It refuses values that no stock could have.
 Triple log_parameters(const ProductionParameters& parameters, const Execution& execution);
 
 class ProductionBatch {
@@ -22,7 +22,7 @@ class ProductionBatch {
   // Replaces the paths with those of these log parameters.
   void run(std::span<const Triple> sets);
 
-  // Biomass is over Bmsy.
+  // Biomass is given as a multiple of Bmsy.
   [[nodiscard]] double log_mean(std::size_t set, std::size_t year) const {
     return job_.log_mean[year * job_.sets + set];
   }

@@ -1,5 +1,5 @@
-// Levenberg's method for three bounded parameters, as a state that is fed one evaluation at a
-// time, so that many searches can share the lanes of a kernel.
+// Levenberg's method for three bounded parameters. A search takes one evaluation at a time, so that
+// many searches can share the lanes of a kernel.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +11,7 @@ namespace lengthwise {
 
 using Triple = std::array<double, 3>;
 
-// The sum of squares of residuals e with Jacobian J, J'e and J'J.
+// Holds the sum of squares of the residuals e, and J'e and J'J, where J is the Jacobian of e.
 struct Quadratic {
   double value = 0.0;
   Triple gradient{};
@@ -25,7 +25,7 @@ struct Quadratic {
     }
   }
 
-  // By how much a step should lower `value`.
+  // Returns the fall in `value` that the quadratic predicts for this step.
   [[nodiscard]] double fall(const Triple& step) const {
     double change = 0.0;
     for (std::size_t i = 0; i < 3; ++i) {
@@ -45,12 +45,13 @@ class Levenberg {
   [[nodiscard]] bool converged() const { return converged_; }
   [[nodiscard]] bool finished() const { return converged_ || evaluations_ >= kMaxEvaluations; }
 
-  // Takes the evaluation at `trial()` and chooses the next. True if it was the best so far.
+  // Takes the evaluation at `trial()`, and chooses the next trial. Returns true if the evaluation
+  // was the best so far.
   bool advance(const Quadratic& found) {
     const bool first = evaluations_++ == 0;
     const bool better = first || found.value < at_best_.value;
     if (better && !first) {
-      // Nielsen's rule: damp less the better the quadratic foretold the fall.
+      // By Nielsen's rule, the damping falls more when the quadratic predicted the fall well.
       const double fit = 2.0 * (at_best_.value - found.value) / expected_fall_ - 1.0;
       damping_ = std::max(damping_ * std::clamp(1.0 - fit * fit * fit, 0.1, 2.0), 1e-14);
     }
@@ -87,7 +88,7 @@ class Levenberg {
     expected_fall_ = std::max(at_best_.fall(step), 1e-300);
   }
 
-  // The damped step in the parameters that the slope does not press against a bound.
+  // Returns the damped step. A parameter does not move if the slope pushes it against a bound.
   [[nodiscard]] Triple free_step() const {
     std::array<Triple, 3> a = at_best_.curvature;
     Triple b{};

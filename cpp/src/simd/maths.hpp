@@ -46,7 +46,7 @@ LENGTHWISE_INLINE Pack reduced_expm1(const Pack& x, const Pack& n) {
   return rest * exprel_near_zero(rest);
 }
 
-// The quicker exp for hot loops. It holds x within [-708, 709], so it is never 0 or infinite.
+// A quicker exp for inner loops. It holds x within [-708, 709], so it never gives 0 or infinity.
 LENGTHWISE_INLINE Pack exp_bounded(const Pack& x) {
   const Pack held = clamp(x, -708.0, 709.0);
   const Pack n = round(held * kLog2E);
@@ -67,7 +67,7 @@ inline Pack expm1(const Pack& x) {
   return (half_scale * reduced_expm1(held, n) + (half_scale - 0.5)) * 2.0;
 }
 
-// The quicker log for hot loops, right only for finite x of at least 2^-1022.
+// A quicker log for inner loops. It is right only for finite x of at least 2^-1022.
 LENGTHWISE_INLINE Pack log_positive(const Pack& x, const Pack& exponent_shift = 0.0) {
   // x = 2^n * m with m in [sqrt(1/2), sqrt(2)); then ln m = 2 atanh((m - 1) / (m + 1)).
   constexpr std::uint64_t kRootHalf = 0x3fe6a09e667f3bcd;
@@ -94,7 +94,7 @@ LENGTHWISE_INLINE Pack pow_positive(const Pack& x, const Pack& power) {
 
 LENGTHWISE_INLINE Pack logistic(const Pack& x) { return 1.0 / (1.0 + exp_bounded(-x)); }
 
-// What becomes of one fish over a time `dt` at mortality `z`, which may be 0 or negative.
+// The survival of one fish over a time `dt` at mortality `z`, which may be 0 or negative.
 struct Survival {
   Pack share;       // exp(-z dt)
   Pack fish_years;  // (1 - exp(-z dt)) / z

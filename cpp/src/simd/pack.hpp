@@ -66,10 +66,10 @@ LENGTHWISE_OPERATOR(Mask, native::Flags, |)
 LENGTHWISE_BINARY(Mask, operator<, Pack, native::less)
 LENGTHWISE_BINARY(Mask, operator<=, Pack, native::at_most)
 LENGTHWISE_BINARY(Mask, operator==, Pack, native::equal)
-// These keep a NaN in their first argument.
+// These functions return NaN if their first argument is NaN.
 LENGTHWISE_BINARY(Pack, min, Pack, native::min)
 LENGTHWISE_BINARY(Pack, max, Pack, native::max)
-// The full product of the low 32 bits of each.
+// Returns the full product of the low 32 bits of each argument.
 LENGTHWISE_BINARY(Bits, multiply_low, Bits, native::multiply_low)
 LENGTHWISE_UNARY(Pack, operator-, Pack, -)
 LENGTHWISE_UNARY(Pack, sqrt, Pack, native::sqrt)
@@ -110,7 +110,7 @@ LENGTHWISE_INLINE Pack abs(const Pack& a) {
   return from_bits(to_bits(a) & Bits(0x7fffffffffffffff));
 }
 
-// To the nearest whole number, for |a| < 2^51: adding 1.5 * 2^52 pushes the fraction out.
+// Rounds to the nearest whole number, for |a| < 2^51. Adding 1.5 * 2^52 removes the fraction.
 LENGTHWISE_INLINE Pack round(const Pack& a) { return (a + 0x1.8p52) - 0x1.8p52; }
 LENGTHWISE_INLINE Pack ceil(const Pack& a) {
   const Pack nearest = round(a);
@@ -136,7 +136,8 @@ LENGTHWISE_INLINE void store(const Pack& a, double* to) {
   part(3, a.p3);
 }
 
-// Draws `begin` onward. Lanes at or past `end` repeat the last draw, so they do nothing unusual.
+// Loads the draws from `begin` onward. Lanes at or past `end` repeat the last draw, so that they
+// hold valid values.
 LENGTHWISE_INLINE Pack load(const Values& values, std::size_t begin, std::size_t end) {
   if (values.is_shared()) return values[0];
   if (begin + kLanes <= end) return load(values.data() + begin);
@@ -153,7 +154,7 @@ LENGTHWISE_INLINE void store(const Pack& a, double* to, std::size_t begin, std::
   for (std::size_t i = 0; i < kLanes && begin + i < end; ++i) to[begin + i] = lanes[i];
 }
 
-// first, first + 1, ... in successive lanes.
+// Returns first, first + 1, ... in successive lanes.
 LENGTHWISE_INLINE Pack count_from(std::size_t first) {
   static constexpr double kCount[32] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10,
                                         11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21,
@@ -161,7 +162,7 @@ LENGTHWISE_INLINE Pack count_from(std::size_t first) {
   return load(kCount) + static_cast<double>(first);
 }
 
-// Whole numbers in [0, 2^52) as integers.
+// Converts whole numbers in [0, 2^52) to integers.
 LENGTHWISE_INLINE Bits to_integer(const Pack& a) {
   return to_bits(a + 0x1p52) & Bits(0x000fffffffffffff);
 }

@@ -1,5 +1,6 @@
-// Random Packs. A number is a pure function of the stream's key, the draw, and a `slot` that
-// tells apart the several numbers one draw may need from one stream (years, ages).
+// Packs of random numbers. Each number depends only on the stream's key, the draw and a `slot`. One
+// draw may need several numbers from a stream, such as one for each year, and each of those has its
+// own slot.
 #pragma once
 
 #include "lengthwise/random.hpp"
@@ -14,7 +15,7 @@ struct Uniforms {
 
 // Two independent uniforms on (0, 1) for each of the draws from `first_draw` on.
 inline Uniforms uniforms(Stream stream, std::size_t first_draw, std::uint32_t slot = 0) {
-  // Each word lives in the low half of a 64-bit lane; the high halves hold rubbish until the end.
+  // Each word is in the low half of a 64-bit lane. The high halves are not valid until the end.
   const Bits draw = to_integer(count_from(first_draw));
   Bits w0 = draw;
   Bits w1 = draw >> 32;
@@ -39,7 +40,7 @@ inline Uniforms uniforms(Stream stream, std::size_t first_draw, std::uint32_t sl
   return {uniform(w0, w1), uniform(w2, w3)};
 }
 
-// Standard normal, by Box and Muller's transform with the angle over half a turn.
+// Draws standard normal numbers by the Box-Muller transform, with an angle from half a circle.
 inline Pack normal(Stream stream, std::size_t first_draw, std::uint32_t slot = 0) {
   const Uniforms u = uniforms(stream, first_draw, slot);
   const Pack angle = (u.second - 0.5) * 3.141592653589793;
@@ -50,7 +51,7 @@ inline Pack normal(Stream stream, std::size_t first_draw, std::uint32_t slot = 0
   return sqrt(-2.0 * log_positive(u.first)) * sine;
 }
 
-// Exponential with mean 1.
+// Draws exponential numbers with mean 1.
 inline Pack exponential(Stream stream, std::size_t first_draw, std::uint32_t slot = 0) {
   return -log_positive(uniforms(stream, first_draw, slot).first);
 }

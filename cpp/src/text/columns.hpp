@@ -1,5 +1,6 @@
-// Splits delimited text whose rows all have the same number of cells. Private: it serves Python's
-// reader, which leaves any other text to pandas. Quotation marks do not hide a separator.
+// Splits delimited text whose rows all have the same number of cells. This header is private. It
+// serves the reader in Python, which gives any other text to pandas. A separator inside quotation
+// marks still splits the cell.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,4 @@
-// What the cohort kernels are given. cohort.cpp checks it and picks the kernel.
+// The inputs of the cohort kernels. cohort.cpp checks them and chooses the kernel.
 #pragma once
 
 #include "common/parallel.hpp"
@@ -26,7 +26,7 @@ struct CohortJob {
   GrowthGroups groups;
 };
 
-// One row of PerRecruit for each limit, `draws` apart.
+// The results: one row of PerRecruit for each limit. The rows start `draws` values apart.
 struct Outputs {
   PerRecruit spans;
   std::size_t draws;
@@ -35,11 +35,12 @@ struct Outputs {
 
 // --- Knife-edge selectivity and maturity, with growth shared by all draws ---
 
-// Mean length and its power b at each step.
+// Writes the mean length at each step, and that length raised to the power b.
 template <Isa>
 void growth_curve_kernel(const CohortJob& job, double* length, double* weight);
 
-// Where a group matures or enters the fishery: a step, and that step's place in `marks`.
+// The step at which a growth group matures or enters the fishery, and the position of that step in
+// `marks`.
 struct Event {
   unsigned step;
   unsigned mark;
@@ -54,14 +55,14 @@ struct KnifeEdgePlan {
   unsigned longest_wait;            // the most steps from entry to a later maturity
 };
 
-// Needs scratch for 5 Packs a mark, and 17 + steps / 16 more.
+// This kernel needs scratch memory of 5 Packs for each mark, and 17 + steps / 16 more.
 template <Isa>
 void knife_edge_kernel(const CohortJob& job, const KnifeEdgePlan& plan, const Outputs& out,
                        void* scratch, Piece piece);
 
-// --- The same with each draw's own growth. It gives no mean length or weight. ---
+// --- Knife edges, with growth for each draw. This kernel gives no mean length or weight. ---
 
-// Needs scratch for 2 (steps + 1) Packs.
+// This kernel needs scratch memory of 2 (steps + 1) Packs.
 template <Isa>
 void knife_edge_drawn_kernel(const CohortJob& job, std::span<const SizeLimit> limits,
                              const Outputs& out, void* scratch, Piece piece);
@@ -77,7 +78,7 @@ template <Isa>
 void general_kernel(const CohortJob& job, const AgeSchedules& cells, const Outputs& out,
                     std::size_t row, Piece piece);
 
-// Needs scratch for 4 Packs a step.
+// This kernel needs scratch memory of 4 Packs for each step.
 template <Isa>
 void general_drawn_kernel(const CohortJob& job, const SizeLimit& limit, const Outputs& out,
                           std::size_t row, void* scratch, Piece piece);

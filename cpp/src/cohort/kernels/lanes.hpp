@@ -14,13 +14,13 @@ struct Growth {
         k(load(cohort.k, begin, end)),
         t0(load(cohort.t0, begin, end)) {}
 
-  // At the middle of the step.
+  // Returns the mean length at the middle of the step.
   [[nodiscard]] Pack mean_length(const Pack& step) const {
     return linf * max(-expm1(k * (t0 - (step + 0.5) * kStep)), 0.0);
   }
 };
 
-// Sums over all cells of fish-years, each weighted by what its name says.
+// Each total sums the years that fish live in all cells, weighted by the quantity in its name.
 struct Totals {
   Pack unfished_ssb = 0.0;
   Pack ssb = 0.0;

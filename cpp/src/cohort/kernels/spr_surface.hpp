@@ -20,7 +20,8 @@ struct Axis {
   double shift = 0.0;
 };
 
-// SPR = sum over j of T_j(z on its axis) * (a polynomial in m on its axis), with T Chebyshev's.
+// SPR is the sum over j of T_j(z on its axis) * (a polynomial in m on its axis), where T_j is the
+// Chebyshev polynomial of degree j.
 struct SprSurface {
   static constexpr std::size_t kMNodes = 20;
   static constexpr std::size_t kZNodes = 36;

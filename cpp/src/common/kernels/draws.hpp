@@ -5,7 +5,7 @@
 
 namespace lengthwise {
 
-// mean + sd * normal(stream) + partner_sd * normal(partner)
+// Each draw is mean + sd * normal(stream) + partner_sd * normal(partner).
 struct NormalJob {
   Stream stream{};
   double mean = 0.0;

@@ -5,12 +5,13 @@
 
 namespace lengthwise {
 
-// Each ln Z, oldest first, and then each change point.
+// The parameters are the log of each Z, oldest first, and then each change point.
 inline constexpr std::size_t kMaxStepParameters = 2 * kMaxBreaks + 1;
-// Stands for "always": no fish outlives it even at the lowest Z.
+// This number of years stands for an endless time. No fish lives so long, even at the lowest Z.
 inline constexpr double kEndlessYears = 1e4;
 
-// Trial fits to one set of years, a lane each. Lengths are scaled to (Linf - L) / (Linf - Lc).
+// Trial fits to one set of years, with one fit in each lane. Lengths are scaled to (Linf - L) /
+// (Linf - Lc).
 struct StepLanes {
   using Row = double[kMaxLanes];
 
@@ -25,7 +26,8 @@ struct StepLanes {
   Row exploited_years;
   Row parameters[kMaxStepParameters];
 
-  // With weighted residuals e and their Jacobian J: e'e, J'e and the lower triangle of J'J.
+  // These hold e'e, J'e and the lower triangle of J'J, where e is the weighted residuals and J is
+  // their Jacobian.
   Row value;
   Row gradient[kMaxStepParameters];
   Row curvature[kMaxStepParameters][kMaxStepParameters];

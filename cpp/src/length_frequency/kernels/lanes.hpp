@@ -1,5 +1,6 @@
-// The arithmetic of a cell, which the length-frequency kernels share. They are bound by how many
-// operations a cell takes, so these use fewer than the general functions of simd/maths.hpp.
+// The arithmetic of one cell, which the length-frequency kernels share. Their speed depends on the
+// number of operations in a cell, so these functions use fewer operations than the general ones of
+// simd/maths.hpp.
 #pragma once
 
 #include "length_frequency/kernels/length_frequency.hpp"
@@ -24,7 +25,7 @@ class LogisticLanes {
     may_overflow_ = ((l50_ < 0.0 ? -l50_ : l50_) + longest * life.linf) * steepness_ > kMostBits;
   }
 
-  // The base-2 log of the odds against.
+  // Returns the base-2 logarithm of (1 - p) / p, where p is the curve's value at this length.
   [[nodiscard]] LENGTHWISE_INLINE Pack bits(const Pack& length) const {
     const Pack x = (l50_ - length) * steepness_;
     return may_overflow_ ? clamp(x, -kMostBits, kMostBits) : x;
@@ -55,14 +56,14 @@ class LogisticLanes {
   bool may_overflow_;
 };
 
-// What becomes of one fish in a step of mortality z.
+// The survival of one fish through a step whose mortality is z.
 struct Fate {
   Pack survives;    // exp(-z)
   Pack mean_alive;  // (1 - exp(-z)) / z
   Pack slope;       // of mean_alive, by z
 };
 
-// All three follow from `curve`, which is (exp(-z) - 1 + z) / z^2.
+// Calculates the three values of a Fate from `curve`, which is (exp(-z) - 1 + z) / z^2.
 LENGTHWISE_INLINE Fate fate_from(const Pack& z, const Pack& curve) {
   const Pack mean_alive = 1.0 - z * curve;
   return {1.0 - z * mean_alive, mean_alive, curve - mean_alive};
@@ -78,7 +79,7 @@ inline Fate fate_at_any(const Pack& z) {
   return found;
 }
 
-// `most` bounds |z| in every lane of the draw, and so decides how long a series is needed.
+// `most` is an upper bound of |z| in every lane. It decides how many terms the series needs.
 LENGTHWISE_INLINE Fate fate(const Pack& z, double most) {
   if (most > 0.5) return fate_at_any(z);
   Pack curve = 1.0 / 40320;

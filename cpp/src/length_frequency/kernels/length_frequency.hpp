@@ -1,5 +1,6 @@
-// What the length-frequency kernels are given. Their lanes are the growth groups of one draw, so a
-// single fit is as well vectorised as a thousand, and each draw may bin its fish differently.
+// The inputs of the length-frequency kernels. The lanes hold the growth groups of one draw. So a
+// single fit is as well vectorised as a thousand, and each draw may put its fish into classes
+// differently.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +12,7 @@ namespace lengthwise::length_frequency {
 
 inline constexpr double kLn19 = 2.9444389791664403;
 
-// The groups, padded to whole Packs with copies of the last.
+// The length of a row of growth groups. Copies of the last group pad the row to whole Packs.
 inline constexpr std::size_t kRow = 2 * kMaxLanes;
 static_assert(kRow >= kGroups);
 
@@ -29,19 +30,19 @@ struct Logistic {
   double scale;  // 0 for a knife edge
 };
 
-// Writes the mean length at each age, and for each edge a row of the ages (in steps) at which the
-// groups reach it: `life.ages` for never.
+// Writes the mean length at each age. For each class edge, it also writes a row of the ages (in
+// steps) at which the groups reach that edge. `life.ages` means that a group never reaches it.
 template <Isa>
 void growth_kernel(const Life& life, const double* edges, std::size_t classes, double* mean_length,
                    double* arrivals);
 
-// A group's last step in a class.
+// The last step that a growth group spends in a length class.
 struct Departure {
   std::uint32_t group;
   std::uint32_t length_class;
 };
 
-// The catch, and its derivatives by F, sel50 and the log of the scale.
+// The terms are the catch and its derivatives by F, by sel50 and by the log of the scale.
 inline constexpr std::size_t kTerms = 4;
 
 struct CatchJob {
@@ -52,7 +53,8 @@ struct CatchJob {
   const std::size_t* steps_fished;  // for each year; `life.ages` at equilibrium
   std::size_t years;
   std::size_t classes;
-  // Ages whose selectivity is kept at once: kAgesPerBlock, or all where fishing began lately.
+  // The number of ages whose selectivity is held in memory at once. It is kAgesPerBlock, or all the
+  // ages if fishing began recently.
   std::size_t ages_kept;
 };
 
@@ -60,8 +62,8 @@ inline constexpr std::size_t kAgesPerBlock = 8;
 inline constexpr std::size_t kRowsPerAge = 6;
 inline constexpr std::size_t kRowsPerYear = 1 + kTerms;
 
-// Adds to `sums`, years x classes x kTerms. Needs scratch for kRowsPerAge rows for each age kept
-// and one more, and kRowsPerYear for each year.
+// Adds to `sums`, whose shape is years x classes x kTerms. The kernel needs scratch memory of
+// kRowsPerAge rows for each age kept and for one more age, and kRowsPerYear rows for each year.
 template <Isa>
 void catch_kernel(const CatchJob& job, const double* f, Logistic selectivity, void* scratch,
                   double* sums);
@@ -73,13 +75,13 @@ struct Biology {
   Logistic selectivity;
 };
 
-// For each recruit. The last three are of the catch as the census counts it.
+// The totals for each recruit. The last three describe the catch, as the census counts it.
 struct Totals {
   double unfished_ssb, ssb, biomass, number, length, weight;
 };
 
-// Scratch for the next two, in Packs: the cells of one Pack of groups, the growth curve, and a row
-// for each total of each limit.
+// Returns the scratch memory, in Packs, that the next two kernels need. It holds the cells of one
+// Pack of groups, the growth curve, and a row for each total of each limit.
 constexpr std::size_t cell_scratch(std::size_t ages, std::size_t limits) {
   return 4 * ages + 2 * (ages / kMaxLanes + 1) + 12 * limits;
 }

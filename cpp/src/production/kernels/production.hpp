@@ -9,7 +9,7 @@
 namespace lengthwise {
 
 // The inputs and `log_last_f` hold a value for each of `sets` parameter sets. The other outputs
-// hold such a row for each year. Biomass is over Bmsy.
+// hold such a row for each year. Biomass is given as a multiple of Bmsy.
 struct ProductionPathJob {
   ProductionModel model{};
   std::span<const double> catches{};
@@ -39,7 +39,7 @@ void production_path_kernel(const ProductionPathJob& job);
 template <Isa>
 void production_year_kernel(const ProductionYearJob& job, Piece piece);
 
-// `slots` rows of uniforms, each with one for every draw of the piece.
+// Writes `slots` rows of uniform numbers. Each row has one number for every draw of the piece.
 template <Isa>
 void resampling_kernel(Stream stream, std::size_t slots, double* out, Piece piece);
 

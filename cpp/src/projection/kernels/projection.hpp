@@ -20,7 +20,7 @@ struct FactorJob {
   const DrawTable* supplied = nullptr;
 };
 
-// What lasts from year to year.
+// The state that is carried from one year to the next.
 struct ProjectionState {
   const StockAtAge* stock = nullptr;
   void* numbers = nullptr;  // a Pack for each age, for one Pack of draws after another
@@ -61,7 +61,7 @@ void start_kernel(const ProjectionState& state, const FactorJob& error, bool sha
 template <Isa>
 void overfishing_limit_kernel(const ProjectionState& state, const YearJob& year, void* scratch,
                               Piece piece);
-// Takes the year's catch and moves the stock on.
+// Takes the year's catch, and advances the stock to the next year.
 template <Isa>
 void fishing_kernel(const ProjectionState& state, const YearJob& year, void* scratch, Piece piece);
 template <Isa>

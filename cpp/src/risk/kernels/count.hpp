@@ -8,15 +8,16 @@
 
 namespace lengthwise {
 
-// How many draws have low < value < high.
+// Counts the draws with low < value < high.
 template <Isa>
 std::size_t count_between_kernel(double low, const Values& values, double high, Piece piece);
 
-// How many draws have a < b.
+// Counts the draws with a < b.
 template <Isa>
 std::size_t count_less_kernel(const Values& a, const Values& b, Piece piece);
 
-// Equal classes from `low` upward, open at both ends, and one more class for NaN.
+// A histogram has classes of equal width from `low` upward. The first and last are open-ended, and
+// one more class counts NaN.
 struct Histogram {
   static constexpr std::size_t kClasses = 2048;
   static constexpr std::size_t kNan = kClasses;
