@@ -93,8 +93,6 @@ class MeanLength:
         that was kept.
     class_width
         The width of the length classes, if there are any.
-    cautions, remarks
-        Reasons to doubt the mean, and notes that cast no doubt on it.
     sources
         The mean of each source of data.
 

@@ -44,8 +44,6 @@ class Sample:
         A year, a range of years, or "all".
     year
         The middle of the period.
-    cautions, remarks
-        Reasons to doubt the result of any method, and notes that cast no doubt on it.
 
     Examples
     --------
@@ -187,7 +185,7 @@ class Sample:
 
     @property
     def has_lengths(self) -> bool:
-        """False when there are only published means."""
+        """Whether the sample holds lengths, and not only published means."""
         return any(isinstance(part, Records) for part in self._parts)
 
     @property
@@ -217,11 +215,17 @@ class Sample:
 
     @property
     def n_is_fish(self) -> bool:
-        """False when `n` is a model's input sample size, such as Nsamp of Stock Synthesis."""
+        """Whether `n` counts fish, and is not a model's input sample size such as Nsamp."""
         return not any(part.input_size for part in self._with_fish())
 
     def require_fishery(self) -> None:
-        """For a method that fits the fishery's selectivity: refuses lengths from a survey."""
+        """Refuse lengths from a survey. A method that fits the fishery's selectivity calls this.
+
+        Raises
+        ------
+        NotAssessableError
+            If the lengths come from a scientific survey.
+        """
         if not self.surveys:
             return
         others = [part.source for part in self._with_fish() if not part.survey]

@@ -336,9 +336,15 @@ class PerRecruitModel(ABC):
         return None
 
     def cost_of_a_draw(self) -> float:
-        """Rough nanoseconds for a minimum size on one draw, among many sizes.
+        """Estimate the nanoseconds that one draw takes for each of many minimum sizes.
 
-        Reckon it and do not time it, so that a rerun thins its draws alike on any machine.
+        The size-limit advice uses fewer draws of a slow model. Calculate this number and do not
+        measure it, so that every machine uses the same draws.
+
+        Returns
+        -------
+        float
+            The rough time, in nanoseconds.
         """
         return 4000.0
 

@@ -97,5 +97,14 @@ class Stream:
         return draws.normal(self.key, mean, sd, size, self.execution)
 
     def generator(self) -> np.random.Generator:
-        """A NumPy generator at the start of this stream, for any other distribution."""
+        """Give a NumPy generator, for any distribution that the stream itself does not offer.
+
+        Each call starts again at the beginning of this stream, so keep the generator or use a
+        `child`.
+
+        Returns
+        -------
+        numpy.random.Generator
+            A generator that gives the same numbers for the same stream.
+        """
         return np.random.Generator(np.random.Philox(key=self.key))

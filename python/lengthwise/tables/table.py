@@ -87,6 +87,7 @@ class Table:
 
     @property
     def columns(self) -> tuple[str, ...]:
+        """The headers of the columns, in their order."""
         return tuple(self._cells)
 
     def find(self, *names: str) -> str | None:
