@@ -59,6 +59,7 @@ from .protocols.models import (
     PerRecruit as PerRecruit,
     PerRecruitModel as PerRecruitModel,
     SizeLimit as SizeLimit,
+    StockState as StockState,
 )
 from .protocols.references import Reference as Reference, ReferenceRule as ReferenceRule
 from .protocols.streams import Stream as Stream

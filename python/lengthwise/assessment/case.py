@@ -253,7 +253,7 @@ def _refusal(estimate: Estimate, task: Task, method: Method) -> Refusal | None:
             "The method {method} gives indicators but no F, so there is no verdict.",
             method=method.name,
         )
-        reason = ESTIMATE.refusal("indicators-only", cause, gist=cause)
+        reason = ESTIMATE.refusal(codes.INDICATORS_ONLY, cause, gist=cause)
         cautions = [check for check in estimate.checks if check.status != "ok"]
         remarks = [ESTIMATE.adopt(each, "ok") for each in estimate.remarks]
         return Refusal(_as_one([reason, *cautions, *remarks]), columns=estimate.columns)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lengthwise.biology.life_draws import DRAWN
+from lengthwise.biology.life_draws import DRAWN, LIFE_PARAMETERS, LifeDraws
 from lengthwise.errors import InputError, NotAssessableError, PluginError
 from lengthwise.population.cohort import CohortModel
 from lengthwise.protocols.checks import (
@@ -26,6 +26,7 @@ from lengthwise.protocols.models import (
     PerRecruit,
     PerRecruitModel,
     SizeLimit,
+    StockState,
 )
 from lengthwise.protocols.wording import say, setting
 
@@ -105,7 +106,7 @@ class _FunctionEstimator(Estimator):
             try:
                 point = self._call(task, sample, task.life)
                 if _answered(point) and lives:
-                    point = _with_draws(point, list(self._refits(task, period, lives)))
+                    point = _with_draws(task, point, list(self._refits(task, period, lives)))
             except NotAssessableError as error:
                 point = Estimate.refused(error)
             yield point
@@ -118,6 +119,10 @@ class _FunctionEstimator(Estimator):
             raise PluginError(
                 f"The function of the method {self.name} gave a {type(found).__name__} in place "
                 "of F or an Estimate. Please tell its authors."
+            )
+        if found.life is not None:
+            found = replace(
+                found, life=replace(found.life, assumptions=task.life_point.assumptions)
             )
         if type(model := found.model) is not CohortModel:
             return found
@@ -160,17 +165,43 @@ def _answered(estimate: Estimate) -> bool:
     return math.isfinite(estimate.f) and not refused
 
 
-def _with_draws(point: Estimate, refits: Sequence[Estimate | None]) -> Estimate:
+def _with_draws(task: Task, point: Estimate, refits: Sequence[Estimate | None]) -> Estimate:
     columns = {
         name: np.array([each.columns.get(name) if each else None for each in refits], float)
         for name, value in point.columns.items()
-        if not isinstance(value, str)
+        if not isinstance(value, str) and name not in LIFE_PARAMETERS
     }
     model = None
     if point.model is not None:
         model = _stacked([(each.model if each else None) or point.model for each in refits])
     f = np.array([each.f if each else math.nan for each in refits])
-    return replace(point, f_draws=f, model_draws=model, draw_columns=columns)
+    life = state = None
+    if point.life is not None:
+        life = _joined_lives(task, [(each and each.life) or point.life for each in refits])
+    if point.state is not None:
+        states = [(each and each.state) or point.state for each in refits]
+        state = StockState(
+            np.vstack([each.numbers for each in states]),
+            {
+                name: np.ravel([each.f_by_fleet[name] for each in states])
+                for name in point.state.f_by_fleet
+            },
+        )
+    return replace(
+        point,
+        f_draws=f,
+        model_draws=model,
+        draw_columns=columns,
+        life_draws=life,
+        state_draws=state,
+    )
+
+
+def _joined_lives(task: Task, lives: Sequence[LifeDraws]) -> LifeDraws:
+    each = [life._parameters() for life in lives]
+    return task.life_draws.replace(
+        **{name: np.ravel([one[name] for one in each]) for name in each[0]}
+    )
 
 
 def _stacked(models: Sequence[PerRecruitModel]) -> PerRecruitModel:

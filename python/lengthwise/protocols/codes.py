@@ -15,6 +15,8 @@ IMPLAUSIBLE_LIFE = "implausible-life-history"
 SOURCE_CHANGED = "source-changed"
 METHODS_DISAGREE = "methods-disagree"
 M_RULE = "m-rule"
+INDICATORS_ONLY = "indicators-only"
+"""The method gave indicators or figures, but no F."""
 STRESS_CHANGES, STRESS_HOLDS, STRESS_FAILED = "stress-changes", "stress-holds", "stress-failed"
 STRESS = frozenset({STRESS_CHANGES, STRESS_HOLDS, STRESS_FAILED})
 """A check with one of these codes shows that the stressed run was made."""

@@ -8,6 +8,7 @@ from lengthwise.assessment.settings import Method
 from lengthwise.assessment.subjects import Subject
 from lengthwise.display import style
 from lengthwise.display.blocks import Block, Section, SizedFigure, Table
+from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import Estimator, Figure
 from lengthwise.report.stock_figures import failure
 
@@ -19,7 +20,7 @@ def method_sections(subject: Subject) -> Iterator[Section]:
         kind = type(method.estimator)
         silent = (kind.figures, kind.tables) == (Estimator.figures, Estimator.tables)
         rows = subject.findings.by_stock[subject.place.stock][index :: len(methods)]
-        if silent or not any(row.assessed or row.found("indicators-only") for row in rows):
+        if silent or not any(row.assessed or row.found(codes.INDICATORS_ONLY) for row in rows):
             continue
         if blocks := list(_output(subject, index)):
             yield Section(f"From the method {method.name}", blocks)

@@ -117,7 +117,7 @@ def _sample_size(case: Case) -> Check:
 
 
 def _spawners(case: Case) -> Check:
-    life, spr = case.task.life, scalar(case.point.spr)
+    life, spr = case.life, scalar(case.point.spr)
     topic, cure = Topic("maturity"), say("Check lm, linf, k and max_age.")
     if math.isnan(spr):
         cause = say(
@@ -243,7 +243,7 @@ def _draws(case: Case) -> Check | None:
 
 def _own_model(case: Case) -> Check | None:
     chosen, plain = case.plan.settings.assumptions, Assumptions()
-    if isinstance(case.model, CohortModel) or (
+    if case.model.built_on() is not None or (
         (chosen.lorenzen, chosen.spawning) == (plain.lorenzen, plain.spawning)
     ):
         return None
@@ -327,7 +327,7 @@ def _sources(case: Case) -> Check | None:
     task = case.task
     ends = [choose(used, key=lambda source: source.mean) for choose in (min, max)]
     size = min(task.draws, _SOURCE_DRAWS)
-    life = task.life_draws.take(slice(size)) if size else task.life_point
+    life = case.life_draws.take(slice(size)) if size else case.life_point
     noise = task.stream.child("sources", case.sample.period).normal(size) if size else 0.0
     verdicts = []
     for source in ends:
