@@ -11,7 +11,7 @@ import numpy as np
 
 from lengthwise._caching import cached_property
 from lengthwise.errors import NotAssessableError
-from lengthwise.lengths.design.clusters import Clusters
+from lengthwise.lengths.clusters import Clusters
 from lengthwise.protocols.checks import Topic
 from lengthwise.protocols.models import FloatArray
 from lengthwise.protocols.wording import say, setting

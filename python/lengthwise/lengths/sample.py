@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from lengthwise._caching import cached_property
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths import composition as classes
+from lengthwise.lengths.clusters import Clusters
 from lengthwise.lengths.composition import Composition
 from lengthwise.lengths.density import Density, density_of
-from lengthwise.lengths.design.clusters import Clusters
 from lengthwise.lengths.mean_length import MEAN_LENGTH, MeanLength, mean_length_of
 from lengthwise.lengths.periods import parse_period
 from lengthwise.lengths.records import DATA, NO_FISH, UNKNOWN_SIZE, Records, Summary

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lengthwise.errors import InputError
-from lengthwise.lengths.design.clusters import Clusters, Stations
+from lengthwise.lengths.clusters import Clusters, Stations
 from lengthwise.lengths.design.strata import Strata, Stratum
 from lengthwise.lengths.grouping import group_ids, rows_by_group
 from lengthwise.lengths.records import DATA
