@@ -16,6 +16,7 @@ from lengthwise.biology.assumptions import Assumptions
 from lengthwise.display.numbers import risk_text
 from lengthwise.errors import NotAssessableError
 from lengthwise.lengths import MeanLength, Sample
+from lengthwise.lengths.mean_length import FEW_FISH
 from lengthwise.lengths.shape import sampling_cautions, sources_behind
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.mortality import solve_z
@@ -28,7 +29,6 @@ from lengthwise.protocols.models import SizeLimit
 from lengthwise.protocols.wording import say, setting
 from lengthwise.tables.labels import listed
 
-FEW_FISH = 30
 _SOME_NEGATIVE, _NEARLY_ALL_NEGATIVE = 0.25, 0.975
 _MANY_ODD_DRAWS = 0.05
 _FEW_DRAWS = 100
