@@ -12,7 +12,7 @@ from lengthwise.catch_effort.common import arguments
 from lengthwise.catch_effort.common.columns import Reading
 from lengthwise.catch_effort.common.fit_tables import FitTables
 from lengthwise.catch_effort.compliance.breaches import count_breaches
-from lengthwise.catch_effort.compliance.present import breach_sentence
+from lengthwise.catch_effort.compliance.present import breach_sentence, footer, lead_table
 from lengthwise.catch_effort.compliance.read import KNOWN
 from lengthwise.lengths.regulations import Regulations
 from lengthwise.tables import Source, read_table
@@ -40,13 +40,10 @@ class ComplianceResult(shared.CatchEffortResult):
         return tuple(map(str, self._findings.cautions))
 
     def _shown(self) -> pd.DataFrame:
-        return self._table[self._table["pooled"]].drop(columns="pooled")
+        return lead_table(self._findings)
 
     def _footer(self) -> list[str]:
-        return [
-            "The 95% intervals are Wilson's. Fish from one trip are not independent, so they are "
-            "too narrow. The summary also has a row a year."
-        ]
+        return footer(self._findings)
 
 
 @folders.writes(folders.CATCH_EFFORT)

@@ -10,7 +10,7 @@ from lengthwise.api import catch_effort as shared, folders
 from lengthwise.catch_effort.common import arguments
 from lengthwise.catch_effort.common.columns import Reading
 from lengthwise.catch_effort.common.fit_tables import FitTables
-from lengthwise.catch_effort.standardize.present import anova_line, gear_line
+from lengthwise.catch_effort.standardize.present import footer
 from lengthwise.catch_effort.standardize.tables import (
     describe_expansion,
     gather_rows,
@@ -41,11 +41,7 @@ class StandardizeResult(shared.CatchEffortResult):
         return tuple(map(str, self._findings.cautions))
 
     def _footer(self) -> list[str]:
-        tables = self._findings.tables
-        lines = [f"Catch counts {self._findings.recorded('Catch counts')}."]
-        if "gears" in tables:
-            lines += [gear_line(tables["gears"]), anova_line(tables["anova"])]
-        return lines
+        return footer(self._findings)
 
 
 @folders.writes(folders.CATCH_EFFORT)
