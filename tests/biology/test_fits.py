@@ -103,7 +103,7 @@ def test_a_stock_without_old_fish_is_a_caution_until_linf_is_given():
     young = simulated_fish(oldest=9)[["length", "age"]]
     row, _ = fit(young)
     assert row.status == "caution"
-    assert "the oldest fish reach only" in row.notes
+    assert "The oldest fish reach only" in row.notes
     assert fit(young, fix={"linf": 912})[0].status == "ok"
 
 
@@ -118,7 +118,7 @@ RAMP = np.arange(100.0, 500.0, 10.0)
         ({"age": 1.0 + (RAMP > 300)}, "3 different ages"),
         ({"age": np.where(RAMP < 150, RAMP / 50, np.nan)}, "at least 8 fish and has 5"),
         ({"weight": 1 / RAMP}, "to the power -1"),
-        ({"mature": "yes"}, "no fish is immature"),
+        ({"mature": "yes"}, "No fish is immature"),
         ({"mature": (RAMP < 300) | (RAMP == 400)}, "no longer than the immature"),
         ({"sex": np.where(RAMP < 300, "F", "M")}, "do not overlap"),
         ({"sex": "F"}, "nothing to fit"),
@@ -147,11 +147,11 @@ def test_maturity_without_overlap_is_a_knife_edge():
 def test_a_slip_of_the_pen_is_named_by_its_row():
     fish = simulated_fish()
     fish.loc[41, "weight"] *= 10
-    assert "Weight: row 42 lies far from the curve" in fit(fish)[0].notes
+    assert "Weight: The fish in row 42 lies far from the curve" in fit(fish)[0].notes
 
 
 def test_large_fish_that_growth_cannot_explain_are_a_caution():
     row, _ = fit(
         simulated_fish(oldest=60).assign(length=lambda f: f.length.where(f.index > 0, 1500))
     )
-    assert "the longest fish (1500) is far above linf" in row.notes
+    assert "The longest fish (1500) is far above linf" in row.notes

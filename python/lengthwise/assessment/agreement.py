@@ -6,56 +6,70 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from lengthwise.protocols.checks import (
-    Check,
-)
+from lengthwise.protocols.checks import STATUSES, Check, Topic, paragraph
+from lengthwise.protocols.wording import Phrase, say
 from lengthwise.tables.labels import listed
 
+ADVICE = Topic("advice")
 Row = Mapping[str, Any]
 _APART = 1.25
 """Answers disagree if the largest is more than this multiple of the smallest."""
 
 
 def disagreements(
-    answers: Sequence[tuple[Row, str, float] | None], what: str, text: Callable[[float], str]
-) -> list[str]:
-    """A caution for each answer, empty where its peers agree with it.
+    answers: Sequence[tuple[Row, str, float] | None],
+    what: Callable[[list[Phrase]], Phrase],
+    text: Callable[[float], str],
+) -> list[Check | None]:
+    """A caution for each answer, or None where its peers agree with it.
 
     An answer is a row's keys, its verdict and the amount advised. None stands for no advice.
+    `what` makes the sentence that lists the amounts.
     """
     groups: dict[tuple[str, str], dict[int, tuple[Row, str, float]]] = defaultdict(dict)
     for index, answer in enumerate(answers):
         if answer:
             groups[answer[0]["stock"], answer[0]["period"]][index] = answer
-    cautions = [""] * len(answers)
+    cautions: list[Check | None] = [None] * len(answers)
     for group in groups.values():
         rows, verdicts, amounts = zip(*group.values(), strict=True)
         if len(set(verdicts)) == 1 and max(amounts) <= _APART * min(amounts):
             continue
-        kinds = {"method": "methods", "life_history": "life histories"}
-        keys = [key for key in kinds if len({row[key] for row in rows}) > 1]
+        keys = [key for key in ("method", "life_history") if len({row[key] for row in rows}) > 1]
         each = [
-            f"{text(amount)} by {' with '.join(row[key] for key in keys)}"
+            say("{amount} by {name}", amount=text(amount), name=" / ".join(row[k] for k in keys))
             for row, amount in zip(rows, amounts, strict=True)
         ]
-        caution = (
-            f"The {' and '.join(kinds[key] for key in keys)} disagree"
-            f"{' on the verdict' if len(set(verdicts)) > 1 else ''}: {what} is {listed(each)}. "
-            "Do not rely on one alone; the lowest is the safest."
-        )
+        if len(keys) > 1:
+            who = say("The methods and life histories disagree.")
+        elif keys == ["method"]:
+            who = say("The methods disagree.")
+        else:
+            who = say("The life histories disagree.")
+        verdict = [say("Their verdicts differ.")] * (len(set(verdicts)) > 1)
+        cure = say("Do not rely on one alone; the lowest is the safest.")
+        caution = ADVICE.caution("advice-disagrees", [who, *verdict, what(each)], cure, gist=who)
         for index in group:
             cautions[index] = caution
     return cautions
 
 
-def with_cautions(row: Row, *cautions: Check | str) -> Row:
-    """The row with these cautions before its notes. Empty ones change nothing."""
-    if not any(cautions):
+def with_notes(row: Row, *notes: Check | None) -> Row:
+    """The row of advice with further notes, and with the worst status among them.
+
+    Remarks follow the row's own notes, and the rest come before them. The key `each_note` keeps
+    the added notes as checks; those of the assessment are in its `Outcome`.
+    """
+    added = [note for note in notes if note]
+    if not added:
         return row
+    first = [note for note in added if note.status != "ok"]
+    last = [note for note in added if note.status == "ok"]
     return {
         **row,
-        "status": "caution",
-        "notes": " ".join(filter(None, [*map(str, cautions), row["notes"]])),
+        "status": max([row["status"], *(note.status for note in added)], key=STATUSES.index),
+        "notes": paragraph([*first, *filter(None, [row["notes"]]), *last]),
+        "each_note": (*first, *row.get("each_note", ()), *last),
     }
 
 

@@ -40,7 +40,7 @@ def life_history_summary(
     stocks: Sequence[StockFits], parameters: DataFrame, unused: Sequence[str]
 ) -> Page:
     notes = [
-        f"{fits.fish.stock}{', caution' * (note in fits.cautions)}: {note}"
+        f"{fits.fish.stock}{', caution' * (note.status == 'caution')}: {note}"
         for fits in stocks
         for note in fits.notes
     ]
@@ -90,7 +90,7 @@ def life_history_page(stocks: Sequence[StockFits], parameters: DataFrame) -> Pag
 
 def _blocks(fits: StockFits, parameters: DataFrame) -> Iterator[Block]:
     for note in fits.notes:
-        yield Text(note, "warning") if note in fits.cautions else note
+        yield Text(note.text, "warning") if note.status == "caution" else note.text
     yield from figures(fits)
     if len(parameters):
         yield Table.of(parameters.drop(columns="stock"))

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lengthwise._core import Execution
-from lengthwise.assessment.agreement import disagreements, with_cautions
+from lengthwise.assessment.agreement import ADVICE, disagreements, with_notes
 from lengthwise.assessment.case import Case, Refusal
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.pool import run_jobs
@@ -31,12 +31,18 @@ from lengthwise.catch_limits.projection import (
 )
 from lengthwise.catch_limits.scaling import Amount, Scaled, one_age_stock, scale
 from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.checks import Check
+from lengthwise.protocols.combining import merged
 from lengthwise.protocols.models import FloatArray
 from lengthwise.protocols.streams import Stream
+from lengthwise.protocols.wording import Phrase, say
 
 Columns = dict[str, FloatArray]
 _MOST_CAPPED = 0.01
 _LARGE_RISE = 2.0
+_UNKNOWN = ADVICE.refusal(
+    "status-unknown", say("The stock's status is unknown, so the lengths set no catch limit.")
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,12 +107,15 @@ def _compared(advice: Sequence[Advice]) -> list[Advice]:
         else None
         for each in advice
     ]
-    what = "the first limit, as a share of the recent catch,"
-    cautions = disagreements(answers, what, "{:.0%}".format)
+    cautions = disagreements(answers, _first_limits, "{:.0%}".format)
     return [
-        replace(each, row=with_cautions(each.row, caution), disputed=bool(caution))
+        replace(each, row=with_notes(each.row, caution), disputed=bool(caution))
         for each, caution in zip(advice, cautions, strict=True)
     ]
+
+
+def _first_limits(shares: list[Phrase]) -> Phrase:
+    return say("The first limit, as a share of the recent catch, is {shares}.", shares=shares)
 
 
 def _recent(row: Mapping[str, Any]) -> float:
@@ -127,13 +136,13 @@ def _advise(findings: Scan, place: Place, request: Request, execution: Execution
     if not outcome.assessed:
         return Advice(row)
     if row["verdict"] == "unknown":
-        return _refused(row, "The stock's status is unknown, so the lengths set no catch limit.")
+        return _refused(row, _UNKNOWN)
     method = findings.run.plan.methods[place.method]
     try:
         case = latest(False)
         advice, cautions = _from_case(case, request, row)
     except Exception as error:  # a plugin's model or rule costs this stock alone
-        return _refused(row, Refusal.of(error, method).reason)
+        return _refused(row, Refusal.of(error, method).note)
 
     if case.plan.settings.stress and method.estimator.takes_stress:
         assert case.stock.life is not None
@@ -142,17 +151,21 @@ def _advise(findings: Scan, place: Place, request: Request, execution: Execution
             stressed = _from_case(latest(True), request, row)[0] if assumed else advice
             advice = _beside(advice, stressed, "stressed")
         except Exception as error:
-            reason = Refusal.of(error, method).reason
-            cautions.append(f"The stressed life history gives no catch limit. {reason}")
-    cautions += [*recent_cautions(findings, place), *_large_rise(advice)]
-    return replace(advice, row=with_cautions(advice.row, *cautions))
+            gist = say("The stressed life history gives no catch limit.")
+            reason = Refusal.of(error, method).note
+            cautions.append(merged([ADVICE.caution("stress-failed", gist, gist=gist), reason]))
+    cautions += [
+        *recent_cautions(findings, place),
+        *_large_rise(advice),
+    ]
+    return replace(advice, row=with_notes(advice.row, *cautions))
 
 
-def _refused(row: Mapping[str, Any], reason: str) -> Advice:
-    return Advice({**row, "status": "not_assessed", "notes": f"{reason} {row['notes']}".strip()})
+def _refused(row: Mapping[str, Any], reason: Check) -> Advice:
+    return Advice(with_notes(row, reason))
 
 
-def _from_case(case: Case, request: Request, row: Mapping[str, Any]) -> tuple[Advice, list[str]]:
+def _from_case(case: Case, request: Request, row: Mapping[str, Any]) -> tuple[Advice, list[Check]]:
     stream = case.task.stream.child("catch")
     recent = Amount(request.catches.get(case.stock.name, 1.0), request.catch_cv)
     scaled = scale(case, recent, request.years, request.steepness, stream)
@@ -214,26 +227,44 @@ def _beside(advice: Advice, other: Advice, suffix: str) -> Advice:
     return replace(advice, yearly=yearly, curve=joined(advice.curve, other.curve))
 
 
-def _cautions(yearly: Sequence[Columns], ofl: FloatArray) -> list[str]:
+def _cautions(yearly: Sequence[Columns], ofl: FloatArray) -> list[Check]:
     found = []
     if ofl.min() == ofl.max():
         found.append(
-            "All draws are alike, so P* leaves no margin: give the errors of the mean length and "
-            "of the life history."
+            ADVICE.caution(
+                "no-margin",
+                say("All draws are alike, so P* leaves no margin."),
+                say("Give the errors of the mean length and of the life history."),
+                gist=say("The limit has no margin for error."),
+            )
         )
     if (capped := max(each["p_capped"].max() for each in yearly)) >= _MOST_CAPPED:
         found.append(
-            f"In up to {capped:.0%} of the draws the stock cannot supply the advised catch: use a "
-            "lower P* or fewer years."
+            ADVICE.caution(
+                "catch-not-supplied",
+                say(
+                    "In up to {share:.0%} of the draws the stock cannot supply the advised catch.",
+                    share=capped,
+                ),
+                say("Use a lower P* or fewer years."),
+                gist=say("The stock may not supply this catch."),
+            )
         )
     return found
 
 
-def _large_rise(advice: Advice) -> list[str]:
+def _large_rise(advice: Advice) -> list[Check]:
     found = []
     if max(each["acl"][0] for each in advice.yearly) > _LARGE_RISE * _recent(advice.row):
         found.append(
-            "A limit over twice the recent catch rests on a small F, which lengths measure poorly: "
-            "raise the catch in steps, and measure again."
+            ADVICE.caution(
+                "large-rise",
+                say(
+                    "A limit over twice the recent catch rests on a small F, which lengths "
+                    "measure poorly."
+                ),
+                say("Raise the catch in steps, and measure again."),
+                gist=say("So large a rise in catch is uncertain."),
+            )
         )
     return found

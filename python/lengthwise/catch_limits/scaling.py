@@ -8,14 +8,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lengthwise._core import Execution, draws as random, elementary
+from lengthwise.assessment.agreement import ADVICE
 from lengthwise.assessment.case import Case
 from lengthwise.catch_limits.annual_ages import annual_stock
 from lengthwise.catch_limits.projection import DEFAULT_DRAWS, StockAtAge, equilibrium
 from lengthwise.errors import NotAssessableError
 from lengthwise.population.recruitment import balanced_recruits_of_draws
 from lengthwise.population.solving import take_draws
+from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import FloatArray, Numbers, StockState, take
 from lengthwise.protocols.streams import Stream
+from lengthwise.protocols.wording import say, say_count, setting
 
 LEAST_F = 1e-6
 _WARN_UNSCALED, _MOST_UNSCALED, _MOST_WITHOUT_LIMIT = 0.05, 0.25, 0.05
@@ -42,7 +45,7 @@ class Scaled:
     m: Numbers
     """As the model gives it, a value a draw."""
     p_negative_f: float
-    cautions: tuple[str, ...]
+    cautions: tuple[Check, ...]
 
 
 def exploitation_rate(f: Numbers, m: Numbers, execution: Execution) -> FloatArray:
@@ -70,7 +73,7 @@ def scale(case: Case, catch: Amount, years: int, steepness: float, stream: Strea
 
     Raises `NotAssessableError` where the lengths set no scale.
     """
-    execution, cautions = stream.execution, list[str]()
+    execution, cautions = stream.execution, list[Check]()
     state = case.estimate.state_draws
     needs_ages = years > 1 or state is not None or not case.model.has_one_mortality()
     by_age = needs_ages and _has_ages(case, years, cautions)
@@ -100,45 +103,71 @@ def scale(case: Case, catch: Amount, years: int, steepness: float, stream: Strea
     return Scaled(stock, model.m, share, tuple(cautions))
 
 
-def _has_ages(case: Case, years: int, cautions: list[str]) -> bool:
+def _has_ages(case: Case, years: int, cautions: list[Check]) -> bool:
     try:
         case.model.age_schedules()
     except NotAssessableError:
         if years > 1:
             raise
         cautions.append(
-            "This method's model has no ages, so its selection is taken as a knife edge. Where "
-            "selection is gradual that understates the change in catch, so a cut should be "
-            "deeper: compare with a method that has ages."
+            ADVICE.caution(
+                "no-ages",
+                say(
+                    "This method's model has no ages, so its selection is taken as a knife edge. "
+                    "Where selection is gradual, a cut in catch should be deeper than shown."
+                ),
+                say("Compare with a method that has ages."),
+                gist=say("The cut in catch may be too small."),
+            )
         )
         return False
     return True
 
 
-def _draws_with_a_limit(case: Case, cautions: list[str]) -> np.ndarray:
+def _draws_with_a_limit(case: Case, cautions: list[Check]) -> np.ndarray:
     f_ref = np.broadcast_to(case.reference_draws.f_ref, case.draws.f.shape)
     if (share := float(np.mean(~np.isfinite(f_ref)))) > _MOST_WITHOUT_LIMIT:
         raise NotAssessableError(
-            f"The reference gives no finite F_ref in {share:.0%} of the draws, so there is no "
-            "limit to hold the catch to: choose another, such as --reference f=m."
+            ADVICE.refusal(
+                "no-reference",
+                say(
+                    "The reference gives no finite F_ref in {share:.0%} of the draws, so there is "
+                    "no limit to hold the catch to.",
+                    share=share,
+                ),
+                say("Choose another reference ({other}).", other=setting("reference", "f=m")),
+            )
         )
     if unanswered := np.count_nonzero(np.isnan(f_ref)):
         cautions.append(
-            f"{unanswered:,} draws have no F_ref and are left out of the catch limit: check the "
-            "errors of the life history."
+            ADVICE.caution(
+                "draws-without-reference",
+                say_count(
+                    "One draw has no F_ref and is left out of the catch limit.",
+                    "{n:,} draws have no F_ref and are left out of the catch limit.",
+                    n=unanswered,
+                ),
+                say("Check the errors of the life history."),
+                gist=say("Some draws are left out of the catch limit."),
+            )
         )
     return np.flatnonzero(~np.isnan(f_ref))
 
 
-def _check_scale(share: float, cautions: list[str]) -> None:
-    found = f"In {share:.0%} of the draws F is 0 or less, which implies a stock without limit"
+def _check_scale(share: float, cautions: list[Check]) -> None:
+    found = say(
+        "In {share:.0%} of the draws F is 0 or less, which implies a stock without limit.",
+        share=share,
+    )
     if share > _MOST_UNSCALED:
-        raise NotAssessableError(
-            f"The lengths do not set a scale for the catch. {found}. Measure more fish, or check "
-            "the life history."
-        )
+        cause = say("The lengths do not set a scale for the catch.")
+        cure = say("Measure more fish, or check the life history.")
+        raise NotAssessableError(ADVICE.refusal("no-scale", [cause, found], cure))
     if share > _WARN_UNSCALED:
-        cautions.append(f"{found}, so the lengths set the scale only weakly: keep to a low P*.")
+        gist = say("The lengths set the scale only weakly.")
+        cautions.append(
+            ADVICE.caution("weak-scale", [found, gist], say("Keep to a low P*."), gist=gist)
+        )
 
 
 def _opened_to_fishing(stock: StockAtAge, unfished: np.ndarray) -> StockAtAge:
@@ -157,7 +186,7 @@ def _in_equilibrium(
     catches: FloatArray,
     steepness: float,
     execution: Execution,
-    cautions: list[str],
+    cautions: list[Check],
 ) -> StockAtAge:
     survivors, catch_per_recruit, ssb = equilibrium(stock, f, execution)
     r0 = recruits = catches / catch_per_recruit
@@ -168,8 +197,17 @@ def _in_equilibrium(
         r0 = recruits / np.maximum(kept_up, _LEAST_RECRUITMENT)
         if (collapsing := float(np.mean(kept_up <= 0))) >= 0.01:
             cautions.append(
-                f"At a steepness of {steepness:g}, {collapsing:.0%} of the draws could not bear "
-                "today's F in the long run, so their recruitment falls: check the steepness."
+                ADVICE.caution(
+                    "recruitment-falls",
+                    say(
+                        "At a steepness of {h:g}, {share:.0%} of the draws could not bear today's "
+                        "F in the long run, so their recruitment falls.",
+                        h=steepness,
+                        share=collapsing,
+                    ),
+                    say("Check the steepness."),
+                    gist=say("The stock may not bear this fishing for long."),
+                )
             )
     return replace(stock, numbers=survivors * recruits[:, None], r0=r0, steepness=steepness)
 

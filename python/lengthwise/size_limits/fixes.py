@@ -8,13 +8,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lengthwise.assessment.agreement import ADVICE
 from lengthwise.assessment.case import Case
 from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.verdicts import UNLIKELY
 from lengthwise.display.numbers import risk_text
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols import codes
+from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import NO_LIMIT, SizeLimit
+from lengthwise.protocols.wording import say, setting
 from lengthwise.size_limits.limits import (
     CLOSURE_SHARE,
     banned_text,
@@ -28,8 +31,23 @@ from lengthwise.size_limits.transition import Transition, Transitions
 _EFFORT_STEPS = 1000
 _LARGE_GAIN = 3.0
 _QUICK_NANOSECONDS, _QUICK_DRAWS = 1.5e6, 1000
-CLOSURE = (
-    "The limit bans nearly every fish that is caught today, so it is a closure until the fish grow."
+CLOSURE = ADVICE.caution(
+    "closure",
+    say(
+        "The limit bans nearly every fish that is caught today, so it is a closure until the fish "
+        "grow."
+    ),
+    gist=say("The limit closes the fishery at first."),
+)
+_NO_REFERENCE = ADVICE.refusal(
+    "no-reference",
+    say("The reference rule has no answer for this stock, so there is no risk to meet."),
+    say("Choose another reference, or give a limit for SPR ({limit}).", limit=setting("spr_limit")),
+)
+_NO_DRAWS = ADVICE.refusal(
+    "no-draws",
+    say("Without draws there is no risk to meet."),
+    say("Leave out the request for none ({draws}).", draws=setting("draws", 0)),
 )
 
 Measure = tuple[SizeLimit, float]
@@ -68,7 +86,7 @@ class Fixes:
     """None if no limit short of the oldest fish's length is enough."""
     by_effort: Fix | None
     """None if not even a closure is enough."""
-    no_transition: str = ""
+    no_transition: Check | None = None
     """Why the fixes have no transition."""
 
     def stressed(self, outlook: Outlook) -> Fixes:
@@ -92,17 +110,12 @@ def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -
     """`slot` lends the size limit its `lc_max` and release mortality."""
     case = outlook.case
     if not outlook.has_risk:
-        raise NotAssessableError(
-            "The reference rule has no answer for this stock, so there is no risk to meet: "
-            "choose another reference, or give --spr-limit."
-            if outlook.draws
-            else "Without draws there is no risk to meet: leave out --draws 0."
-        )
-    transitions, no_transition = None, ""
+        raise NotAssessableError(_NO_REFERENCE if outlook.draws else _NO_DRAWS)
+    transitions, no_transition = None, None
     try:
         transitions = Transitions(case)
     except NotAssessableError as error:
-        no_transition = str(error)
+        no_transition = ADVICE.adopt(error, "ok", "no-transition")
 
     today = SizeLimit(stated_lc(case))
 
@@ -178,16 +191,24 @@ def in_doubt(outcome: Outcome, fixes: Fixes | None) -> bool:
     return any(checks) or closure or bool(gain_cautions(fixes))
 
 
-def gain_cautions(fixes: Fixes | None) -> list[str]:
-    """Nothing in the lengths tells fish that were caught from fish that the gear never meets."""
+def gain_cautions(fixes: Fixes | None) -> list[Check]:
+    """Lengths cannot show whether large fish were caught, or whether the gear misses them."""
     found = (fixes.by_limit, fixes.by_effort) if fixes else ()
     gain = max((fix.yield_ratio for fix in found if fix), default=0.0)
     if not gain > _LARGE_GAIN:
         return []
     return [
-        f"A long-run catch of {gain:,.1f} times today's holds only if the large fish are missing "
-        "because they were caught. If the gear or the grounds miss them, both F and the gain are "
-        "overstated: compare with lengths from another gear or a survey."
+        ADVICE.caution(
+            "large-gain",
+            say(
+                "A long-run catch of {gain:,.1f} times today's holds only if the large fish are "
+                "missing because they were caught. If the gear or the grounds miss them, both F "
+                "and the gain are overstated.",
+                gain=gain,
+            ),
+            say("Compare with lengths from another gear or a survey."),
+            gist=say("The gain in catch may be overstated."),
+        )
     ]
 
 

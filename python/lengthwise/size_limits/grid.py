@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lengthwise._core import Execution
-from lengthwise.assessment.agreement import disagreements, with_cautions
+from lengthwise.assessment.agreement import ADVICE, disagreements, with_notes
 from lengthwise.assessment.case import Case, Refusal
 from lengthwise.assessment.outcomes import KEY_COLUMNS, Outcome
 from lengthwise.assessment.pool import run_jobs
@@ -21,8 +21,10 @@ from lengthwise.assessment.scan import Place, Scan
 from lengthwise.assessment.settings import OnProgress
 from lengthwise.biology.life_draws import stress_errors
 from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import FloatArray, SizeLimit
-from lengthwise.size_limits.fixes import Fixes, gain_cautions, in_doubt, solve_fixes
+from lengthwise.protocols.wording import Phrase, say, setting
+from lengthwise.size_limits.fixes import CLOSURE, Fixes, gain_cautions, in_doubt, solve_fixes
 from lengthwise.size_limits.limits import CLOSURE_SHARE, shares_banned, stated_lc, today_lc
 from lengthwise.size_limits.outlook import NO_ADVICE, Grid, Outlook
 from lengthwise.size_limits.surfaces import round_limits
@@ -102,11 +104,15 @@ def _compared(advice: Sequence[Advice], outcomes: Sequence[Outcome]) -> list[Adv
         else None
         for each, outcome in zip(advice, outcomes, strict=True)
     ]
-    cautions = disagreements(answers, "the share of today's effort that may stay", "{:.0%}".format)
+    cautions = disagreements(answers, _effort_left, "{:.0%}".format)
     return [
-        replace(each, row=with_cautions(each.row, caution), disputed=bool(caution))
+        replace(each, row=with_notes(each.row, caution), disputed=bool(caution))
         for each, caution in zip(advice, cautions, strict=True)
     ]
+
+
+def _effort_left(shares: list[Phrase]) -> Phrase:
+    return say("The share of today's effort that may stay is {shares}.", shares=shares)
 
 
 def _by_period(
@@ -134,16 +140,16 @@ def _by_period(
         advice = Advice(_row(outcome), of.life.unit if of.life else None)
         under_stress = case if stress and not assumed else next(stressed)
         if case is not None and not outcome.may_advise:
-            advice = replace(advice, row=with_cautions(advice.row, NO_ADVICE))
+            advice = replace(advice, row=with_notes(advice.row, NO_ADVICE))
         elif case is not None:
             lately = recent_cautions(findings, Place(stock, period, method))
-            advice = replace(advice, row=with_cautions(advice.row, *lately))
+            advice = replace(advice, row=with_notes(advice.row, *lately))
             try:
                 advice = _advised(advice, case, under_stress, menu, stage(period))
                 advice = replace(advice, in_doubt=in_doubt(outcome, advice.fixes))
             except Exception as error:  # a plugin's model costs this row alone
-                reason = Refusal.of(error, case.method).reason
-                advice = replace(advice, row={**advice.row, "notes": reason})
+                reason = Refusal.of(error, case.method).note
+                advice = replace(advice, row=with_notes({**advice.row, "notes": ""}, reason))
         if advice.grid is None:
             refused = {"status": "not_assessed", "p_overfished": math.nan}
             advice = replace(advice, row={**advice.row, **refused})
@@ -167,19 +173,15 @@ def _advised(
         with suppress(NotAssessableError):  # the assessment's own notes tell of it
             fixes = fixes.stressed(Outlook.of(stressed))
 
-    cautions, remarks = [*_cautions(case, grid, banned, menu), *gain_cautions(fixes)], []
+    cautions = [*_cautions(case, grid, banned, menu), *gain_cautions(fixes)]
+    remarks = [fixes.no_transition if fixes else None]
     transitions = None
     try:
         if menu.transitions:
             transitions = _transitions(case, grid, lowers)
     except NotAssessableError as error:
-        remarks.append(str(error))
-    if fixes and fixes.no_transition:
-        remarks.append(fixes.no_transition)
-    notes = " ".join(
-        text for text in dict.fromkeys([*cautions, advice.row["notes"], *remarks]) if text
-    )
-    row = {**advice.row, "notes": notes, "status": "caution" if cautions else advice.row["status"]}
+        remarks.append(ADVICE.adopt(error, "ok", "no-transition"))
+    row = with_notes(advice.row, *cautions, *remarks)
     return replace(advice, row=row, grid=grid, transitions=transitions, fixes=fixes, banned=banned)
 
 
@@ -194,43 +196,75 @@ def _transitions(case: Case, grid: Grid, lowers: bool) -> FloatArray:
     return found
 
 
-def _below_lc(case: Case, menu: Menu) -> str:
-    today = today_lc(case)
+_CHECK_UNIT = say("Check the unit of the limit ({lc}).", lc=setting("lc"))
+
+
+def _below_lc(case: Case, menu: Menu) -> Check:
+    today, lower = today_lc(case), setting("lower_limit", True)
     if menu.lowers(case):
-        return (
-            f"A limit below today's ({today:g}) assumes that the gear takes the smaller fish as "
-            "readily as the larger, which these lengths cannot show. Check the unit of --lc."
+        code, cure = "limit-lowered", [_CHECK_UNIT]
+        cause = say(
+            "A limit below today's ({lc:g}) assumes that the gear takes the smaller fish as "
+            "readily as the larger, which these lengths cannot show.",
+            lc=today,
         )
-    if case.sample._lc_guessed:
-        return (
-            f"This method counts no fishing below the guessed Lc ({today:g}), so it shows neither "
-            "the gain in SPR nor the loss of catch from a lower limit. A method that fits the "
-            "selectivity does: try --method kl."
-            + (" --lower-limit needs a stated Lc: give --current-lc." if menu.lower_limit else "")
+    elif case.sample._lc_guessed:
+        code = "limit-below-guessed-lc"
+        cause = say(
+            "This method counts no fishing below the guessed Lc ({lc:g}), so it shows neither the "
+            "gain in SPR nor the loss of catch from a lower limit.",
+            lc=today,
         )
-    return (
-        f"A limit below today's Lc ({today:g}) changes nothing, since this method counts no "
-        "fishing of smaller fish. Check the unit of --lc. If Lc is a legal limit that you mean to "
-        "lower, give --lower-limit."
+        cure = [say("Try a method that fits the selectivity ({kl}).", kl=setting("method", "kl"))]
+        if menu.lower_limit:
+            cure.append(
+                say(
+                    "To lower a limit ({lower}), state today's Lc ({lc}).",
+                    lower=lower,
+                    lc=setting("current_lc"),
+                )
+            )
+    else:
+        code = "limit-below-lc"
+        cause = say(
+            "A limit below today's Lc ({lc:g}) changes nothing, since this method counts no "
+            "fishing of smaller fish.",
+            lc=today,
+        )
+        cure = [
+            _CHECK_UNIT,
+            say("If you mean to lower a legal limit, say so ({lower}).", lower=lower),
+        ]
+    return ADVICE.caution(
+        code, cause, cure, gist=say("The data cannot show what a limit this low would do.")
     )
 
 
-def _cautions(case: Case, grid: Grid, banned: FloatArray, menu: Menu) -> Iterator[str]:
+def _cautions(case: Case, grid: Grid, banned: FloatArray, menu: Menu) -> Iterator[Check]:
     life = case.life
     if any(0 < limit.lc < today_lc(case) for limit in grid.limits):
         yield _below_lc(case, menu)
     if any(grid.efforts):
         closed = grid.yield_ratio.max(axis=1) < _LEAST_YIELD
         if lengths := [each.lc for each, no in zip(grid.limits, closed, strict=True) if no]:
-            yield (
-                f"A limit of {min(lengths):g} leaves next to no fish to land (linf is "
-                f"{life.linf:g}), so it is a closure. Check the unit of --lc."
+            cause = say(
+                "A limit of {lc:g} leaves almost no fish to land (linf is {linf:g}), so it is a "
+                "closure.",
+                lc=min(lengths),
+                linf=life.linf,
+            )
+            yield ADVICE.caution(
+                "nothing-to-land", cause, _CHECK_UNIT, gist=say("The limit closes the fishery.")
             )
             return
     # The default grid always reaches the largest fish, and its column of shares says so.
     closing = [each for each, b in zip(grid.limits, banned, strict=True) if b >= CLOSURE_SHARE]
     if closing and menu.lc:
-        yield (
-            f"A limit of {min(each.lc for each in closing):g} bans nearly every fish measured, so "
-            "it is a closure until fish grow to that size."
+        cause = say(
+            "A limit of {lc:g} bans nearly every fish measured, so it is a closure until fish "
+            "grow to that size.",
+            lc=min(each.lc for each in closing),
+        )
+        yield ADVICE.caution(
+            CLOSURE.code, cause, gist=say("The limit closes the fishery at first.")
         )

@@ -10,12 +10,14 @@ import numpy as np
 
 from lengthwise._caching import cached_property
 from lengthwise._core import risk as core
+from lengthwise.assessment.agreement import ADVICE
 from lengthwise.assessment.case import Case, scalar
 from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.settings import OnProgress
 from lengthwise.errors import NotAssessableError
 from lengthwise.population.solving import take_draws
 from lengthwise.protocols import codes
+from lengthwise.protocols.combining import merged
 from lengthwise.protocols.models import (
     NO_LIMIT,
     FloatArray,
@@ -25,12 +27,15 @@ from lengthwise.protocols.models import (
     SizeLimit,
     take,
 )
+from lengthwise.protocols.wording import say
 from lengthwise.size_limits.limits import spr_and_yield_under
 
 # Stands for an F of 0 or less. Such a draw has no yield to divide by, but the ratio has a limit.
 LEAST_F = 1e-12
 _VALUES_AT_ONCE = 1_000_000
-NO_ADVICE = "The stock's status is unknown, so no option can be called safe."
+NO_ADVICE = ADVICE.refusal(
+    "status-unknown", say("The stock's status is unknown, so no option can be called safe.")
+)
 
 
 @dataclass(frozen=True)
@@ -146,16 +151,21 @@ def require_fishing(case: Case) -> None:
     """With a negative F every option would look safe, and that must not read as advice."""
     if case.estimate.f < 0:
         raise NotAssessableError(
-            "The fish are larger than the life history expects even unfished, so today's fishing "
-            "is unknown and no option can be called safe. Check linf, k, max_age or m, and the "
-            "unit and type of length."
+            ADVICE.refusal(
+                codes.NO_FISHING,
+                say(
+                    "The fish are larger than the life history expects even unfished, so today's "
+                    "fishing is unknown and no option can be called safe."
+                ),
+                say("Check linf, k, max_age or m, and the unit and type of length."),
+            )
         )
 
 
 def require_verdict(outcome: Outcome) -> None:
     """Refuses a row whose verdict a check took away, with that check's reason."""
-    if reasons := [check.text for check in outcome.checks if check.code in codes.NO_VERDICT]:
-        raise NotAssessableError(" ".join([NO_ADVICE, *reasons]))
+    if reasons := [check for check in outcome.checks if check.code in codes.NO_VERDICT]:
+        raise NotAssessableError(merged([NO_ADVICE, *reasons]))
 
 
 def _defined(spr: FloatArray) -> FloatArray:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lengthwise.assessment.agreement import dispute_text, with_cautions
+from lengthwise.assessment.agreement import dispute_text, with_notes
 from lengthwise.assessment.outcomes import KEY_COLUMNS
+from lengthwise.protocols.wording import say
 from lengthwise.size_limits.community import CommunityCut, community_cut
 from lengthwise.size_limits.fixes import CLOSURE, Fix
 from lengthwise.size_limits.grid import Advice, Menu
@@ -69,14 +70,14 @@ def fixes_table(advice: Sequence[Advice]) -> DataFrame:
 def _fix_rows(advice: Advice) -> Iterator[dict[str, Any]]:
     fixes = advice.fixes
     for measure, fix, failure in (
-        ("size_limit", fixes and fixes.by_limit, "No size limit alone meets the risk."),
-        ("effort", fixes and fixes.by_effort, "Not even a closure meets the risk."),
+        ("size_limit", fixes and fixes.by_limit, say("No size limit alone meets the risk.")),
+        ("effort", fixes and fixes.by_effort, say("Not even a closure meets the risk.")),
     ):
         row = {**advice.row, "measure": measure, "p_overfished": math.nan}
         if fix:
             row |= _fix_numbers(fix)
             if fix.closes:
-                row = dict(with_cautions(row, CLOSURE))
+                row = dict(with_notes(row, CLOSURE))
         elif fixes:
             row["notes"] = f"{failure} {row['notes']}".strip()
         yield row

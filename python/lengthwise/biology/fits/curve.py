@@ -10,9 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.checks import Check, Topic
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import Phrase, say, say_count
 from lengthwise.tables.labels import listed
 
+CURVE = Topic("life-history fit")
 FEWEST_FISH, FEW_FISH = 8, 30
 _OUTLIER = 6.0  # robust standard deviations
 
@@ -29,8 +32,8 @@ class Curve:
     """The data, a value a fish."""
     others: Mapping[str, float] = field(default_factory=dict)
     """More values for the life history, which have no standard error."""
-    cautions: tuple[str, ...] = ()
-    remarks: tuple[str, ...] = ()
+    cautions: tuple[Check, ...] = ()
+    remarks: tuple[Check, ...] = ()
 
     @property
     def values(self) -> dict[str, float]:
@@ -49,27 +52,49 @@ class Curve:
         return float(np.clip(covariance / se[first] / se[second], -1, 1))
 
 
-def require_fish(x: FloatArray, what: str, distinct: int) -> None:
+def require_fish(x: FloatArray, what: Phrase, distinct: int) -> None:
     """`what` is the plural of what `x` holds."""
     if len(x) < FEWEST_FISH:
         raise NotAssessableError(
-            f"it needs at least {FEWEST_FISH} fish and has {len(x)}. Sample more."
+            CURVE.refusal(
+                "few-fish",
+                say(
+                    "The fit needs at least {least} fish and has {n}.", least=FEWEST_FISH, n=len(x)
+                ),
+                say("Sample more."),
+            )
         )
     if len(np.unique(x)) < distinct:
         raise NotAssessableError(
-            f"it needs at least {distinct} different {what}. Sample a wider range."
+            CURVE.refusal(
+                "narrow-range",
+                say("The fit needs at least {n} different {what}.", n=distinct, what=what),
+                say("Sample a wider range."),
+            )
         )
 
 
-def few_fish(x: FloatArray) -> Iterator[str]:
+def few_fish(x: FloatArray) -> Iterator[Check]:
     if len(x) < FEW_FISH:
-        yield f"only {len(x)} fish, under {FEW_FISH}, so the errors are themselves unsure."
+        yield CURVE.caution(
+            "few-fish",
+            say(
+                "There are only {n} fish, under {few}, so the errors are approximate.",
+                n=len(x),
+                few=FEW_FISH,
+            ),
+        )
 
 
-def outliers(residuals: FloatArray, rows: NDArray[np.integer]) -> Iterator[str]:
+def outliers(residuals: FloatArray, rows: NDArray[np.integer]) -> Iterator[Check]:
     """They stay in the fit: only the user can tell a slip of the pen from an odd fish."""
     distance = np.abs(residuals - np.median(residuals))
     spread = max(float(np.median(distance)) / NormalDist().inv_cdf(0.75), 0.02)
     if len(far := np.unique(rows[distance > _OUTLIER * spread])):
-        where = f"row {far[0]} lies" if len(far) == 1 else f"rows {listed(far, 5)} lie"
-        yield f"{where} far from the curve, and stayed in the fit. Check for slips."
+        cause = say_count(
+            "The fish in row {rows} lies far from the curve, and stayed in the fit.",
+            "The fish in rows {rows} lie far from the curve, and stayed in the fit.",
+            n=len(far),
+            rows=listed(far, 5),
+        )
+        yield CURVE.caution("outliers", cause, say("Check for typing errors."))

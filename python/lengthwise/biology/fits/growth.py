@@ -9,17 +9,23 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
-from lengthwise.biology.fits.curve import Curve, few_fish, outliers, require_fish
+from lengthwise.biology.fits.curve import CURVE, Curve, few_fish, outliers, require_fish
 from lengthwise.biology.fits.samples import Fish
 from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import say, setting
 
 PARAMETERS = ("linf", "k", "t0")
 MAX_LENGTH_CV = 0.3
 _OLDEST_FISH, _NEAR_LINF = 5, 0.8
 _VAGUE_LINF = 0.1
 _ROUNDS = 50
-_PIN = "Age more old and more young fish, or hold a published value with --fix linf=X or t0=X."
+_PIN = say(
+    "Age more young and old fish, or fix t0 ({t0}) or linf ({linf}).",
+    t0=setting("fix", "X", key="t0"),
+    linf=setting("fix", "X", key="linf"),
+)
 
 
 def length_at(age: FloatArray, linf: float, k: float, t0: float) -> FloatArray:
@@ -33,9 +39,15 @@ def fit_growth(fish: Fish, fixed: Mapping[str, float]) -> Curve | None:
     if not len(age):
         return None
     free = np.array([name not in fixed for name in PARAMETERS])
-    require_fish(age, "ages", int(free.sum()))
+    require_fish(age, say("ages"), int(free.sum()))
     if np.ptp(age) and np.cov(age, length)[0, 1] <= 0:
-        raise NotAssessableError("the older fish are no longer than the young. Check the columns.")
+        raise NotAssessableError(
+            CURVE.refusal(
+                "no-growth",
+                say("The older fish are no longer than the young."),
+                say("Check the columns."),
+            )
+        )
     start = [fixed.get(n, value) for n, value in zip(PARAMETERS, _start(age, length), strict=True)]
     best = _solve(age, length, np.array(start), free) if free.any() else np.array(start)
 
@@ -105,36 +117,69 @@ def _solve(
             if np.isclose(x, low, rtol=1e-3, atol=0).any() or np.isclose(x, high, rtol=1e-3).any():
                 break
             return whole(x)
-    raise NotAssessableError(f"the lengths do not rise with age and then level off. {_PIN}")
+    raise NotAssessableError(
+        CURVE.refusal(
+            "no-growth", say("The lengths do not rise with age and then level off."), _PIN
+        )
+    )
 
 
 def _inverse_information(slopes: FloatArray) -> FloatArray:
     norms = np.linalg.norm(slopes, axis=0)
     if not norms.all() or (len(norms) and np.linalg.cond(slopes / norms) > 1e6):
-        raise NotAssessableError(f"these ages cannot tell the parameters apart. {_PIN}")
+        raise NotAssessableError(
+            CURVE.refusal("vague-growth", say("These ages cannot tell the parameters apart."), _PIN)
+        )
     scaled = slopes / norms
     return np.asarray(np.linalg.inv(scaled.T @ scaled) / np.outer(norms, norms))
 
 
-def _doubts(curve: Curve, cv: float) -> Iterator[str]:
+def _doubts(curve: Curve, cv: float) -> Iterator[Check]:
     linf, k, t0 = (curve.values[name] for name in PARAMETERS)
     oldest = np.sort(curve.x)[-_OLDEST_FISH:]
     reached = float(length_at(oldest, 1.0, k, t0).mean())
     if reached < _NEAR_LINF and "linf" in curve.estimates:
         yield (
-            f"the oldest fish reach only {reached:.0%} of linf ({linf:.4g}), so it is an "
-            "extrapolation. Age larger fish, from a lightly fished place if you can."
+            CURVE.caution(
+                "linf-extrapolated",
+                say(
+                    "The oldest fish reach only {share:.0%} of linf ({linf:.4g}), so it is an "
+                    "extrapolation.",
+                    share=reached,
+                    linf=linf,
+                ),
+                say("Age larger fish, from a lightly fished place if you can."),
+            )
         )
     if curve.y.max() > linf * (1 + max(5 * cv, 0.2)):
         yield (
-            f"the longest fish ({curve.y.max():g}) is far above linf ({linf:.4g}). Fishing that "
-            "takes the fast growers lowers linf, and that hides overfishing."
+            CURVE.caution(
+                "linf-low",
+                say(
+                    "The longest fish ({longest:g}) is far above linf ({linf:.4g}). Fishing that "
+                    "takes the fast growers lowers linf, and that hides overfishing.",
+                    longest=curve.y.max(),
+                    linf=linf,
+                ),
+            )
         )
     se = curve.se
     if se.get("linf", 0) > _VAGUE_LINF * linf or se.get("k", 0) > 3 * _VAGUE_LINF * k:
-        yield f"linf and k are so loosely fixed that their errors are only rough. {_PIN}"
+        yield CURVE.caution(
+            "vague-growth",
+            say("linf and k are so loosely fixed that their errors are only rough."),
+            _PIN,
+        )
     if cv > MAX_LENGTH_CV:
         yield (
-            f"lengths at one age vary by {cv:.0%}; length_cv is held at its limit of "
-            f"{MAX_LENGTH_CV:g}. Check the ages, and for mixed units or species."
+            CURVE.caution(
+                "wide-spread",
+                say(
+                    "Lengths at one age vary by {cv:.0%}; length_cv is held at its limit of "
+                    "{most:g}.",
+                    cv=cv,
+                    most=MAX_LENGTH_CV,
+                ),
+                say("Check the ages, and for mixed units or species."),
+            )
         )

@@ -8,10 +8,12 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from lengthwise.biology.fits.curve import Curve, few_fish, require_fish
+from lengthwise.biology.fits.curve import CURVE, Curve, few_fish, require_fish
 from lengthwise.biology.fits.samples import Fish
 from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import Phrase, say
 
 LOGIT_95 = math.log(19)
 _FEW_OF_A_KIND = 10
@@ -23,12 +25,14 @@ def fit_maturity(fish: Fish) -> Curve | None:
     if not staged.any():
         return None
     males = staged & (fish.female == 0)
-    remarks: tuple[str, ...] = ()
+    remarks: tuple[Check, ...] = ()
     if males.any() and (staged & ~males).any():
         staged &= ~males
-        remarks = (f"males ({males.sum():,}) are left out.",)
+        remarks = (
+            CURVE.remark("males-left-out", say("The males ({n:,}) are left out.", n=males.sum())),
+        )
     length, mature = fish.length[staged], fish.mature[staged]
-    cautions = _both_kinds(length, mature, ("immature", "mature"))
+    cautions = _both_kinds(length, mature, (say("immature"), say("mature")))
     below, above = length[mature == 0].max(), length[mature == 1].min()
     if below <= above:
         # The likelihood has no maximum: any knife edge in the gap fits perfectly.
@@ -36,13 +40,27 @@ def fit_maturity(fish: Fish) -> Curve | None:
         step = max(above - below, np.diff(np.unique(length)).min())
         covariance = np.array([[step**2 / 12]])
         cautions.append(
-            f"no immature fish is longer than a mature one, so lm is a knife edge between "
-            f"{below:g} and {above:g}. Stage more fish of about that size."
+            CURVE.caution(
+                "knife-edge",
+                say(
+                    "No immature fish is longer than a mature one, so lm is a knife edge between "
+                    "{below:g} and {above:g}.",
+                    below=below,
+                    above=above,
+                ),
+                say("Stage more fish of about that size."),
+            )
         )
     else:
         estimates, covariance = _ogive(length, mature)
         if not length.min() <= estimates["lm"] <= length.max():
-            cautions.append("lm lies outside the lengths sampled. Stage fish of about that size.")
+            cautions.append(
+                CURVE.caution(
+                    "lm-extrapolated",
+                    say("lm lies outside the lengths sampled."),
+                    say("Stage fish of about that size."),
+                )
+            )
     return Curve(
         estimates=estimates,
         covariance=covariance,
@@ -56,12 +74,20 @@ def fit_maturity(fish: Fish) -> Curve | None:
 def _ogive(length: FloatArray, mature: FloatArray) -> tuple[dict[str, float], FloatArray]:
     if length[mature == 1].mean() <= length[mature == 0].mean():
         raise NotAssessableError(
-            "the mature fish are no longer than the immature. Check which stages count as mature."
+            CURVE.refusal(
+                "no-ogive",
+                say("The mature fish are no longer than the immature."),
+                say("Check which stages count as mature."),
+            )
         )
     (b0, b1), covariance = _regress(length, mature)
     lm, lm95 = float(-b0 / b1), float((LOGIT_95 - b0) / b1)
     if lm <= 0:
-        raise NotAssessableError("most fish of every length are mature. Stage smaller fish.")
+        raise NotAssessableError(
+            CURVE.refusal(
+                "no-ogive", say("Most fish of every length are mature."), say("Stage smaller fish.")
+            )
+        )
     slopes = -np.array([[1, lm], [1, lm95]]) / b1
     return {"lm": lm, "lm95": lm95}, slopes @ covariance @ slopes.T
 
@@ -72,12 +98,15 @@ def fit_sex_change(fish: Fish) -> Curve | None:
     length, female = fish.length[sexed], fish.female[sexed]
     if len(np.unique(female)) < 2:
         return None
-    cautions = _both_kinds(length, female, ("male", "female"))
+    cautions = _both_kinds(length, female, (say("male"), say("female")))
     males, females = length[female == 0], length[female == 1]
     if females.max() <= males.min() or males.max() <= females.min():
         raise NotAssessableError(
-            "the sexes do not overlap in length, so the slope is unknown. Sex more fish of the "
-            "sizes between them."
+            CURVE.refusal(
+                "no-overlap",
+                say("The sexes do not overlap in length, so the slope is unknown."),
+                say("Sex more fish of the sizes between them."),
+            )
         )
     (b0, b1), covariance = _regress(length, female)
     level = abs(b1) < 1.96 * math.sqrt(covariance[1, 1])
@@ -87,17 +116,38 @@ def fit_sex_change(fish: Fish) -> Curve | None:
         x=length,
         y=female,
         cautions=tuple(cautions),
-        remarks=("the share of females shows no clear trend with length.",) if level else (),
+        remarks=(
+            CURVE.remark(
+                "no-sex-trend", say("The share of females shows no clear trend with length.")
+            ),
+        )
+        if level
+        else (),
     )
 
 
-def _both_kinds(length: FloatArray, kind: FloatArray, names: tuple[str, str]) -> list[str]:
+def _both_kinds(length: FloatArray, kind: FloatArray, names: tuple[Phrase, Phrase]) -> list[Check]:
     """The cautions on the number of fish. Raises when there are too few for any fit."""
-    require_fish(length, "lengths", 3)
-    count, rarer = min((int(np.sum(kind == code)), name) for code, name in enumerate(names))
+    require_fish(length, say("lengths"), 3)
+    count, rarer = min(
+        ((int(np.sum(kind == code)), name) for code, name in enumerate(names)),
+        key=lambda each: each[0],
+    )
     if not count:
-        raise NotAssessableError(f"no fish is {rarer}. Sample a wider range of lengths.")
-    scarce = [f"only {count} of the fish are {rarer}. Sample more."] * (count < _FEW_OF_A_KIND)
+        raise NotAssessableError(
+            CURVE.refusal(
+                "one-kind",
+                say("No fish is {kind}.", kind=rarer),
+                say("Sample a wider range of lengths."),
+            )
+        )
+    scarce = [
+        CURVE.caution(
+            "few-of-a-kind",
+            say("Only {n} of the fish are {kind}.", n=count, kind=rarer),
+            say("Sample more."),
+        )
+    ] * (count < _FEW_OF_A_KIND)
     return list(few_fish(length)) or scarce
 
 

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from lengthwise._caching import cached_property
-from lengthwise.biology.fits.curve import Curve
+from lengthwise.biology.fits.curve import CURVE, Curve
 from lengthwise.biology.fits.growth import fit_growth
 from lengthwise.biology.fits.logistic import fit_maturity, fit_sex_change
 from lengthwise.biology.fits.power import fit_fecundity, fit_weight
@@ -19,15 +19,21 @@ from lengthwise.biology.life_draws import DRAWN
 from lengthwise.biology.life_history import MISSING_PARAMETER, NUMERIC_COLUMNS, LifeHistory
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.checks import Check
+from lengthwise.protocols.combining import labelled
 from lengthwise.protocols.estimators import Status
 from lengthwise.protocols.models import FloatArray
 from lengthwise.protocols.streams import Stream
+from lengthwise.protocols.wording import say, setting
 
 _NEEDED = ("linf", "k", "lm")
 _ERRORS = ("linf", "k", "lm")  # those that the life-history table has a column for
-_OLDEST = (
-    "max_age is the age of the oldest fish sampled. In a fished stock that is too low, which "
-    "raises M and hides overfishing: give the oldest age known with --fix max_age=X."
+_OLDEST = CURVE.remark(
+    "oldest-sampled",
+    say(
+        "max_age is the age of the oldest fish sampled. In a fished stock that is too low, which "
+        "raises M and hides overfishing."
+    ),
+    say("Give the oldest age known ({fix}).", fix=setting("fix", "X", key="max_age")),
 )
 
 
@@ -36,7 +42,7 @@ class StockFits:
     fish: Fish
     fixed: Mapping[str, float]
     curves: Mapping[str, Curve]
-    failures: Mapping[str, str]
+    failures: Mapping[str, Check]
     """Why a fit that had data gave no answer. Both are keyed by the name of the fit."""
 
     @cached_property
@@ -57,9 +63,9 @@ class StockFits:
         return [name for name in _NEEDED if name not in self.values] + ages
 
     @cached_property
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Check]:
         return [
-            *(f"No {name} fit: {reason}" for name, reason in self.failures.items()),
+            *(labelled(f"No {name} fit", reason) for name, reason in self.failures.items()),
             *_notes(self.curves, lambda curve: curve.cautions),
             *self._contradictions(),
         ]
@@ -71,15 +77,21 @@ class StockFits:
         return "caution" if self.cautions else "ok"
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Check]:
         notes = [*self.cautions, *_notes(self.curves, lambda curve: curve.remarks)]
         if not (self.curves or self.failures):
-            notes.append("There is nothing to fit: add ages, weights, maturity, sex or eggs.")
-        elif self.missing:
-            flags = " ".join(f"--fix {name}=X" for name in self.missing)
             notes.append(
-                f"assess also needs {', '.join(self.missing)}: fill in the row, or {flags}."
+                CURVE.refusal(
+                    "nothing-to-fit",
+                    say("There is nothing to fit."),
+                    say("Add ages, weights, maturity, sex or eggs."),
+                )
             )
+        elif self.missing:
+            cause = say("assess also needs {names}.", names=self.missing)
+            flags = [setting("fix", "X", key=name) for name in self.missing]
+            cure = say("Fill in the row, or fix the values ({fix}).", fix=flags)
+            notes.append(CURVE.remark(MISSING_PARAMETER, cause, cure))
         return notes + [_OLDEST] * self._aged_by_sample
 
     def draws(self, size: int, stream: Stream) -> dict[str, FloatArray]:
@@ -105,9 +117,9 @@ class StockFits:
         """With `m` given, `assess` has a better rule for the maximum age than a sample's."""
         return bool((self.fish.age > 0).any()) and not {"max_age", "m"} & set(self.fixed)
 
-    def _contradictions(self) -> list[str]:
+    def _contradictions(self) -> list[Check]:
         numbers = {name: value for name, value in self.values.items() if name in NUMERIC_COLUMNS}
-        return [fault.text for fault in faults_besides_gaps(numbers)]
+        return [CURVE.adopt(fault, "caution") for fault in faults_besides_gaps(numbers)]
 
 
 def faults_besides_gaps(values: Mapping[str, float]) -> list[Check]:
@@ -130,10 +142,12 @@ def fit_stock(fish: Fish, fixed: Mapping[str, float]) -> StockFits:
             if fixed.keys().isdisjoint(parameters) and (curve := fit(fish)):
                 curves[name] = curve
         except NotAssessableError as error:
-            failures[name] = str(error)
+            failures[name] = CURVE.adopt(error, "caution", "no-fit")
     return StockFits(fish, fixed, curves, failures)
 
 
-def _notes(curves: Mapping[str, Curve], of: Callable[[Curve], tuple[str, ...]]) -> Iterator[str]:
+def _notes(
+    curves: Mapping[str, Curve], of: Callable[[Curve], tuple[Check, ...]]
+) -> Iterator[Check]:
     for name, curve in curves.items():
-        yield from (f"{name.capitalize()}: {text}" for text in of(curve))
+        yield from (labelled(name.capitalize(), note) for note in of(curve))

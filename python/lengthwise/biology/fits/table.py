@@ -11,7 +11,7 @@ import pandas as pd
 from lengthwise.biology.fits.stock import StockFits, faults_besides_gaps
 from lengthwise.biology.life_history import NUMERIC_COLUMNS
 from lengthwise.errors import InputError
-from lengthwise.protocols.checks import cause_of
+from lengthwise.protocols.checks import cause_of, paragraph
 from lengthwise.tables.labels import shown
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def fitted_table(stocks: Sequence[StockFits], named: bool) -> pd.DataFrame:
 def _row(fits: StockFits) -> dict[str, object]:
     fish = fits.fish
     labels = {"stock": fish.stock, "unit": fish.unit or "", "length_type": fish.length_type or ""}
-    return {**fits.values, **labels, "status": fits.status, "notes": " ".join(fits.notes)}
+    return {**fits.values, **labels, "status": fits.status, "notes": paragraph(fits.notes)}
 
 
 def fixed_values(fix: Mapping[str, float | str]) -> dict[str, float]:
