@@ -3,8 +3,10 @@
 import gc
 import json
 import pickle
+import warnings
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,8 +19,9 @@ from lengthwise._core import Execution
 from lengthwise.assessment import fit_format
 from lengthwise.catch_limits.annual_ages import annual_stock
 from lengthwise.catch_limits.projection import equilibrium
-from lengthwise.protocols.models import StockState
+from lengthwise.registry import Registry
 from lengthwise.testing import check_estimator
+from lengthwise.testing._shared import LIFE as SNAPPER, simulated_lengths
 
 LIFE = pd.DataFrame(
     {"stock": ["A", "B"], "linf": 600.0, "k": 0.2, "max_age": 12.0, "m": 0.25, "lm": 320.0}
@@ -116,7 +119,7 @@ class WithState(Unstressed):
             stock = annual_stock(model, np.size(f), task.progress)
             numbers = equilibrium(stock, f, Execution(1))[0].copy()
             numbers[:, 1] *= self.young
-            return StockState(numbers, {"traps": 0.25 * f, "lines": 0.75 * f})
+            return lw.StockState(numbers, {"traps": 0.25 * f, "lines": 0.75 * f})
 
         return replace(
             estimate,
@@ -161,12 +164,12 @@ def test_without_a_folder_the_fits_are_kept_pickled_and_removed():
     result = lw.assess(DATA, LIFE, method=Unstressed())
     assert result.summary["p_overfished_stressed"].isna().all()
     ask_everything(result)
-    draws, copy = result.draws("B"), pickle.loads(pickle.dumps(result))
+    draws, other = result.draws("B"), pickle.loads(pickle.dumps(result))
     folder = result._findings.fits._temporary
     del result
     gc.collect()
     assert not folder.exists()
-    pd.testing.assert_frame_equal(copy.draws("B"), draws)
+    pd.testing.assert_frame_equal(other.draws("B"), draws)
     assert list(fitted.values()) == [1, 1]
 
 
@@ -229,7 +232,9 @@ def test_the_posterior_is_what_everything_uses(method, tmp_path):
     draws, chain = result.draws(), result.estimator_tables()["chain"]
     assert np.array_equal(draws["linf"], chain["linf"])
     assert result.summary["m"][0] == 0.3 == pytest.approx(draws["m"].median(), rel=0.05)
-    assert "660" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "linf 660 (fitted; 600 was given)" in (tmp_path / "report.html").read_text(
+        encoding="utf-8"
+    )
 
     # A life history that states the posterior's values must give the same point and transition.
     stated = (DATA[:1], LIFE[:1].assign(linf=660.0, m=0.3))
@@ -327,3 +332,32 @@ def test_a_stored_fit_of_version_1_opens():
     assert estimate.state.total_f(0.0) == 0.5
     expected = lw.CohortModel(estimate.life_draws, 260.0).spr(np.array([0.4, 0.6]))
     assert np.array_equal(estimate.model_draws.spr(estimate.f_draws), expected)
+
+
+@pytest.mark.parametrize("name", ["lbar", "gedamke-hoenig", "kl"])
+def test_a_built_in_method_gives_the_same_from_a_saved_fit(name):
+    cheap = Registry(()).estimator(name)
+    costly = copy(cheap)
+    object.__setattr__(costly, "costly", True)
+    data, life = simulated_lengths(0.6), pd.DataFrame([SNAPPER])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", lw.LengthwiseWarning)
+        one, other = (
+            lw.assess(data, life, method=each, draws=20, stress=False) for each in (cheap, costly)
+        )
+    pd.testing.assert_frame_equal(one.draws(period=2018), other.draws(period=2018))
+    checks = [
+        each._findings.case(each._findings.find(period=2018)).estimate.checks
+        for each in (one, other)
+    ]
+    assert checks[0] == checks[1]
+
+
+def test_a_function_gives_its_own_life_history_in_each_draw():
+    def learning(sample, life):
+        mean = sample.mean_length.mean
+        return lw.Estimate(f=0.5, life=lw.LifeDraws.point(life).replace(linf=2 * mean))
+
+    result = lw.assess(*ONE, method=lw.function_estimator(learning), draws=200, stress=False)
+    linf = result.draws()["linf"]
+    assert (linf.mean(), linf.std()) == (pytest.approx(670, abs=3), pytest.approx(8, rel=0.2))

@@ -10,7 +10,7 @@ import json
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -58,7 +58,8 @@ def fit(
         task = plan.task(stock, method, execution, size, stress=stress, on_progress=on_progress)
         return Fit(task, method.estimator.estimate(task))
     task = plan.task(stock, method, execution, every, stress=stress, on_progress=on_progress)
-    name = json.dumps([stock.name, stock.life and stock.life.label, method.name, stress])
+    life = stock.life and astuple(stock.life)
+    name = json.dumps([stock.name, life, method.name, stress], default=str)
     estimates = _kept(store, name, task, method)
     if size >= every:
         return Fit(task, estimates)

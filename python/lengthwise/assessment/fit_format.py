@@ -118,11 +118,11 @@ class _Writer:
             return "namespace", None, [vars(thing)]
         if pandas and isinstance(thing, pandas.DataFrame | pandas.Series | pandas.Index):
             return _table_described(thing, pandas)
-        label = [kind.__module__, kind.__qualname__]
+        label = _label(kind)
         try:
             if _class(label, self._packages) is not kind:
                 return None
-        except (ValueError, KeyError, ImportError):
+        except (ValueError, ImportError):
             return None
         if isinstance(thing, Enum):
             return "member", label, [thing.name]
@@ -164,6 +164,13 @@ def _table_described(thing: Any, pandas: Any) -> tuple[str, Any, list[Any]] | No
     return "series", str(thing.dtype), [values, thing.name, thing.index]
 
 
+def _label(kind: type) -> list[str]:
+    """A public class goes by its public name, which stays the same when its file moves."""
+    top, name = sys.modules["lengthwise"], kind.__qualname__
+    public = name in top.__all__ and getattr(top, name) is kind
+    return [top.__name__ if public else kind.__module__, name]
+
+
 def _class(label: list[str], packages: Collection[str]) -> Any:
     """The class with this module and name, if one of `packages` defines it."""
     module, name = label
@@ -172,8 +179,11 @@ def _class(label: list[str], packages: Collection[str]) -> Any:
         raise ValueError(f"{module} is not among the packages of the fit")
     found: Any = sys.modules.get(module) or importlib.import_module(module)
     for part in name.split("."):
-        found = vars(found)[part]
-    if not isinstance(found, type) or found.__module__ != module or hasattr(found, "__del__"):
+        if part.startswith("__"):
+            raise ValueError(f"{name} is no name of a class")
+        found = getattr(found, part, None)
+    plain = isinstance(found, type) and not hasattr(found, "__del__")
+    if not plain or found.__module__.partition(".")[0] not in packages:
         raise ValueError(f"{name} is no plain class of {module}")
     return found
 

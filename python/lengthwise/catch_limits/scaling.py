@@ -107,7 +107,7 @@ def _has_ages(case: Case, years: int, cautions: list[Check]) -> bool:
     try:
         case.model.age_schedules()
     except NotAssessableError:
-        if years > 1:
+        if years > 1 or case.estimate.state_draws is not None:
             raise
         cautions.append(
             ADVICE.caution(

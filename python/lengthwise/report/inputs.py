@@ -31,7 +31,7 @@ def input_sections(run: Run) -> list[Section]:
 
 
 def life_history_text(given: LifeHistory | None, used: LifeHistory | None) -> str:
-    """`used` is `given` with M and the maximum age filled in."""
+    """`used` is `given` with M and the maximum age filled in, and with what the method fitted."""
     if given is None:
         return "No life history was found for this stock."
     parts = []
@@ -39,8 +39,13 @@ def life_history_text(given: LifeHistory | None, used: LifeHistory | None) -> st
         value = getattr(used or given, name)
         unused = name == "linf_k_corr" and not (given.linf_se and given.k_se)
         if value is not None and not math.isnan(value) and not unused:
-            derived = math.isnan(getattr(given, name))
-            parts.append(f"{name} {value:.3g} (derived)" if derived else f"{name} {value:g}")
+            stated = getattr(given, name)
+            if stated is None or math.isnan(stated):
+                parts.append(f"{name} {value:.3g} (derived)")
+            elif value != stated:
+                parts.append(f"{name} {value:.4g} (fitted; {stated:g} was given)")
+            else:
+                parts.append(f"{name} {value:g}")
     lengths = " ".join(filter(None, (given.unit, given.length_type)))
     return (
         f"Life history: {', '.join(parts)}."
