@@ -32,9 +32,12 @@ def number_list(
 def one_number(name: str, given: Any, least: float, most: float, *, above: bool = False) -> float:
     """Returns one finite number within bounds. `above` excludes `least` itself."""
     try:
-        number: float = np.array(given, float).item()
+        number: float
+        number, *others = np.array(given, float).ravel().tolist()
     except (TypeError, ValueError):
-        number = math.nan
+        number, others = math.nan, []
+    if others:
+        raise InputError(f"{name} holds several numbers: give one.")
     if not _within(number, least, most, above):
         raise InputError(f"{name} is {given!r}: give a number {_span(least, most, above)}.")
     return number

@@ -183,7 +183,7 @@ def test_another_table_is_printed_and_all_are_written(tmp_path):
         ("--fix=depletion", "NAME=VALUE"),
         ("--bounds=f_msy=0.4,0.1", "0.4 to 0.1"),
         ("--bounds=f_msy=0.4", "two numbers"),
-        ("--shape=0", "0.2 or more"),
+        ("--shape=0", "from 0.2 to 10"),
         ("--p-star=25", "at most 0.5"),
         ("--project=effort=3", "write f=0.1 or catch=250"),
         ("--draws=-1", "from 0 to 100,000"),
