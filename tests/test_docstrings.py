@@ -44,8 +44,6 @@ PUBLIC = dict(public(lw))
 FUNCTIONS = {name: each for name, each in PUBLIC.items() if inspect.isfunction(each)}
 CLASSES = {name: each for name, each in PUBLIC.items() if inspect.isclass(each)}
 METHODS = dict(each for name, kind in CLASSES.items() for each in methods(name, kind))
-# These two only pass on what the model raises.
-NO_ERRORS = {"lengthwise.f_at_spr", "lengthwise.f_at_yield_slope"}
 
 
 def parsed(thing):
@@ -72,11 +70,11 @@ def test_a_function_describes_its_parameters_and_result(name):
         assert sections["Returns"] or sections["Yields"]
 
 
-@pytest.mark.parametrize("name", sorted(FUNCTIONS.keys() - NO_ERRORS))
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_function_names_its_errors(name):
     errors = {entry.type for entry in parsed(FUNCTIONS[name])["Raises"]}
     assert errors
-    assert errors <= set(lw.__all__)
+    assert errors <= {*lw.__all__, "ValueError"}
 
 
 @pytest.mark.parametrize("name", [name for name, kind in CLASSES.items() if users_build(kind)])

@@ -154,7 +154,7 @@ def project(
     targets
         A catch for each managed year, to try in place of the advised target.
     first_year
-        The number that the first projected year has in the results.
+        The calendar year at whose start the table gives the numbers.
     implementation_cv
         The coefficient of variation of the catch taken, around its target.
     implementation_bias

@@ -23,6 +23,11 @@ def f_at_spr(model: PerRecruitModel, spr: float) -> FloatArray:
     numpy.ndarray
         F per year for each draw. It is infinite where no F up to 50 brings SPR that low.
 
+    Raises
+    ------
+    ValueError
+        If `spr` is not between 0 and 1.
+
     Examples
     --------
     >>> import lengthwise as lw
@@ -48,6 +53,11 @@ def f_at_yield_slope(model: PerRecruitModel, share: float) -> FloatArray:
     -------
     numpy.ndarray
         F per year for each draw. It is infinite where the slope never falls that far.
+
+    Raises
+    ------
+    ValueError
+        If `share` is below 0, or is 1 or more.
 
     Examples
     --------

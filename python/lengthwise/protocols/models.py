@@ -194,12 +194,34 @@ class StockState:
         object.__setattr__(self, "f_by_fleet", rates)
 
     def take(self, index: Index) -> StockState:
-        """The state of the chosen draws."""
+        """Choose some of the draws.
+
+        Parameters
+        ----------
+        index
+            The positions of the draws to keep, as a slice or an array.
+
+        Returns
+        -------
+        StockState
+            The state of the chosen draws.
+        """
         numbers = self.numbers[index] if len(self.numbers) > 1 else self.numbers
         return StockState(numbers, {name: take(f, index) for name, f in self.f_by_fleet.items()})
 
     def total_f(self, otherwise: Numbers) -> Numbers:
-        """The F of all fleets together, or `otherwise` if the state names no fleet."""
+        """Give the fishing mortality of all fleets together.
+
+        Parameters
+        ----------
+        otherwise
+            The F to return if the state names no fleet.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            F per year, as one number or as one for each draw.
+        """
         return sum(self.f_by_fleet.values(), 0.0) if self.f_by_fleet else otherwise
 
     def _over(self, steady: FloatArray) -> FloatArray:
