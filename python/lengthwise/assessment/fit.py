@@ -174,7 +174,7 @@ def breaches(estimate: Estimate, task: Task) -> Iterator[str]:
             f"gave {', '.join(hiding)} in draw_columns, where the risk would not use them: give a "
             "posterior life history as life and life_draws"
         )
-    if task.draws and np.shape(estimate.f_draws) != (task.draws,):
+    if task.draws and np.asarray(estimate.f_draws).shape != (task.draws,):
         yield f"did not give the {task.draws} draws of F that were asked for"
     for name in ("model", "life", "state") if task.draws else ():
         if (getattr(estimate, name) is None) != (getattr(estimate, f"{name}_draws") is None):

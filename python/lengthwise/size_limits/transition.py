@@ -114,7 +114,7 @@ class _Regime:
     def numbers_of(self, state: StockState) -> FloatArray:
         """The state cell by cell. Within a year of age, its fish are spread as in the long run."""
         ratios = state._over(self.steady[:: self.steps_a_year].sum(axis=1)[None])[0]
-        return self.steady * ratios.repeat(self.steps_a_year)[: len(self.steady), None]
+        return np.asarray(self.steady * ratios.repeat(self.steps_a_year)[: len(self.steady), None])
 
     def a_year_after(self, numbers: FloatArray) -> FloatArray:
         for _ in range(self.steps_a_year):
