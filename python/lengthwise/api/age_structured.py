@@ -18,10 +18,12 @@ from lengthwise.catch_effort.age_structured.model import AgeModel, on_scale_of, 
 from lengthwise.catch_effort.age_structured.present import footer, lead_table
 from lengthwise.catch_effort.age_structured.tables import COLUMNS, assess_ages
 from lengthwise.catch_effort.common import arguments
+from lengthwise.catch_effort.common.columns import FIT
 from lengthwise.catch_effort.common.fit_tables import FitTables, joined
 from lengthwise.catch_effort.common.progress import Advance, part
 from lengthwise.catch_effort.common.read import read_series
 from lengthwise.errors import NotAssessableError
+from lengthwise.protocols import codes
 from lengthwise.tables import Source
 
 
@@ -151,7 +153,7 @@ def age_structured(
             ages = Ages(Assumptions().complete(life))
             scaled = on_scale_of(ages.life, series)
         except NotAssessableError as error:
-            found.refuse(str(error))
+            found.refuse(FIT.adopt(error, "not_assessed", codes.REFUSED))
             return found.finish_row(COLUMNS, {"year": int(series.years[-1]), "draws": 0})
         gears = selectivities(series, ages, selectivity or {})
         asked = arguments.management(
