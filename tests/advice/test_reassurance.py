@@ -28,7 +28,8 @@ def test_one_good_year_does_not_end_the_concern(earlier, status, tmp_path):
         assert ("likely overfished in 2001" in row["notes"]) == (status == "caution")
     page = options.report(tmp_path).read_text(encoding="utf-8")
     assert ("It was likely overfished in 2001." in page) == (status == "caution")
-    assert ("No change is needed." in page) == (status == "ok")
+    assert "No new rule is needed at the" in page
+    assert ("This result needs caution." not in page) == (status == "ok")
 
 
 def test_a_life_history_that_an_earlier_year_refutes_cannot_reassure():

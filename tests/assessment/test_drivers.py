@@ -90,7 +90,7 @@ def test_unstated_growth_errors_are_shown_as_assumed():
     assert (found.interval_width_stressed > found.interval_width).all()
     assert found.interval_width.iloc[0] == pytest.approx(width(result))
     figure = drivers_figure(drivers(result))
-    assert "Assumed ones of 5% in Linf and 15% in k" in figure.caption
+    assert "Assumed errors of 5% in Linf and 15% in k" in figure.caption
     assert figure.draw().get_yticklabels()[-1].get_text().lower() == found.index[0]
     assert "Assumed" not in drivers(assessed({}, stress=False)).text
 

@@ -102,7 +102,7 @@ def test_a_verdict_that_the_stress_would_change_gets_a_caution():
     assert assess_one(*close_call, stress=False).status == "ok"
     row = assess_one(*close_call)
     assert (row.verdict, row.status) == ("unlikely_overfished", "caution")
-    assert 'the verdict would be "uncertain"' in row.notes
+    assert 'The verdict would be "uncertain"' in row.notes
 
 
 def test_references_stay_at_the_point_unless_asked():

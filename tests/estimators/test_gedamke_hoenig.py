@@ -136,11 +136,11 @@ def test_the_90_percent_interval_holds_the_truth_about_that_often(z, change):
 @pytest.mark.parametrize(
     ("data", "options", "words"),
     [
-        (means(z=[0.002, 0.8], se=0.01), {"breaks": 1}, "a Z is held at 0.01"),
+        (means(z=[0.002, 0.8], se=0.01), {"breaks": 1}, "One Z is held at 0.01"),
         (means(change=[1999.0], se=0.01), {"breaks": 1}, "the earliest"),
         (means(z=[0.3, 2], change=[2017.8], se=0.01), {"breaks": 1}, "the latest"),
         (means([0.3, 3, 0.3], [2008, 2009], se=0.01), {"breaks": 2}, "only 3 years apart"),
-        (means(), {"breaks": 0}, "The residuals run"),
+        (means(), {"breaks": 0}, "The residuals stay"),
         (means(years=range(2000, 2005)), {}, "too few to look for a change"),
         (means([2.5], [], range(2000, 2003), se=4, seed=2), {"breaks": 0}, "within a factor of 2"),
     ],
@@ -166,7 +166,7 @@ def test_a_change_that_aic_alone_believes_in_is_a_caution():
         for d in flat
         if (m := fit_models(series_of(task_of(d)), None)).chosen.breaks and m.shares[0] > 0.9
     )
-    assert assess(data).summary.notes.str.contains("With breaks=0 the fit is about as good").any()
+    assert assess(data).summary.notes.str.contains("breaks=0. fits about as well").any()
 
 
 def test_a_fit_on_a_bound_is_chosen_only_on_strong_evidence():
@@ -193,7 +193,7 @@ def test_years_around_an_unsure_change_are_a_caution():
     [
         (means().drop(columns="year").head(1), {}, "have no year"),
         (means().head(2), {}, "at least 3 years"),
-        (means().head(6), {"breaks": 2}, "too short for breaks=2"),
+        (means().head(6), {"breaks": 2}, "too short for .*breaks=2"),
         (means(years=range(1900, 2000)), {"breaks": 5}, "the limit is 500,000"),
         (means(years=[1850, 1950, 2020]), {}, "over 150 years"),
         (means(z=[9], change=[], se=0.01), {}, "upper bound of 5"),

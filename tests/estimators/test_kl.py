@@ -73,7 +73,7 @@ def test_a_young_fishery_needs_its_start():
     years = [lengths(0.5, fish=1e6, year=2020 + n, steps=12 * max(n, 0)) for n in (-1, 0, 1, 3)]
     found = assess(pd.concat(years), options={"fishing_start": 2020}).summary
     assert found.status[0] == "not_assessed"
-    assert "before fishing_start" in found.notes[0]
+    assert "before fishing began" in found.notes[0]
     assert "barely identified" in found.notes[1]
     np.testing.assert_allclose(found.f[2:], 0.5, rtol=5e-3)
     assert "mean length" not in found.notes[3]  # the checks of equilibrium do not apply
@@ -98,7 +98,7 @@ def test_raw_lengths_take_the_chosen_classes():
     raw = row(each_fish(table), options={"bin_width": 2})
     assert (raw.f, raw.kl) == pytest.approx(tuple(row(table)[["f", "kl"]]), rel=1e-6)
     assert row(each_fish(table)).f == pytest.approx(raw.f, rel=0.05)
-    assert "larger -o bin_width" in row(each_fish(table), options={"bin_width": 0.02}).notes
+    assert "wider classes (-o bin_width" in row(each_fish(table), options={"bin_width": 0.02}).notes
     assert "too wide" in row(each_fish(table), options={"bin_width": 60}).notes
 
 
@@ -172,9 +172,14 @@ def test_three_sizes_of_fish_confound_f_and_selectivity(linf, draws):
         (lengths(0.0), {"m": 0.31}, "caution", "F is on its bound of 0, so there is no verdict"),
         (lengths(0.0), {"m": 0.45}, "not_assessed", "larger than the life history allows"),
         (lengths(0.1), {"linf": 66}, "not_assessed", "outgrow the life history"),
-        (lengths(0.3), {"linf": 72, "m": 0.05}, "caution", "longer than any in the model"),
-        (lengths(0.3), {"t0": -2.2}, "caution", "the model never has, and are left out"),
-        (lengths(0.3), {"t0": -6}, "not_assessed", "that no fish of the model ever has"),
+        (lengths(0.3), {"linf": 72, "m": 0.05}, "caution", "larger than the growth curve allows"),
+        (lengths(0.3), {"t0": -2.2}, "caution", "does not allow, and are left out"),
+        (
+            lengths(0.3),
+            {"t0": -6},
+            "not_assessed",
+            "of the fish have lengths that the growth curve does not allow.",
+        ),
         (lengths(0.3, 40, 0.001), {}, "caution", "a knife edge"),
         (lengths(0.3), {"max_age": 8}, "caution", "9% of unfished fish would outlive"),
         (lengths(), {"max_age": 400, "steps_per_year": 99}, "not_assessed", "39,600 steps"),
