@@ -64,7 +64,10 @@ def test_the_folder_holds_the_tables_and_every_figure(assessed, florida_report):
 
 def test_the_checklist_and_the_community_shares_are_shown(assessed, florida_report, words):
     text = words(florida_report)
-    assert all(finding in text for finding in assessed.checks["text"])
+    flags = r" \(--[^()]*\)"  # a page leaves them out
+    assert all(
+        found in text for found in assessed.checks["text"].str.replace(flags, "", regex=True)
+    )
     assert "Trend in mean length Not tested" in text
     row = assessed.community.set_index("family").loc["Epinephelidae"]
     assert f"Epinephelidae 3 2 {row['share_overfished']:.0%} 67% to 100% 0" in text
@@ -95,7 +98,7 @@ def test_life_histories_and_methods_that_disagree_are_named(report, hogfish, wor
     path = report(hogfish[0], life, method="lbar,beverton-holt")
     screen = words(path, first_screen=True)
     assert "Whether Hogfish is overfished depends on the method or life history" in screen
-    assert "With “lbar, small” instead, it is unlikely overfished" in screen
+    assert "With “lbar, small” instead, it is probably not overfished" in screen
     assert "They disagree (lbar, big: likely overfished; beverton-holt, big:" in words(path)
 
 
