@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, SupportsFloat, TypeAlias
 
 Reader: TypeAlias = Literal["terminal", "python", "page"]
 
@@ -70,7 +70,7 @@ def say(template: str, /, **values: Any) -> Phrase:
     return Phrase(template, values)
 
 
-def say_count(singular: str, plural: str, /, *, n: float, **values: Any) -> Phrase:
+def say_count(singular: str, plural: str, /, *, n: SupportsFloat, **values: Any) -> Phrase:
     """A sentence whose grammar depends on the number `n`."""
     return Phrase(singular, {"n": n, **values}, plural)
 
