@@ -34,6 +34,9 @@ class CaseStudy(Assessment):
     def _page(self) -> Page:
         return study_summary(self._study)
 
+    def _python_page(self) -> Page:
+        return self._page()
+
 
 @folders.writes(folders.CASE_STUDY)
 def case_study(*, out: str | os.PathLike[str] | None = None, **keywords: Any) -> CaseStudy:
