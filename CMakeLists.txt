@@ -23,7 +23,7 @@ endif()
 
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS cpp/src/*/*.cpp)
 add_library(lengthwise STATIC ${sources})
 add_library(lengthwise::lengthwise ALIAS lengthwise)
 target_compile_features(lengthwise PUBLIC cxx_std_20)

@@ -1,6 +1,6 @@
-# Compiles every file of cpp/src/kernels once for each instruction set, into a namespace of that
-# name. cpp/src/dispatch.hpp picks among them at run time.
-file(GLOB kernels CONFIGURE_DEPENDS cpp/src/kernels/*.cpp)
+# Compiles the files in each subject's `kernels` folder once for each instruction set, into a
+# namespace of that name. cpp/src/common/dispatch.hpp picks among them at run time.
+file(GLOB kernels CONFIGURE_DEPENDS cpp/src/*/kernels/*.cpp)
 
 function(lengthwise_add_kernels isa)
   set(target lengthwise_${isa})

@@ -1,6 +1,6 @@
-#include "../src/age_structure.hpp"
+#include "../src/age_structure/age_structure.hpp"
 
-#include "../src/parallel.hpp"
+#include "../src/common/parallel.hpp"
 #include "binding.hpp"
 
 namespace lengthwise::binding {

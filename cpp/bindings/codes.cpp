@@ -1,6 +1,6 @@
-#include "../src/codes.hpp"
+#include "../src/grouping/codes.hpp"
 
-#include "../src/checks.hpp"
+#include "../src/common/require.hpp"
 #include "binding.hpp"
 
 namespace lengthwise::binding {

@@ -1,4 +1,4 @@
-#include "../src/columns.hpp"
+#include "../src/text/columns.hpp"
 
 #include "binding.hpp"
 

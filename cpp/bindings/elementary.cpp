@@ -1,4 +1,4 @@
-#include "../src/elementary.hpp"
+#include "../src/common/elementary.hpp"
 
 #include "binding.hpp"
 

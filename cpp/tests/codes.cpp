@@ -1,4 +1,4 @@
-#include "codes.hpp"
+#include "grouping/codes.hpp"
 
 #include "testing.hpp"
 

@@ -1,4 +1,4 @@
-#include "columns.hpp"
+#include "text/columns.hpp"
 
 #include "testing.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "age_structure.hpp"
+#include "age_structure/age_structure.hpp"
 #include "testing.hpp"
 
 using namespace lengthwise;

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 
+#include "common/parallel.hpp"
 #include "lengthwise/life_draws.hpp"
 #include "lengthwise/mean_length.hpp"
 #include "lengthwise/quantiles.hpp"
-#include "parallel.hpp"
 #include "testing.hpp"
 
 using namespace lengthwise;
