@@ -21,5 +21,6 @@ struct Target {
 };
 
 inline constexpr std::size_t kMaxDimension = 2000;
+inline constexpr std::size_t kMaxStoredValues = 250'000'000;  // draws times parameters
 
 }  // namespace lengthwise::sampling

@@ -3,8 +3,8 @@
 
 #include <vector>
 
+#include "density.hpp"
 #include "lengthwise/random.hpp"
-#include "sampling/density.hpp"
 
 namespace lengthwise::sampling {
 

@@ -10,7 +10,7 @@
 #include <memory>
 #include <vector>
 
-#include "sampling/mode.hpp"
+#include "mode.hpp"
 
 namespace lengthwise::sampling {
 
