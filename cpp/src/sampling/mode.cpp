@@ -120,7 +120,10 @@ Laplace fit_laplace(const Target& target, const ModeSettings& settings, Stream s
   });
   std::erase_if(result.peaks, [](const Peak& peak) { return !std::isfinite(peak.log_density); });
   if (result.peaks.empty()) throw std::domain_error("the density is not finite at any start");
-  std::ranges::stable_sort(result.peaks, std::greater{}, &Peak::log_density);
+  // Ties are broken by place, so that the order is the same with every standard library.
+  std::ranges::sort(result.peaks, [](const Peak& a, const Peak& b) {
+    return a.log_density != b.log_density ? a.log_density > b.log_density : a.x < b.x;
+  });
 
   const Eigen axes = eigen(curvature_at(result.peaks[0].x, densities, execution), execution.isa);
   for (std::size_t i = 0; i < n; ++i) {
