@@ -40,6 +40,18 @@ TEST(chains_are_the_same_everywhere) {
   }
 }
 
+TEST(one_chain_jumps_between_far_modes) {
+  const Target target = mixture_target(2, 1.0, 0.05, 0.05, 0.5);
+  const Laplace laplace = fit_laplace(target, {.starts = 8}, Stream{1});
+  CHECK(laplace.basins.size() == 2);
+  Sampler sampler(target, laplace, {.chains = 1, .warmup = 0}, Stream{2});
+  sampler.run(20);
+  const Draws draws = sampler.draws();
+  int right = 0;
+  for (std::size_t i = 0; i < draws.length; ++i) right += draws.x[2 * i] > 0.0 ? 1 : 0;
+  CHECK(right > 0 && right < 20);
+}
+
 TEST(chains_that_are_stopped_in_mid_round_go_on_as_before) {
   const Target target = normal_target({0.0}, {1.0}, 0.5);
   const Laplace laplace = fit_laplace(target, {}, Stream{1});

@@ -11,6 +11,7 @@ from tests.oracle import sampling as oracle
 
 ONE = Execution()
 BANANA = core.banana_target(5, 0.4, 0.6)
+TWO_MODES = core.mixture_target(3, 1, 0.05, 0.1, 0.3)
 
 
 def correlated(size, seed=0):
@@ -59,7 +60,7 @@ def test_laplace_draws_have_its_moments():
 
 
 def test_a_saddle_gives_twice_the_width_of_the_prior():
-    laplace = core.fit_laplace(core.mixture_target(2, 1, 0.5, 0.5), 1, 0, ONE)
+    laplace = core.fit_laplace(core.mixture_target(2, 1, 0.5, 0.5, 0.5), 1, 0, ONE)
     np.testing.assert_allclose(covariance(laplace), np.diag([4, 1]), atol=1e-8)
 
 
@@ -109,14 +110,30 @@ def test_a_banana():
 
 
 def test_near_modes_get_their_shares():
-    x = points(sampler(core.mixture_target(3, 1, 0.5, 0.3)).run(5000, ONE))[..., 0]
+    x = points(sampler(core.mixture_target(3, 1, 0.5, 0.5, 0.3)).run(5000, ONE))[..., 0]
     assert_mean(x, -0.4)
     assert_mean(x**2, 1.25)
 
 
-def test_far_modes_show_in_r_hat():
-    draws = sampler(core.mixture_target(3, 1, 0.05, 0.4), starts=8).run(200, ONE)
-    assert core.convergence(points(draws)[..., 0])[0] > 1.3
+def test_far_modes_of_unlike_widths_get_their_shares():
+    x = points(sampler(TWO_MODES, starts=12).run(4000, ONE))[..., 0]
+    assert_mean((x > 0).astype(float), 0.3)
+    assert (x[x > 0].std(), x[x < 0].std()) == pytest.approx((0.05, 0.1), rel=0.06)
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 2**64 - 1))
+def test_the_twin_makes_the_same_jumps(key):
+    laplace = core.fit_laplace(TWO_MODES, 12, 1, ONE)
+    draws = core.Sampler(TWO_MODES, laplace, key, chains=1, warmup=0).run(12, ONE)
+    left = next(peak.x for peak in laplace.peaks if peak.x[0] < 0)
+    right = next(peak.x for peak in laplace.peaks if peak.x[0] > 0)
+    modes = [(left, np.diag([0.1, 1, 1]) ** 2), (right, np.diag([0.05, 1, 1]) ** 2)]
+    x, _, gradients = oracle.sample(
+        oracle.mixture(1, 0.05, 0.1, 0.3), *modes[0], key, 1, 0, 12, 8, modes
+    )
+    np.testing.assert_allclose(points(draws), x, atol=1e-6)
+    assert draws.gradients == gradients
 
 
 def test_a_density_that_is_not_finite_is_a_divergence():
@@ -131,11 +148,12 @@ def test_a_density_that_is_never_finite_is_refused():
         core.fit_laplace(core.normal_target([0], [1], -math.inf), 4, 0, ONE)
 
 
-@pytest.mark.parametrize("size", [2, 33, 70])
-def test_the_bits_are_the_same_everywhere(size):
+@pytest.mark.parametrize(
+    "target", [TWO_MODES, *(core.banana_target(size, 0.4, 0.6) for size in (2, 33, 70))]
+)
+def test_the_bits_are_the_same_everywhere(target):
     def compute(execution):
-        target = core.banana_target(size, 0.4, 0.6)
-        laplace = core.fit_laplace(target, 4, 7, execution)
+        laplace = core.fit_laplace(target, 12, 7, execution)
         draws = core.Sampler(target, laplace, 7, warmup=30).run(10, execution)
         return np.r_[draws.x, draws.gradients, laplace.draws(300, 1, execution), laplace.gradients]
 

@@ -19,6 +19,18 @@ def banana(bend, width):
     return density
 
 
+def mixture(centre, width, other_width, share):
+    def density(x):
+        parts = (NormalDist(centre, width), share), (NormalDist(-centre, other_width), 1 - share)
+        height = sum(p * part.pdf(x[0]) for part, p in parts)
+        if height == 0:
+            return -math.inf, np.zeros_like(x)
+        slope = sum(p * part.pdf(x[0]) * (part.mean - x[0]) / part.variance for part, p in parts)
+        return math.log(height) - sum(x[1:] ** 2) / 2, np.array([slope / height, *-x[1:]])
+
+    return density
+
+
 def _normals(key, name, size):
     return np.array([normal(child_key(key, name), i) for i in range(size)])
 
@@ -92,6 +104,18 @@ def _power(matrix, power):
     return vectors * values**power @ vectors.T
 
 
+def jump(density, x, modes, key):
+    """Each mode is a centre and a covariance."""
+    u = [uniforms(child_key(key, b"jump"), i)[0] for i in range(3)]
+    first = int(u[0] * len(modes))
+    others = modes[first + 1 :] + modes[:first]
+    (start, shape), (end, new_shape) = modes[first], others[int(u[1] * len(others))]
+    stretch = _power(new_shape, 0.5) @ _power(shape, -0.5)
+    proposal = end + stretch @ (x - start)
+    gain = density(proposal)[0] - density(x)[0] + math.log(np.linalg.det(stretch))
+    return proposal if math.log(u[2]) < gain else x
+
+
 def learnt_covariance(covariance, points, gradients):
     """The C for which C @ steepness @ C is spread."""
     spread = np.cov(points, rowvar=False) * (len(points) - 1) + 10 * covariance
@@ -100,7 +124,7 @@ def learnt_covariance(covariance, points, gradients):
     return inverse_half @ _power(half @ spread @ half, 0.5) @ inverse_half
 
 
-def sample(density, peak, covariance, key, chains, warmup, draws, max_depth):
+def sample(density, peak, covariance, key, chains, warmup, draws, max_depth, modes=()):
     """The draws as [chain, draw, parameter], the step size and the number of gradients."""
     size, root = len(peak), np.linalg.cholesky(covariance)
     keys = [child_key(key, b"%d" % chain) for chain in range(chains)]
@@ -118,10 +142,12 @@ def sample(density, peak, covariance, key, chains, warmup, draws, max_depth):
     for done in range(warmup + draws):
         step = math.exp(trial if done < warmup else settled)
         depth = min(max_depth, 5) if 100 * done < 30 * warmup else max_depth
-        moves = [
-            transition(density, x, root, step, depth, child_key(chain_key, b"%d" % done))
-            for x, chain_key in zip(now, keys, strict=True)
-        ]
+        moves = []
+        for x, chain_key in zip(now, keys, strict=True):
+            own_key = child_key(chain_key, b"%d" % done)
+            start = jump(density, x, modes, own_key) if modes else x
+            gradients += bool(modes)
+            moves.append(transition(density, start, root, step, depth, own_key))
         now = [x for x, _ in moves]
         history.append(now)
         gradients += sum(len(accepted) for _, accepted in moves)

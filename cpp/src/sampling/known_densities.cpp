@@ -37,13 +37,14 @@ Target banana_target(std::size_t dimension, double bend, double width) {
   });
 }
 
-Target mixture_target(std::size_t dimension, double centre, double width, double share) {
+Target mixture_target(std::size_t dimension, double centre, double width, double other_width,
+                      double share) {
   return copies_of(dimension, [=](std::span<const double> x, std::span<double> gradient) {
     const double z1 = (x[0] - centre) / width;
-    const double z2 = (x[0] + centre) / width;
-    const double first = share * exp_of(-0.5 * z1 * z1);
-    const double second = (1.0 - share) * exp_of(-0.5 * z2 * z2);
-    gradient[0] = -(first * z1 + second * z2) / (width * (first + second));
+    const double z2 = (x[0] + centre) / other_width;
+    const double first = share * exp_of(-0.5 * z1 * z1) / width;
+    const double second = (1.0 - share) * exp_of(-0.5 * z2 * z2) / other_width;
+    gradient[0] = -(first * z1 / width + second * z2 / other_width) / (first + second);
     return standard_normal(x.subspan(1), gradient.subspan(1)) + log_of(first + second);
   });
 }

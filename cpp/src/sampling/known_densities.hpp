@@ -15,8 +15,9 @@ Target normal_target(const std::vector<double>& mean, const std::vector<double>&
 // x[1] is normal about bend * (x[0]^2 - 1) with SD `width`. The others are standard normal.
 Target banana_target(std::size_t dimension, double bend, double width);
 
-// x[0] is normal with SD `width`, about `centre` with probability `share` and else about -centre.
-// The others are standard normal.
-Target mixture_target(std::size_t dimension, double centre, double width, double share);
+// x[0] is normal about `centre` with SD `width`, with probability `share`. Else it is normal about
+// -centre with SD `other_width`. The others are standard normal.
+Target mixture_target(std::size_t dimension, double centre, double width, double other_width,
+                      double share);
 
 }  // namespace lengthwise::sampling

@@ -7,6 +7,7 @@ namespace lengthwise::sampling {
 namespace {
 
 constexpr double kLongestMove = 1.0;  // of any parameter in one step, in SDs of its prior
+constexpr std::size_t kMostBasins = 4;
 constexpr double kDifference = 1e-5;
 // The approximation is at most twice as wide as the prior in any direction.
 constexpr double kLeastCurvature = 0.25;
@@ -97,6 +98,29 @@ Matrix curvature_at(const Vector& x, std::vector<CountedDensity>& densities,
   return half;
 }
 
+Basin basin_at(const Vector& x, std::vector<CountedDensity>& densities,
+               const Execution& execution) {
+  const Eigen axes = eigen(curvature_at(x, densities, execution), execution.isa);
+  Basin basin{x, {}, {}};
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    basin.sd.push_back(1.0 / std::sqrt(std::max(axes.values[i], kLeastCurvature)));
+    basin.axes.insert(basin.axes.end(), axes.vectors[i].begin(), axes.vectors[i].end());
+  }
+  return basin;
+}
+
+// Whether `x` is within one SD of the centre.
+bool holds(const Basin& basin, Vector x) {
+  const std::size_t n = x.size();
+  add_scaled(x, -1.0, basin.centre);
+  double square = 0.0;
+  for (std::size_t i = 0; i < n; ++i) {
+    const double z = dot(x, std::span(basin.axes).subspan(i * n, n)) / basin.sd[i];
+    square += z * z;
+  }
+  return square < 1.0;
+}
+
 }  // namespace
 
 Laplace fit_laplace(const Target& target, const ModeSettings& settings, Stream stream,
@@ -125,11 +149,16 @@ Laplace fit_laplace(const Target& target, const ModeSettings& settings, Stream s
     return a.log_density != b.log_density ? a.log_density > b.log_density : a.x < b.x;
   });
 
-  const Eigen axes = eigen(curvature_at(result.peaks[0].x, densities, execution), execution.isa);
-  for (std::size_t i = 0; i < n; ++i) {
-    const double sd = 1.0 / std::sqrt(std::max(axes.values[i], kLeastCurvature));
-    for (const double value : axes.vectors[i]) result.root.push_back(sd * value);
+  for (const Peak& peak : result.peaks) {
+    if (peak.log_density < result.peaks[0].log_density - kLowestPeak) break;
+    const auto holds_peak = [&peak](const Basin& basin) { return holds(basin, peak.x); };
+    if (result.basins.size() < kMostBasins && std::ranges::none_of(result.basins, holds_peak)) {
+      result.basins.push_back(basin_at(peak.x, densities, execution));
+    }
   }
+  const Basin& highest = result.basins[0];
+  result.root = highest.axes;
+  for (std::size_t i = 0; i < n * n; ++i) result.root[i] *= highest.sd[i / n];
   if (!all_finite(result.root)) throw std::domain_error("the curvature at the mode is not finite");
   for (const CountedDensity& density : densities) result.gradients += density.calls();
   return result;

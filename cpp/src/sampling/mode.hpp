@@ -21,11 +21,22 @@ struct Peak {
   bool converged = false;
 };
 
+// A peak that is lower than the highest by more than this, in log density, is not used.
+inline constexpr double kLowestPeak = 12.0;
+
+// The normal approximation at one mode.
+struct Basin {
+  std::vector<double> centre;
+  std::vector<double> axes;  // [axis][parameter], each of length 1
+  std::vector<double> sd;    // along each axis
+};
+
 struct Laplace {
   std::vector<Peak> peaks;  // where each usable start ended, highest first; never empty
   // The covariance at peaks[0] is R R'. Row j holds column j of R, so a draw is the peak plus the
   // sum of the rows, each times a standard normal.
   std::vector<double> root;
+  std::vector<Basin> basins;  // up to 4 peaks that differ, highest first
   std::size_t gradients = 0;
 };
 

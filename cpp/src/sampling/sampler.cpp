@@ -1,6 +1,7 @@
 #include "sampling/sampler.hpp"
 
 #include "common/parallel.hpp"
+#include "sampling/jumps.hpp"
 #include "sampling/nuts.hpp"
 
 namespace lengthwise::sampling {
@@ -8,8 +9,6 @@ namespace {
 
 // After the warm-up, the chains meet this often to count gradients and to report progress.
 constexpr std::size_t kRound = 4;
-// A peak that is lower than the highest by more than this, in log density, starts no chain.
-constexpr double kLowestPeak = 12.0;
 // The metric is learnt when these percentages of the warm-up are done.
 constexpr std::size_t kLessons[] = {15, 30, 50, 80};
 constexpr std::size_t kShortestLesson = 5;  // transitions
@@ -47,11 +46,13 @@ struct Chain {
       : density(target),
         nuts(target.dimension, max_depth),
         point(target.dimension),
+        spare(target.dimension),
         stream(stream) {}
 
   CountedDensity density;
   Nuts nuts;
   Point point;
+  Point spare;
   Stream stream;
   // One entry or row for each transition. Gradients are kept in the warm-up only.
   std::vector<Transition> transitions;
@@ -90,6 +91,7 @@ class Sampler::State {
       : settings_(settings),
         dimension_(target.dimension),
         metric_(first_metric(laplace, dimension_)),
+        jumps_(laplace.basins, dimension_),
         step_size_(0.7 / std::sqrt(std::sqrt(static_cast<double>(dimension_)))) {
     std::size_t peaks = 1;
     while (peaks < laplace.peaks.size() &&
@@ -177,6 +179,7 @@ class Sampler::State {
       const Point& point = chain.point;
       while (chain.transitions.size() < end) {
         const Stream stream = numbered(chain.stream, chain.transitions.size());
+        jumps_.attempt(chain.point, chain.spare, chain.density, stream, execution.isa);
         chain.transitions.push_back(chain.nuts.move(chain.point, chain.density, dynamics, stream));
         chain.log_density.push_back(point.log_density);
         chain.x.insert(chain.x.end(), point.x.begin(), point.x.end());
@@ -221,6 +224,7 @@ class Sampler::State {
   Settings settings_;
   std::size_t dimension_;
   Metric metric_;
+  Jumps jumps_;
   StepSize step_size_;
   std::vector<Chain> chains_;
   std::size_t done_ = 0;  // transitions that every chain has made
