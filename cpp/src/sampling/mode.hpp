@@ -9,7 +9,7 @@
 namespace lengthwise::sampling {
 
 struct ModeSettings {
-  std::size_t starts = 4;        // The first start is at 0, and the others are random.
+  std::size_t starts = 12;       // The first start is at 0, and the others are random.
   double spread = 0.7;           // the SD of the random starts
   std::size_t iterations = 300;  // the most for each start
   double tolerance = 1e-3;       // A search ends when no part of the gradient is larger.
