@@ -1,0 +1,203 @@
+"""Draws of the model's parameters, and all that follows from them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lengthwise import _core
+from lengthwise._core import integrated as core
+from lengthwise.estimators.integrated.model import Model
+from lengthwise.estimators.integrated.problem import FloatArray
+
+LIFE = ("linf", "k", "m", "lm", "length_cv", "linf_male", "m_male", "steepness")
+"""The columns of `Quantities.life`. The first parameters of a draw are theirs, in this order."""
+
+
+class Limit(Protocol):
+    """A size limit, such as `SizeLimit`."""
+
+    @property
+    def lc(self) -> float:
+        """The least length that is landed."""
+
+    @property
+    def lc_max(self) -> float:
+        """The greatest length that is landed."""
+
+    @property
+    def release_mortality(self) -> float:
+        """The share of the other fish that die."""
+
+
+@dataclass(frozen=True)
+class Quantities:
+    """The first axis is the draw. Numbers and weights are for one unfished recruit a year."""
+
+    life: FloatArray
+    """By `LIFE`."""
+    gears: FloatArray
+    """Gears by L50, scale and dome."""
+    selectivity: FloatArray
+    """Gears by classes, before any fish are put back."""
+    concentration: FloatArray
+    """By fleet."""
+    f: FloatArray
+    """Years by fleets, as fitted: without model error and not averaged."""
+    biomass: FloatArray
+    """Years by fleets: the weight that the fleet can land. Its landings are `f` times this."""
+    spr: FloatArray
+    """By year, of the averaged F with model error."""
+    recruits: FloatArray
+    spawning: FloatArray
+    """By year, over that of the unfished stock."""
+    numbers: FloatArray
+    """Sexes by stages, after the last year and before the next recruits enter."""
+    compositions: FloatArray
+    """Compositions by classes: the expected shares."""
+    means: FloatArray
+    series: FloatArray
+    """Series by years: the expected values, in the series' own unit."""
+    scales: FloatArray
+    """Each series' unit over the model's. That of the landings makes `biomass` absolute."""
+    log_likelihood: FloatArray
+    """For each composition, then each mean, then each series."""
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """The long-run state for each recruit. The last four are by fleet."""
+
+    spr: FloatArray
+    spawning: FloatArray
+    yields: FloatArray
+    biomass: FloatArray
+    """The weight landed for each unit of the fleet's F."""
+    numbers: FloatArray
+    """The fish landed for each unit of the fleet's F."""
+    lengths: FloatArray
+    """The sum of their lengths."""
+
+
+@dataclass(frozen=True)
+class Schedules:
+    """Draws by sexes by stages. The last three are draws by fleets by sexes by stages."""
+
+    m: FloatArray
+    length: FloatArray
+    weight: FloatArray
+    spawning: FloatArray
+    killed: FloatArray
+    """The share of the fleet's F that is landed or dies after release."""
+    landed: FloatArray
+    landed_weight: FloatArray
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Draws from the posterior or the prior. They can be pickled."""
+
+    model: Model
+    parameters: FloatArray
+    """Draws by parameters. Each parameter is a standard normal under the prior."""
+    f_factor: FloatArray
+    """Each draw's model error, as a factor on F."""
+
+    def __len__(self) -> int:
+        return len(self.parameters)
+
+    def take(self, index: slice | NDArray[np.intp] | NDArray[np.bool_]) -> Draws:
+        """The chosen draws."""
+        return replace(self, parameters=self.parameters[index], f_factor=self.f_factor[index])
+
+    def quantities(
+        self, average_years: int = 3, execution: _core.Execution | None = None
+    ) -> Quantities:
+        """Everything that the model says in each draw."""
+        model = self.model
+        tables = core.derive(
+            model.compiled(), self.parameters, average_years, self.f_factor, _or_default(execution)
+        )
+        return Quantities(**self._shaped(tables))
+
+    def simulate(self, key: int, execution: _core.Execution | None = None) -> dict[str, FloatArray]:
+        """New `compositions`, `means` and `series` for each draw, shaped as in `Quantities`."""
+        return self._shaped(
+            core.simulate(self.model.compiled(), self.parameters, key, _or_default(execution))
+        )
+
+    def equilibrium(
+        self,
+        year: int,
+        f: FloatArray,
+        limits: Sequence[Limit] = (),
+        execution: _core.Execution | None = None,
+    ) -> Equilibrium:
+        """With the gears of a calendar year, and with no limits or one for each fleet.
+
+        `f` is draws by fleets, and a single draw takes any number of rows. Model error is not
+        added to it.
+        """
+        model = self.model
+        tables = core.equilibrium(
+            model.compiled(),
+            self.parameters,
+            year - model.first_year,
+            f,
+            limits,
+            _or_default(execution),
+        )
+        spr, spawning = tables.pop("spr"), tables.pop("spawning")
+        by_fleet = {name: table.reshape(-1, len(model.fleets)) for name, table in tables.items()}
+        return Equilibrium(spr, spawning, **by_fleet)
+
+    def schedules(
+        self, year: int, limits: Sequence[Limit] = (), execution: _core.Execution | None = None
+    ) -> Schedules:
+        """The mean fish of each stage, with the gears of a calendar year."""
+        model = self.model
+        tables = core.schedules(
+            model.compiled(),
+            self.parameters,
+            year - model.first_year,
+            limits,
+            _or_default(execution),
+        )
+        cells = (model.life.sexes, core.STAGES)
+        by_fleet = ("killed", "landed", "landed_weight")
+        return Schedules(
+            **{
+                name: table.reshape(len(self), *[len(model.fleets)] * (name in by_fleet), *cells)
+                for name, table in tables.items()
+            }
+        )
+
+    def _shaped(self, tables: dict[str, FloatArray]) -> dict[str, FloatArray]:
+        model = self.model
+        classes = len(model.edges) - 1
+        shapes = {
+            "gears": (len(model.gears), 3),
+            "selectivity": (len(model.gears), classes),
+            "f": (model.years, len(model.fleets)),
+            "biomass": (model.years, len(model.fleets)),
+            "numbers": (model.life.sexes, core.STAGES),
+            "compositions": (len(model.compositions), classes),
+            "series": (len(model.series), model.years),
+        }
+        return {
+            name: table.reshape(len(self), *shapes.get(name, [table.size // max(len(self), 1)]))
+            for name, table in tables.items()
+        }
+
+
+def mean_f(f: FloatArray, year: int, average_years: int) -> FloatArray:
+    """Draws by fleets: the mean of `Quantities.f` over the model's `year` and those before it."""
+    return np.asarray(f[:, max(year + 1 - average_years, 0) : year + 1].mean(axis=1))
+
+
+def _or_default(execution: _core.Execution | None) -> _core.Execution:
+    return execution or _core.Execution()

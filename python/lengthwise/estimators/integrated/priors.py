@@ -1,0 +1,62 @@
+"""The priors and constants of the integrated model. docs/integrated.md gives their reasons."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Priors:
+    """An SD is that of a logarithm, unless its line says otherwise."""
+
+    length_cv: float = 0.1
+    length_cv_sd: float = 0.2
+    male_linf: float = 0.97
+    """Over the females', when the males' is not stated."""
+    male_linf_sd: float = 0.1
+    stated_male_linf_sd: float = 0.04
+    male_m_sd: float = 0.1
+    lorenzen_power: float = 0.288
+    """Of weight (Lorenzen 1996)."""
+
+    l50_quantile: float = 0.2
+    """Of a gear's own lengths."""
+    l50_sd: float = 0.3
+    lc_sd: float = 0.1
+    """Of L50 about Lc, for a gear without length classes."""
+    scale: float = 0.05
+    """Over L50."""
+    scale_sd: float = 0.6
+    unknown_dome: tuple[float, float] = (-0.2, 1.2)
+    """The mean and SD of the normal variable that sets the dome."""
+    stated_dome: tuple[float, float] = (1.0, 0.8)
+    share_sd: float = 1.0
+    """Of a fleet's share of the catch, when nothing states it."""
+    undersized: float = 0.05
+    """A minimum size is not used when a larger share of the measured fish is below it."""
+
+    f_over_m: float = 1.0
+    f_sd: float = 1.0
+    f_step: float = 0.2
+    """For each year."""
+    f_step_with_catch: float = 0.2
+    anchor_years: int = 3
+    history: float = 3.0
+    """The years that are modelled before the first lengths, times M."""
+
+    recruitment_sd: float = 0.6
+    autocorrelation: float = 0.4
+    steepness: tuple[float, float] = (0.7, 0.8)
+    """The mean and SD of the logit of (steepness - 0.2) / 0.8."""
+
+    concentration: float = 500.0
+    concentration_sd: float = 1.5
+    floor: float = 2e-4
+    tilt: float = 0.05
+    """The SD of a sample's mean length that no number of fish removes, in SDs of length."""
+    power: float = 0.3
+    catch_sd: float = 0.2
+    effort_sd: float = 0.2
+    index_cv: float = 0.3
+
+    model_error: float = 0.5
