@@ -13,6 +13,7 @@ from lengthwise.errors import NotAssessableError
 from lengthwise.estimators.integrated import grids, model
 from lengthwise.estimators.integrated.fishing import fishing_of
 from lengthwise.estimators.integrated.model import Model, Uncertain
+from lengthwise.estimators.integrated.posterior import Draws
 from lengthwise.estimators.integrated.priors import Priors
 from lengthwise.estimators.integrated.problem import (
     Fleet,
@@ -27,6 +28,7 @@ from lengthwise.estimators.integrated.problem import (
 UNSEEN_FISHERY = "(fishery)"
 """The fleet that is added to surveys alone."""
 LONGEST_HISTORY = 50
+NEARBY_YEARS = 10
 LOGIT_95 = math.log(19)
 
 
@@ -84,10 +86,24 @@ def build(problem: Problem, priors: Priors | None = None) -> Model:
         unkept_limits=list(dict.fromkeys(gears.unkept)),
     )
     try:
-        _ = built.compiled().dimension
+        return _with_even_odds(built, priors)
     except ValueError as error:
         raise NotAssessableError(f"The integrated model cannot take this stock: {error}.") from None
-    return built
+
+
+def _with_even_odds(built: Model, priors: Priors) -> Model:
+    """Moves the median of F to where SPR is `even_spr`, with each parameter at its median."""
+    medians = Draws(built, np.zeros((1, built.compiled().dimension)), np.ones(1))
+    f = medians.quantities().f[0, -priors.anchor_years :].mean(axis=0)
+    recent = sum(fleet.pattern[-priors.anchor_years :].mean() for fleet in built.fleets)
+    if recent == 0:
+        return built
+    ratios = np.linspace(*priors.f_over_m, 55)
+    spr = medians.equilibrium(built.first_year + built.years - 1, np.outer(ratios, f / recent)).spr
+    median = float(np.interp(-priors.even_spr, -spr, ratios))
+    if any(series.measure == model.Measure.landings for series in built.series):
+        median *= priors.f_with_catch
+    return replace(built, fishing=replace(built.fishing, f_over_m=Uncertain(median, priors.f_sd)))
 
 
 def _years(problem: Problem, priors: Priors) -> tuple[range, int]:
@@ -233,10 +249,11 @@ def _compositions(
     samples: Sequence[Lengths], sources: Sequence[model.Source], edges: FloatArray, priors: Priors
 ) -> list[model.Composition]:
     """Each fleet's classes end, open, where its fish of all years do."""
-    ends, spread = {}, {}
+    ends, spread, years = {}, {}, {}
     for name in dict.fromkeys(seen.fleet for seen in samples):
         own = [seen for seen in samples if seen.fleet == name]
         ends[name] = grids.quantiles(own, [grids.TAIL, 1 - grids.TAIL])
+        years[name] = {seen.year for seen in own}
         below, above = grids.quantiles(own, [0.16, 0.84])
         spread[name] = max((above - below) / 2, np.diff(edges).min())
     found = []
@@ -252,7 +269,9 @@ def _compositions(
         below = grids.counted_below(seen, edges[first + 1 : last + 1])
         counts[first : last + 1] = np.maximum(np.diff([0.0, *below, fish]), 0.0)
         tilt = math.sqrt(priors.tilt**2 + max(seen.design_effect - 1, 0.0) / fish)
+        nearby = sum(abs(year - seen.year) < NEARBY_YEARS for year in years[seen.fleet])
+        power = priors.power / (1 + priors.lasting * (min(nearby, NEARBY_YEARS) - 1))
         found.append(
-            model.Composition(source, counts, first, last, tilt / spread[seen.fleet], priors.power)
+            model.Composition(source, counts, first, last, tilt / spread[seen.fleet], power)
         )
     return found

@@ -15,8 +15,10 @@ from lengthwise.estimators.integrated.problem import Fleet, FloatArray
 
 LEAST_SHARE = 0.05
 """Of the catch, for fleets without a stated share when the stated ones leave less."""
-LEAST_ANCHOR = 0.03
-"""The prior on F describes a catch of at least this share of the largest."""
+SMOOTHING = 4
+"""Years this far from a knot do not count in the catch's trend there."""
+LEAST_TREND = 0.1
+"""Of the recent catch. It is added to the trend, so that a catch of 0 has a logarithm."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +44,20 @@ def fishing_of(
     variance = np.full(len(years), priors.f_step**2)
     if series and series[0].measure == Measure.landings:
         variance[np.isfinite(series[0].values)] = priors.f_step_with_catch**2
+        patterns = _less_trend(patterns, knots, priors)
     steps = np.sqrt(np.diff(np.cumsum(variance)[knots]))
-    walk = Fishing(Uncertain(priors.f_over_m, priors.f_sd), knots, steps)
+    walk = Fishing(Uncertain(1.0, priors.f_sd), knots, steps)
     return FishingHistory(patterns, share_sds, walk, series)
+
+
+def _less_trend(patterns: FloatArray, knots: Sequence[int], priors: Priors) -> FloatArray:
+    """Takes out the part of the catch's trend that the prior lays to the stock."""
+    total = patterns.sum(axis=0)
+    years = np.arange(len(total))
+    weights = np.maximum(SMOOTHING - abs(np.subtract.outer(knots, years)), 0)
+    trend = (weights * total).sum(axis=1) / weights.sum(axis=1) + LEAST_TREND
+    level = patterns * np.exp(-priors.catch_from_stock * np.interp(years, knots, np.log(trend)))
+    return np.asarray(level / _anchor(level.sum(axis=0), priors))
 
 
 def _by_year(values: Mapping[int, float], years: range, gap: float = np.nan) -> FloatArray:
@@ -99,8 +112,8 @@ def _patterns(
 
 
 def _anchor(pattern: FloatArray, priors: Priors) -> float:
-    """The level of a pattern that the prior on F describes."""
-    return float(max(pattern[-priors.anchor_years :].mean(), LEAST_ANCHOR * pattern.max()))
+    """The level of a pattern that the prior on F describes: that of its last years of fishing."""
+    return float(pattern[pattern > 0][-priors.anchor_years :].mean())
 
 
 def _series(

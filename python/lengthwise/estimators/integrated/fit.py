@@ -9,9 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lengthwise import _core
-from lengthwise._core import draws as random
-from lengthwise._core import integrated as core
-from lengthwise._core import elementary, sampling
+from lengthwise._core import draws as random, elementary, integrated as core, sampling
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.estimators.integrated.model import Model
 from lengthwise.estimators.integrated.posterior import Draws
@@ -26,7 +24,7 @@ class Effort:
     """How long the sampler runs. Numbers of draws are for each chain."""
 
     chains: int = 4
-    starts: int = 4
+    starts: int = 8
     """Of the search for the mode."""
     warmup: int = 100
     draws: int = 150

@@ -143,7 +143,7 @@ class Recruitment:
 
 @dataclass(frozen=True)
 class Model:
-    """Its compositions and means are in the order of the problem's. The core counts years from 0."""
+    """Its compositions and means are in the problem's order. The core counts years from 0."""
 
     years: int
     steps_per_year: int

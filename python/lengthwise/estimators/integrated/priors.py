@@ -15,7 +15,7 @@ class Priors:
     """Over the females', when the males' is not stated."""
     male_linf_sd: float = 0.1
     stated_male_linf_sd: float = 0.04
-    male_m_sd: float = 0.1
+    male_m_sd: float = 0.2
     lorenzen_power: float = 0.288
     """Of weight (Lorenzen 1996)."""
 
@@ -24,10 +24,10 @@ class Priors:
     l50_sd: float = 0.3
     lc_sd: float = 0.1
     """Of L50 about Lc, for a gear without length classes."""
-    scale: float = 0.05
+    scale: float = 0.07
     """Over L50."""
     scale_sd: float = 0.6
-    unknown_dome: tuple[float, float] = (-0.2, 1.2)
+    unknown_dome: tuple[float, float] = (-0.7, 1.5)
     """The mean and SD of the normal variable that sets the dome."""
     stated_dome: tuple[float, float] = (1.0, 0.8)
     share_sd: float = 1.0
@@ -35,28 +35,38 @@ class Priors:
     undersized: float = 0.05
     """A minimum size is not used when a larger share of the measured fish is below it."""
 
-    f_over_m: float = 1.0
+    even_spr: float = 0.4
+    """The median of the prior on F gives this SPR."""
+    f_over_m: tuple[float, float] = (0.3, 3.0)
+    """The bounds of that median, over M."""
     f_sd: float = 1.0
-    f_step: float = 0.2
+    f_step: float = 0.25
     """For each year."""
-    f_step_with_catch: float = 0.2
+    f_step_with_catch: float = 0.4
+    catch_from_stock: float = 0.5
+    """The part of a lasting change in log catch that the prior lays to the stock, and not to F."""
+    f_with_catch: float = 1.7
+    """A factor on the median of F. Without it, catches alone would make a stock look healthy."""
     anchor_years: int = 3
     history: float = 3.0
     """The years that are modelled before the first lengths, times M."""
 
-    recruitment_sd: float = 0.6
-    autocorrelation: float = 0.4
+    recruitment_sd: float = 0.7
+    autocorrelation: float = 0.5
     steepness: tuple[float, float] = (0.7, 0.8)
     """The mean and SD of the logit of (steepness - 0.2) / 0.8."""
 
     concentration: float = 500.0
     concentration_sd: float = 1.5
     floor: float = 2e-4
-    tilt: float = 0.05
+    tilt: float = 0.25
     """The SD of a sample's mean length that no number of fish removes, in SDs of length."""
-    power: float = 0.3
+    power: float = 0.8
+    """Of the likelihood of a fleet's only year of lengths."""
+    lasting: float = 0.3
+    """The correlation of a fleet's misfits in nearby years, which lowers that power."""
     catch_sd: float = 0.2
     effort_sd: float = 0.2
     index_cv: float = 0.3
 
-    model_error: float = 0.5
+    model_error: float = 0.4
