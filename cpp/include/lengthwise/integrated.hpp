@@ -23,7 +23,8 @@ inline constexpr std::size_t kMaxYears = 300;
 inline constexpr std::size_t kMaxStepsPerYear = 52;
 inline constexpr std::size_t kMaxFleets = 50;
 inline constexpr std::size_t kMaxGears = 200;
-inline constexpr std::size_t kMaxObservations = 5000;  // of each kind
+inline constexpr std::size_t kMaxObservations = 5000;  // of compositions, and of means
+inline constexpr std::size_t kMaxSeries = 200;
 inline constexpr std::size_t kMaxParameters = 2000;
 
 // median * exp(log_sd * u), for a standard normal u.
@@ -59,11 +60,11 @@ struct Life {
 // A selectivity at length: a rising logistic curve, times a dome.
 struct Gear {
   Uncertain l50{};
-  Uncertain scale{0.05, 0.6};  // over l50
+  Uncertain scale{0.07, 0.6};  // over l50
   bool domed = true;
   // Of the normal variable that sets the strength of the dome.
-  double dome_mean = -0.2;
-  double dome_sd = 1.2;
+  double dome_mean = -0.7;
+  double dome_sd = 1.5;
   // Smaller fish are put back, and `release_mortality` of them die.
   double minimum_size = 0.0;
   double release_mortality = 0.0;
@@ -135,8 +136,8 @@ struct Fishing {
 struct Recruitment {
   // The first year of each run of years that share a deviation, rising from 0.
   std::vector<std::size_t> blocks{};
-  double log_sd = 0.6;
-  double autocorrelation = 0.4;
+  double log_sd = 0.7;
+  double autocorrelation = 0.5;
   // Steepness is 0.2 + 0.8 / (1 + exp(-x)), where x is normal with this mean and SD.
   double steepness_mean = 0.7;
   double steepness_sd = 0.8;

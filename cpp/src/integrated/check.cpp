@@ -31,9 +31,9 @@ void check_sizes(const Model& model) {
           "the model needs from 1 to 50 fleets");
   require(!model.gears.empty() && model.gears.size() <= kMaxGears,
           "the model needs from 1 to 200 gears");
-  require(std::max({model.compositions.size(), model.means.size(), model.series.size()}) <=
-              kMaxObservations,
-          "the model takes at most 5000 observations of each kind");
+  require(std::max(model.compositions.size(), model.means.size()) <= kMaxObservations,
+          "the model takes at most 5000 compositions and 5000 mean lengths");
+  require(model.series.size() <= kMaxSeries, "the model takes at most 200 series");
   require(model.edges.size() >= 3 && model.edges.size() <= kMaxClasses + 1,
           "the model needs from 2 to 32 length classes");
   require(std::ranges::all_of(model.edges, not_negative) && rising(model.edges),
