@@ -95,7 +95,7 @@ TEST(integrated_equilibrium_agrees_with_the_last_year) {
   CHECK_NEAR(state.spr[1], 1.0, 1e-12);
   const std::vector<SizeLimit> limits(3, {.lc = 38});
   CHECK(equilibrium(model, x, kYears - 1, f, limits).spr[0] > state.spr[0]);
-  CHECK(schedules(model, x, kYears - 1, limits).killed[0] < 1e-6);
+  CHECK(schedules(model, x, kYears - 1, limits).landed[0] < 1e-6);
 }
 
 TEST(integrated_simulates_as_many_fish_as_were_measured) {

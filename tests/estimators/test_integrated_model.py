@@ -25,6 +25,7 @@ from lengthwise.estimators.integrated.problem import (
     classes_of,
     life_covariance,
 )
+from lengthwise.estimators.integrated.stages import numbers_on_steps, on_steps
 from lengthwise.protocols.models import SizeLimit
 
 LIFE = LifePrior(linf=60, k=0.2, m=0.25, lm=32, lm95=38)
@@ -116,6 +117,22 @@ def test_the_equilibrium_repeats_a_draws_spr():
     assert wasted.spr == pytest.approx(today.spr)
     assert (wasted.yields < today.yields).all()
     assert draws.schedules(2020).landed.shape == (20, 2, 2, core.STAGES)
+
+
+@pytest.mark.parametrize(("k", "m"), [(0.2, 0.25), (0.06, 0.04), (0.3, 0.08)])
+def test_schedules_on_even_steps_give_the_same_spr(k, m):
+    model = build(replace(problem(), life=replace(LIFE, k=k, m=m)))
+    draws = medians(model)
+    cells = draws.schedules(2020)
+
+    def spawning(f):
+        z = on_steps(model, cells.m + f * cells.killed[:, 0]) / model.steps_per_year
+        return np.sum(np.exp(z / 2 - z.cumsum(axis=-1)) * on_steps(model, cells.spawning))
+
+    spr = draws.equilibrium(2020, np.array([m])).spr[0]
+    assert spawning(m) / spawning(0) == pytest.approx(spr, abs=0.01)
+    numbers = draws.quantities().numbers
+    assert numbers_on_steps(model, numbers).sum() == pytest.approx(numbers.sum())
 
 
 def test_simulated_counts_have_the_expected_mean_and_spread():

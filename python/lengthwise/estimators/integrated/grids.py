@@ -33,7 +33,7 @@ def closed_edges(seen: Lengths) -> FloatArray:
 
 def counted_below(seen: Lengths, lengths: FloatArray) -> FloatArray:
     """The fish below each length, when they are spread evenly within each class."""
-    return np.interp(lengths, closed_edges(seen), np.append(0.0, np.cumsum(seen.counts)))
+    return np.asarray(np.interp(lengths, closed_edges(seen), np.append(0.0, seen.counts.cumsum())))
 
 
 def quantiles(samples: Sequence[Lengths], shares: Sequence[float]) -> FloatArray:
