@@ -24,21 +24,25 @@ _REQUIRED = {
 _POSITIVE = (
     *_REQUIRED,
     *("max_age", "m", "lm95", "lc", "weight_a", "weight_b", "fecundity_a", "fecundity_b"),
+    *("linf_male", "k_male", "m_male"),
 )
 _NOT_NEGATIVE = ("length_cv", "linf_se", "k_se", "m_se", "lm_se")
-_ANY_SIGN = ("t0", "linf_k_corr", "female_b0", "female_b1")
+_ANY_SIGN = ("t0", "linf_k_corr", "female_b0", "female_b1", "t0_male")
 _PAIRS = (("female_b0", "female_b1"), ("fecundity_a", "fecundity_b"))
 # Far outside anything measured in a fish, so a value beyond these is a slip of unit or column.
 _CEILINGS = {
     "linf": 1e6,
     "k": 50.0,
     "m": 50.0,
+    "k_male": 50.0,
+    "m_male": 50.0,
     "max_age": MAX_AGE_LIMIT,
     "weight_b": 10.0,
     "fecundity_b": 10.0,
     "length_cv": 0.3,
 }
 
+MALE_COLUMNS = ("linf_male", "k_male", "t0_male", "m_male")
 NUMERIC_COLUMNS = (*_POSITIVE, *_NOT_NEGATIVE, *_ANY_SIGN)
 
 
@@ -75,6 +79,9 @@ class LifeHistory:
         For fish that change sex, the log odds of being female are `female_b0 + female_b1 * length`.
     fecundity_a, fecundity_b
         The number of eggs is `fecundity_a * length ** fecundity_b`.
+    linf_male, k_male, t0_male, m_male
+        The growth and natural mortality of males, where they differ. `linf`, `k`, `t0` and `m` are
+        then those of females. Only `integrated` and the simulator tell the sexes apart.
     unit, length_type
         The unit of length ("mm", "cm" or "in"), and the way of measuring ("FL", "TL" or "SL").
     scientific_name, family, source
@@ -113,6 +120,11 @@ class LifeHistory:
     female_b1: float | None = None
     fecundity_a: float | None = None
     fecundity_b: float | None = None
+
+    linf_male: float | None = None
+    k_male: float | None = None
+    t0_male: float | None = None
+    m_male: float | None = None
 
     unit: str | None = None
     length_type: str | None = None
@@ -184,7 +196,7 @@ def _range_fault(name: str, value: float) -> Check | None:
         cause = say("{name} is {value:g} but must be 0 or more.", **found)
     elif name == "linf_k_corr" and abs(value) > 1:
         cause = say("{name} is {value:g} but must be between -1 and 1.", **found)
-    elif name == "t0" and value < -100:
+    elif name in ("t0", "t0_male") and value < -100:
         cause = say("{name} is {value:g} but must be -100 years or later.", **found)
     elif value > _CEILINGS.get(name, math.inf):
         cause = say(
@@ -218,9 +230,21 @@ def _contradictions(life: dict[str, float]) -> Iterator[Check]:
     if "lm95" in life and life["lm95"] < life.get("lm", 0):
         cause = say("lm95 ({lm95:g}) is below lm ({lm:g}).", **values("lm95", "lm"))
         yield _impossible(cause, say("Swap or correct them."))
-    if not below("t0", "max_age"):
-        cause = say("t0 ({t0:g}) is not below max_age ({max_age:g}).", **values("t0", "max_age"))
-        yield _impossible(cause, say("Check its sign."))
+    if {"linf", "linf_male"} <= life.keys() and not 0.2 < life["linf_male"] / life["linf"] < 5:
+        cause = say(
+            "linf_male ({linf_male:g}) and linf ({linf:g}) differ by a factor of five or more.",
+            **values("linf_male", "linf"),
+        )
+        yield _impossible(cause, one_unit)
+    for name in ("t0", "t0_male"):
+        if not below(name, "max_age"):
+            cause = say(
+                "{name} ({age:g}) is not below max_age ({max_age:g}).",
+                name=name,
+                age=life[name],
+                max_age=life["max_age"],
+            )
+            yield _impossible(cause, say("Check its sign."))
     if life.get("max_age", 1) < 1 / 12:
         cause = say("max_age ({max_age:g}) is under a month.", **values("max_age"))
         yield _impossible(cause, say("Give it in years."))

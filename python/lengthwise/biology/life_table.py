@@ -61,11 +61,15 @@ LIFE_COLUMNS = vocabulary(
     female_b1="",
     fecundity_a="",
     fecundity_b="",
+    linf_male="male_linf linf_males",
+    k_male="male_k k_males",
+    t0_male="male_t0 t0_males",
+    m_male="male_m m_males",
 )
 _NAMES = ("scientific_name", "common_name", "code")
 _TEXTS = (*_NAMES, "life_history", "family", "source", "unit", "length_type", "conversion")
-_LENGTHS = ("lm", "lm95", "lc", "linf_se", "lm_se")
-_MAY_BE_NEGATIVE = ("t0", "female_b0")
+_LENGTHS = ("lm", "lm95", "lc", "linf_se", "lm_se", "linf_male")
+_MAY_BE_NEGATIVE = ("t0", "t0_male", "female_b0")
 _ALL_KEYS = known_keys(LIFE_COLUMNS)
 _MATURITY_TYPES = ("typelm", "lmtype")
 _PLACES = ("state", "region", "country", "area", "locality")  # FL is also Florida
