@@ -99,7 +99,7 @@ def run(folder: Path, with_catch: bool) -> pd.DataFrame:
             "effective_draws": made.effective_draws,
             "r_hat": made.r_hat,
             "converged": made.converged,
-            "diverged": made.divergences / len(made.draws),
+            "diverged": made.diverged,
         }
         rows += [window | answer for answer in answers(made.draws, seed)]
     return pd.DataFrame(rows)

@@ -100,8 +100,9 @@ def test_the_draws_do_not_depend_on_threads_or_instructions():
 
 
 def test_a_fit_runs_longer_and_then_says_that_it_failed():
-    made = fit(build(problem()), 1, effort=replace(QUICK, effective_draws=1e4, most_draws=100))
-    assert (len(made.draws), made.converged) == (200, False)
+    effort = replace(QUICK, effective_draws=1e4, most_draws=150, kept_draws=80)
+    made = fit(build(problem()), 1, effort=effort)
+    assert (len(made.draws), made.converged) == (2 * 75, False)
 
 
 def test_the_equilibrium_repeats_a_draws_spr():

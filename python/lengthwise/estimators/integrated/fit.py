@@ -28,7 +28,9 @@ class Effort:
     """Of the search for the mode."""
     warmup: int = 100
     draws: int = 150
-    most_draws: int = 1500
+    most_draws: int = 6000
+    kept_draws: int = 1500
+    """Longer chains are thinned to at most this many."""
     effective_draws: float = 400
     r_hat: float = 1.05
     target_acceptance: float = 0.8
@@ -44,7 +46,8 @@ class Fit:
     """Of the last year's SPR, without model error. So is `r_hat`."""
     r_hat: float
     converged: bool
-    divergences: int
+    diverged: float
+    """The share of the transitions after the warm-up that diverged."""
     gradients: int
 
 
@@ -88,16 +91,18 @@ def fit(
             )
         chains = made.x.reshape(made.chains, made.length, -1)
         spr = np.hstack([spr, _last_spr(model, chains[:, spr.shape[1] :], execution)])
-        r_hat, effective, _ = sampling.convergence(spr)
+        thin = math.ceil(made.length / effort.kept_draws)
+        r_hat, effective, _ = sampling.convergence(spr[:, ::thin])
         converged = r_hat < effort.r_hat and effective >= effort.effective_draws
         if converged or made.out_of_gradients or made.length >= effort.most_draws:
             break
         wanted = 1.1 * effort.effective_draws / effective - 1 if effective > 0 else 1.0
         more = math.ceil(made.length * min(max(wanted, 0.3), 1.0))
         more = min(more, effort.most_draws - made.length)
-    parameters = chains.reshape(-1, target.dimension)
+    parameters = chains[:, ::thin].reshape(-1, target.dimension)
     draws = Draws(model, parameters, _f_factors(len(parameters), key, model_error, execution))
-    return Fit(draws, made.chains, effective, r_hat, converged, made.divergences, made.gradients)
+    diverged = made.divergences / spr.size
+    return Fit(draws, made.chains, effective, r_hat, converged, diverged, made.gradients)
 
 
 def prior_draws(
