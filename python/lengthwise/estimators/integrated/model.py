@@ -176,4 +176,4 @@ class Model:
     @property
     def ages(self) -> FloatArray:
         """Of the stages, in years since recruitment."""
-        return np.cumsum(np.append(0.5, self.stage_steps), dtype=float) / self.steps_per_year
+        return np.asarray(np.cumsum(np.append(0.5, self.stage_steps)) / self.steps_per_year)
