@@ -357,6 +357,57 @@ class PerRecruitModel(ABC):
         """
         return None
 
+    def yield_by_gear(self, f: Numbers) -> Mapping[str, FloatArray]:
+        """Divide the yield per recruit among the gears. By default a model has no gears.
+
+        A model that overrides this method and `with_gears` gets advice for each gear.
+
+        Parameters
+        ----------
+        f
+            Fishing mortality of all gears together, per year: one number, or one for each draw.
+
+        Returns
+        -------
+        mapping of str to numpy.ndarray
+            The weight that each gear lands in each draw, by the name of the gear.
+        """
+        return {}
+
+    def with_gears(
+        self, effort: Mapping[str, float], limits: Mapping[str, SizeLimit]
+    ) -> PerRecruitModel:
+        """Give the same model with other rules for some of its gears.
+
+        In the new model, `f` still means the F of all gears before the change. A limit that is
+        given to its methods acts on every gear, on top of the gear's own.
+
+        Parameters
+        ----------
+        effort
+            The number to multiply a gear's F by. A gear that is left out keeps its F.
+        limits
+            The size limit of a gear. A gear that is left out gets no new limit.
+
+        Returns
+        -------
+        PerRecruitModel
+            The new model.
+
+        Raises
+        ------
+        NotAssessableError
+            If the model has no gears. This is the default.
+        """
+        raise NotAssessableError(
+            "This method's model does not tell gears apart: use a method that does, such as "
+            "integrated."
+        )
+
+    def guessed_gears(self) -> Sequence[str]:
+        """The names of the gears whose share of the catch is a guess, since no data state it."""
+        return ()
+
     def cost_of_a_draw(self) -> float:
         """Estimate the nanoseconds that one draw takes for each of many minimum sizes.
 
