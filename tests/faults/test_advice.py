@@ -165,7 +165,7 @@ def test_a_year_that_refutes_the_life_history_is_a_caution_by_every_method(metho
     data = pd.concat([simulated(0, 2000, linf=68), simulated(0.07, 2000, years=[2002])])
     findings = lw.assess(data, LIFE.assign(lc=28), method=method, **QUICK)._findings
     cautions = catch_advice.recent_cautions(findings, list(findings.places())[-1])
-    assert any("In 2001 the fish were larger" in text for text in cautions)
+    assert any("In 2001 the fish were larger" in each.text for each in cautions)
 
 
 def test_the_order_of_life_histories_does_not_choose_the_lead(tmp_path):

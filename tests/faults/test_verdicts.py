@@ -82,7 +82,7 @@ def test_a_plugin_is_held_to_the_lengths_too(draws):
 def test_one_source_with_a_high_gear_is_named():
     data = pd.concat([lengths(source="lines"), lengths(0.6, lc=340, source="nets")])
     (outcome,) = outcomes(data)
-    assert outcome.found(codes.SHAPE_FLATTERS).text.startswith("nets: None of the fish")
+    assert "the source nets. None of the fish" in outcome.found(codes.SHAPE_FLATTERS).text
 
 
 @pytest.fixture(scope="module")

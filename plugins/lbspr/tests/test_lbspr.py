@@ -109,7 +109,7 @@ def strong_year_class():
         (
             lambda: table().assign(count=lambda t: t["count"] + 9 * (t.lower > 108)),
             "caution",
-            "say",
+            "all but rules out",
         ),
         (strong_year_class, "caution", "cumulative shares"),
         (lambda: expected_counts(120, 40, 60), "not_assessed", "upper bound"),

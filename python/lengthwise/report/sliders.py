@@ -63,6 +63,7 @@ def sliders(case: Case, fixes: Fixes | None, stocks: int) -> Widget:
         "spr": _rounded(grid.spr_median),
         "yield": _rounded(grid.yield_ratio),
         "bounds": [UNLIKELY, LIKELY],
+        "verdicts": VERDICT_WORDS,
     }
     values = {"data": data, "today": today, "now": _shown(grid, today), "basis": _basis(case, grid)}
     spr_name = "Median SPR of the draws" if grid.draws else "Spawning left"

@@ -131,6 +131,14 @@ def of_missing_small_fish(
         length=lc + cell * worst,
         expected=expected[worst],
     )
+    if not observed[worst]:
+        finding = say(
+            "None of the fish lie between Lc ({lc:g}) and {length:.4g}, where their mean length "
+            "implies {expected:.0%}.",
+            lc=lc,
+            length=lc + cell * worst,
+            expected=expected[worst],
+        )
     if _narrow_peak(shape):
         return Misfit(
             (

@@ -47,6 +47,6 @@ addEventListener("input", (event) => {
   const verdict = verdictOf(risk, grid.bounds);
   Object.assign(box.querySelector(".badge"), {
     className: `badge ${verdict}`,
-    textContent: verdict.replace("_", " "),
+    textContent: grid.verdicts[verdict],
   });
 });
