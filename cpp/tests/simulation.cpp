@@ -70,6 +70,33 @@ TEST(simulated_samples_are_legal_and_have_the_same_bits_everywhere) {
   }
 }
 
+TEST(two_fleets_with_one_gear_share_the_yield_of_one_and_a_survey_takes_none) {
+  const Stock stock;
+  const std::array whole{FishingYear{.f = 0.4}};
+  std::array<SimulatedYear, 1> alone{};
+  simulate(stock.population(0.7), {stock.patterns, whole, 0.2}, {1}, alone, {});
+
+  const std::array large{FleetEffort{.f = 0.3}};
+  const std::array small{FleetEffort{.f = 0.1}};
+  const std::array survey{FleetEffort{.fish = 5}};
+  const std::array fleets{SimulatedFleet{large, 0.2}, SimulatedFleet{small},
+                          SimulatedFleet{survey}};
+  const std::array recruitment{1.0};
+  std::array<SimulatedCatch, 3> catches{};
+  std::array<double, 5> lengths{};
+  simulate_fleets(stock.population(0.7), {stock.patterns, fleets, recruitment}, catches, lengths);
+  CHECK_NEAR(catches[0].state.spr, alone[0].spr, 1e-12);
+  CHECK_NEAR(catches[0].state.yield / alone[0].yield, 0.75, 1e-12);
+  CHECK_NEAR(catches[1].state.yield / alone[0].yield, 0.25, 1e-12);
+  CHECK(catches[2].state.yield == 0.0 && catches[2].biomass > 0.0 && lengths[4] >= 240.0);
+
+  CHECK_REFUSED(simulate_fleets(stock.population(), {stock.patterns, {}, recruitment}, {}, {}));
+  CHECK_REFUSED(simulate_fleets(stock.population(), {stock.patterns, fleets}, {}, lengths));
+  CHECK_REFUSED(simulate_fleets(stock.population(),
+                                {stock.patterns, fleets, recruitment, {}, recruitment}, catches,
+                                lengths));
+}
+
 TEST(a_collapsed_stock_has_no_lengths) {
   const Stock stock;
   const std::array years{FishingYear{.f = 5.0, .fish = 1}};

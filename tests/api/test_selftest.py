@@ -225,7 +225,7 @@ def test_the_command_prints_the_table_and_warns_of_exact_growth():
     assert done.exit_code == 0, done.output
     table = pd.read_csv(io.StringIO(done.stdout))
     assert " ".join(table.columns[:6]) == "stock method scenario replicates spr_bias coverage_90"
-    assert table.scenario.nunique() == 9
+    assert table.scenario.nunique() == 10
     assert "No linf_se is stated for Hogfish" in done.stderr
 
 

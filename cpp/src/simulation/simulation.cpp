@@ -5,6 +5,7 @@
 #include <array>
 #include <limits>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "common/elementary.hpp"
@@ -36,16 +37,15 @@ double dot(std::span<const double> a, std::span<const double> b) {
 struct Fate {
   Cells survival, fish_years, spawning;
 
-  Fate(const Population& population, std::span<const double> killed, double f,
-       const Execution& execution)
-      : survival(killed.size()), fish_years(killed.size()), spawning(killed.size()) {
+  Fate(const Population& population, std::span<const double> fishing, const Execution& execution)
+      : survival(fishing.size()), fish_years(fishing.size()), spawning(fishing.size()) {
     const double step = 1.0 / static_cast<double>(population.steps_per_year);
-    Cells exponent(killed.size());
-    for (std::size_t c = 0; c < killed.size(); ++c) {
-      exponent[c] = -(population.m[c] + f * killed[c]) * step;
+    Cells exponent(fishing.size());
+    for (std::size_t c = 0; c < fishing.size(); ++c) {
+      exponent[c] = -(population.m[c] + fishing[c]) * step;
     }
     evaluate(Elementary::expm1, exponent, survival, execution);
-    for (std::size_t c = 0; c < killed.size(); ++c) {
+    for (std::size_t c = 0; c < fishing.size(); ++c) {
       fish_years[c] = exponent[c] == 0.0 ? step : step * survival[c] / exponent[c];
       spawning[c] = fish_years[c] * population.spawning[c];
       survival[c] += 1.0;
@@ -67,63 +67,93 @@ Cells steady_numbers(const Population& population, const Fate& fate) {
   return numbers;
 }
 
+// The F and the pattern of each fleet.
+using Fishing = std::vector<std::pair<double, std::size_t>>;
+
 class Simulator {
  public:
-  Simulator(const Population& population, const FishingHistory& history, const Execution& execution)
+  Simulator(const Population& population, const MixedFishery& fishery, const Execution& execution)
       : population_(population),
-        patterns_(history.patterns),
+        fishery_(fishery),
         execution_(execution),
         steps_(population.length.size() / population.shares.size()),
-        pattern_(history.years.front().pattern),
-        fate_(population, patterns_[pattern_].killed, 0.0, execution),
+        fate_(population, Cells(population.length.size()), execution),
         unfished_(dot(steady_numbers(population, fate_), fate_.spawning)),
-        spr_(unfished_ > 0.0 ? 1.0 : std::numeric_limits<double>::quiet_NaN()),
         next_(population.length.size()),
+        entered_(population.length.size()),
         caught_(population.length.size()) {
-    fish_at(history.initial_f, pattern_);
+    Fishing initial;
+    for (const SimulatedFleet& fleet : fishery.fleets) {
+      initial.emplace_back(fleet.initial_f, fleet.years.front().pattern);
+    }
+    fish_at(initial);
     numbers_ = steady_numbers(population, fate_);
     const double recruits = steady_recruits();
-    const auto earlier = history.earlier_recruitment;
+    const auto earlier = fishery.earlier_recruitment;
+    const std::size_t per_year = population.steps_per_year;
     for (std::size_t age = 0; age < steps_; ++age) {
       // Age 0 is filled by the first step; age 1 was born in the last step of the year before.
-      const std::size_t year = age == 0 ? 0 : (age - 1) / population.steps_per_year;
-      const double born = recruits * (year < earlier.size() ? earlier[year] : 1.0);
+      const std::size_t year = age == 0 ? 0 : (age - 1) / per_year;
+      const double born = recruits * (year < earlier.size() ? earlier[year] : 1.0) *
+                          season((per_year - age % per_year) % per_year);
       for (std::size_t c = age; c < numbers_.size(); c += steps_) numbers_[c] *= born;
     }
     spawners_ = dot(numbers_, fate_.spawning) / unfished_;
   }
 
-  SimulatedYear run(const FishingYear& year) {
-    fish_at(year.f, year.pattern);
-    const double step = 1.0 / static_cast<double>(population_.steps_per_year);
+  // Leaves the yield and the mean length to `land`.
+  SimulatedYear run(std::size_t year) {
+    Fishing fishing;
+    for (const SimulatedFleet& fleet : fishery_.fleets) {
+      fishing.emplace_back(fleet.years[year].f, fleet.years[year].pattern);
+    }
+    fish_at(fishing);
     SimulatedYear state{.spr = spr_};
-    Cells& entered = caught_;
-    std::fill(entered.begin(), entered.end(), 0.0);
+    std::fill(entered_.begin(), entered_.end(), 0.0);
     for (std::size_t i = 0; i < population_.steps_per_year; ++i) {
-      const double recruits = year.recruitment * recruits_of(spawners_);
-      state.recruits += recruits * step;
-      advance(recruits, entered);
+      const double recruits = fishery_.recruitment[year] * recruits_of(spawners_) * season(i);
+      state.recruits += recruits * step();
+      advance(recruits, entered_);
     }
-    state.spawners = dot(entered, fate_.spawning) * step / unfished_;
-    const std::span<const double> landed = patterns_[pattern_].landed;
-    double number = 0.0;
-    for (std::size_t c = 0; c < caught_.size(); ++c) {
-      number += caught_[c] = entered[c] * step * fate_.fish_years[c] * landed[c];
-    }
-    state.yield = year.f * dot(caught_, population_.weight);
-    state.mean_length = dot(caught_, population_.length) / number;
+    state.spawners = dot(entered_, fate_.spawning) * step() / unfished_;
     return state;
   }
 
-  // The last year's landings in each cell, over F, so that an unfished stock can be sampled too.
+  // What one fleet lands in the year that was run last.
+  SimulatedCatch land(const FleetEffort& effort, const SimulatedYear& state) {
+    const std::span<const double> landed = fishery_.patterns[effort.pattern].landed;
+    const double years = step();
+    double number = 0.0;
+    for (std::size_t c = 0; c < caught_.size(); ++c) {
+      number += caught_[c] = entered_[c] * years * fate_.fish_years[c] * landed[c];
+    }
+    SimulatedCatch found{state, number, dot(caught_, population_.weight)};
+    found.state.yield = effort.f * found.biomass;
+    found.state.mean_length = dot(caught_, population_.length) / number;
+    return found;
+  }
+
+  // The last landings in each cell, over F, so that an unfished stock can be sampled too.
   [[nodiscard]] std::span<const double> caught() const { return caught_; }
 
  private:
-  void fish_at(double f, std::size_t pattern) {
-    if (f == f_ && pattern == pattern_) return;
-    f_ = f;
-    pattern_ = pattern;
-    fate_ = Fate(population_, patterns_[pattern].killed, f, execution_);
+  [[nodiscard]] double step() const {
+    return 1.0 / static_cast<double>(population_.steps_per_year);
+  }
+
+  [[nodiscard]] double season(std::size_t step) const {
+    return fishery_.season.empty() ? 1.0 : fishery_.season[step];
+  }
+
+  void fish_at(const Fishing& fishing) {
+    if (fishing == fishing_) return;
+    fishing_ = fishing;
+    Cells rates(population_.length.size());
+    for (const auto& [f, pattern] : fishing) {
+      const std::span<const double> killed = fishery_.patterns[pattern].killed;
+      for (std::size_t c = 0; c < rates.size(); ++c) rates[c] += f * killed[c];
+    }
+    fate_ = Fate(population_, rates, execution_);
     spr_ = dot(steady_numbers(population_, fate_), fate_.spawning) / unfished_;
   }
 
@@ -155,16 +185,15 @@ class Simulator {
   }
 
   const Population& population_;
-  std::span<const FishingPattern> patterns_;
+  const MixedFishery& fishery_;
   const Execution& execution_;
   std::size_t steps_;
-  double f_ = 0.0;
-  std::size_t pattern_;
+  Fishing fishing_;
   Fate fate_;
   double unfished_;
-  double spr_;
+  double spr_ = 0.0;
   double spawners_ = 0.0;  // in the last step; kept up only where recruitment depends on it
-  Cells numbers_, next_, caught_;
+  Cells numbers_, next_, entered_, caught_;
 };
 
 bool within(std::span<const double> values, double most) {
@@ -189,49 +218,89 @@ void check(const Population& population) {
           "steepness must be above 0.2 and at most 1");
 }
 
-void check(const FishingHistory& history, std::size_t cells, std::size_t lengths) {
-  for (const FishingPattern& pattern : history.patterns) {
+void check(const MixedFishery& fishery, const Population& population, std::size_t lengths) {
+  const std::size_t cells = population.length.size();
+  for (const FishingPattern& pattern : fishery.patterns) {
     require(pattern.landed.size() == cells && pattern.killed.size() == cells &&
                 within(pattern.landed, kMaxRate) && within(pattern.killed, kMaxRate),
             "a fishing pattern needs a finite share of 0 or more for each cell");
   }
+  require(!fishery.fleets.empty(), "a fishery needs at least one fleet");
   std::size_t fish = 0;
-  for (const FishingYear& year : history.years) {
-    require(within(std::array{year.f, year.recruitment}, kMaxRate),
-            "f and recruitment must be finite and 0 or more");
-    require(year.pattern < history.patterns.size(), "a year names a pattern that is not given");
-    require(year.trips <= year.fish && year.fish < kMaxFish,
-            "a year needs at least as many fish as trips, and under 2^31");
-    fish += year.fish;
+  for (const SimulatedFleet& fleet : fishery.fleets) {
+    require(fleet.years.size() == fishery.recruitment.size(),
+            "each fleet needs as many years as the recruitment has");
+    require(within({&fleet.initial_f, 1}, kMaxRate), "the initial f must be finite and 0 or more");
+    for (const FleetEffort& year : fleet.years) {
+      require(within({&year.f, 1}, kMaxRate), "f must be finite and 0 or more");
+      require(year.pattern < fishery.patterns.size(), "a year names a pattern that is not given");
+      require(year.trips <= year.fish && year.fish < kMaxFish,
+              "a year needs at least as many fish as trips, and under 2^31");
+      fish += year.fish;
+    }
   }
   require(fish == lengths, "the output needs a length for each fish of each year");
-  require(
-      within({&history.initial_f, 1}, kMaxRate) && within(history.earlier_recruitment, kMaxRate),
-      "the initial f and the earlier recruitment must be finite and 0 or more");
-  require(within({&history.trip_correlation, 1}, 1.0),
+  require(within(fishery.recruitment, kMaxRate) && within(fishery.earlier_recruitment, kMaxRate),
+          "recruitment must be finite and 0 or more");
+  require(within(fishery.season, kMaxRate) &&
+              (fishery.season.empty() || fishery.season.size() == population.steps_per_year),
+          "a season needs a finite value of 0 or more for each step of the year");
+  require(within({&fishery.trip_correlation, 1}, 1.0),
           "the correlation within trips must lie between 0 and 1");
 }
 
 }  // namespace
 
+void simulate_fleets(const Population& population, const MixedFishery& fishery,
+                     std::span<SimulatedCatch> catches, std::span<double> lengths,
+                     const Execution& execution) {
+  check(population);
+  check(fishery, population, lengths.size());
+  const std::size_t years = fishery.recruitment.size();
+  require(catches.size() == years * fishery.fleets.size(),
+          "the output needs a value for each fleet and year");
+  if (years == 0) return;
+
+  std::vector<std::span<double>> unfilled;  // where each fleet's next lengths go
+  for (const SimulatedFleet& fleet : fishery.fleets) {
+    unfilled.push_back(lengths);
+    for (const FleetEffort& year : fleet.years) lengths = lengths.subspan(year.fish);
+  }
+  Simulator simulator(population, fishery, execution);
+  const CatchSampler sampler(population.length, fishery.trip_correlation);
+  for (std::size_t y = 0; y < years; ++y) {
+    if (execution.should_stop && execution.should_stop()) throw Interrupted();
+    const SimulatedYear state = simulator.run(y);
+    for (std::size_t i = 0; i < fishery.fleets.size(); ++i) {
+      const SimulatedFleet& fleet = fishery.fleets[i];
+      const FleetEffort& effort = fleet.years[y];
+      catches[i * years + y] = simulator.land(effort, state);
+      sampler.draw(simulator.caught(), effort.trips, fleet.stream.child(std::to_string(y)),
+                   unfilled[i].first(effort.fish), execution);
+      unfilled[i] = unfilled[i].subspan(effort.fish);
+    }
+  }
+}
+
 void simulate(const Population& population, const FishingHistory& history, Stream stream,
               std::span<SimulatedYear> years, std::span<double> lengths,
               const Execution& execution) {
-  check(population);
-  check(history, population.length.size(), lengths.size());
   require(years.size() == history.years.size(), "the output needs a value for each year");
-  if (years.empty()) return;
-
-  Simulator simulator(population, history, execution);
-  const CatchSampler sampler(population.length, history.trip_correlation);
-  for (std::size_t y = 0; y < years.size(); ++y) {
-    if (execution.should_stop && execution.should_stop()) throw Interrupted();
-    const FishingYear& year = history.years[y];
-    years[y] = simulator.run(year);
-    sampler.draw(simulator.caught(), year.trips, stream.child(std::to_string(y)),
-                 lengths.first(year.fish), execution);
-    lengths = lengths.subspan(year.fish);
+  std::vector<FleetEffort> efforts;
+  std::vector<double> recruitment;
+  for (const FishingYear& year : history.years) {
+    efforts.push_back({year.f, year.pattern, year.fish, year.trips});
+    recruitment.push_back(year.recruitment);
   }
+  const std::array fleets{SimulatedFleet{efforts, history.initial_f, stream}};
+  const MixedFishery fishery{.patterns = history.patterns,
+                             .fleets = fleets,
+                             .recruitment = recruitment,
+                             .earlier_recruitment = history.earlier_recruitment,
+                             .trip_correlation = history.trip_correlation};
+  std::vector<SimulatedCatch> catches(years.size());
+  simulate_fleets(population, fishery, catches, lengths, execution);
+  for (std::size_t y = 0; y < years.size(); ++y) years[y] = catches[y].state;
 }
 
 }  // namespace lengthwise

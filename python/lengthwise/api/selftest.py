@@ -128,6 +128,7 @@ def selftest(
     pick: str | Sequence[str] = (),
     life_sheet: str | None = None,
     decimal: str | None = None,
+    catches: bool = True,
     **assumptions: Any,
 ) -> SelftestResult:
     """Simulate stocks like those of the life history, assess them, and score the answers.
@@ -148,7 +149,7 @@ def selftest(
         Your yearly sample, as in `simulate`. Without `trips` the fish are independent.
     years
         The number of years sampled. Only the last is scored. The default is one year, or 20 for a
-        method that does not assume equilibrium.
+        method that does not assume equilibrium. In `everything` it is drawn from 1 to 10.
     f
         The true F, per year. By default each replicate draws its own, from 0.3 to 4 times M, so
         that stocks fall on both sides of the limit.
@@ -167,6 +168,8 @@ def selftest(
         The sheet of a workbook that holds the life histories.
     decimal
         "point" or "comma", for a file in which a number such as 1,234 could be read either way.
+    catches
+        Whether a method that takes catches gets them. Give False if your stock has none.
     **assumptions
         Any other assumption about mortality or spawning that `assess` takes.
 
@@ -197,6 +200,7 @@ def selftest(
         None if trips is None else whole_number("trips", trips, 1, fish),
         one_number("trip_correlation", trip_correlation, 0.0, 1.0),
         None if years is None else whole_number("years", years, 1, MAX_YEARS),
+        bool(catches),
     )
     reading: dict[str, Any] = {"pick": pick, "life_sheet": life_sheet, "decimal": decimal}
     lives = load_life_histories(life_history, ReadOptions(**reading))

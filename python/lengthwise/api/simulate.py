@@ -18,13 +18,14 @@ from lengthwise.errors import InputError
 from lengthwise.lengths import ReadOptions, load_life_histories
 from lengthwise.population.gear import Curve, gear_of
 from lengthwise.population.mortality import MAX_Z
-from lengthwise.population.simulator import History
+from lengthwise.population.simulator import History, season_of
 from lengthwise.protocols.models import SizeLimit
 from lengthwise.protocols.streams import Stream
-from lengthwise.simulation.fishery import MAX_FISH, MAX_LIMITS, Fishery
+from lengthwise.simulation.fishery import MAX_LIMITS, Fishery, Tables
+from lengthwise.simulation.fleets import MAX_FISH, FleetDesign, read_fleets
 from lengthwise.simulation.present import simulation_summary
-from lengthwise.simulation.years import ByYear, by_year, calendar
-from lengthwise.tables import Source
+from lengthwise.simulation.years import ByYear, by_year, calendar, months_of
+from lengthwise.tables import Source, read_table
 from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
@@ -45,13 +46,24 @@ class SimulationResult(Result):
     [0.2, 0.4]
     """
 
-    _truth: DataFrame
+    _tables: Tables
     _warnings: tuple[str, ...]
+    _writes_catches: bool
 
     @property
     def truth(self) -> DataFrame:
         """What really happened: a row for each stock and year."""
-        return self._truth.copy()
+        return self._tables.truth.copy()
+
+    @property
+    def catch_series(self) -> DataFrame:
+        """The catch, effort and index that each fleet reported in each year, for `assess`."""
+        return self._tables.catch_series.copy()
+
+    @property
+    def fleets(self) -> DataFrame:
+        """The kind, share of the catch and minimum size of each fleet, for `assess`."""
+        return self._tables.fleets.copy()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -60,14 +72,17 @@ class SimulationResult(Result):
     @folders.staged(folders.SIMULATE)
     def _save(self, out: str | os.PathLike[str]) -> Path:
         self._write(out, "lengths")
-        write_csv(Path(out) / "truth.csv", self._truth)
+        write_csv(Path(out) / "truth.csv", self._tables.truth)
+        if self._writes_catches:
+            write_csv(Path(out) / "catch_series.csv", self._tables.catch_series)
+            write_csv(Path(out) / "fleets.csv", self._tables.fleets)
         return Path(out)
 
     def _answered(self) -> bool:
-        return not self._truth.empty
+        return not self._tables.truth.empty
 
     def _page(self) -> Page:
-        return simulation_summary(len(self._table), self._truth)
+        return simulation_summary(len(self._table), self._tables.truth)
 
 
 @folders.writes(folders.SIMULATE)
@@ -102,6 +117,10 @@ def simulate(
     pick: str | Sequence[str] = (),
     life_sheet: str | None = None,
     decimal: str | None = None,
+    fleets: Source | None = None,
+    catch_sd: float | None = None,
+    recruitment_correlation: float = 0.0,
+    spawning_months: Sequence[int] | None = None,
     **assumptions: Any,
 ) -> SimulationResult:
     """Follow each stock of the life history month by month, and sample its catch each year.
@@ -109,7 +128,8 @@ def simulate(
     Parameters
     ----------
     life_history
-        The growth, maturity and mortality of each stock: a path or a DataFrame.
+        The growth, maturity and mortality of each stock: a path or a DataFrame. With `linf_male`,
+        `k_male`, `t0_male` or `m_male`, the sexes are two populations and SPR counts females.
     f
         Fishing mortality, per year: a number, a list with one value a year, or `{year: value}`.
         Each value holds until the next one.
@@ -144,13 +164,25 @@ def simulate(
     seed, m_rule, survivorship, lorenzen, spawning
         As in `assess`.
     out
-        A folder for lengths.csv and truth.csv.
+        A folder for lengths.csv and truth.csv. With `fleets` or `catch_sd`, it also gets
+        catch_series.csv and fleets.csv.
     pick
         The rows of the life-history table to use, each choice written as `COLUMN=VALUE`.
     life_sheet
         The sheet of a workbook that holds the life histories.
     decimal
         "point" or "comma", for a file in which a number such as 1,234 could be read either way.
+    fleets
+        Several fisheries and surveys: a path or a DataFrame with a row for each. Its columns are
+        `fleet`, and any of `kind`, `f_share`, `sel50`, `sel95`, `dome95`, `dome50`, `fish` and
+        `trips`. The fisheries share `f`, and each fleet's name replaces `source`.
+    catch_sd
+        The standard deviation of the logarithm of the errors in catch, effort and index. By default
+        they are reported exactly.
+    recruitment_correlation
+        The correlation between the logarithms of recruitment in two neighbouring years.
+    spawning_months
+        The months, from 1 to 12, in which recruits are born. The default is all of them.
     **assumptions
         Any other assumption about mortality or spawning that `assess` takes.
 
@@ -187,20 +219,27 @@ def simulate(
         f=rates,
         initial_f=rates[0] if initial_f is None else one_number("initial_f", initial_f, 0.0, MAX_Z),
         pattern=[distinct.index(minimum) for minimum in minima],
-        fish=fish,
-        trips=0 if trips is None else whole_number("trips", trips, 1, fish),
         trip_correlation=one_number("trip_correlation", trip_correlation, 0.0, 1.0),
         steepness=one_number("steepness", steepness, 0.2, 1.0, above=True),
         recruitment=[trend**year for year in range(len(span))],
+        season=() if spawning_months is None else season_of(months_of(spawning_months)),
     )
+    gear = gear_of(sel50, sel95, dome, selectivity)
+    trips = 0 if trips is None else whole_number("trips", trips, 1, fish)
+    designs = [FleetDesign(str(source), gear, fish, trips)]
+    if fleets is not None:
+        designs = read_fleets(read_table(fleets, decimal=decimal), designs[0])
+    if len(designs) * len(distinct) > MAX_LIMITS:
+        raise InputError(f"Fleets times size limits must be at most {MAX_LIMITS}: give fewer.")
     fishery = Fishery(
         span,
         history,
-        gear_of(sel50, sel95, dome, selectivity),
+        designs,
         [SizeLimit(minimum, longest, released) for minimum in distinct],
         one_number("recruitment_sd", recruitment_sd, 0.0, 2.0),
+        one_number("recruitment_correlation", recruitment_correlation, 0.0, 0.99),
+        0.0 if catch_sd is None else one_number("catch_sd", catch_sd, 0.0, 2.0),
         None if rounding is None else one_number("rounding", rounding, 1e-6, 1e6),
-        str(source),
         Assumptions(
             m_rule=m_rule,
             survivorship=survivorship,
@@ -212,9 +251,12 @@ def simulate(
     )
     reading: dict[str, Any] = {"pick": pick, "life_sheet": life_sheet, "decimal": decimal}
     lives = load_life_histories(life_history, ReadOptions(**reading))
-    if len(lives) * len(span) * fish > MAX_FISH:
+    if len(lives) * len(span) * sum(each.fish for each in designs) > MAX_FISH:
         raise InputError(f"That makes over {MAX_FISH:,} fish: give fewer fish, years or stocks.")
-    result = SimulationResult(*fishery.simulate(lives))
+    tables, warnings = fishery.simulate(lives)
+    result = SimulationResult(
+        tables.lengths, tables, warnings, fleets is not None or catch_sd is not None
+    )
     if out is not None and result._answered():
         result._save(out)
     return result

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lengthwise._core import simulation as core
 from lengthwise.errors import NotAssessableError
@@ -34,34 +35,69 @@ class History:
     """Multiplies what the spawners give."""
     earlier_recruitment: FloatArray = field(default_factory=lambda: np.empty(0))
     """Likewise for the year classes alive at the start, youngest first."""
+    season: Sequence[float] = ()
+    """Multiplies the recruits of each step of the year. Without it they enter evenly."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fleet:
+    """One of several fleets. Its `pattern`, `fish` and `trips` replace those of the history."""
+
+    share: Sequence[float] | FloatArray | float
+    """Of each year's F. It is 0 for a survey. The first year's share holds for the initial F."""
+    stream: Stream
+    pattern: Sequence[int] | int = 0
+    fish: Sequence[int] | int = 0
+    trips: int = 0
 
 
 @dataclass(frozen=True)
 class Trajectory:
-    """The truth in each year, as in the table of docs/simulation.md, and each year's sample."""
+    """The truth in each year, as in the table of docs/simulation.md, and each year's sample.
+
+    The landings, and all that follows them, are those of one fleet.
+    """
 
     spr: FloatArray
     recruits: FloatArray
     spawners: FloatArray
     landings: FloatArray
     mean_length: FloatArray
+    numbers: FloatArray
+    """Landed for each unit of the fleet's F."""
+    biomass: FloatArray
+    """Likewise in weight, which is what an index of abundance follows."""
     lengths: list[FloatArray]
     """NaN in a year when no fish can be landed."""
 
 
 def follow(patterns: Sequence[AgeSchedules], history: History, stream: Stream) -> Trajectory:
-    """`patterns` are the schedules of one draw, and differ only in `landed` and `killed`."""
+    """Follows a stock that one fleet fishes."""
+    fleet = Fleet(
+        share=1.0, stream=stream, pattern=history.pattern, fish=history.fish, trips=history.trips
+    )
+    return follow_fleets(patterns, history, [fleet])[0]
+
+
+def follow_fleets(
+    patterns: Sequence[AgeSchedules], history: History, fleets: Sequence[Fleet]
+) -> list[Trajectory]:
+    """`patterns` are the schedules of one draw. All but the first only say who is caught."""
     first = patterns[0]
     shape = (1, len(first.shares), first.length.shape[-1])
 
     def cells(values: FloatArray) -> FloatArray:
         return np.ascontiguousarray(np.broadcast_to(values, shape))
 
-    f, pattern, recruitment, fish = (
-        np.broadcast_to(each, len(history.f)).tolist()
-        for each in (history.f, history.pattern, history.recruitment, history.fish)
-    )
-    trips = [min(history.trips, count) for count in fish]
+    def yearly(values: ArrayLike) -> NDArray[Any]:
+        return np.broadcast_to(values, len(history.f))
+
+    def argument(fleet: Fleet) -> tuple[list[tuple[float, int, int, int]], float, int]:
+        share, fish = yearly(fleet.share), yearly(fleet.fish)
+        columns = (share * history.f, yearly(fleet.pattern), fish, np.minimum(fleet.trips, fish))
+        years = list(zip(*(column.tolist() for column in columns), strict=True))
+        return years, history.initial_f * share[0], fleet.stream.key
+
     try:
         table, lengths = core.run(
             first.shares,
@@ -72,18 +108,44 @@ def follow(patterns: Sequence[AgeSchedules], history: History, stream: Stream) -
             round(1 / first.step),
             history.steepness,
             [(cells(each.landed), cells(each.killed)) for each in patterns],
-            list(zip(f, pattern, recruitment, fish, trips, strict=True)),
-            history.initial_f,
+            [argument(fleet) for fleet in fleets],
+            yearly(history.recruitment).astype(float),
             history.earlier_recruitment,
+            np.array(history.season, float),
             history.trip_correlation,
-            stream.key,
-            stream.execution,
+            fleets[0].stream.execution,
         )
     except ValueError as error:
         raise NotAssessableError(f"The simulator cannot run: {error}.") from None
-    spr, recruits, spawners, landings, mean_length = table
-    by_year = np.split(lengths, np.cumsum(fish)[:-1])
-    return Trajectory(spr, recruits, spawners, landings, mean_length, by_year)
+    fish = np.concatenate([yearly(fleet.fish) for fleet in fleets])
+    samples, years = np.split(lengths, np.cumsum(fish)[:-1]), len(history.f)
+    paths = []
+    for start in range(0, len(fish), years):
+        spr, recruits, spawners, landings, mean, numbers, biomass = table[start : start + years].T
+        own = samples[start : start + years]
+        paths.append(Trajectory(spr, recruits, spawners, landings, mean, numbers, biomass, own))
+    return paths
+
+
+def both_sexes(females: AgeSchedules, males: AgeSchedules, males_spawn: bool) -> AgeSchedules:
+    """Half of the recruits are of each sex, and only one sex counts as spawners."""
+    shape = (1, len(females.shares), females.length.shape[-1])
+
+    def joined(name: str, of_females: float = 1.0, of_males: float = 1.0) -> FloatArray:
+        parts = (of_females * getattr(females, name), of_males * getattr(males, name))
+        return np.concatenate([np.broadcast_to(part, shape) for part in parts], axis=1)
+
+    return AgeSchedules(
+        step=females.step,
+        shares=np.concatenate([females.shares, males.shares]) / 2,
+        spawning=joined("spawning", not males_spawn, males_spawn),
+        **{name: joined(name) for name in ("m", "length", "weight", "landed", "killed")},
+    )
+
+
+def season_of(months: Collection[int]) -> list[float]:
+    """The season in which all recruits enter in these months, counted from 1."""
+    return [12 / len(months) if month in months else 0.0 for month in range(1, 13)]
 
 
 def trips_of(fish: int, trips: int) -> NDArray[np.int64]:
@@ -91,14 +153,28 @@ def trips_of(fish: int, trips: int) -> NDArray[np.int64]:
     return np.arange(fish, dtype=np.int64) * min(trips, fish) // fish
 
 
+def lognormal_errors(stream: Stream, sd: float, size: int) -> FloatArray:
+    """Independent multipliers with mean 1."""
+    return exp_of(stream.normal(size, -sd * sd / 2, sd))
+
+
+def exp_of(logs: FloatArray) -> FloatArray:
+    """Not NumPy's exp, whose last bit depends on the processor."""
+    return np.array([math.exp(each) for each in logs.tolist()])
+
+
 def recruitment_noise(
-    stream: Stream, sd: float, years: int, max_age: float
+    stream: Stream, sd: float, years: int, max_age: float, correlation: float = 0.0
 ) -> tuple[FloatArray, FloatArray]:
-    """Lognormal multipliers with mean 1: for `years` years, and for the year classes before."""
+    """Lognormal multipliers with mean 1: for `years` years, and for the year classes before.
 
-    def draw(name: str, size: int) -> FloatArray:
-        # Not NumPy's exp, whose last bit depends on the processor.
-        logs = stream.child(name).normal(size, -sd * sd / 2, sd).tolist()
-        return np.array([math.exp(each) for each in logs])
-
-    return draw("recruitment", years), draw("earlier recruitment", math.ceil(max_age))
+    The logarithms of two neighbouring years have the given correlation.
+    """
+    before, mean = math.ceil(max_age), -sd * sd / 2
+    earlier = stream.child("earlier recruitment").normal(before, mean, sd)
+    logs = np.concatenate([earlier[::-1], stream.child("recruitment").normal(years, mean, sd)])
+    fresh = math.sqrt(1 - correlation**2)
+    for year in range(1, len(logs)) if correlation else ():
+        logs[year] = mean + correlation * (logs[year - 1] - mean) + fresh * (logs[year] - mean)
+    noise = exp_of(logs)
+    return noise[before:], noise[:before][::-1].copy()

@@ -16,12 +16,15 @@ from lengthwise.assessment.pool import run_jobs
 from lengthwise.assessment.scan import Progress
 from lengthwise.assessment.settings import Method, Plan
 from lengthwise.biology.life_draws import DRAWN, LifeDraws, draw_life
-from lengthwise.biology.life_history import LifeHistory
+from lengthwise.biology.life_history import MALE_COLUMNS, LifeHistory
 from lengthwise.errors import NotAssessableError
-from lengthwise.lengths import Sample, Stock
-from lengthwise.population.simulator import follow, trips_of
+from lengthwise.population.gear import Gear
+from lengthwise.population.simulator import follow
 from lengthwise.protocols.streams import Stream
 from lengthwise.simulation import scenarios
+from lengthwise.simulation.everything import MOST_YEARS, Everything
+from lengthwise.simulation.fleets import FleetDesign
+from lengthwise.simulation.observed import Observed
 from lengthwise.tables import name_key
 
 KEYS = ("stock", "method", "scenario", "life_history")
@@ -30,11 +33,12 @@ _ASSESSED = (
     *("status", "verdict", "draws", "f", "f_median", "spr", "spr_median", "spr_p05", "spr_p95"),
     *("p_overfished", "p_overfished_stressed", "notes"),
 )
-COLUMNS = (*KEYS, "replicate", *_TRUTH, *_ASSESSED, "redrawn")
+_FISHERY = ("true_spr_last_year", "years", "features")
+COLUMNS = (*KEYS, "replicate", *_TRUTH, *_ASSESSED, "redrawn", *_FISHERY)
 F_OVER_M = (0.3, 4.0)
 
 _SERIES_YEARS = 20
-_LAST_YEAR = 2000
+_CATCH_SD = 0.2
 _CANDIDATES = 32
 _BATCH = 10
 
@@ -50,6 +54,8 @@ class Design:
     trips: int | None
     trip_correlation: float
     years: int | None
+    catches: bool = True
+    """Whether an estimator that takes catches gets them."""
 
 
 @dataclass(frozen=True)
@@ -72,8 +78,15 @@ class Trial:
 
     @property
     def years(self) -> int:
+        """The years sampled. In `everything` each replicate draws its own, up to this number."""
         usual = 1 if self.method.estimator.assumes_equilibrium else _SERIES_YEARS
-        return self.design.years or usual
+        return self.design.years or (MOST_YEARS if self.scenario == "everything" else usual)
+
+    @property
+    def stated(self) -> LifeHistory:
+        """The life history that the estimator gets. The sexes differ in `everything` alone."""
+        alike: dict[str, Any] = dict.fromkeys(() if self.scenario == "everything" else MALE_COLUMNS)
+        return replace(self.life, **alike)
 
     def replicate(self, number: int, execution: Execution) -> Row:
         """Its random numbers are the same for every method and scenario, so they compare well."""
@@ -83,17 +96,18 @@ class Trial:
         try:
             world, truth = self._truth(stream)
             row |= truth
-            samples = self._samples(world, truth["true_f"], stream)
+            observed = self._observed(world, truth["true_f"], stream)
+            row["years"] = observed.years
+            stock = observed.stock(self.stated, self.method.estimator, self.design.catches)
         except Exception as error:  # a plugin's rule that throws costs this replicate alone
             notes = Refusal.of(error, self.method).reason
             return row | {"status": "not_assessed", "verdict": "unknown", "notes": notes}
         settings = replace(self.plan.settings, seed=stream.child("assessment").key)
-        stock = Stock(self.life.stock, self.life, samples)
         plan = replace(self.plan, settings=settings)
         (outcome,) = assess_stock(plan, stock, execution, last_only=True)
         return row | {name: outcome.row.get(name, math.nan) for name in _ASSESSED}
 
-    def _truth(self, stream: Stream) -> tuple[scenarios.World, Row]:
+    def _truth(self, stream: Stream) -> tuple[scenarios.World | Everything, Row]:
         """The first draw under which there could be a fishery."""
         settings = self.plan.settings
         point = LifeDraws.point(self.life, settings.assumptions)
@@ -109,19 +123,30 @@ class Trial:
                 continue
             values = {name: getattr(drawn, name) for name in DRAWN}
             truth = replace(point, **values)
-            world = scenarios.world_of(
-                self.scenario, self.method.estimator, truth, stream.execution
-            )
-            if math.isnan(spr := scalar(world.yardstick.spr(f))):
+            world, spr, more = self._world(truth, f, stream)
+            if math.isnan(spr):
                 continue
             limit = settings.spr_limit or self.plan.rule.spr_target(life)
             limit = limit or scalar(self.plan.rule.solve(world.yardstick, life).spr_ref)
             row = dict(zip(_TRUTH, (f, spr, limit, *values.values()), strict=True))
-            return world, row | {"redrawn": tried > 0}
+            return world, row | more | {"redrawn": tried > 0}
         raise NotAssessableError(
             "By this life history no fish lives to reach both lc and lm: check them against linf, "
             "k and max_age."
         )
+
+    def _world(
+        self, truth: LifeDraws, f: float, stream: Stream
+    ) -> tuple[scenarios.World | Everything, float, Row]:
+        """The population, its true SPR, and more columns about it."""
+        if self.scenario == "everything":
+            design = self.design
+            mixed = Everything.drawn(truth, design.fish, design.trips, design.years, stream)
+            more = {"true_spr_last_year": mixed.spr(f * mixed.f[:, -1]), "features": mixed.features}
+            return mixed, mixed.spr(f * mixed.recent_shares), more
+        world = scenarios.world_of(self.scenario, self.method.estimator, truth, stream.execution)
+        spr = scalar(world.yardstick.spr(f))
+        return world, spr, {"true_spr_last_year": spr, "features": ""}
 
     def _candidates(self, point: LifeDraws, stream: Stream) -> Iterator[LifeHistory]:
         joint = self.plan.joint.get(name_key(self.life.stock))
@@ -137,7 +162,9 @@ class Trial:
             )
         return map(draws.at, range(_CANDIDATES))
 
-    def _samples(self, world: scenarios.World, f: float, stream: Stream) -> tuple[Sample, ...]:
+    def _observed(self, world: scenarios.World | Everything, f: float, stream: Stream) -> Observed:
+        if isinstance(world, Everything):
+            return world.observed(f, self.design.trip_correlation)
         fish, trips, years = self.design.fish, self.design.trips or 0, self.years
         if self.scenario == "small-sample":
             fish = min(fish, scenarios.SMALL_FISH)
@@ -151,16 +178,8 @@ class Trial:
             trip_correlation=self.design.trip_correlation if trips else 0.0,
         )
         path = follow([world.population.age_schedules()], history, stream.child("samples"))
-        assert stated.lc is not None
-        return tuple(
-            Sample.from_lengths(
-                lengths[lengths > 0],
-                lc=stated.lc,
-                trips=trips_of(fish, trips)[lengths > 0] if trips else None,
-                period=str(year),
-            )
-            for year, lengths in enumerate(path.lengths[-years:], _LAST_YEAR + 1 - years)
-        )
+        fleet = FleetDesign("main", Gear(), fish, trips)
+        return Observed([fleet], [path], years, len(history.f), _CATCH_SD, stream)
 
 
 def run_trials(
@@ -171,8 +190,10 @@ def run_trials(
     progress: Callable[[Progress], None] | None,
 ) -> list[Row]:
     """The replicates of one trial after another."""
-    batches = [range(i, min(i + _BATCH, replicates)) for i in range(0, replicates, _BATCH)]
-    jobs = [(trial, batch) for trial in trials for batch in batches]
+    jobs = []
+    for trial in trials:
+        size = 1 if trial.method.estimator.costly else _BATCH
+        jobs += [(trial, range(i, min(i + size, replicates))) for i in range(0, replicates, size)]
     found: dict[int, list[Row]] = {}
     done = 0
     plans = [trial.plan for trial in trials]

@@ -25,12 +25,13 @@ SCENARIOS = {
     "dome": "the gear misses large fish: half of them, two thirds of the way from lc to linf",
     "small-sample": "30 fish a year, from 5 trips",
     "common-model": "one population for all methods, which suits none of them exactly",
+    "everything": "one fishery for all methods, which breaks many assumptions at once",
 }
 GROWTH_ERRORS = (0.10, 0.20)
 SMALL_FISH, SMALL_TRIPS = 30, 5
 
 _SEL50_OVER_LC = 0.85
-_COMMON_CV, _COMMON_SURVIVORS = 0.10, 0.01
+_COMMON_CV, COMMON_SURVIVORS = 0.10, 0.01
 _ENDLESS_SURVIVORS = 0.001
 
 
@@ -69,10 +70,10 @@ def world_of(scenario: str, estimator: Estimator, truth: LifeDraws, execution: E
         return default if life.length_cv is None or not default else life.length_cv
 
     if scenario == "common-model":
-        common = model(_reshaped(truth, spread(_COMMON_CV), _COMMON_SURVIVORS), knife_edge=False)
+        common = model(reshaped(truth, spread(_COMMON_CV), COMMON_SURVIVORS), knife_edge=False)
         return World(common, common)
     survivors = None if estimator.assumes_max_age else _ENDLESS_SURVIVORS
-    assumed = _reshaped(truth, spread(estimator.assumed_length_cv), survivors)
+    assumed = reshaped(truth, spread(estimator.assumed_length_cv), survivors)
     if not estimator.assumes_knife_edge:
         logistic = model(assumed, knife_edge=False)
         return World(logistic, logistic)
@@ -82,7 +83,7 @@ def world_of(scenario: str, estimator: Estimator, truth: LifeDraws, execution: E
     return World(model(assumed, knife_edge=True), model(truth, knife_edge=True))
 
 
-def _reshaped(truth: LifeDraws, length_cv: float, survivors: float | None) -> LifeDraws:
+def reshaped(truth: LifeDraws, length_cv: float, survivors: float | None) -> LifeDraws:
     """With `survivors`, fish outlive max_age until that share of an unfished cohort is left."""
     age = truth.life.max_age
     if survivors:

@@ -16,7 +16,7 @@ COLUMNS = (
     *("stock", "method", "scenario", "replicates", "spr_bias", "coverage_90", "f_bias"),
     *("wrong_verdict", "missed", "wrong_unflagged", "uncertain", "unknown", "refused"),
     *("coverage_90_mcse", "interval_width", "spr_point_bias", "overfished", "draws"),
-    *("life_history", "status", "notes"),
+    *("life_history", "status", "notes", "spr_error", "brier"),
 )
 LEAST_COVERAGE = 0.85
 
@@ -69,6 +69,7 @@ def _errors(rows: Rows, drawn: bool) -> dict[str, float]:
     found = {
         "f_bias": float(np.median(f / true_f - 1)),
         "spr_bias": float(np.median(spr - true_spr)),
+        "spr_error": float(np.median(np.abs(spr - true_spr))),
         "spr_point_bias": float(np.median(_column(rows, "spr") - true_spr)),
     }
     if not drawn:
@@ -94,6 +95,8 @@ def _verdicts(rows: Rows) -> dict[str, float]:
         "uncertain": verdict == "uncertain",
         "overfished": spr < limit,
     }
+    risk = np.where(verdict == "unknown", 0.5, _column(rows, "p_overfished"))
+    events["brier"] = (risk - (spr < limit)) ** 2
     return {name: float(np.mean(event)) for name, event in events.items()}
 
 

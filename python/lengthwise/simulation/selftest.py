@@ -88,6 +88,10 @@ def _plan_of(plan: Plan, method: Method, life: LifeHistory, joint: dict[str, Joi
     draws, usual = plan.settings.draws, method.estimator.default_draws
     if draws is None:
         draws = min(usual, max(_FEWEST_DRAWS, min(usual // 5, _MOST_DRAWS)))
+    stated = {key.lower() for key in plan.settings.options}
+    if method.name == "integrated" and not stated & {"model_error", "integrated.model_error"}:
+        # That error stands for the faults of real data, and would hide those of the model.
+        method = replace(method, options={**method.options, "model_error": 0.0})
     own = {key: joint[key] for key in [name_key(life.stock)] if key in joint}
     return Plan(replace(plan.settings, draws=draws), (method,), plan.rule, own)
 

@@ -55,6 +55,12 @@ def by_year(
     return found
 
 
+def months_of(given: Sequence[int]) -> set[int]:
+    """The months of a spawning season, from 1 to 12."""
+    months = number_list("spawning_months", given, 1, 12)
+    return {whole_number("A spawning month", month, 1, 12) for month in months}
+
+
 def _changes(given: object, first_year: int) -> Mapping[Any, Any] | None:
     """The values by year, if `given` is a mapping or a Series whose index holds years."""
     from pandas import Series

@@ -26,6 +26,7 @@ from lengthwise.simulation.scenarios import SCENARIOS
 @click.option("--years", type=int, help="Of samples: 1, or 20 for a method that needs a series.")
 @click.option("--f", type=float, help="The true F; by default drawn from 0.3 to 4 times M.")
 @click.option("--lc", type=float, help="Length at first capture, in place of the life history's.")
+@click.option("--catches/--no-catches", default=True, help="Whether a method may use catches.")
 @flags.method_flags
 @click.option("--stress/--no-stress", default=True, help="Whether the stress may raise cautions.")
 @click.option("--draws", type=int, help="By default 2,000, or 200 for methods that refit.")

@@ -45,6 +45,10 @@ class _Points(flags.NumberList):
 )
 @click.option("--recruitment-sd", default=0.0, help="Of log recruitment from year to year.")
 @click.option("--recruitment-trend", default=0.0, help="Its change each year, such as -0.05.")
+@click.option("--recruitment-correlation", default=0.0, help="Between neighbouring years.")
+@click.option(
+    "--spawning-months", type=flags.NumberList(), help="When recruits are born, such as 5,6,7."
+)
 @click.option("--steepness", default=1.0, help="Below 1, spawners limit recruitment.")
 @click.option("--fish", default=500, show_default=True, help="Measured each year.")
 @click.option("--trips", type=int, help="Sampled each year; without it fish are independent.")
@@ -53,6 +57,8 @@ class _Points(flags.NumberList):
 )
 @click.option("--rounding", type=float, help="Record lengths to the nearest multiple of this.")
 @click.option("--source", default="simulated", show_default=True, help="The samples' label.")
+@click.option("--fleets", metavar="FILE", help="Several fisheries and surveys, each with its gear.")
+@click.option("--catch-sd", type=float, help="Of the log errors in catch, effort and index.")
 @flags.seed_flag
 @flags.assumption_flags
 @flags.life_table_flags
@@ -62,6 +68,7 @@ def command(form: str, **arguments: Any) -> None:
     """Simulated lengths from a stock whose truth is known.
 
     It prints the truth. With --format csv it prints the lengths, which `assess` reads as they are;
-    --out writes both.
+    --out writes both. With --fleets or --catch-sd, --out also writes the tables for
+    `assess --catch-series` and `assess --fleets`.
     """
     show(simulate(**arguments), form)

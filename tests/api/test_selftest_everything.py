@@ -1,0 +1,74 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import lengthwise as lw
+from lengthwise.simulation.everything import Everything
+
+ROW = {"linf": 600, "k": 0.3, "m": 0.4, "max_age": 8, "lm": 300, "lc": 280}
+LIFE = pd.DataFrame([ROW | {"stock": "A", "linf_se": 30}])
+POINT = lw.LifeDraws.point(lw.LifeHistory(**ROW))
+
+
+class Watcher(lw.Estimator):
+    name, summary = "watcher", "Keeps what it is shown"
+
+    def __init__(self, **attributes):
+        vars(self).update(attributes, tasks=[])
+
+    def estimate(self, task):
+        self.tasks.append(task)
+        return [lw.Estimate(f=0.3) for _ in task.samples]
+
+
+def run(method, life=LIFE, scenario="everything", **settings):
+    usual = {"replicates": 8, "draws": 0, "fish": 60, "threads": 1}
+    return lw.selftest(life, method=method, scenario=scenario, **usual | settings).replicates
+
+
+def test_every_method_meets_the_same_stocks_and_the_same_fish():
+    steady, series = Watcher(), Watcher(assumes_equilibrium=False, assumes_knife_edge=False)
+    first, second = run(steady), run(series)
+    truth = [name for name in first if name.startswith("true_")] + ["years", "features"]
+    pd.testing.assert_frame_equal(first[truth], second[truth])
+    assert first["years"].nunique() > 2
+    for years, pooled, yearly in zip(first["years"], steady.tasks, series.tasks, strict=True):
+        assert (len(pooled.samples), len(yearly.samples)) == (1, years)
+        (whole,) = (sample.mean_length for sample in pooled.samples)
+        recent = [sample.mean_length for sample in yearly.samples[-3:]]
+        assert whole.n == sum(each.n for each in recent)
+        assert whole.n * whole.mean == pytest.approx(sum(each.n * each.mean for each in recent))
+        assert pooled.life.linf_male is None
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_truth_is_the_spr_at_the_mean_f_of_three_years(seed):
+    world = Everything.drawn(POINT, 20, None, None, lw.Stream(seed))
+    observed = world.observed(0.5, 0.1)
+    f = np.array([path.landings / path.biomass for path in observed.paths])
+    assert f[:, -3:].sum() / 3 == pytest.approx(0.5)
+    assert world.spr(f[:, -3:].mean(axis=1)) == pytest.approx(world.yardstick.spr(0.5).item())
+    assert world.spr(f[:, -1]) == pytest.approx(observed.paths[0].spr[-1])
+
+
+def test_the_faults_come_as_often_as_the_manual_says():
+    worlds = [Everything.drawn(POINT, 20, None, None, lw.Stream(seed)) for seed in range(150)]
+    chances = {"fleets": 2 / 3, "survey": 0.3, "dome": 0.4, "lorenzen": 0.3, "sexes": 0.5}
+    for word, chance in chances.items():
+        assert np.mean([word in each.features for each in worlds]) == pytest.approx(
+            chance, abs=0.12
+        )
+    assert {each.years for each in worlds} == set(range(1, 11))
+
+
+def test_any_reference_rule_is_solved_on_the_whole_stock():
+    rows = run("lbar", reference="f=m", f=0.4, replicates=3)
+    np.testing.assert_allclose(rows["true_spr_ref"], rows["true_spr"])
+    assert run("lbar", reference="f0.1", replicates=2)["true_spr_ref"].between(0.1, 0.7).all()
+
+
+def test_stated_males_live_in_everything_and_are_withheld_elsewhere():
+    life, watcher = LIFE.assign(linf_male=500), Watcher()
+    assert run(watcher, life, replicates=3)["features"].str.contains("sexes").all()
+    run(watcher, life, "baseline", replicates=1)
+    assert [task.life.linf_male for task in watcher.tasks] == [500, 500, 500, None]
