@@ -114,6 +114,28 @@ TEST(integrated_samples_its_posterior) {
   CHECK(posterior.effective_draws > 4.0);
 }
 
+TEST(integrated_sampling_can_be_stopped) {
+  int asked = 0;
+  const Execution impatient{.threads = 2, .should_stop = [&] { return ++asked > 3; }};
+  CHECK(testing::throws<Interrupted>([&] { sample(example(1), 2, 1000, Stream{6}, impatient); }));
+}
+
+// At these limits, the sanitizers see whether the workspace is large enough.
+TEST(integrated_takes_the_most_classes_and_fleets) {
+  Model model = example();
+  for (std::size_t c = kClasses; c < kMaxClasses; ++c) model.edges.push_back(model.edges[c] + 1);
+  model.life.weight.resize(kMaxClasses, 1.0);
+  model.life.fecundity.resize(2 * kMaxClasses, 1.0);
+  for (Composition& seen : model.compositions) seen.counts.resize(kMaxClasses);
+  model.compositions.resize(kMaxClasses + 1, model.compositions[0]);
+  model.fleets.resize(kMaxFleets, model.fleets[1]);
+  const std::vector<double> x(dimension(model));
+  CHECK(std::isfinite(log_density(model, x).value[0]));
+  CHECK(simulate(model, x, Stream{7}).means[0] > 0.0);
+  CHECK(equilibrium(model, x, 0, std::vector<double>(kMaxFleets, 0.01)).spr[0] < 1.0);
+  CHECK(schedules(model, x, 0).killed.size() == kMaxFleets * 2 * kStages);
+}
+
 TEST(integrated_has_no_density_where_it_overflows) {
   const Model model = example();
   for (const double value : {-1e300, 1e300}) {

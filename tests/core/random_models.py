@@ -15,8 +15,8 @@ def uncertain(random, low, high, log_sd):
     return parts.Uncertain(random.uniform(low, high), random.uniform(0, log_sd))
 
 
-def random_life(random, linf, middle, sexes):
-    m = np.exp(random.uniform(-2.8, 0.4))
+def random_life(random, linf, middle, sexes, steps):
+    m = steps * random.uniform(0.1, 0.4)
     fecundity = middle ** random.uniform(2.5, 3.5) * random.uniform(0.1, 1, (sexes, 1))
     fecundity[1:] *= random.integers(2)
     return parts.Life(
@@ -95,7 +95,7 @@ def random_model(seed, years=5, steps=2, classes=13, sexes=2, fleets=3, each=(3,
         stage_steps=np.maximum(1, 1 + (np.arange(31) - 11) * random.uniform(0, 0.3)),
         edges=edges,
         floor=random.choice([2e-4, 0.01]),
-        life=random_life(random, linf, (edges[1:] + edges[:-1]) / 2, sexes),
+        life=random_life(random, linf, (edges[1:] + edges[:-1]) / 2, sexes, steps),
         fishing=parts.Fishing(
             uncertain(random, 0.3, 2, 1), knots, random.uniform(0, 0.5, len(knots) - 1)
         ),

@@ -1,13 +1,15 @@
 """The integrated model's core against its twin."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
-from scipy import stats
+from hypothesis import given, strategies as st
+from scipy import special, stats
 
 from lengthwise._core import Execution, integrated as core
+from lengthwise.estimators.integrated.model import Uncertain
 from lengthwise.estimators.integrated.posterior import Draws
 from lengthwise.protocols.models import SizeLimit
 from tests.core.everywhere import everywhere
@@ -54,7 +56,6 @@ def density_slack(model):
     return 1e-9 + 2 * LOG_GAMMA_ERROR * len(model.edges) * len(model.compositions)
 
 
-@settings(max_examples=60)
 @given(MODELS, SEEDS)
 def test_the_density_and_its_slope_match_the_twin(model, seed):
     u, direction = draw_of(model, seed, 2)
@@ -74,7 +75,22 @@ def test_each_part_of_the_gradient_matches_the_twin(seed, sexes):
     assert gradient == pytest.approx(slopes, rel=1e-6, abs=1e-6)
 
 
-@settings(max_examples=50)
+@pytest.mark.parametrize("concentration", [1e12, 1e19, 1e40])
+def test_a_huge_concentration_gives_the_multinomial(concentration):
+    model = random_model(0, each=(3, 0, 0))
+    fleets = [replace(each, concentration=Uncertain(concentration, 1)) for each in model.fleets]
+    model = replace(model, fleets=fleets)
+    u, direction = draw_of(model, 0, 2)
+    shares = oracle.Stock(model, u).quantities(1, 1)["compositions"]
+    fitted = sum(
+        seen.weight * special.xlogy(seen.counts, share).sum()
+        for seen, share in zip(model.compositions, shares, strict=True)
+    )
+    (value,), gradient = core.log_density(model.compiled(), u, Execution())
+    assert value == pytest.approx(fitted - u @ u / 2, rel=1e-3)
+    assert gradient @ direction == pytest.approx(oracle.slope(model, u, direction), rel=1e-4)
+
+
 @given(MODELS, SEEDS, st.integers(1, 9), st.floats(0.3, 3))
 def test_what_follows_from_a_draw_matches_the_twin(model, seed, average_years, f_factor):
     (u,) = draw_of(model, seed)
@@ -85,7 +101,6 @@ def test_what_follows_from_a_draw_matches_the_twin(model, seed, average_years, f
     )
 
 
-@settings(max_examples=40)
 @given(MODELS, SEEDS)
 def test_the_equilibrium_and_the_schedules_match_the_twin(model, seed):
     random, compiled = np.random.default_rng(seed), model.compiled()

@@ -18,12 +18,16 @@ def at_least(x, low):
     return np.where(np.real(x) < np.real(low), low, x)
 
 
+def at_most(x, high):
+    return -at_least(-x, -high)
+
+
 def sigma(x):
     return 1 / (1 + np.exp(-at_least(x, -600)))
 
 
 def below(z):
-    z = -at_least(-at_least(z, -8), -8)
+    z = at_most(at_least(z, -8), 8)
     return sigma(1.5976 * z + 0.070566 * z**3)
 
 
@@ -42,7 +46,7 @@ class Stock:
         self.share, self.alpha = [], []
         for fleet in model.fleets:
             self.share.append(np.exp(fleet.share_log_sd * next(self.unread)))
-            self.alpha.append(self.uncertain(fleet.concentration))
+            self.alpha.append(at_most(self.uncertain(fleet.concentration), 1e9))
         self.walk = self.read_walk()
         self.deviation = self.read_deviations()
         self.tilt = [

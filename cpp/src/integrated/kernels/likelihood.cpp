@@ -39,6 +39,8 @@ Rising log_rising(const Row& x, const Row& n) {
 // One draw, taken through the whole model. Each observation notes its derivatives as it goes.
 struct Pass {
   static constexpr double kTiny = 1e-100;
+  // Past this, the differences of ln Gamma lose their digits, and the density gets false peaks.
+  static constexpr double kMostConcentration = 1e9;
 
   const Job& job;
   Fish fish;
@@ -95,6 +97,7 @@ struct Pass {
     exponentiate(concentration, job.fleet_count);
     for (std::size_t i = 0; i < job.fleet_count; ++i) {
       concentration[i] *= job.fleets[i].concentration.median;
+      if (concentration[i] > kMostConcentration) concentration[i] = kMostConcentration;
     }
     for (std::size_t i = 0; i < job.composition_count || i % kRow != 0; ++i) {
       const bool real = i < job.composition_count;
@@ -149,8 +152,10 @@ struct Pass {
     const std::size_t fleet = seen.source.fleet;
     const double alpha = concentration[fleet];
     const Rising rising = log_rising(alpha * p, read(seen.counts));
-    d_u[job.fleet_slot + 2 * fleet + 1] += seen.weight * job.fleets[fleet].concentration.log_sd *
-                                           alpha * (sum(rising.slope * p) - alphas[index]);
+    if (alpha < kMostConcentration) {
+      d_u[job.fleet_slot + 2 * fleet + 1] += seen.weight * job.fleets[fleet].concentration.log_sd *
+                                             alpha * (sum(rising.slope * p) - alphas[index]);
+    }
     const Row d_pooled = (seen.weight * alpha * (1.0 - job.floor)) * rising.slope;
     const Row d_share = d_pooled * inside + sum(d_pooled * read(seen.first)) * read(seen.below) +
                         sum(d_pooled * read(seen.last)) * read(seen.above);
