@@ -9,6 +9,7 @@ from .api.catch import CatchResult as CatchResult, catch as catch
 from .api.check import CheckResult as CheckResult, check as check
 from .api.compliance import ComplianceResult as ComplianceResult, compliance as compliance
 from .api.life_history import LifeHistoryResult as LifeHistoryResult, life_history as life_history
+from .api.life_prior import LifePriorResult as LifePriorResult, life_prior as life_prior
 from .api.options import OptionsResult as OptionsResult, options as options
 from .api.per_recruit import PerRecruitResult as PerRecruitResult, per_recruit as per_recruit
 from .api.plugins import PluginsResult as PluginsResult, plugins as plugins

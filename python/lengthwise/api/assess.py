@@ -19,7 +19,7 @@ from lengthwise.assessment.present import assessment_summary
 from lengthwise.assessment.record import write_record
 from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, Scan, scan
-from lengthwise.assessment.settings import Settings
+from lengthwise.assessment.settings import USUAL_METHOD, Settings
 from lengthwise.assessment.verdicts import UNLIKELY
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.display.blocks import Page, Section
@@ -86,7 +86,7 @@ class Assessment(Result):
     @property
     def drivers(self) -> DataFrame:
         """For each row, the inputs ranked by their share of the uncertainty in SPR."""
-        from lengthwise.assessment.drivers import drivers_table
+        from lengthwise.assessment.drivers_table import drivers_table
 
         return drivers_table(self._findings)
 
@@ -236,9 +236,9 @@ class Assessment(Result):
 @folders.writes(folders.ASSESS)
 def assess(
     data: Source | Sequence[Source],
-    life_history: Source,
+    life_history: Source | None = None,
     *,
-    method: str | Estimator | Sequence[str | Estimator] = Settings.method[0],
+    method: str | Estimator | Sequence[str | Estimator] = USUAL_METHOD,
     options: Mapping[str, Any] | None = None,
     reference: str | ReferenceRule = Settings.reference,
     spr_limit: float | None = None,
@@ -270,7 +270,8 @@ def assess(
     data
         Lengths or mean lengths: a path, a DataFrame, or a list of them.
     life_history
-        The growth, maturity and mortality of each stock: a path or a DataFrame.
+        The growth, maturity and mortality of each stock: a path or a DataFrame. What it leaves out
+        is drawn from priors. Without it, the default method is `integrated`.
     method
         One or more estimators; `plugins()` lists them. The default needs only a mean length.
     options

@@ -126,7 +126,7 @@ class CatchResult(Result):
 @folders.writes(folders.CATCH)
 def catch(
     data: Source | Sequence[Source],
-    life_history: Source,
+    life_history: Source | None = None,
     *,
     p_star: float | Sequence[float],
     catch: float | Mapping[str, float] | None = None,

@@ -157,7 +157,7 @@ class OptionsResult(Result):
 @folders.writes(folders.OPTIONS)
 def options(
     data: Source | Sequence[Source],
-    life_history: Source,
+    life_history: Source | None = None,
     *,
     lc: float | Sequence[float] | None = None,
     effort: float | Sequence[float] | None = None,

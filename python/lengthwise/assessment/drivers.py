@@ -8,26 +8,20 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import combinations_with_replacement, repeat
+from itertools import combinations_with_replacement
 from statistics import NormalDist
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lengthwise.assessment.case import Case
 from lengthwise.assessment.checks.checklist import observed_mean
-from lengthwise.assessment.outcomes import KEY_COLUMNS
-from lengthwise.assessment.scan import Scan
 from lengthwise.biology.life_draws import stress_errors
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.models import FloatArray
-from lengthwise.protocols.wording import say
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from lengthwise.protocols.wording import Phrase, say
 
 _DRAWS_A_TERM = 20
 _HIGHEST_DEGREE = 3
@@ -124,12 +118,6 @@ WORDS = {
     "fish": "sampling of fish",
     "trips": "differences among trips",
 }
-COLUMNS = (
-    *KEY_COLUMNS,
-    *("driver", "share", "share_stressed", "measure", "interval_width", "interval_width_stressed"),
-    *("interval_width_measured", "measure_next"),
-)
-
 _FEWEST_DRAWS = 100
 _Z_95 = 1.6448536269514722
 _WORTH_NAMING = 0.1
@@ -185,6 +173,11 @@ class Drivers:
         return MEASURES["fish"] if fish_will_do else best
 
     @property
+    def advice(self) -> Phrase:
+        measure = _MEASURE_PHRASES[self.measure_next]
+        return say("The most useful thing to get next is {measure}.", measure=measure)
+
+    @property
     def text(self) -> str:
         sentences = [
             say(
@@ -206,11 +199,7 @@ class Drivers:
                 )
             )
         measure, split = self.measure_next, self.fullest
-        sentences.append(
-            say(
-                "The most useful thing to get next is {measure}.", measure=_MEASURE_PHRASES[measure]
-            )
-        )
+        sentences.append(self.advice)
         if split.width() >= _WORTH_NARROWING:
             widths = {"now": _points(split.width()), "then": _points(split.width(measure))}
             sentences.append(
@@ -235,48 +224,6 @@ def drivers_of(case: Case, stressed: Case | None = None) -> Drivers | None:
     if stated is None:
         return None
     return Drivers(stated, _split(stressed) if stressed else None, _assumed(case))
-
-
-def drivers_table(findings: Scan) -> DataFrame:
-    """A row for each driver of each assessed row of the summary, the largest first."""
-    import pandas as pd
-
-    rows = [
-        (
-            *(keys[name] for name in KEY_COLUMNS),
-            driver,
-            found.stated.shares.get(driver, 0.0),
-            found.stressed.shares.get(driver, 0.0) if found.stressed else math.nan,
-            MEASURES[driver],
-            found.stated.width(),
-            found.stressed.width() if found.stressed else math.nan,
-            found.fullest.width(MEASURES[driver]),
-            found.measure_next,
-        )
-        for keys, found in _of_all_rows(findings)
-        for driver in found.ranked
-    ]
-    return pd.DataFrame(rows, columns=COLUMNS)
-
-
-def _of_all_rows(findings: Scan) -> Iterator[tuple[Mapping[str, str], Drivers]]:
-    plan = findings.run.plan
-    for index, stock in enumerate(findings.run.dataset.stocks):
-        unstated = stock.life and stress_errors(stock.life, plan.joint_draws(stock))
-        for method in range(len(plan.methods)):
-            draws = _draws(findings, method)
-            plain = findings.cases(index, method, draws=draws)
-            stressed: Iterator[Case | None] = repeat(None)
-            if unstated and plan.settings.stress:
-                stressed = (c for _, c in findings.cases(index, method, draws=draws, stress=True))
-            for (outcome, case), other in zip(plain, stressed, strict=False):
-                if case and (found := drivers_of(case, other)):
-                    yield outcome.row, found
-
-
-def _draws(findings: Scan, method: int) -> int:
-    plan = findings.run.plan
-    return min(plan.draws(plan.methods[method]), DRIVER_DRAWS)
 
 
 def _assumed(case: Case) -> dict[str, float]:

@@ -14,6 +14,7 @@ from lengthwise.assessment.case import Case, Refusal, cases, scalar
 from lengthwise.assessment.checks import checklist
 from lengthwise.assessment.checks.disagreement import disagreement
 from lengthwise.assessment.checks.life import m_rule
+from lengthwise.assessment.drivers import drivers_of
 from lengthwise.assessment.fit_store import FitStore
 from lengthwise.assessment.settings import Method, OnProgress, Plan
 from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_of
@@ -235,6 +236,11 @@ def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refus
                 checks.append(_stress_check(errors, row["verdict"], under_stress))
         if row["verdict"] != "unknown" and (other_m := m_rule(case, row["verdict"])):
             checks.append(other_m)
+    if case.stock.life and (prior := case.stock.life._prior):
+        advice = [found.advice] if prior.notes and (found := drivers_of(case)) else []
+        sources = prior.sources(case.plan.settings.assumptions)
+        remarks += [note for note in prior.notes if note.status == "ok"]
+        remarks.append(_REMARK.remark("life-history-basis", sources, advice))
     row |= _own_columns(case.estimate.columns)
     return _outcome(row, checks, remarks)
 

@@ -109,7 +109,7 @@ class Record:
     @property
     def roles(self) -> set[str]:
         """Those of the inputs that are arguments of their own. Others are named in the options."""
-        return {"data", "life_history"} | (_FLAGS.keys() & {each["role"] for each in self.inputs})
+        return {"data"} | (_FLAGS.keys() & {each["role"] for each in self.inputs})
 
     def paths(self, role: str) -> list[Path]:
         """Beside the record first, so that a folder can be moved together with its inputs."""

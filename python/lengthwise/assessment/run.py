@@ -10,7 +10,14 @@ from typing import Any
 
 from lengthwise._memory import stop_if_out_of_memory
 from lengthwise.assessment.pool import thread_count
-from lengthwise.assessment.settings import Method, Plan, Settings, choose_methods
+from lengthwise.assessment.settings import (
+    METHOD_FOR_LENGTHS_ALONE,
+    USUAL_METHOD,
+    Method,
+    Plan,
+    Settings,
+    choose_methods,
+)
 from lengthwise.biology.joint_table import read_joint_draws
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.errors import InputError, LengthwiseError, NotAssessableError, PluginError
@@ -41,7 +48,7 @@ class Run:
 
 def prepare(
     data: Source | Sequence[Source],
-    life_history: Source,
+    life_history: Source | None = None,
     *,
     life_draws: Source | None = None,
     regulations: Source | None = None,
@@ -50,12 +57,26 @@ def prepare(
     **keywords: Any,
 ) -> Run:
     """Checks the keywords, which are those of `Settings` and `ReadOptions`, and reads the files."""
-    if life_history is None:
-        raise InputError("A life history is needed: `lengthwise check --help` tells of a template.")
+    if life_history is None and keywords.get("method", USUAL_METHOD) is USUAL_METHOD:
+        keywords["method"] = METHOD_FOR_LENGTHS_ALONE
     chosen, reading = _split(keywords)
     registry = Registry(plugins)
     settings, methods, rule = _choose(chosen, registry)
-    dataset = load(data, life_history, reading, registry.readers, thread_count(threads))
+    estimating = any(method.estimator.estimates_growth for method in methods)
+    if life_history is None and not estimating:
+        raise InputError(
+            f"A life history is needed for {', '.join(settings.method)}: give one with "
+            "--life-history, if only a family and a maximum length. For a rough answer from the "
+            f"lengths alone, use --method {METHOD_FOR_LENGTHS_ALONE}."
+        )
+    dataset = load(
+        data,
+        life_history,
+        reading,
+        registry.readers,
+        thread_count(threads),
+        estimating_growth=estimating,
+    )
     inputs, joint = dataset.inputs, {}
     if life_draws is not None:
         table = read_table(life_draws)

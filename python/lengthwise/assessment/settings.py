@@ -11,6 +11,7 @@ from lengthwise._core import Execution, Interrupted
 from lengthwise.arguments import MAX_SEED, share, whole_number
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import JointDraws, LifeDraws, draw_life, stressed
+from lengthwise.biology.priors.completion import all_faults
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths import Stock
 from lengthwise.protocols.combining import merged
@@ -98,6 +99,15 @@ def _converted(kind: type, text: str) -> Any:
     return kind(number) if math.isfinite(number) and (kind is float or number % 1 == 0) else None
 
 
+class _Unchosen(str):
+    """A default that can be told from the same value given by the user."""
+
+    __slots__ = ()
+
+
+USUAL_METHOD = _Unchosen("lbar")
+"""It gives way to `METHOD_FOR_LENGTHS_ALONE` in a run without a life history."""
+METHOD_FOR_LENGTHS_ALONE = "integrated"
 MAX_DRAWS = 10_000_000
 STRESS_DRAWS = 5000
 
@@ -198,8 +208,10 @@ class Plan:
     ) -> Task:
         """Raises `NotAssessableError` with every fault of the stock, before any computing."""
         if stock.life is None or stock.faults:
-            faults = (*stock.faults, *(stock.life._faults() if stock.life else ()))
-            raise NotAssessableError(merged(faults))
+            raise NotAssessableError(merged(all_faults(stock.life, stock.faults)))
+        prior = stock.life._prior
+        if prior and prior.refusal and not method.estimator.estimates_growth:
+            raise NotAssessableError(prior.refusal)
 
         def progress(share_done: float) -> None:
             if execution.cancelled:

@@ -121,12 +121,15 @@ class Assumptions:
         """Fills in `m` or `max_age`. Raises `NotAssessableError` with every fault of `life`."""
         if faults := life._faults() + self._faults(life):
             raise NotAssessableError(merged(faults))
+        # One maximum age serves all draws, so it must not cut the long lives of a prior short.
+        oldest = life._prior and life._prior.oldest
         if math.isnan(life.m):
             scale, power = self.m_law
-            return replace(life, m=scale / life.max_age**power)
+            return replace(life, m=scale / life.max_age**power, max_age=oldest or life.max_age)
         if math.isnan(life.max_age):
             # This age is so high that hardly any fish outlive it.
-            return replace(life, max_age=min(-math.log(_LAST_SURVIVORS) / life.m, MAX_AGE_LIMIT))
+            age = min(-math.log(_LAST_SURVIVORS) / life.m, MAX_AGE_LIMIT)
+            return replace(life, max_age=max(age, oldest or 0.0))
         return life
 
     def _faults(self, life: LifeHistory) -> tuple[Check, ...]:

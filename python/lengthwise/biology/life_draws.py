@@ -219,11 +219,21 @@ def draw_life(
 ) -> LifeDraws:
     """Draws around `point` by the errors that `life`, the row as the user gave it, states.
 
-    A column of `joint` replaces the draws of its parameter.
+    A column of `joint` replaces the draws of its parameter. What the row left out is then drawn
+    from its prior, conditional on the rest.
     """
-    assumptions = point.assumptions
     if size == 0:
         return replace(point, size=0)
+    values = draw_parameters(life, point, size, stream, joint)
+    values.pop("max_age", None)
+    return LifeDraws(life=point.life, size=size, assumptions=point.assumptions, **values)
+
+
+def draw_parameters(
+    life: LifeHistory, point: LifeDraws, size: int, stream: Stream, joint: JointDraws | None = None
+) -> dict[str, Numbers]:
+    """The draws of `draw_life` by name. A prior also gives those of `max_age`."""
+    assumptions = point.assumptions
     values: dict[str, Numbers] = {name: getattr(point, name) for name in DRAWN}
     for name in ("linf", "k", "lm", "m"):
         if se := getattr(life, f"{name}_se"):
@@ -246,7 +256,10 @@ def draw_life(
         count = len(next(iter(joint.values())))
         rows = (stream.child("joint").uniform(size) * count).astype(np.intp)
         values |= {name: column[rows] for name, column in joint.items()}
-    return LifeDraws(life=point.life, size=size, assumptions=assumptions, **values)
+    if prior := life._prior:
+        kept = list(joint or ())
+        values |= prior.draws(life, values, kept, assumptions, size, stream.child("prior"))
+    return values
 
 
 def stress_errors(life: LifeHistory, joint: JointDraws | None = None) -> dict[str, float]:
@@ -256,6 +269,7 @@ def stress_errors(life: LifeHistory, joint: JointDraws | None = None) -> dict[st
         for name, error in STRESS_ERRORS.items()
         if getattr(life, f"{name}_se") is None
         and name not in (joint or {})
+        and name not in (life._prior.drawn if life._prior else ())
         and not math.isnan(getattr(life, name))  # an M from the lifespan is drawn already
     }
 

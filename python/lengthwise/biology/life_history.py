@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
+from typing import TYPE_CHECKING
 
 from lengthwise.protocols.checks import Check, Topic
 from lengthwise.protocols.wording import Phrase, say
+
+if TYPE_CHECKING:
+    from lengthwise.biology.priors.prior import Prior
 
 MAX_AGE_LIMIT = 500.0
 """Years. The longest-lived fish known, the Greenland shark, may reach 400."""
@@ -86,6 +90,11 @@ class LifeHistory:
         The unit of length ("mm", "cm" or "in"), and the way of measuring ("FL", "TL" or "SL").
     scientific_name, family, source
         The species, its family, and where the values come from.
+    lmax, lmax_se, lmax_type
+        The greatest length, its standard error, and its kind: "record" (the default), or "p99" for
+        the 99th percentile of an unfished sample. It stands in for a missing `linf`.
+    mk
+        The ratio of `m` to `k`. It stands in for either of them.
 
     Examples
     --------
@@ -131,6 +140,13 @@ class LifeHistory:
     scientific_name: str | None = None
     family: str | None = None
     source: str | None = None
+
+    lmax: float | None = None
+    lmax_se: float | None = None
+    lmax_type: str | None = None
+    mk: float | None = None
+    _prior: Prior | None = field(default=None, repr=False, compare=False)
+    """Where the row had gaps: how they were filled, and how to draw them."""
 
     def length_at(self, age: float) -> float:
         """Give the mean length at an age, by the von Bertalanffy curve.

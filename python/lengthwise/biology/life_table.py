@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lengthwise.biology.life_history import NUMERIC_COLUMNS, LifeHistory
+from lengthwise.biology.priors import fishbase
+from lengthwise.biology.priors.studies import Pooled, Study
 from lengthwise.errors import InputError
 from lengthwise.tables import LedgerEntry, Table, name_key
 from lengthwise.tables.columns import Columns, known_keys, vocabulary
@@ -31,7 +33,7 @@ LIFE_COLUMNS = vocabulary(
     common_name="common comname nombre_comun nome_comum nom_commun nama_lokal",
     code="species_code species_cd sp_code spec_code",
     life_history="label parameter_set",
-    family="",
+    family="familia famille famili",
     source="reference citation",
     unit="units length_unit length_units",
     length_type="measurement_type type_of_length",
@@ -61,6 +63,10 @@ LIFE_COLUMNS = vocabulary(
     female_b1="",
     fecundity_a="",
     fecundity_b="",
+    lmax="max_length maximum_length length_max record_length talla_maxima",
+    lmax_se="se_lmax lmax_sd",
+    lmax_type="",
+    mk="m_over_k mk_ratio",
     linf_male="male_linf linf_males",
     k_male="male_k k_males",
     t0_male="male_t0 t0_males",
@@ -68,6 +74,9 @@ LIFE_COLUMNS = vocabulary(
 )
 _NAMES = ("scientific_name", "common_name", "code")
 _TEXTS = (*_NAMES, "life_history", "family", "source", "unit", "length_type", "conversion")
+_STAND_INS = {"lmax": ("linf",), "lmax_se": ("linf",), "mk": ("k", "m")}
+"""Columns that count only in a row which lacks one of the parameters beside them."""
+_LMAX_TYPES = {"99": "p99", "l99": "p99", "99th percentile": "p99", "max": "record"}
 _LENGTHS = ("lm", "lm95", "lc", "linf_se", "lm_se", "linf_male")
 _MAY_BE_NEGATIVE = ("t0", "t0_male", "female_b0")
 _ALL_KEYS = known_keys(LIFE_COLUMNS)
@@ -86,6 +95,10 @@ class LifeRow(NamedTuple):
     conversion: str | None
     faults: tuple[str, ...]
     """Cells that could not be read."""
+    study: Study | None = None
+    """Only a FishBase export has one."""
+    pool: Pooled | None = None
+    """Only a row that stands for several studies has one."""
 
 
 class LifeTable(NamedTuple):
@@ -105,7 +118,9 @@ def turned(table: Table) -> Table:
         return table
     first, *others = table.columns
     names = {key for name in (first, *table.raw(first).used()) for key in heading(name).keys}
-    if not all(names & known_keys({role: LIFE_COLUMNS[role]}) for role in ("linf", "k")):
+    found = {role for role, each in LIFE_COLUMNS.items() if names & known_keys({role: each})}
+    in_cells = {key for name in table.raw(first).used() for key in heading(name).keys}
+    if not ({"linf", "k"} <= found or "lmax" in in_cells):
         return table
     if table.has("unit") or table.has("units") or table.has("se"):
         raise InputError(
@@ -123,8 +138,8 @@ def turned(table: Table) -> Table:
 def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -> LifeTable:
     """`mapped` gives the headers of columns with unusual names; `unit` is the user's word."""
     columns = Columns(table, LIFE_COLUMNS, mapped)
-    columns.require("linf")
-    columns.require("k")
+    _require_parameters(columns)
+    export = fishbase.is_export(table)
     if not len(table):
         raise InputError(f"{table.name} has a header but no life histories: add a row a stock.")
     warnings = _scales_by_content(columns)
@@ -137,8 +152,16 @@ def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -
     faults: dict[int, list[str]] = {}
     fields = _numbers(columns, faults, warnings)
     fields |= _scales(columns, texts, fields, unit, faults)
+    fields |= _stand_ins(columns, fields, faults)
+    studies: list[Study | None] = [None] * len(table)
+    if export:
+        fields["unit"] = [each or fishbase.UNIT for each in fields["unit"]]
+        studies = [
+            study._replace(doubt="a cell cannot be used") if index in faults else study
+            for index, study in enumerate(fishbase.studies_in(table))
+        ]
     _check_maturity_type(columns, fields, faults)
-    warnings += _unused_numbers(columns)
+    warnings += [] if export else _unused_numbers(columns)
     fields |= {r: texts[r].tolist() for r in ("scientific_name", "family", "source") if r in texts}
     others = [texts[role].tolist() for role in _NAMES if role in texts]
     rows = {
@@ -151,6 +174,7 @@ def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -
             tuple(other[index] for other in others if other[index]),
             texts["conversion"][index] or None if "conversion" in texts else None,
             tuple(faults.get(index, ())),
+            studies[index],
         )
         for index, (name, row) in enumerate(zip(names.tolist(), table.rows.tolist(), strict=True))
         if name or not named
@@ -161,6 +185,69 @@ def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -
     found_rows = tuple(rows.values())
     return LifeTable(
         table.name, found_rows, named, columns.used, columns.unused(), ledger, tuple(warnings)
+    )
+
+
+def _require_parameters(columns: Columns) -> None:
+    """Any parameter may be left out, but a prior must not hide one under an unknown header."""
+    if not any(map(columns.has, ("linf", "lmax", "lm", "family", "max_age", "m", "mk"))):
+        columns.require("linf")
+    found = [role for role in ("linf", "k") if columns.find(role)]
+    if (
+        len(found) == 1
+        and not fishbase.is_export(columns.table)
+        and not any(map(columns.has, ("lmax", "mk")))
+    ):
+        strange = [each for each in _numeric(columns) if not _ALL_KEYS & set(heading(each).keys)]
+        missing = "k" if found == ["linf"] else "linf"
+        if columns.is_open(missing) and set(strange) - set(columns.mapped.values()):
+            try:
+                columns.require(missing)
+            except InputError as error:
+                cure = f"If it is not known, give --column {missing}= with nothing after it."
+                raise InputError(f"{error} {cure}") from None
+
+
+def _stand_ins(
+    columns: Columns, fields: Mapping[str, list[Any]], faults: dict[int, list[str]]
+) -> dict[str, list[Any]]:
+    """`lmax` and `mk`. A row that does not need them is not spoilt by them."""
+    table, units = columns.table, list(fields["unit"])
+    found: dict[str, list[Any]] = {"unit": units}
+
+    def lacks(index: int, *names: str) -> bool:
+        return any(name not in fields or np.isnan(fields[name][index]) for name in names)
+
+    for role, parameters in _STAND_INS.items():
+        if (column := columns.find(role)) is None:
+            continue
+        values, unreadable, _ = table.parse(column)
+        for index in np.flatnonzero(unreadable).tolist():
+            if lacks(index, *parameters) and (
+                lacks(index, "max_age") or lacks(index, parameters[0])
+            ):
+                faults.setdefault(index, []).append(_not_a_number(table, index, column))
+        found[role] = values.tolist()
+        if role != "mk" and (
+            own := _unit_of(table, column) or _unit_of(table, columns.used.get("lmax", column))
+        ):
+            for index, unit in enumerate(units):
+                units[index] = unit or (own if lacks(index, "linf") else "")
+                found[role][index] *= MILLIMETRES[own] / MILLIMETRES.get(units[index], np.nan)
+    if (kinds := columns.labels("lmax_type")) is not None:
+        found["lmax_type"] = [_LMAX_TYPES.get(key, key) for key in map(name_key, kinds.to_array())]
+    if "lmax" in found and (kind := heading(columns.used["lmax"]).length_type):
+        found["length_type"] = [
+            stated or (kind if lacks(index, "linf") else "")
+            for index, stated in enumerate(fields["length_type"])
+        ]
+    return found
+
+
+def _not_a_number(table: Table, index: int, column: str) -> str:
+    return (
+        f"{table.where_is(index, column)}: {shown(table.cell(index, column))} is not a number. "
+        "Give one number, or leave the cell empty."
     )
 
 
@@ -200,15 +287,19 @@ def _check_maturity_type(
             )
 
 
-def _unused_numbers(columns: Columns) -> list[str]:
-    """A warning that names the unused columns which could be parameters."""
+def _numeric(columns: Columns) -> list[str]:
+    """The unused columns which could be parameters."""
     table = columns.table
-    numeric = [
-        shown(column)
+    return [
+        column
         for column in columns.unused()
         if any(_NUMBER.fullmatch(text) for text in table.raw(column).cleaned().used())
         and not _NO_PARAMETER.intersection(header_words(column))
     ]
+
+
+def _unused_numbers(columns: Columns) -> list[str]:
+    table, numeric = columns.table, list(map(shown, _numeric(columns)))
     if not numeric:
         return []
     return [
@@ -231,10 +322,7 @@ def _numbers(
             warnings.append(f"{where}: -9 is read as missing. If it is the value, write -9.001.")
         values[coded] = np.nan
         for index in np.flatnonzero(unreadable).tolist():
-            faults.setdefault(index, []).append(
-                f"{table.where_is(index, column)}: {shown(table.cell(index, column))} is not a "
-                "number. Give one number, or leave the cell empty."
-            )
+            faults.setdefault(index, []).append(_not_a_number(table, index, column))
         fields[role] = values.tolist()
     return fields
 
@@ -251,10 +339,10 @@ def _scales(
     faults: dict[int, list[str]],
 ) -> dict[str, list[Any]]:
     """Each row's unit and length type, and its other lengths in the unit of its `linf`."""
-    table, linf = columns.table, columns.used["linf"]
+    table, linf = columns.table, columns.used.get("linf", "")
     headers = {role: columns.used[role] for role in _LENGTHS if role in columns.used}
     own_units = {role: unit for role, h in headers.items() if (unit := _unit_of(table, h))}
-    stated = _unit_of(table, linf)
+    stated = _unit_of(table, linf) if linf else None
     if given and stated and given != stated:
         raise InputError(
             f"{table.name} says that linf is in {stated}, but --life-unit says {given}: "

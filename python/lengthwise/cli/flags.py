@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
-from lengthwise.assessment.settings import Settings
+from lengthwise.assessment.settings import USUAL_METHOD, Settings
 from lengthwise.biology.assumptions import Assumptions, Declaration
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -27,6 +27,9 @@ _LIFE_OPTIONS = (
     _one("--life-sheet", "NAME", "The sheet that holds the life histories."),
     _one("--life-unit", "mm|cm|in", "The unit of the life history, if it states none."),
     _one("--decimal", "point|comma", "The decimal mark, where 1,234 could be read either way."),
+    click.option(
+        "--pool-life-histories", is_flag=True, help="Join a stock's life histories into one."
+    ),
 )
 _DATA_OPTIONS = (
     _many("--where", "where", "COLUMN=VALUE", "Use only these rows; != leaves them out."),
@@ -107,6 +110,7 @@ life_history_flag = click.option(
     help="Growth, maturity and mortality of each stock.",
 )
 
+life_options = together(*_LIFE_OPTIONS)
 reading_options = together(*_DATA_OPTIONS, *_LIFE_OPTIONS)
 life_table_flags = together(
     click.option(
@@ -146,6 +150,19 @@ def _assumption_flag(assumption: Declaration) -> Callable[[Any], Any]:
 
 
 assumption_flags = together(*map(_assumption_flag, Assumptions.declarations()))
+m_rule_flags = together(
+    *(
+        _assumption_flag(a)
+        for a in Assumptions.declarations()
+        if a.name in ("m_rule", "survivorship")
+    )
+)
+
+
+def _methods(context: click.Context, _: click.Parameter, names: tuple[str, ...]) -> str:
+    unchosen = context.get_parameter_source("method") is click.core.ParameterSource.DEFAULT
+    return USUAL_METHOD if unchosen else ",".join(names)
+
 
 method_flags = together(
     click.option(
@@ -153,7 +170,7 @@ method_flags = together(
         multiple=True,
         default=list(Settings.method),
         show_default=True,
-        callback=lambda _context, _parameter, names: ",".join(names),
+        callback=_methods,
         help="One or more estimators, with commas; see `lengthwise plugins`.",
     ),
     click.option(
@@ -207,7 +224,12 @@ settings_flags = together(
 
 assess_flags = together(
     click.argument("data", nargs=-1, required=True),
-    life_history_flag,
+    click.option(
+        "--life-history",
+        metavar="FILE",
+        help="What is known of each stock's growth, maturity and mortality. Without it, the "
+        "method is integrated.",
+    ),
     settings_flags,
     out_flag,
     format_flag,

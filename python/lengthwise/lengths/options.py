@@ -62,6 +62,9 @@ class ReadOptions:
         Whether to leave out lengths that are marked as imputed.
     geometric_mean
         Whether to average the logarithms of the lengths. This overstates total mortality.
+    pool_life_histories
+        Whether to pool a stock's rows of the life-history table into one uncertain life history.
+        By default each row gives its own result, unless the table is a FishBase export.
 
     Raises
     ------
@@ -95,6 +98,7 @@ class ReadOptions:
     exclude_strata: tuple[str, ...] = ()
     drop_imputed: bool = False
     geometric_mean: bool = False
+    pool_life_histories: bool = False
 
     def __post_init__(self) -> None:
         for name, value in self._normalised().items():

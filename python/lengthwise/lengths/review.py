@@ -14,6 +14,7 @@ import numpy as np
 from lengthwise._core import Execution
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import LifeDraws
+from lengthwise.biology.priors.completion import all_faults
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths import Dataset, Stock
 from lengthwise.lengths.composition import choose_edges
@@ -183,8 +184,10 @@ class Inspection:
         for row, stock, sample, life in self._samples():
             linf = stock.life.linf if stock.life else math.nan
             row |= extent(sample, linf)._asdict() | {"linf": linf, "m": life and life.m}
-            faults = [*stock.faults, *(stock.life._faults() if stock.life else ())] * judged
+            faults = list(all_faults(stock.life, stock.faults)) * judged
             cautions, remarks = list(sample._cautions), list(sample._remarks)
+            for note in stock.life._prior.notes if stock.life and stock.life._prior else ():
+                (remarks if note.status == "ok" else cautions).append(note)
             try:
                 mean = sample.mean_length if judged else mean_as_given(sample)
             except NotAssessableError as error:

@@ -258,6 +258,9 @@ class Estimator(ABC):
         If True, a run fits each stock once and keeps the fit for all that is asked of it later.
     takes_stress
         False declines the stressed run. This suits an estimator with its own errors of growth.
+    estimates_growth
+        True if the estimator learns Linf from the lengths. Only such an estimator is given a stock
+        with no known length. The task's draws are then a wide prior, and its point is only a start.
 
     Examples
     --------
@@ -286,6 +289,7 @@ class Estimator(ABC):
     assumed_length_cv: float = 0.07
     costly: bool = False
     takes_stress: bool = True
+    estimates_growth: bool = False
 
     @abstractmethod
     def estimate(self, task: Task) -> Iterable[Estimate]:

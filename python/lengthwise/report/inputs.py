@@ -40,7 +40,10 @@ def life_history_text(given: LifeHistory | None, used: LifeHistory | None) -> st
         unused = name == "linf_k_corr" and not (given.linf_se and given.k_se)
         if value is not None and not math.isnan(value) and not unused:
             stated = getattr(given, name)
-            if stated is None or math.isnan(stated):
+            if given._prior and name in given._prior.drawn:
+                fitted = value != stated and not math.isnan(stated) and name != "max_age"
+                parts.append(f"{name} {value:.3g} ({'fitted' if fitted else 'from a prior'})")
+            elif stated is None or math.isnan(stated):
                 parts.append(f"{name} {value:.3g} (derived)")
             elif value != stated:
                 parts.append(f"{name} {value:.4g} (fitted; {stated:g} was given)")
@@ -87,11 +90,17 @@ def _life_table(run: Run) -> DataFrame:
     defaults = LifeHistory()
     columns = {
         "life_history" if name == "label" else name: pd.Series(values)
-        for name in sorted((f.name for f in fields(LifeHistory)), key=NUMERIC_COLUMNS.__contains__)
-        if (values := [getattr(life, name) for life in lives])
+        for name in sorted(
+            (f.name for f in fields(LifeHistory) if f.repr), key=NUMERIC_COLUMNS.__contains__
+        )
+        if (values := [_as_given(life, name) for life in lives])
         and any(cell_text(value) != cell_text(getattr(defaults, name)) for value in values)
     }
     return pd.DataFrame(columns)
+
+
+def _as_given(life: LifeHistory, name: str) -> object:
+    return math.nan if life._prior and name in life._prior.drawn else getattr(life, name)
 
 
 def _assumptions(run: Run) -> Iterator[Block]:

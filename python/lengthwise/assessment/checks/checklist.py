@@ -10,7 +10,7 @@ import numpy as np
 
 from lengthwise.assessment.case import Case, scalar
 from lengthwise.assessment.checks.lengths import PICK_SOURCE, length_checks, shape_misfit
-from lengthwise.assessment.checks.life import plausibility
+from lengthwise.assessment.checks.life import plausibility, prior_cautions
 from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_of
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.display.numbers import risk_text
@@ -62,6 +62,7 @@ def data_checks(sample: Sample) -> list[Check]:
 
 def checklist(case: Case) -> Iterator[Check]:
     """It stops at a check that refuses the case, since the later ones may then mean nothing."""
+    yield from prior_cautions(case)
     yield from data_checks(case.sample)
     yield from _sampling(case)
     shaped = case.sample.has_lengths and observed_mean(case.sample) is not None

@@ -10,6 +10,7 @@ import numpy as np
 from lengthwise.assessment.case import Case, scalar
 from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_of
 from lengthwise.biology.life_history import LifeHistory
+from lengthwise.biology.priors.surprise import surprises
 from lengthwise.display.numbers import risk_text
 from lengthwise.lengths.shape import fish_around_lc, longest_fish
 from lengthwise.population.solving import take_draws
@@ -79,9 +80,17 @@ def _far_above_the_fish(case: Case) -> Phrase | None:
     )
 
 
+def prior_cautions(case: Case) -> list[Check]:
+    """What a life history with gaps had to borrow, and the doubts about that."""
+    prior = case.stock.life and case.stock.life._prior
+    return [note for note in prior.notes if note.status != "ok"] if prior else []
+
+
 def plausibility(case: Case) -> Check | None:
     life = case.life
     reasons = [reason for reason in (implausible(life), _far_above_the_fish(case)) if reason]
+    if not reasons and case.stock.life:
+        reasons = list(surprises(case.stock.life))
     if not reasons:
         return None
     found = say(

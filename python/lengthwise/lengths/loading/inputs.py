@@ -232,7 +232,11 @@ def open_life_table(source: Source, options: ReadOptions) -> Table:
     for table in tables:
         refuse_parameter_blocks(table)
     tables = [turned(table) for table in tables]
-    found = [table for table in tables if Columns(table, LIFE_COLUMNS, mapped).has("linf")]
+    with_linf, with_lmax = (
+        [table for table in tables if Columns(table, LIFE_COLUMNS, mapped).has(role)]
+        for role in ("linf", "lmax")
+    )
+    found = with_linf or with_lmax
     if len(found) > 1:
         raise InputError(
             f"There are life histories in {listed(table.name for table in found)}: choose with "

@@ -8,6 +8,7 @@ from dataclasses import replace
 from lengthwise._memory import keep_freed_memory
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.biology.life_table import LIFE_COLUMNS, LifeTable
+from lengthwise.biology.priors.completion import with_ratio
 from lengthwise.errors import InputError
 from lengthwise.lengths.builtin_readers import BUILTIN_READERS
 from lengthwise.lengths.columns.contents import Excerpt
@@ -41,12 +42,17 @@ def load_life_histories(
     source: Source, options: ReadOptions = _NO_OPTIONS
 ) -> tuple[LifeHistory, ...]:
     """Every row of a life-history table. A cell that is not a number is an error."""
-    table = inputs.open_life_table(source, options)
-    inputs.check_mapping(options, (), table)
-    life, _ = inputs.life_table_of(table, replace(options, pick=options.pick + options.where))
+    life, _ = load_life_table(source, options)
     if faults := [fault for row in life.rows for fault in row.faults]:
         raise InputError(" ".join(faults[:5]))
-    return tuple(row.life for row in life.rows)
+    return tuple(with_ratio(row.life) for row in life.rows)
+
+
+def load_life_table(source: Source, options: ReadOptions) -> tuple[LifeTable, list[str]]:
+    """The rows that the options choose, and warnings about that choice."""
+    table = inputs.open_life_table(source, options)
+    inputs.check_mapping(options, (), table)
+    return inputs.life_table_of(table, replace(options, pick=options.pick + options.where))
 
 
 def load(
@@ -55,10 +61,13 @@ def load(
     options: ReadOptions = _NO_OPTIONS,
     readers: Sequence[Reader] = BUILTIN_READERS,
     threads: int = 1,
+    *,
+    estimating_growth: bool = False,
 ) -> Dataset:
     """Read the data and match them to their life histories.
 
     Raises `InputError` for what stops the whole run. What stops one stock is in its `faults`.
+    `estimating_growth` gives a stock of unknown size a wide prior, for a method that can use one.
     """
     keep_freed_memory()
     sources = list(data) if isinstance(data, list | tuple) else [data]
@@ -76,7 +85,7 @@ def load(
     warnings += [text for condition in on_rows for text in _few(condition.dropped)]
     life = _life(life_source, on_rows, tables, options, warnings)
     aliases, alias_files = read_aliases(options.aliases)
-    matcher = Matcher(Names(life, aliases), options)
+    matcher = Matcher(Names(life, aliases), options, estimating_growth)
     every = matcher.name_stocks(settle(every, options), tables, conditions)
     warnings += [warning for each in conditions if each.applied for warning in each.check()]
     pools = options.pools()
@@ -107,7 +116,7 @@ def load(
     ]
     return Dataset(
         stocks,
-        tuple(row.life for row in life.rows) if life else (),
+        tuple(with_ratio(row.life) for row in life.rows) if life else (),
         entries,
         tuple(_input_files(files, life_source, alias_files)),
         tuple(dict.fromkeys(warnings)),

@@ -12,9 +12,11 @@ import numpy as np
 
 from lengthwise.biology.life_history import LIFE, LifeHistory
 from lengthwise.biology.life_table import LifeRow, LifeTable
-from lengthwise.errors import InputError
+from lengthwise.biology.priors.completion import PRIOR, with_notes
+from lengthwise.biology.priors.pooling import to_assess
+from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths.loading.assemble import Stock, samples_of
-from lengthwise.lengths.loading.complete import completed
+from lengthwise.lengths.loading.complete import FROM_LENGTHS, NO_SIZE, completed, with_unit
 from lengthwise.lengths.loading.convert import (
     LengthTypeError,
     converted,
@@ -29,7 +31,7 @@ from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.records import DATA, Records
 from lengthwise.lengths.units import Conversion
-from lengthwise.protocols.checks import Check
+from lengthwise.protocols.checks import Check, parts_of
 from lengthwise.protocols.wording import Setting, say, setting
 from lengthwise.tables import InputFile, Labels, LedgerEntry, Table, name_key, read_table
 from lengthwise.tables.labels import listed, shown, tidy
@@ -113,7 +115,9 @@ class Names:
     def fault(self, name: str, near: Sequence[str]) -> Check:
         if self.table is None:
             cure = say("Add one ({life}).", life=setting("life_history"))
-            return LIFE.refusal("no-life-history", say("No life history was given."), cure)
+            return LIFE.refusal(
+                "no-life-history", say("No life history was given."), [cure, FROM_LENGTHS]
+            )
         cause = [
             say(
                 "{file} has no life history under the name {name}.",
@@ -126,7 +130,7 @@ class Names:
         cure = say(
             "Add a row, or link the names ({alias}).", alias=Setting("--alias", "aliases=...")
         )
-        return LIFE.refusal("no-life-history", cause, cure)
+        return LIFE.refusal("no-life-history", cause, [cure, FROM_LENGTHS])
 
 
 _UNNAMED = "stock"
@@ -139,8 +143,8 @@ class _Matched(NamedTuple):
 
 
 class Matcher:
-    def __init__(self, names: Names, options: ReadOptions) -> None:
-        self._names, self._options = names, options
+    def __init__(self, names: Names, options: ReadOptions, estimating_growth: bool = False) -> None:
+        self._names, self._options, self._estimating_growth = names, options, estimating_growth
         self._conversion = Conversion.parse(options.conversion) if options.conversion else None
         self.ledger: list[LedgerEntry] = []
         self.warnings: list[str] = []
@@ -209,15 +213,19 @@ class Matcher:
         by_stock: dict[str, list[Piece]] = {}
         for piece in pieces:
             by_stock.setdefault(piece.stock, []).append(piece)
-        lives = self._lives(list(by_stock))
-        jobs = [(n, by_stock[n], row) for n, rows in lives.items() if n in by_stock for row in rows]
+        lives = {
+            name: self._to_assess(rows, by_stock[name])
+            for name, rows in self._lives(list(by_stock)).items()
+            if name in by_stock
+        }
+        jobs = [(n, by_stock[n], row) for n, rows in lives.items() for row in rows]
         fish = sum(len(piece.part.length) for piece in pieces if isinstance(piece.part, Records))
         found = in_order(lambda job: self._stock(*job), jobs, threads_for(fish, threads))
         matched = [each.stock for each in found]
         self.ledger += [entry for each in found for entry in each.ledger]
         if found and all(each.type_error for each in found):
             raise InputError(f"{matched[0].name}: {found[0].type_error}")
-        self._warn_of_alternatives({n: rows for n, rows in lives.items() if n in by_stock})
+        self._warn_of_alternatives(lives)
         others = sorted((name for name in by_stock if name not in lives), key=str.casefold)
         return (*matched, *self._unmatched({name: by_stock[name] for name in others}))
 
@@ -233,7 +241,17 @@ class Matcher:
             )
         return {stocks[0]: [r._replace(life=replace(r.life, stock=stocks[0])) for r in table.rows]}
 
-    def _stock(self, name: str, pieces: list[Piece], row: LifeRow) -> _Matched:
+    def _to_assess(self, rows: list[LifeRow], pieces: list[Piece]) -> list[LifeRow]:
+        assert self._names.table is not None
+        kinds = {kind for piece in pieces for _, kind in piece.scales if kind}
+        kind, asked = kinds.pop() if len(kinds) == 1 else None, self._options.pool_life_histories
+        rows, left_out = to_assess(rows, self._names.table.name, asked, kind)
+        self.ledger += left_out
+        return rows
+
+    def _stock(
+        self, name: str, pieces: list[Piece], row: LifeRow, unsized: Check = NO_SIZE
+    ) -> _Matched:
         life, type_error = row.life, None
         faults = tuple(
             LIFE.adopt(text, "not_assessed", "unreadable-parameter") for text in row.faults
@@ -241,11 +259,17 @@ class Matcher:
         ledger: list[LedgerEntry] = []
         try:
             conversion = Conversion.parse(row.conversion) if row.conversion else self._conversion
-            life = completed(life, pieces)
+            life = with_unit(life, pieces)
             pieces = [converted(piece, life, conversion) for piece in pieces]
+            if not faults:
+                life = completed(
+                    life, row.pool, pieces, unsized if self._estimating_growth else None
+                )
         except (LengthTypeError, InputError) as error:
             type_error = str(error)
             faults += (DATA.adopt(error, "not_assessed", "length-type"),)
+        except NotAssessableError as error:
+            faults += (LIFE.adopt(error, "not_assessed"),)
         else:
             if 0 < life.linf < 1e9 and (fault := unit_fault(pieces, life.linf)):
                 faults += (fault,)
@@ -259,11 +283,15 @@ class Matcher:
         for name, pieces in by_stock.items():
             near = self._names.near(name)
             units = sorted({unit for piece in pieces for unit, _ in piece.scales if unit})
-            if len(units) > 1:
-                bare = LifeHistory(unit=units[0])
-                pieces = [converted(piece, bare, None) for piece in pieces]
-            samples = samples_of(pieces, None, self._options)
-            stocks.append(Stock(name, None, samples, (self._names.fault(name, near),)))
+            unit = self._options.life_unit if self._estimating_growth else None
+            bare = LifeHistory(stock=name, unit=unit or next(iter(units), None))
+            fault = self._names.fault(name, near)
+            if self._estimating_growth:
+                stocks.append(self._unstudied(bare, pieces, fault, near))
+            else:
+                own = [converted(piece, bare, None) for piece in pieces] if units[1:] else pieces
+                stocks.append(Stock(name, None, samples_of(own, None, self._options), (fault,)))
+            samples = stocks[-1].samples
             fish = sum(p.part.count.sum() for p in pieces if isinstance(p.part, Records))
             amount = f"{fish:,.0f} fish" if samples[0].has_lengths else f"{len(pieces):,} means"
             if not all(sample.n_is_fish for sample in samples):
@@ -277,6 +305,19 @@ class Matcher:
             )
         return stocks
 
+    def _unstudied(
+        self, bare: LifeHistory, pieces: list[Piece], fault: Check, near: Sequence[str]
+    ) -> Stock:
+        """A stock without a row, under a wide prior. `fault` is for the methods that need a row."""
+        stock, ledger, _ = self._stock(bare.stock, pieces, LifeRow(bare, 0, (), None, ()), fault)
+        self.ledger += ledger
+        if stock.life is None or stock.life._prior is None:
+            return replace(stock, life=None)
+        cause, (cure, _), _ = parts_of(fault)
+        gist = say("The life-history table has a similar name, which was not used.")
+        notes = [PRIOR.caution("near-name", cause, cure, gist=gist)] if near else []
+        return replace(stock, life=with_notes(stock.life, notes))
+
     def _warn_of_alternatives(self, lives: Mapping[str, list[LifeRow]]) -> None:
         several = [
             f"{name} ({listed(row.life.label for row in rows)})"
@@ -286,7 +327,7 @@ class Matcher:
         if several:
             self.warnings.append(
                 f"Several life histories are given for {listed(several)}. Each is run; choose "
-                "with --pick COLUMN=VALUE."
+                "with --pick COLUMN=VALUE, or join them with --pool-life-histories."
             )
 
 
