@@ -16,6 +16,7 @@ from lengthwise.assessment.verdicts import VERDICT_WORDS
 from lengthwise.display.blocks import Badge, Block, Bullets, Section, Table, Text
 from lengthwise.display.numbers import cell_text, risk_text, share_text
 from lengthwise.errors import NotAssessableError
+from lengthwise.ices.present import assessment_section
 from lengthwise.lengths.regulations import comparison_table
 from lengthwise.protocols import codes
 from lengthwise.protocols.checks import (
@@ -86,7 +87,7 @@ def stock_page(subject: Subject, anchor: str, stocks: int, max_risk: float) -> S
         trust.append(found.drivers.text)
         workings.append(replace(drivers_figure(found.drivers), caption=""))
     blocks += [Section("Can it be trusted?", trust), *method_sections(subject)]
-    blocks.append(Section("How it was worked out", workings))
+    blocks += [*assessment_section(subject.stock), Section("How it was worked out", workings)]
     folded = stocks > _UNFOLDED_STOCKS
     section = Section(subject.name, blocks, name=anchor, folded=folded, new_page=True)
     return StockPage(section, found.fixes, found.f_ratio_range)
