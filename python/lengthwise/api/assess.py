@@ -253,6 +253,8 @@ def assess(
     reference_per_draw: bool = Settings.reference_per_draw,
     life_draws: Source | None = None,
     regulations: Source | None = None,
+    catch_series: Source | None = None,
+    fleets: Source | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -306,7 +308,14 @@ def assess(
     life_draws
         A table of your own joint draws of any of `linf`, `k`, `t0`, `lm` and `m`.
     regulations
-        A table of rules and their dates. A series that crosses a rule gets a caution.
+        A table of rules and their dates. A series that crosses a rule gets a caution. The method
+        `integrated` instead fits a new selectivity from each rule on.
+    catch_series
+        For `integrated`: a table with `stock`, `year`, perhaps `fleet`, and any of `catch`,
+        `effort`, `index` and `index_cv`.
+    fleets
+        For `integrated`: a table with `fleet`, perhaps `stock`, and any of `kind` ("fishery" or
+        "survey"), `selectivity`, `catch_share` and `minimum_size`.
     threads
         The number of threads. By default every core is used. The result does not depend on it.
     executor
@@ -364,6 +373,8 @@ def assess(
         reference_per_draw=reference_per_draw,
         life_draws=life_draws,
         regulations=regulations,
+        catch_series=catch_series,
+        fleets=fleets,
         plugins=plugins,
         **reading,
     )

@@ -13,11 +13,12 @@ from typing import TYPE_CHECKING, Any
 from lengthwise.api import folders
 from lengthwise.api.assess import assess
 from lengthwise.api.results import Result
+from lengthwise.assessment.fleets import FLEET_TABLES, load_for
 from lengthwise.assessment.run import make_plan
-from lengthwise.assessment.settings import Settings
+from lengthwise.assessment.settings import Settings, choose_methods
 from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
-from lengthwise.lengths import ReadOptions, load
+from lengthwise.lengths import ReadOptions
 from lengthwise.lengths.present import stocks_summary, table_summary, templates_summary
 from lengthwise.lengths.review import Inspection
 from lengthwise.lengths.review_tables import (
@@ -169,7 +170,9 @@ def check(
             raise InputError("Give files of lengths to check, or --templates DIR for blank ones.")
         return CheckResult(pd.DataFrame({"file": written}), None, "")
     reading, chosen = _split(keywords)
-    dataset = load(data, life_history, reading, Registry(plugins).readers)
+    registry, tables = Registry(plugins), {name: keywords.get(name) for name in FLEET_TABLES}
+    methods = choose_methods(chosen.get("method", Settings.method), {}, registry)
+    dataset = load_for(methods, data, life_history, reading, registry.readers, 1, **tables)
     settings = make_plan(dataset.life_histories, plugins, **chosen).settings
     sizes, periods = size_range(shortest, longest), two_periods(compare)
     unlimited = settings.method[0] == "beverton-holt"

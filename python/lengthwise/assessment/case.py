@@ -217,7 +217,7 @@ def cases(
     store: FitStore | None = None,
 ) -> Iterator[Case | Refusal]:
     """One for each of the stock's samples, in order, whatever the estimator does."""
-    given = 0
+    given, stock = 0, method.view_of(stock)
     try:
         found = fit(
             plan,

@@ -129,7 +129,8 @@ def assess_stock(
         plain = islice(run(on_progress=stage(index, 0)), first, None)
         stress = _Stress(islice(run(stress=True, on_progress=stage(index, 1)), first, None))
         judged = []
-        for i, (sample, case) in enumerate(zip(stock.samples[first:], plain, strict=True)):
+        samples = method.view_of(stock).samples[first:]
+        for i, (sample, case) in enumerate(zip(samples, plain, strict=True)):
             if advance := stage(index, 0):  # an estimator in closed form reports nothing itself
                 advance((first + i + 0.5) / len(stock.samples))
             row = _row_of_data(stock, sample, method)
@@ -209,7 +210,7 @@ def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refus
         return _outcome(row, checks, ())
 
     row |= _point_columns(case)
-    remarks: list[Check | str] = [*case.sample._remarks, *case.estimate.remarks]
+    remarks: list[Check | str] = [*checklist.data_remarks(case), *case.estimate.remarks]
     if math.isinf(row["f_ref"]):
         remarks.append(
             _REMARK.remark(

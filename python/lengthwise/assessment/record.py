@@ -21,6 +21,8 @@ _FLAGS = {
     "life_history": "--life-history",
     "life_draws": "--life-draws",
     "regulations": "--regulations",
+    "catch_series": "--catch-series",
+    "fleets": "--fleets",
 }
 
 

@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from lengthwise._memory import stop_if_out_of_memory
+from lengthwise.assessment.fleets import load_for
 from lengthwise.assessment.pool import thread_count
 from lengthwise.assessment.settings import (
     METHOD_FOR_LENGTHS_ALONE,
@@ -21,7 +22,7 @@ from lengthwise.assessment.settings import (
 from lengthwise.biology.joint_table import read_joint_draws
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.errors import InputError, LengthwiseError, NotAssessableError, PluginError
-from lengthwise.lengths import Dataset, ReadOptions, load
+from lengthwise.lengths import Dataset, ReadOptions
 from lengthwise.lengths.regulations import (
     Comparison,
     Regulations,
@@ -52,6 +53,8 @@ def prepare(
     *,
     life_draws: Source | None = None,
     regulations: Source | None = None,
+    catch_series: Source | None = None,
+    fleets: Source | None = None,
     plugins: Sequence[object] = (),
     threads: int | None = None,
     **keywords: Any,
@@ -69,14 +72,8 @@ def prepare(
             "--life-history, if only a family and a maximum length. For a rough answer from the "
             f"lengths alone, use --method {METHOD_FOR_LENGTHS_ALONE}."
         )
-    dataset = load(
-        data,
-        life_history,
-        reading,
-        registry.readers,
-        thread_count(threads),
-        estimating_growth=estimating,
-    )
+    readers, count = registry.readers, thread_count(threads)
+    dataset = load_for(methods, data, life_history, reading, readers, count, catch_series, fleets)
     inputs, joint = dataset.inputs, {}
     if life_draws is not None:
         table = read_table(life_draws)
@@ -106,12 +103,13 @@ def _with_regulations(run: Run, regulations: Regulations) -> Run:
             *([stock.life.stock, stock.life.scientific_name] if stock.life else []),
         ]
         known |= {name_key(name) for name in names if name}
-        found = tuple(compare_mean_lengths(regulations.of_stock(*names), stock.samples))
+        own = regulations.of_stock(*names)
+        found = tuple(compare_mean_lengths(own, stock.samples))
         cautions = tuple(each.caution for each in found)
         samples = tuple(
             replace(each, _cautions=each._cautions + cautions) for each in stock.samples
         )
-        stocks.append(replace(stock, samples=samples))
+        stocks.append(replace(stock, samples=samples, regulations=own.rules))
         comparisons.append(found)
     warnings = run.dataset.warnings + tuple(
         f"The regulations name {name!r}, which is not a stock in the data: check its spelling."

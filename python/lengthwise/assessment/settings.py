@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from lengthwise._core import Execution, Interrupted
@@ -33,6 +33,12 @@ class Method:
     @property
     def name(self) -> str:
         return self.estimator.name
+
+    def view_of(self, stock: Stock) -> Stock:
+        """The stock with the samples that this method is to get."""
+        if stock.by_gear is None or not self.estimator.takes_fleets:
+            return stock
+        return replace(stock, samples=stock.by_gear, by_gear=None)
 
 
 def choose_methods(
@@ -223,11 +229,19 @@ class Plan:
         point = LifeDraws.point(stock.life, assumptions)
         stream = Stream(self.settings.seed, execution).child(name_key(stock.name))
         life = stressed(stock.life, joint) if stress else stock.life
+        limit = self.settings.spr_limit or self.rule.spr_target(point.life)
+        m_law = assumptions.m_law
         return Task(
-            samples=stock.samples,
+            samples=method.view_of(stock).samples,
             life_point=point,
             life_draws=draw_life(life, point, draws, stream, joint),
             options=method.options,
             stream=stream,
             progress=progress,
+            fleets=stock.fleets,
+            _regulations=stock.regulations,
+            _life_as_given=stock.life,
+            _joint=joint,
+            _m_rule_given=m_law != Assumptions().m_law,
+            _spr_limit=lambda model: limit or self.rule.solve(model, point.life).spr_ref,
         )

@@ -219,6 +219,8 @@ settings_flags = together(
         metavar="FILE",
         help="Dated rules; a series that crosses one gets a caution.",
     ),
+    _one("--catch-series", "FILE", "Catch, effort or an index by year, for integrated."),
+    _one("--fleets", "FILE", "Each fleet's kind, selectivity, catch share and minimum size."),
     reading_options,
 )
 

@@ -2,6 +2,7 @@
 
 from lengthwise.lengths.builtin_readers import BUILTIN_READERS
 from lengthwise.lengths.composition import Composition
+from lengthwise.lengths.fleets import Fleet
 from lengthwise.lengths.loading.assemble import Stock
 from lengthwise.lengths.loading.dataset import Dataset, Reading
 from lengthwise.lengths.loading.load import load, load_life_histories
@@ -14,6 +15,7 @@ __all__ = [
     "BUILTIN_READERS",
     "Composition",
     "Dataset",
+    "Fleet",
     "MeanLength",
     "Observations",
     "ReadOptions",

@@ -55,6 +55,7 @@ def pool_summaries(rows: Sequence[Summary]) -> Summary:
 
 SLACK = 1e-9
 """Relative. A length that equals Lc must still do so after a change of unit."""
+FEMALE, MALE = 1.0, 2.0
 DATA = Topic("data")
 UNKNOWN_SIZE = DATA.refusal(
     "raised-counts",
@@ -101,6 +102,8 @@ class Records:
     """The lengths are from a scientific survey, whose selectivity is not the fishery's."""
     input_size: bool = False
     """The counts add up to a model's input sample size, which is not a number of fish."""
+    sex: FloatArray | None = None
+    """Of each row: `FEMALE`, `MALE`, or 0 if it is unknown."""
 
     def take(self, rows: Mask) -> Records:
         if rows.all():
@@ -116,6 +119,7 @@ class Records:
             None if self.stratum is None else self.stratum[rows],
             self.survey,
             self.input_size,
+            None if self.sex is None else self.sex[rows],
         )
 
     @property

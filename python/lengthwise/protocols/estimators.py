@@ -16,16 +16,17 @@ from lengthwise.protocols.checks import (
     Check as Check,
     Status as Status,
 )
-from lengthwise.protocols.models import FloatArray, PerRecruitModel, StockState
+from lengthwise.protocols.models import FloatArray, Numbers, PerRecruitModel, StockState
 from lengthwise.protocols.streams import Stream
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
-    from lengthwise.biology.life_draws import LifeDraws
+    from lengthwise.biology.life_draws import JointDraws, LifeDraws
     from lengthwise.biology.life_history import LifeHistory
-    from lengthwise.lengths import Sample
+    from lengthwise.lengths import Fleet, Sample
+    from lengthwise.lengths.regulations import Regulation
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,8 @@ class Task:
     progress
         A slow estimator calls this function now and then, with the share of its work that is done.
         The call also lets Ctrl-C stop the run.
+    fleets
+        The catches, indices and other facts of each fleet that `catch_series` or `fleets` names.
 
     Examples
     --------
@@ -102,6 +105,12 @@ class Task:
     options: Mapping[str, Any]
     stream: Stream
     progress: Callable[[float], None] = lambda share_done: None
+    fleets: tuple[Fleet, ...] = ()
+    _regulations: tuple[Regulation, ...] = ()
+    _life_as_given: LifeHistory | None = None
+    _joint: JointDraws | None = None
+    _m_rule_given: bool = False
+    _spr_limit: Callable[[PerRecruitModel], Numbers] = lambda model: 0.4
 
     @property
     def life(self) -> LifeHistory:
@@ -258,6 +267,8 @@ class Estimator(ABC):
         If True, a run fits each stock once and keeps the fit for all that is asked of it later.
     takes_stress
         False declines the stressed run. This suits an estimator with its own errors of growth.
+    takes_fleets
+        True if the estimator uses `Task.fleets`. A column `gear` is then a source too.
     estimates_growth
         True if the estimator learns Linf from the lengths. Only such an estimator is given a stock
         with no known length. The task's draws are then a wide prior, and its point is only a start.
@@ -289,6 +300,9 @@ class Estimator(ABC):
     assumed_length_cv: float = 0.07
     costly: bool = False
     takes_stress: bool = True
+    takes_fleets: bool = False
+    _models_its_data: bool = False
+    """Its fit allows for gears, trips and regulations, and it checks that fit itself."""
     estimates_growth: bool = False
 
     @abstractmethod

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from lengthwise.assessment.case import Case, scalar
-from lengthwise.assessment.checks.lengths import PICK_SOURCE, length_checks, shape_misfit
+from lengthwise.assessment.checks.lengths import PICK_SOURCE, extreme_f, length_checks, shape_misfit
 from lengthwise.assessment.checks.life import plausibility, prior_cautions
 from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_of
 from lengthwise.biology.assumptions import Assumptions
@@ -32,6 +32,7 @@ from lengthwise.tables.labels import listed
 _SOME_NEGATIVE, _NEARLY_ALL_NEGATIVE = 0.25, 0.975
 _MANY_ODD_DRAWS = 0.05
 _FEW_DRAWS = 100
+_MODELLED = frozenset({"regulations-changed", "lc-differs"})
 _SOURCE_DRAWS = 500
 _TREND_YEARS, _TREND_PERIODS = 10, 4
 # Student's t at 0.975 by degrees of freedom. Importing SciPy for it would outlast most runs.
@@ -60,12 +61,18 @@ def data_checks(sample: Sample) -> list[Check]:
     return list(sample._cautions)
 
 
+def data_remarks(case: Case) -> list[Check]:
+    modelled = _MODELLED if case.method.estimator._models_its_data else ()
+    return [remark for remark in case.sample._remarks if remark.code not in modelled]
+
+
 def checklist(case: Case) -> Iterator[Check]:
     """It stops at a check that refuses the case, since the later ones may then mean nothing."""
     yield from prior_cautions(case)
-    yield from data_checks(case.sample)
-    yield from _sampling(case)
-    shaped = case.sample.has_lengths and observed_mean(case.sample) is not None
+    modelled = case.method.estimator._models_its_data
+    found_in_data = data_checks(case.sample) + ([] if modelled else _sampling(case))
+    yield from (check for check in found_in_data if not (modelled and check.code in _MODELLED))
+    shaped = not modelled and case.sample.has_lengths and observed_mean(case.sample) is not None
     if odd := plausibility(case):
         yield odd
     for rule in (_sample_size, _spawners, _fit_to_life_history):
@@ -77,7 +84,8 @@ def checklist(case: Case) -> Iterator[Check]:
     if shaped:
         yield from length_checks(case)
     yield from case.estimate.checks
-    for optional in (_reference, _draws, _own_model, _trend, _sources, _changed_sources):
+    of_data = (extreme_f,) if modelled else (_own_model, _trend, _sources, _changed_sources)
+    for optional in (_reference, _draws, *of_data):
         if found := optional(case):
             yield found
     if found := _model_mean_length(case):

@@ -33,7 +33,7 @@ def length_checks(case: Case) -> Iterator[Check]:
         yield misfits.SHAPE.ok(
             codes.PASSED, say("The lengths from Lc upward show no gap and no second peak.")
         )
-    yield from filter(None, (_below_lc(case), _extreme_f(case)))
+    yield from filter(None, (_below_lc(case), extreme_f(case)))
 
 
 def shape_misfit(case: Case) -> misfits.Misfit | None:
@@ -100,7 +100,7 @@ def _below_lc(case: Case) -> Check | None:
     )
 
 
-def _extreme_f(case: Case) -> Check | None:
+def extreme_f(case: Case) -> Check | None:
     ratio = case.f / case.m
     if ratio <= _HIGH_F_OVER_M:
         return None

@@ -1,1 +1,52 @@
 """The integrated model: all years and fleets of a stock in one Bayesian fit."""
+
+from __future__ import annotations
+
+from lengthwise.estimators.integrated.priors import Priors
+from lengthwise.protocols.estimators import Estimate, Estimator, Option, Task
+from lengthwise.protocols.hooks import hookimpl
+
+
+class Integrated(Estimator):
+    name = "integrated"
+    summary = "One Bayesian model of all years and fleets, with uncertain growth, M and selectivity"
+    options = (
+        Option(
+            "selectivity",
+            str,
+            "unknown",
+            "Whether the gears miss large fish, where the table of fleets does not say.",
+            choices=("unknown", "flat", "dome"),
+        ),
+        Option(
+            "model_error",
+            float,
+            Priors.model_error,
+            "The SD of one more error on log F, for all that the model leaves out.",
+            minimum=0,
+            maximum=5,
+        ),
+        Option(
+            "average_years",
+            int,
+            3,
+            "A row's F is the mean of this many years, which end with its own.",
+            minimum=1,
+            maximum=50,
+        ),
+    )
+    columns = ("sel50", "sel95", "dome", "p_overfished_prior", "ess", "r_hat")
+    assumes_equilibrium = assumes_knife_edge = assumes_max_age = False
+    assumed_length_cv = Priors.length_cv
+    costly = takes_fleets = estimates_growth = _models_its_data = True
+    takes_stress = False
+
+    def estimate(self, task: Task) -> list[Estimate]:
+        from lengthwise.estimators.integrated.estimates import estimates_of
+
+        return estimates_of(task)
+
+
+@hookimpl
+def lengthwise_estimators() -> list[Estimator]:
+    return [Integrated()]

@@ -96,11 +96,15 @@ def _patterns(
     unstated = [i for i in rest if fleets[i].share is None]
     each = max(1 - stated, LEAST_SHARE) / max(len(unstated) + with_catch, 1)
     whole = caught / (each * with_catch) if caught.any() else np.ones(len(years))
+    guesses = {i: fleets[i].guessed_share for i in unstated}
+    usual = float(np.mean([*guesses.values()])) if guesses and all(guesses.values()) else 0.0
     for i in rest:
         share = fleets[i].share
+        if share is None:
+            share = each * guesses[i] / usual if usual else each
         effort = _filled(fleets[i].effort, years, m) if fleets[i].effort else np.zeros(1)
         shape = effort * _anchor(whole, priors) / _anchor(effort, priors) if effort.any() else whole
-        patterns[i] = shape * (each if share is None else share)
+        patterns[i] = shape * share
     if not patterns.any():
         raise NotAssessableError(
             f"Every catch or catch share from {years[0]} on is 0, so there is no fishing to "

@@ -89,6 +89,8 @@ class Fleet:
     selectivity: Shape = "unknown"
     share: float | None = None
     """Of the catch, when it has no `catch`."""
+    guessed_share: float = 0.0
+    """Fleets without a share divide the rest in proportion to this, if each of them has one."""
     minimum_size: float = 0.0
     release_mortality: float = 0.0
     changes: Sequence[Regulation] = ()

@@ -11,11 +11,13 @@ import numpy as np
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.errors import InputError
 from lengthwise.lengths.composition import modal_edge
+from lengthwise.lengths.fleets import Fleet
 from lengthwise.lengths.loading.split import Piece
 from lengthwise.lengths.mean_length import MEAN_LENGTH
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import Period
 from lengthwise.lengths.records import DATA, Records, Summary, pool_summaries
+from lengthwise.lengths.regulations import Regulation
 from lengthwise.lengths.sample import Sample
 from lengthwise.protocols.checks import Check
 from lengthwise.protocols.combining import labelled, merged
@@ -40,6 +42,10 @@ class Stock:
     """In time order; at least one."""
     faults: tuple[Check, ...] = ()
     """Why the data cannot be assessed. The life history's own faults are not among them."""
+    fleets: tuple[Fleet, ...] = ()
+    regulations: tuple[Regulation, ...] = ()
+    by_gear: tuple[Sample, ...] | None = None
+    """The same periods with gears and sexes apart, if the run's methods need both readings."""
 
 
 def samples_of(
@@ -65,7 +71,7 @@ def samples_of(
 
 def _tallied(records: Records) -> Records:
     """Equal lengths in one row, where that loses nothing. The order of the file then drops out."""
-    extras = (records.weight, records.width, records.clusters, records.stratum)
+    extras = (records.weight, records.width, records.clusters, records.stratum, records.sex)
     if any(extra is not None for extra in extras):
         return records
     if (records.count == 1).all():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from lengthwise.biology.life_history import LifeHistory
@@ -43,6 +43,8 @@ class Dataset:
     """The names of those that read the data."""
     _series: tuple[FleetYear, ...] = ()
     """The catches and indices that came with the lengths, by stock, year and fleet."""
+    _resolve: Callable[[str], str] = str
+    """Gives the name of the stock that any of its names stands for."""
 
 
 def merged(entries: Iterable[LedgerEntry]) -> list[LedgerEntry]:

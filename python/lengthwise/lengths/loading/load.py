@@ -16,6 +16,7 @@ from lengthwise.lengths.columns.guessing import guesses
 from lengthwise.lengths.design.survey import DESIGN_CHANGED
 from lengthwise.lengths.loading import inputs
 from lengthwise.lengths.loading.dataset import Dataset, Reading, merged
+from lengthwise.lengths.loading.gear_and_sex import with_gear_and_sex
 from lengthwise.lengths.loading.match import Matcher, Names, read_aliases
 from lengthwise.lengths.loading.model_files import prepared, series_of, with_other_contents
 from lengthwise.lengths.loading.prepare import settle
@@ -62,11 +63,13 @@ def load(
     readers: Sequence[Reader] = BUILTIN_READERS,
     threads: int = 1,
     *,
+    by_gear: bool = False,
     estimating_growth: bool = False,
 ) -> Dataset:
     """Read the data and match them to their life histories.
 
     Raises `InputError` for what stops the whole run. What stops one stock is in its `faults`.
+    `by_gear` reads the data for a method that fits fleets and sexes apart.
     `estimating_growth` gives a stock of unknown size a wide prior, for a method that can use one.
     """
     keep_freed_memory()
@@ -80,12 +83,15 @@ def load(
     on_rows = [condition for condition in conditions if not condition.on_stock]
     known = _stock_keys(life_source, options)
     every = [
-        each for claim in claims for each in _observe(claim, on_rows, options, known, warnings)
+        each
+        for claim in claims
+        for each in _observe(claim, on_rows, options, known, warnings, by_gear)
     ]
     warnings += [text for condition in on_rows for text in _few(condition.dropped)]
     life = _life(life_source, on_rows, tables, options, warnings)
     aliases, alias_files = read_aliases(options.aliases)
-    matcher = Matcher(Names(life, aliases), options, estimating_growth)
+    names = Names(life, aliases)
+    matcher = Matcher(names, options, estimating_growth)
     every = matcher.name_stocks(settle(every, options), tables, conditions)
     warnings += [warning for each in conditions if each.applied for warning in each.check()]
     pools = options.pools()
@@ -123,6 +129,7 @@ def load(
         tuple(_readings(every, tables, life, life_source)),
         frozenset(claim.reader.name for claim in claims),
         _series=tuple(series_of(every)),
+        _resolve=names.resolve,
     )
 
 
@@ -172,13 +179,16 @@ def _observe(
     options: ReadOptions,
     stocks: set[str],
     warnings: list[str],
+    by_gear: bool,
 ) -> Iterator[Observations]:
     filtered = [filter_table(table, conditions) for table in claim.tables]
     claim = inputs.Claim(claim.reader, filtered)
     for found in inputs.observations_of(claim, options):
         found = _with_guesses(found, claim, options, stocks)
         own = [table for table in filtered if table.name == found.file] or filtered
-        found = with_other_contents(found, own[0])
+        found = with_other_contents(found, own[0], by_gear)
+        if by_gear and _is_plain(claim.reader) and own[0].name == found.file and len(found):
+            found = with_gear_and_sex(found, own[0], options)
         for condition in conditions:
             if any(table.has(condition.column) for table in own):
                 continue

@@ -10,7 +10,7 @@ from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.readers.stock_synthesis import StockSynthesisReader
 from lengthwise.tables import Table
-from lengthwise.tables.other_tools.model_table import FleetYear, ModelTable
+from lengthwise.tables.other_tools.model_table import FleetYear, ModelTable, series_in_words
 
 
 def prepared(claim: Claim, options: ReadOptions) -> Claim:
@@ -22,21 +22,27 @@ def prepared(claim: Claim, options: ReadOptions) -> Claim:
     )
 
 
-def with_other_contents(found: Observations, table: Table) -> Observations:
-    """With the catches and indices of its file, and a warning that they are not used."""
+def with_other_contents(found: Observations, table: Table, uses_series: bool) -> Observations:
+    """With the catches and indices of its file, and a warning of what is not used."""
     if not isinstance(table, ModelTable):
         return found
+    used = ["lengths", *(series_in_words(table.series) if uses_series else ())]
+    others = [each for each in table.not_used if each not in used]
     warning = (
-        f"Only the lengths of {table.name} ({table.layout}) were used, and not its "
-        f"{', '.join(table.not_used[:-1])}{' or ' * (len(table.not_used) > 1)}{table.not_used[-1]}."
+        f"Only the {_joined(used, 'and')} of {table.name} ({table.layout}) were used, and not its "
+        f"{_joined(others, 'or')}."
     )
     return replace(
         found,
         layout=table.layout,
-        warnings=(*found.warnings, warning),
+        warnings=found.warnings + (warning,) * bool(others),
         _other_names=table.other_names,
         _series=table.series,
     )
+
+
+def _joined(words: Sequence[str], last: str) -> str:
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def series_of(every: Sequence[Observations]) -> Iterator[FleetYear]:

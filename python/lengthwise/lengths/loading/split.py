@@ -40,7 +40,9 @@ _LOOKS_RAISED = DATA.caution(
     ),
     gist=say("The counts may not be the numbers of fish measured."),
 )
-_DEFAULTS = {"width": 0.0, "weight": 1.0, "raised": 0.0, "imputed": 0.0, "stratum_weight": 1.0}
+_DEFAULTS = dict.fromkeys(("width", "raised", "imputed", "sex"), 0.0) | dict.fromkeys(
+    ("weight", "stratum_weight"), 1.0
+)
 
 
 class Piece(NamedTuple):
@@ -257,6 +259,7 @@ class _Cutter:
             width if width is not None and width.any() else None,
             raised is not None and bool(raised.any()),
             self.survey.clusters(rows, occasion) if self.survey else None,
+            sex=numbers.get("sex"),
         )
         flags = {name for name in ("survey", "input_size") if np.any(numbers.get(name, 0) > 0)}
         if self.survey is not None and self.survey.is_mapped(occasion):

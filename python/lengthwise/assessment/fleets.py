@@ -1,0 +1,71 @@
+"""Reads the data as the run's methods need them: with or without gears, sexes and catches."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from lengthwise.assessment.settings import Method
+from lengthwise.lengths import Dataset, Reader, ReadOptions, Stock, load
+from lengthwise.lengths.loading.fleet_tables import FleetRow, read_catch_series, read_fleets
+from lengthwise.lengths.loading.gear_and_sex import has_gear_or_sex
+from lengthwise.lengths.loading.match_fleets import with_fleets
+from lengthwise.tables import InputFile, Source
+from lengthwise.tables.labels import listed
+from lengthwise.tables.other_tools.model_table import FleetYear
+
+FLEET_TABLES = ("catch_series", "fleets")
+
+
+def load_for(
+    methods: Sequence[Method],
+    data: Source | Sequence[Source],
+    life_history: Source | None,
+    reading: ReadOptions,
+    readers: Sequence[Reader],
+    threads: int,
+    catch_series: Source | None = None,
+    fleets: Source | None = None,
+) -> Dataset:
+    """A method that takes no fleets gets the same samples as in a run of its own."""
+    series: list[FleetYear] = []
+    facts: list[FleetRow] = []
+    files: list[InputFile] = []
+    warnings: list[str] = []
+    if catch_series is not None:
+        series, file, warnings = read_catch_series(catch_series, reading.decimal_mark)
+        files.append(file)
+    if fleets is not None:
+        facts, file, more = read_fleets(fleets, reading.decimal_mark)
+        files.append(file)
+        warnings += more
+    others = [method.name for method in methods if not method.estimator.takes_fleets]
+    wanted = len(others) < len(methods)
+    growth = any(method.estimator.estimates_growth for method in methods)
+    read = partial(load, data, life_history, reading, readers, threads, estimating_growth=growth)
+    dataset = apart = read(by_gear=not others)
+    if not (wanted or files):
+        return dataset
+    if others and (dataset._series or any(has_gear_or_sex(r.unused) for r in dataset.readings)):
+        apart = read(by_gear=True)
+    stocks, more = with_fleets(apart.stocks, series, facts, apart._series * wanted, apart._resolve)
+    if apart is not dataset:
+        stocks = tuple(map(_both, dataset.stocks, stocks))
+    if others and files:
+        warnings.append(
+            f"The {'methods' if others[1:] else 'method'} {listed(others)} cannot use catches or "
+            f"fleets, so {listed(file.name for file in files)} {'are' if files[1:] else 'is'} not "
+            f"used by {'them' if others[1:] else 'it'}. The method integrated uses such tables."
+        )
+    return replace(
+        dataset,
+        stocks=stocks,
+        inputs=(*dataset.inputs, *files),
+        warnings=(*dataset.warnings, *warnings, *more),
+    )
+
+
+def _both(plain: Stock, apart: Stock) -> Stock:
+    same = [each.period for each in plain.samples] == [each.period for each in apart.samples]
+    return replace(plain, fleets=apart.fleets, by_gear=apart.samples if same else None)

@@ -1,0 +1,61 @@
+"""The columns `gear` and `sex`, which only a method that fits fleets apart uses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from lengthwise.lengths.observations import Observations
+from lengthwise.lengths.options import ReadOptions
+from lengthwise.lengths.records import FEMALE, MALE
+from lengthwise.tables import Labels, Table
+from lengthwise.tables.columns import Columns, known_keys, vocabulary
+from lengthwise.tables.headers import heading
+from lengthwise.tables.labels import listed, shown
+
+_COLUMNS = vocabulary(
+    gear="gear_type gear_name fishing_gear arte arte_de_pesca aparejo petrecho engin "
+    "engin_de_peche alat_tangkap",
+    sex="sexo sexe kelamin jenis_kelamin gender",
+)
+_FEMALE = ("f", "female", "females", "hembra", "h", "femea", "fêmea", "femelle", "betina")
+_MALE = ("m", "male", "males", "macho", "mâle", "jantan")
+_SEXES = dict.fromkeys(_FEMALE, FEMALE) | dict.fromkeys(_MALE, MALE)
+_UNSEXED = ("", "u", "unknown", "unsexed", "both", "combined", "i", "immature", "juvenile")
+
+
+def has_gear_or_sex(headers: Iterable[str]) -> bool:
+    return any(not known_keys(_COLUMNS).isdisjoint(heading(each).keys) for each in headers)
+
+
+def with_gear_and_sex(found: Observations, table: Table, options: ReadOptions) -> Observations:
+    """With each gear as a source, unless the file has several sources, and with each fish's sex."""
+    places = np.searchsorted(table.rows, found._rows).clip(max=len(table) - 1)
+    columns = Columns(table, _COLUMNS, {})
+
+    def unused(role: str) -> Labels | None:
+        header = columns.filled(role)
+        return table.raw(header).cleaned()[places] if header in found.unused and header else None
+
+    used = {}
+    sources = found._text.get("source")
+    one_source = sources is None or len(sources.used()) < 2
+    gears = unused("gear") if one_source and "source" not in options.mapped_columns() else None
+    if gears and (sources is None or len(gears.used()) > 1):
+        found, used["source"] = found._with(source=gears), columns.used["gear"]
+    if not found._is_summary and (sexes := unused("sex")):
+        codes = np.array([_SEXES.get(name.lower(), 0.0) for name in sexes.names], float)
+        odd = [name for name in sexes.used() if name.lower() not in (*_SEXES, *_UNSEXED)]
+        warning = (
+            f"{found.file}: the column {shown(columns.used['sex'])} holds "
+            f"{listed(map(shown, odd))}. Those fish count as of unknown sex: write F or M."
+        )
+        found = replace(found, warnings=found.warnings + (warning,) * bool(odd))
+        found, used["sex"] = found._with(sex=codes[sexes.codes]), columns.used["sex"]
+    return replace(
+        found,
+        columns={**found.columns, **used},
+        unused=tuple(name for name in found.unused if name not in used.values()),
+    )
