@@ -33,6 +33,9 @@ RESAMPLES = 1000
 
 def run(folder: Path, arguments: argparse.Namespace) -> None:
     lives = life_histories(arguments.stocks)
+    # M is stated, so that no method's rule for M from the lifespan is favoured.
+    lives["m"] = -np.log(0.05) / lives["max_age"]
+    lives["m_se"] = 0.2 * lives["m"]
     for name in arguments.runs:
         if (path := folder / f"{name}.csv").exists():
             continue

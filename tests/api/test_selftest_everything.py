@@ -72,3 +72,25 @@ def test_stated_males_live_in_everything_and_are_withheld_elsewhere():
     assert run(watcher, life, replicates=3)["features"].str.contains("sexes").all()
     run(watcher, life, "baseline", replicates=1)
     assert [task.life.linf_male for task in watcher.tasks] == [500, 500, 500, None]
+
+
+def test_a_method_that_takes_fleets_gets_them_all_and_catches_unless_they_are_withheld():
+    told, untold = (Watcher(takes_fleets=True, assumes_equilibrium=False) for _ in range(2))
+    rows = run(told, replicates=12)
+    run(untold, catches=False)
+    assert rows["features"].str.contains("survey").any()
+    for features, task in zip(rows["features"], told.tasks, strict=True):
+        assert list(task.samples[-1].sources) == [fleet.name for fleet in task.fleets]
+        assert bool(task.samples[-1].surveys) == ("survey" in features)
+        for fleet in task.fleets:
+            series = fleet.index if fleet.kind == "survey" else fleet.catch
+            assert 10 <= len(series) <= 30
+            assert max(series) == int(task.samples[-1].period)
+    assert not any(fleet.catch or fleet.index for task in untold.tasks for fleet in task.fleets)
+
+
+@pytest.mark.parametrize(("options", "used"), [({}, 0.0), ({"integrated.model_error": 0.3}, 0.3)])
+def test_the_integrated_model_runs_without_model_error_unless_it_is_asked_for(options, used):
+    watcher = Watcher(name="integrated", options=[lw.Option("model_error", float, 0.5, "")])
+    run(watcher, scenario="baseline", replicates=1, options=options)
+    assert watcher.tasks[0].options["model_error"] == used

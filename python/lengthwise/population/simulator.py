@@ -55,12 +55,13 @@ class Fleet:
 class Trajectory:
     """The truth in each year, as in the table of docs/simulation.md, and each year's sample.
 
-    The landings, and all that follows them, are those of one fleet.
+    F, and all the fields after it, are those of one fleet.
     """
 
     spr: FloatArray
     recruits: FloatArray
     spawners: FloatArray
+    f: FloatArray
     landings: FloatArray
     mean_length: FloatArray
     numbers: FloatArray
@@ -120,10 +121,10 @@ def follow_fleets(
     fish = np.concatenate([yearly(fleet.fish) for fleet in fleets])
     samples, years = np.split(lengths, np.cumsum(fish)[:-1]), len(history.f)
     paths = []
-    for start in range(0, len(fish), years):
+    for fleet, start in zip(fleets, range(0, len(fish), years), strict=True):
         spr, recruits, spawners, landings, mean, numbers, biomass = table[start : start + years].T
-        own = samples[start : start + years]
-        paths.append(Trajectory(spr, recruits, spawners, landings, mean, numbers, biomass, own))
+        f, own = yearly(fleet.share) * history.f, samples[start : start + years]
+        paths.append(Trajectory(spr, recruits, spawners, f, landings, mean, numbers, biomass, own))
     return paths
 
 

@@ -10,17 +10,13 @@ from lengthwise.population.simulator import Trajectory, lognormal_errors
 from lengthwise.protocols.models import FloatArray
 from lengthwise.protocols.streams import Stream
 
-SERIES = ("catch", "effort", "index", "index_cv")
 
-
-def reported(
-    path: Trajectory, f: FloatArray | None, sd: float, stream: Stream
-) -> dict[str, FloatArray]:
-    """Each of `SERIES`, with independent errors. `f` is the fleet's own, and None for a survey."""
+def reported(path: Trajectory, survey: bool, sd: float, stream: Stream) -> dict[str, FloatArray]:
+    """The columns of a catch series, with independent errors. A survey has only an index."""
     missing = np.full(len(path.biomass), math.nan)
     true = {
-        "catch": missing if f is None else path.landings,
-        "effort": missing if f is None else f,
+        "catch": missing if survey else path.landings,
+        "effort": missing if survey else path.f,
         "index": np.where(path.biomass > 0, path.biomass, math.nan),
     }
     found = {

@@ -13,6 +13,7 @@ from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import LifeDraws
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.lengths.fleets import SERIES
 from lengthwise.population.simulator import (
     Fleet,
     History,
@@ -23,7 +24,7 @@ from lengthwise.population.simulator import (
 )
 from lengthwise.protocols.models import NO_LIMIT, AgeSchedules, FloatArray, SizeLimit
 from lengthwise.protocols.streams import Stream
-from lengthwise.simulation.catches import SERIES, reported
+from lengthwise.simulation.catches import reported
 from lengthwise.simulation.fleets import FleetDesign, schedules_of
 from lengthwise.tables import name_key
 
@@ -143,7 +144,7 @@ class Fishery:
             own = fleet.gear.full_selection(point, NO_LIMIT)
             return np.maximum(own, self._lc(point, self.fleets[0]))
         lcs = np.array([fleet.gear.full_selection(point, limit) for limit in self.limits])
-        return lcs[np.asarray(self.history.pattern)]
+        return np.asarray(lcs[np.asarray(self.history.pattern)])
 
     def _truth(self, point: LifeDraws, paths: list[Trajectory]) -> DataFrame:
         import pandas as pd
@@ -199,8 +200,9 @@ class Fishery:
 
         tables = []
         for fleet, path in zip(self.fleets, paths, strict=True):
-            f = None if fleet.survey else fleet.share * np.asarray(self.history.f)
-            series = reported(path, f, self.catch_sd, stream.child("reports", fleet.name))
+            series = reported(
+                path, fleet.survey, self.catch_sd, stream.child("reports", fleet.name)
+            )
             labels = {"stock": life.stock, "year": self.years, "fleet": fleet.name}
             tables.append(pd.DataFrame(labels | series))
         return pd.concat(tables)

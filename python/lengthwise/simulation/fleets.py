@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 from lengthwise._core import Execution
 from lengthwise.arguments import one_number, whole_number
@@ -42,7 +42,7 @@ class FleetDesign:
         return self.share == 0
 
     @property
-    def kind(self) -> str:
+    def kind(self) -> Literal["fishery", "survey"]:
         return "survey" if self.survey else "fishery"
 
 
