@@ -23,12 +23,13 @@ from lengthwise.catch_limits.arguments import (
 )
 from lengthwise.catch_limits.from_lengths import Advice, Request, advise
 from lengthwise.catch_limits.p_star import P_STAR_GRID, chances, p_star_warnings
-from lengthwise.catch_limits.present import catch_section, catch_summary
+from lengthwise.catch_limits.present import catch_section, catch_summary, latest_period_warning
 from lengthwise.catch_limits.projection import Noise, Policy
 from lengthwise.catch_limits.scaling import Amount
 from lengthwise.catch_limits.tables import LIMITS, advice_table
 from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
+from lengthwise.protocols.wording import Reader
 from lengthwise.tables import Source
 from lengthwise.tables.labels import listed
 from lengthwise.tables.writing import write_csv
@@ -80,7 +81,7 @@ class CatchResult(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self._assessment.warnings, *self._own_warnings())
+        return (*self._assessment.warnings, *self._own_warnings("terminal"))
 
     @folders.staged(folders.CATCH)
     def report(self, out: str | os.PathLike[str]) -> Path:
@@ -98,19 +99,18 @@ class CatchResult(Result):
         """
         self._write(out, "catch")
         write_csv(Path(out) / "catch_curve.csv", self.curve)
-        section = catch_section(self._page(), self._own_warnings(), self._advice, self._request)
+        page, warnings = self._page("page"), self._own_warnings("page")
+        section = catch_section(page, warnings, self._advice, self._request)
         return self._assessment._report(out, sections=[section])
 
-    def _own_warnings(self) -> list[str]:
+    def _own_warnings(self, reader: Reader) -> list[str]:
         request, found = self._request, []
         if draws := [advice.row["draws"] for advice in self._advice if advice.yearly]:
             found += p_star_warnings([policy.p_star for policy in request.policies], min(draws))
-        if any(len(stock.samples) > 1 for stock in self._assessment._findings.run.dataset.stocks):
-            periods = sorted({advice.row["period"] for advice in self._advice})
-            found.append(
-                f"The advice is from each stock's latest period ({listed(periods)}), which the "
-                "recent catch should match. Choose with --where, or join periods with --pool."
-            )
+        stocks = self._assessment._findings.run.dataset.stocks
+        periods = sorted({each.row["period"] for each in self._advice if not each.from_state})
+        if periods and any(len(stock.samples) > 1 for stock in stocks):
+            found.append(latest_period_warning(periods).worded(reader))
         if request.years > _ADVISED_YEARS:
             found.append(
                 f"Lengths support about {_ADVISED_YEARS} years of advice: measure fish again "
@@ -118,9 +118,12 @@ class CatchResult(Result):
             )
         return found
 
-    def _page(self) -> Page:
+    def _python_page(self) -> Page:
+        return self._page("python")
+
+    def _page(self, reader: Reader = "terminal") -> Page:
         plan = self._assessment._findings.run.plan
-        return catch_summary(self._table, self._advice, self._request, plan)
+        return catch_summary(self._table, self._advice, self._request, plan, reader)
 
 
 @folders.writes(folders.CATCH)
@@ -157,7 +160,8 @@ def catch(
     catch
         The total dead catch of all sectors, averaged over the years that the lengths describe. For
         several stocks, give `{name: catch}`. The limits are in the same unit. Without it, they are
-        multiples of the recent catch.
+        multiples of the recent catch. For a method that estimates the numbers at age, it is the
+        catch of the last year, and by default it comes from the catch series.
     catch_cv
         The coefficient of variation of `catch`.
     implementation_cv

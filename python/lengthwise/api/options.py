@@ -18,12 +18,14 @@ from lengthwise.assessment.run import prepare
 from lengthwise.assessment.scan import Progress, Scan, folder_for_fits, scan
 from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
-from lengthwise.size_limits.arguments import MAX_EFFORT, MAX_ROWS, menu_of
+from lengthwise.protocols.wording import Reader
+from lengthwise.size_limits.arguments import MAX_EFFORT, MAX_ROWS, gear_argument, menu_of
+from lengthwise.size_limits.gears import gear_named
 from lengthwise.size_limits.grid import DEFAULT_LIMITS, Advice, Menu, try_options
 from lengthwise.size_limits.outlook import require_verdict
 from lengthwise.size_limits.present import options_section, options_summary
-from lengthwise.size_limits.tables import community_table, fixes_table, options_table
-from lengthwise.size_limits.transition import Transitions
+from lengthwise.size_limits.tables import community_table, fixes_table, gears_table, options_table
+from lengthwise.size_limits.transition import Transitions, spread
 from lengthwise.tables import Source
 from lengthwise.tables.writing import write_csv
 
@@ -70,6 +72,11 @@ class OptionsResult(Result):
         """For each method, the one effort cut that protects the share `protect` of the stocks."""
         return community_table(self._advice, self._protect)
 
+    @property
+    def gears(self) -> DataFrame:
+        """Each gear's share of the catch and of the lost spawning, where a stock has several."""
+        return gears_table(self._advice)
+
     def transition(
         self,
         stock: str | None = None,
@@ -90,12 +97,14 @@ class OptionsResult(Result):
             The new minimum size, in the unit of the life history. It is used with the run's
             `lc_max` and release mortality. By default there is no new minimum.
         effort
-            The new fishing mortality, as a multiple of today's.
+            The new fishing mortality, as a multiple of today's. If the run names a `gear`, both
+            `lc` and `effort` act on that gear alone.
 
         Returns
         -------
         pandas.DataFrame
-            The columns `year`, `yield_ratio` and `spr`. Year 0 is today.
+            The columns `year`, `yield_ratio` and `spr`. Year 0 is today. A method that estimates
+            the numbers at age also gives each year's 90% intervals and `p_overfished`.
 
         Raises
         ------
@@ -112,15 +121,18 @@ class OptionsResult(Result):
         place = self._findings.find(**keys)
         case = self._findings.case(place, draws=0)
         require_verdict(self._findings.outcome(place))
-        path = Transitions(case, self._menu.lowers(case)).to(
-            replace(self._menu.slot, lc=lc), effort
-        )
+        gear = None if self._menu.gear is None else gear_named(case, self._menu.gear)
+        limit = replace(self._menu.slot, lc=lc)
+        path = Transitions(case, self._menu.lowers(case), gear).to(limit, effort)
         years, spr = range(len(path.spr)), path.spr.clip(max=1.0)
-        return pd.DataFrame({"year": years, "yield_ratio": path.yield_ratio, "spr": spr})
+        table = pd.DataFrame({"year": years, "yield_ratio": path.yield_ratio, "spr": spr})
+        if case.estimate.state and (drawn := self._findings.case(place)).task.draws:
+            return table.assign(**spread(drawn, gear, limit, effort))
+        return table
 
     @folders.staged(folders.OPTIONS)
     def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
-        """Write the assessment's report, with a section on the options and their three tables.
+        """Write the assessment's report, with a section on the options and their tables.
 
         Parameters
         ----------
@@ -136,22 +148,27 @@ class OptionsResult(Result):
         self._write(folder, "options")
         write_csv(folder / "fixes.csv", self.fixes)
         write_csv(folder / "community_cut.csv", self.community)
+        if len(gears := self.gears):
+            write_csv(folder / "gears.csv", gears)
         return self.assessment._report(
             folder,
             stock_pages=stock_pages,
             max_risk=self._menu.max_risk,
-            sections=[options_section(self._page())],
+            sections=[options_section(self._page("page"))],
         )
 
     def _with_table(self, name: str) -> OptionsResult:
-        """With `fixes` or `community` as the table that a command prints."""
+        """With `fixes`, `community` or `gears` as the table that a command prints."""
         return replace(self, _table=getattr(self, name))
 
     def _answered(self) -> bool:
         return any(each.grid for each in self._advice)
 
-    def _page(self) -> Page:
-        return options_summary(self._findings, self._menu, self._advice, self._protect)
+    def _page(self, reader: Reader = "terminal") -> Page:
+        return options_summary(self._findings, self._menu, self._advice, self._protect, reader)
+
+    def _python_page(self) -> Page:
+        return self._page("python")
 
 
 @folders.writes(folders.OPTIONS)
@@ -161,6 +178,7 @@ def options(
     *,
     lc: float | Sequence[float] | None = None,
     effort: float | Sequence[float] | None = None,
+    gear: str | None = None,
     max_risk: float = 0.25,
     lc_max: float | None = None,
     release_mortality: float = 0.0,
@@ -184,6 +202,9 @@ def options(
         Minimum sizes in the unit of the life history, and multiples of today's fishing mortality.
         Each limit is tried at each effort. If you give only one, the other stays as it is today. If
         you give neither, each stock gets a grid of round numbers that suits it.
+    gear
+        The one gear on which the limits and efforts act, while the others fish as today. It needs
+        a method that tells gears apart, such as `integrated`. By default they act on all gears.
     max_risk
         The highest chance of being overfished that you accept. The default is the chance at which
         the verdict becomes `unlikely_overfished`.
@@ -224,7 +245,7 @@ def options(
     [350.0, 450.0]
     """
     menu = menu_of(lc, effort, max_risk, lc_max, release_mortality, transitions)
-    menu = replace(menu, lower_limit=bool(lower_limit))
+    menu = replace(menu, lower_limit=bool(lower_limit), gear=gear_argument(gear))
     protect = one_number("protect", protect, 0.0, 1.0, above=True)
     run = prepare(data, life_history, threads=threads, **assessing)
     rows = sum(len(stock.samples) for stock in run.dataset.stocks) * len(run.plan.methods)

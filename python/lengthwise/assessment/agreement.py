@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from lengthwise.protocols.checks import STATUSES, Check, Topic, paragraph
-from lengthwise.protocols.wording import Phrase, say
+from lengthwise.protocols.wording import Phrase, Reader, say
 from lengthwise.tables.labels import listed
 
 ADVICE = Topic("advice")
@@ -58,7 +58,7 @@ def with_notes(row: Row, *notes: Check | None) -> Row:
     """The row of advice with further notes, and with the worst status among them.
 
     Remarks follow the row's own notes, and the rest come before them. The key `each_note` keeps
-    the added notes as checks; those of the assessment are in its `Outcome`.
+    all the notes as checks.
     """
     added = [note for note in notes if note]
     if not added:
@@ -71,6 +71,11 @@ def with_notes(row: Row, *notes: Check | None) -> Row:
         "notes": paragraph([*first, *filter(None, [row["notes"]]), *last]),
         "each_note": (*first, *row.get("each_note", ()), *last),
     }
+
+
+def for_reader(row: Row, reader: Reader) -> Row:
+    """The row of advice, with its notes in the wording of this reader."""
+    return {**row, "notes": paragraph(row["each_note"], reader)}
 
 
 def dispute_text(stocks: Sequence[str]) -> str:

@@ -29,6 +29,7 @@ from lengthwise.catch_limits.projection import (
     yearly_intervals,
     yearly_limits,
 )
+from lengthwise.catch_limits.recent_catch import catch_in_series
 from lengthwise.catch_limits.scaling import Amount, Scaled, one_age_stock, scale
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.checks import Check
@@ -75,6 +76,8 @@ class Advice:
     """The first year's at the first P*, for each implementation CV of `CV_GRID`."""
     disputed: bool = False
     """Another method or life history gives other advice."""
+    from_state: bool = False
+    """It starts from estimated numbers at age, and not from an equilibrium."""
 
 
 def advise(
@@ -125,6 +128,7 @@ def _recent(row: Mapping[str, Any]) -> float:
 def _advise(findings: Scan, place: Place, request: Request, execution: Execution) -> Advice:
     outcome = findings.outcome(place)
     row = {key: outcome.row[key] for key in (*KEY_COLUMNS, "status", "verdict", "notes")}
+    row["each_note"] = (*outcome.cautions, *outcome.remarks)
     row["recent_catch"] = request.catches.get(row["stock"], math.nan)
 
     def latest(stress: bool) -> Case:
@@ -140,6 +144,9 @@ def _advise(findings: Scan, place: Place, request: Request, execution: Execution
     method = findings.run.plan.methods[place.method]
     try:
         case = latest(False)
+        if math.isnan(row["recent_catch"]):
+            row["recent_catch"], source = catch_in_series(case)
+            row = dict(with_notes(row, source))
         advice, cautions = _from_case(case, request, row)
     except Exception as error:  # a plugin's model or rule costs this stock alone
         return _refused(row, Refusal.of(error, method).note)
@@ -167,7 +174,7 @@ def _refused(row: Mapping[str, Any], reason: Check) -> Advice:
 
 def _from_case(case: Case, request: Request, row: Mapping[str, Any]) -> tuple[Advice, list[Check]]:
     stream = case.task.stream.child("catch")
-    recent = Amount(request.catches.get(case.stock.name, 1.0), request.catch_cv)
+    recent = Amount(_recent(row), request.catch_cv)
     scaled = scale(case, recent, request.years, request.steepness, stream)
     yearly = []
     for policy in request.policies:
@@ -180,6 +187,7 @@ def _from_case(case: Case, request: Request, row: Mapping[str, Any]) -> tuple[Ad
         yearly,
         _curve(ofl, taken, request, stream.execution),
         [_act_at(cv, ofl, request, stream) for cv in CV_GRID],
+        from_state=case.estimate.state_draws is not None,
     )
     if survey := request.surveys.get(case.stock.name):
         advice = _beside(advice, _from_survey(survey, scaled, request, stream), "survey")

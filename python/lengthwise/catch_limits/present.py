@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lengthwise.assessment.agreement import dispute_text
+from lengthwise.assessment.agreement import dispute_text, for_reader
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.present import row_notes, varying_keys
 from lengthwise.assessment.settings import Plan
@@ -32,6 +32,8 @@ from lengthwise.display.chart import Axis, Chart, Mark, horizontal, vertical
 from lengthwise.display.numbers import amount_text, risk_text
 from lengthwise.display.words import WITH_CAUTION, column_title, status_text
 from lengthwise.protocols.estimators import Figure
+from lengthwise.protocols.wording import Phrase, Reader, say, setting
+from lengthwise.tables.labels import listed
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -46,6 +48,19 @@ FROM_LENGTHS = (
     "covers all sectors and the years of the lengths. It is proportional to that catch, so "
     "unreported catch carries straight through. Rising recruitment inflates F and lowers it.",
     "Do not apply it again to a reduced catch with the same lengths: it would ratchet down.",
+)
+FROM_STATE = (
+    "A method that estimates the numbers at age starts from those at the end of the last year, "
+    "with today's mix of gears. Its recent catch is the catch of that year, from all sectors. The "
+    "advice is proportional to that catch, so unreported catch carries straight through."
+)
+_MULTIPLES = say(
+    "A figure marked x is a multiple of the recent catch. For weights, give that catch ({catch}).",
+    catch=setting("catch"),
+)
+_NO_ERROR = say(
+    "Catches are taken to meet their target exactly, unless you give an error ({cv}).",
+    cv=setting("implementation_cv"),
 )
 STRESSED = (
     "The stressed limit assumes errors in growth and M where the life history states none. Where "
@@ -62,9 +77,19 @@ _LINES = {name: title.split()[0] for name, title in _LIMITS.items()}
 _MOST_OPEN, _MOST_SECTIONS, _PAGE_ROWS = 3, 200, 1000
 
 
-def implementation_line(noise: Noise, policy: Policy) -> str:
+def latest_period_warning(periods: Sequence[str]) -> Phrase:
+    return say(
+        "The advice is from each stock's latest period ({periods}), which the recent catch should "
+        "match. You can choose another period ({where}), or join periods ({pool}).",
+        periods=listed(periods),
+        where=setting("where"),
+        pool=setting("pool"),
+    )
+
+
+def implementation_line(noise: Noise, policy: Policy, reader: Reader = "terminal") -> str:
     if noise.implementation_cv == 0 and noise.implementation_bias == 1:
-        return "Catches are taken to meet their target exactly (see --implementation-cv)."
+        return _NO_ERROR.worded(reader)
     shape = "lognormal" if noise.implementation_lognormal else "normal"
     text = f"Implementation error: {shape}, CV {noise.implementation_cv:g}"
     if noise.implementation_bias != 1:
@@ -74,15 +99,24 @@ def implementation_line(noise: Noise, policy: Policy) -> str:
     return f"{text}."
 
 
-def catch_summary(table: DataFrame, advice: Sequence[Advice], request: Request, plan: Plan) -> Page:
+def catch_summary(
+    table: DataFrame,
+    advice: Sequence[Advice],
+    request: Request,
+    plan: Plan,
+    reader: Reader = "terminal",
+) -> Page:
     rows: Any = table.to_dict("records")
     keys = varying_keys(rows)
     limits = [name for name in _LIMITS if name in ("acl", "act") or table[name].notna().any()]
     risks = ["p_at_least_once"] if request.years > 1 else []
     footer = [MEANING]
     if (table["recent_catch"].isna() & table["acl"].notna()).any():
-        footer.append("A figure marked x is a multiple of the recent catch; --catch gives weights.")
+        footer.append(_MULTIPLES.worded(reader))
     footer += [STRESSED] if "acl_stressed" in limits else []
+    starts = {each.from_state for each in advice if each.yearly} or {False}
+    footer += FROM_LENGTHS if False in starts else []
+    footer += [FROM_STATE] if True in starts else []
     return summary_page(
         _headline(rows) + dispute_text([each.row["stock"] for each in advice if each.disputed]),
         Table(
@@ -104,8 +138,8 @@ def catch_summary(table: DataFrame, advice: Sequence[Advice], request: Request, 
             ],
             text_columns=len(keys),
         ),
-        notes=row_notes(rows),
-        footer=[*footer, *FROM_LENGTHS, *_method_lines(request, plan)],
+        notes=row_notes([for_reader(each.row, reader) for each in advice]),
+        footer=[*footer, *_method_lines(request, plan, reader)],
     )
 
 
@@ -138,8 +172,8 @@ def _headline(rows: Sequence[Mapping[str, Any]]) -> str:
     )
 
 
-def _method_lines(request: Request, plan: Plan) -> list[str]:
-    lines = [implementation_line(request.noise, request.policies[0])]
+def _method_lines(request: Request, plan: Plan, reader: Reader) -> list[str]:
+    lines = [implementation_line(request.noise, request.policies[0], reader)]
     if request.years > 1:
         lines.append(
             f"Recruitment has steepness {request.steepness:g} and log-sd "
@@ -191,7 +225,7 @@ def _stock_blocks(advice: Advice, request: Request) -> Iterator[Block]:
     near = recent < 2 * advice.curve["acl"][-1]  # far above, its line would flatten the curves
     today: list[Mark] = [horizontal(recent, style.GREY, "Recent")] if near else []
     if advice.row["status"] == "caution":
-        yield Text(advice.row["notes"], "warning")
+        yield Text(for_reader(advice.row, "page")["notes"], "warning")
 
     names = [name for name in _LINES if name in advice.curve]
     marks: list[Mark] = [*today, vertical(p_star, style.GREY, dashed=False)]

@@ -216,6 +216,14 @@ def _from_state(
     steady: StockAtAge, state: StockState, f: FloatArray, catches: FloatArray, execution: Execution
 ) -> StockAtAge:
     """The stock a year after `state`, at the size that gave `catches` in the state's own year."""
+    if not np.any(state.total_f(f)):
+        raise NotAssessableError(
+            ADVICE.refusal(
+                "no-last-catch",
+                say("Nothing was caught in the last year, so its catch sets no scale."),
+                say("End the data with the last year of fishing."),
+            )
+        )
     rates = np.broadcast_to(np.maximum(state.total_f(f), LEAST_F), f.shape).copy()
     survivors = equilibrium(steady, rates, execution)[0]
     numbers = survivors * state._over(survivors)

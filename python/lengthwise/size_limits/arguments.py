@@ -4,16 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lengthwise.arguments import number_list, one_number, share
 from lengthwise.errors import InputError
 from lengthwise.protocols.models import SizeLimit
 from lengthwise.size_limits.grid import DEFAULT_LIMITS, Menu
-
-if TYPE_CHECKING:
-    pass
-
 
 _DEFAULT_EFFORTS = (1.0, 0.75, 0.5, 0.25)
 
@@ -25,6 +21,12 @@ _MAX_OPTIONS, MAX_ROWS = 100_000, 5_000_000
 
 
 _TRANSITIONS_UP_TO = 100
+
+
+def gear_argument(gear: object) -> str | None:
+    if gear is None or (isinstance(gear, str) and gear.strip()):
+        return gear
+    raise InputError(f"The gear is {gear!r}: give the name of one gear as text, or leave it out.")
 
 
 def menu_of(

@@ -28,17 +28,25 @@ class CommunityCut:
 
     @property
     def sentence(self) -> str:
+        return self.sentence_for(None)
+
+    def sentence_for(self, gear: str | None) -> str:
+        """The cut is of this gear alone, or else of all fishing."""
         if not self.stocks and not self.in_doubt:
             return "No stock has a verdict, so there is no effort cut for the community."
         if not self.stocks:
             text = "No effort cut is set for the community."
+        elif math.isnan(self.effort) and gear is not None:
+            text = f"Closing {gear} does not protect {self.set_by}, so other gears must change too."
         elif math.isnan(self.effort):
             text = f"Not even a closure protects {self.set_by}: check its life history."
         elif self.effort == 1:
             text = f"Today's effort protects {self.protected:,} of {self.stocks:,} stocks."
         else:
+            cutting = "If one gear catches them all, cutting its effort"
+            cutting = cutting if gear is None else f"Cutting the effort of {gear}"
             text = (
-                f"If one gear catches them all, cutting its effort by {cut_text(self.effort)} "
+                f"{cutting} by {cut_text(self.effort)} "
                 f"protects {self.protected:,} of {self.stocks:,} stocks ({self.protected_today:,} "
                 f"today); {self.set_by} sets that cut."
             )

@@ -88,6 +88,8 @@ class Fixes:
     """None if not even a closure is enough."""
     no_transition: Check | None = None
     """Why the fixes have no transition."""
+    gear: str | None = None
+    """The one gear on which they act."""
 
     def stressed(self, outlook: Outlook) -> Fixes:
         """With each fix's risk on the draws of the stressed life history."""
@@ -113,7 +115,7 @@ def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -
         raise NotAssessableError(_NO_REFERENCE if outlook.draws else _NO_DRAWS)
     transitions, no_transition = None, None
     try:
-        transitions = Transitions(case)
+        transitions = Transitions(case, gear=outlook.gear)
     except NotAssessableError as error:
         no_transition = ADVICE.adopt(error, "ok", "no-transition")
 
@@ -125,22 +127,23 @@ def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -
         grid = outlook.grid([measure[0]], [measure[1]])
         figures = (grid.spr_median.item(), grid.p_overfished.item(), grid.yield_ratio.item())
         path = transitions.to(*measure) if transitions else None
-        banned = math.nan if measure[0] == today else shares_banned(case.sample, [measure[0]])[0]
+        banned = math.nan
+        if measure[0] != today:
+            banned = shares_banned(case.sample, [measure[0]], outlook.gear)[0]
         return Fix(*measure, *figures, path, share_banned=float(banned))
 
     allowed = math.floor(max_risk * outlook.draws + 1e-9)
     failing = outlook.overfished(NO_LIMIT, 1.0)
     if np.count_nonzero(failing) <= allowed:
         same = described((today, 1.0))
-        return Fixes(max_risk, outlook.draws, False, same, same, no_transition)
+        return Fixes(max_risk, outlook.draws, False, same, same, no_transition, outlook.gear)
     at_risk = outlook.take(failing)
     by_limit = _smallest_limit(at_risk, allowed, slot)
     by_effort = _first_safe(
         at_risk, allowed, 0, _EFFORT_STEPS, lambda i: (today, (_EFFORT_STEPS - i) / _EFFORT_STEPS)
     )
-    return Fixes(
-        max_risk, outlook.draws, True, described(by_limit), described(by_effort), no_transition
-    )
+    found = described(by_limit), described(by_effort)
+    return Fixes(max_risk, outlook.draws, True, *found, no_transition, outlook.gear)
 
 
 def _smallest_limit(at_risk: Outlook, allowed: int, slot: SizeLimit) -> Measure | None:
@@ -228,24 +231,27 @@ def fix_sentences(fixes: Fixes, unit: str | None) -> list[str]:
     """In plain words: one text if nothing is needed, else one on the limit and one on effort."""
     ceiling = f"{100 * fixes.max_risk:g}%"
     limit, effort = fixes.by_limit, fixes.by_effort
+    whose = "" if fixes.gear is None else f" for {fixes.gear}"
     if not fixes.needed and effort is not None:
         stress = _stress_text(effort, fixes.max_risk)
         return [f"Today's fishing already keeps the risk at or below {ceiling}{stress}."]
     if limit is None:
-        by_limit = f"No size limit alone brings the risk down to {ceiling}."
+        by_limit = f"No size limit{whose} alone brings the risk down to {ceiling}."
     else:
         kind = "slot" if math.isfinite(limit.limit.lc_max) else "minimum size"
-        name = f"A {kind} of {limit_text(limit.limit, unit)}"
+        name = f"A {kind} of {limit_text(limit.limit, unit)}{whose}"
         by_limit = _sentence(name, limit, fixes.max_risk)
         if banned := banned_text(limit.share_banned):
-            by_limit += f" It bans {banned} of the fish measured, by number."
+            by_limit += f" It bans {banned} of the fish measured{whose}, by number."
         if limit.closes:
             by_limit += f" {CLOSURE}"
+    if effort is None and whose:
+        return [by_limit, f"Closing {fixes.gear} is not enough, so other gears must change too."]
     if effort is None:
         return [by_limit, "Not even a closure does: check the life history and its errors."]
     return [
         by_limit,
-        _sentence(f"Cutting effort by {cut_text(effort.effort)}", effort, fixes.max_risk),
+        _sentence(f"Cutting effort{whose} by {cut_text(effort.effort)}", effort, fixes.max_risk),
     ]
 
 

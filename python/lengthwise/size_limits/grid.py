@@ -20,11 +20,19 @@ from lengthwise.assessment.recent import recent_cautions
 from lengthwise.assessment.scan import Place, Scan
 from lengthwise.assessment.settings import OnProgress
 from lengthwise.biology.life_draws import stress_errors
-from lengthwise.errors import NotAssessableError
+from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import FloatArray, SizeLimit
 from lengthwise.protocols.wording import Phrase, say, setting
 from lengthwise.size_limits.fixes import CLOSURE, Fixes, gain_cautions, in_doubt, solve_fixes
+from lengthwise.size_limits.gears import (
+    NO_GEARS,
+    UNKNOWN_GEAR,
+    GearCost,
+    gear_costs,
+    gear_named,
+    guessed,
+)
 from lengthwise.size_limits.limits import CLOSURE_SHARE, shares_banned, stated_lc, today_lc
 from lengthwise.size_limits.outlook import NO_ADVICE, Grid, Outlook
 from lengthwise.size_limits.surfaces import round_limits
@@ -47,6 +55,8 @@ class Menu:
     transitions: bool
     lower_limit: bool = False
     """Whether a stated Lc is a legal limit, which a lower limit replaces."""
+    gear: str | None = None
+    """The one gear on which the options act, as the user typed it."""
 
     def lowers(self, case: Case) -> bool:
         return self.lower_limit and stated_lc(case) > 0
@@ -73,6 +83,11 @@ class Advice:
     """Such fixes do not set the community's cut."""
     disputed: bool = False
     """Another method or life history gives other advice."""
+    gear: str | None = None
+    """The one gear on which the options act, as the model spells it."""
+    costs: Sequence[GearCost] = ()
+    from_state: bool = False
+    """Whether its transitions start from estimated numbers at age."""
 
 
 def try_options(findings: Scan, menu: Menu, on_progress: OnProgress) -> list[Advice]:
@@ -94,7 +109,16 @@ def try_options(findings: Scan, menu: Menu, on_progress: OnProgress) -> list[Adv
             del under_way[jobs[number]]
             done[jobs[number]] = advice
     rows = [done[place.stock, place.method][place.period] for place in findings.places()]
+    _require_gear(rows)
     return _compared(rows, findings.outcomes)
+
+
+def _require_gear(advice: Sequence[Advice]) -> None:
+    """A gear that no row could use is a wrong argument, and not a fact about one stock."""
+    notes = [note for each in advice for note in each.row["each_note"]]
+    missing = [note for note in notes if note.code in (NO_GEARS, UNKNOWN_GEAR)]
+    if missing and not any(each.grid for each in advice):
+        raise InputError(max(missing, key=lambda n: (n.code == UNKNOWN_GEAR, len(n.text))))
 
 
 def _compared(advice: Sequence[Advice], outcomes: Sequence[Outcome]) -> list[Advice]:
@@ -149,7 +173,8 @@ def _by_period(
                 advice = replace(advice, in_doubt=in_doubt(outcome, advice.fixes))
             except Exception as error:  # a plugin's model costs this row alone
                 reason = Refusal.of(error, case.method).note
-                advice = replace(advice, row=with_notes({**advice.row, "notes": ""}, reason))
+                blank = {**advice.row, "notes": "", "each_note": ()}
+                advice = replace(advice, row=with_notes(blank, reason))
         if advice.grid is None:
             refused = {"status": "not_assessed", "p_overfished": math.nan}
             advice = replace(advice, row={**advice.row, **refused})
@@ -158,35 +183,53 @@ def _by_period(
 
 def _row(outcome: Outcome) -> dict[str, Any]:
     kept = {name: outcome.row[name] for name in (*KEY_COLUMNS, "status", "notes")}
-    return kept | {"p_overfished": outcome.number("p_overfished")}
+    notes = (*outcome.cautions, *outcome.remarks)
+    return kept | {"p_overfished": outcome.number("p_overfished"), "each_note": notes}
 
 
 def _advised(
     advice: Advice, case: Case, stressed: Case | None, menu: Menu, on_progress: OnProgress
 ) -> Advice:
-    outlook = Outlook.of(case)
+    gear = None if menu.gear is None else gear_named(case, menu.gear)
+    outlook = replace(Outlook.of(case), gear=gear)
+    costs = gear_costs(outlook.model, outlook.f, bool(outlook.draws))
     lowers, limits = menu.lowers(case), menu.limits(case)
     grid = replace(outlook, lowers=lowers).grid(limits, menu.efforts, on_progress)
-    banned = shares_banned(case.sample, limits)
+    banned = shares_banned(case.sample, limits, gear)
     fixes = solve_fixes(outlook, menu.max_risk, menu.slot) if outlook.has_risk else None
     if fixes and stressed:
         with suppress(NotAssessableError):  # the assessment's own notes tell of it
-            fixes = fixes.stressed(Outlook.of(stressed))
+            fixes = fixes.stressed(replace(Outlook.of(stressed), gear=gear))
 
     cautions = [*_cautions(case, grid, banned, menu), *gain_cautions(fixes)]
+    if gear in guessed(costs):
+        cautions.append(_guessed_share(gear))
     remarks = [fixes.no_transition if fixes else None]
     transitions = None
     try:
         if menu.transitions:
-            transitions = _transitions(case, grid, lowers)
+            transitions = _transitions(case, grid, Transitions(case, lowers, gear))
     except NotAssessableError as error:
         remarks.append(ADVICE.adopt(error, "ok", "no-transition"))
     row = with_notes(advice.row, *cautions, *remarks)
+    advice = replace(advice, gear=gear, costs=costs, from_state=case.estimate.state is not None)
     return replace(advice, row=row, grid=grid, transitions=transitions, fixes=fixes, banned=banned)
 
 
-def _transitions(case: Case, grid: Grid, lowers: bool) -> FloatArray:
-    paths = Transitions(case, lowers)
+def _guessed_share(gear: str | None) -> Check:
+    return ADVICE.caution(
+        "gear-share-guessed",
+        say(
+            "The share of the catch that {gear} takes is a guess, and the effect of any rule for "
+            "that gear rests on it.",
+            gear=gear,
+        ),
+        say("Give each gear's share of the catch ({fleets}).", fleets=setting("fleets")),
+        gist=say("The gear's share of the catch is a guess."),
+    )
+
+
+def _transitions(case: Case, grid: Grid, paths: Transitions) -> FloatArray:
     found = np.empty((len(grid.limits), len(grid.efforts), len(TRANSITION_COLUMNS)))
     for row, limit in enumerate(grid.limits):
         for column, effort in enumerate(grid.efforts):

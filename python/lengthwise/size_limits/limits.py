@@ -37,6 +37,11 @@ def as_release(limit: SizeLimit, edge: float) -> SizeLimit:
     return replace(limit, lc=0.0) if limit.lc < edge else limit
 
 
+def for_gear(model: PerRecruitModel, gear: str, limit: SizeLimit, effort: float) -> PerRecruitModel:
+    """The model in which one gear has this limit and effort, and the others stay as they are."""
+    return model.with_gears({gear: effort}, {gear: limit})
+
+
 def spr_and_yield_under(
     model: PerRecruitModel, f: FloatArray, limits: Sequence[SizeLimit]
 ) -> tuple[FloatArray, FloatArray]:
@@ -52,11 +57,16 @@ def spr_and_yield_under(
     return spr, ypr
 
 
-def shares_banned(sample: Sample, limits: Sequence[SizeLimit]) -> FloatArray:
+def shares_banned(
+    sample: Sample, limits: Sequence[SizeLimit], gear: str | None = None
+) -> FloatArray:
     """For each limit, the share by number of all the fish measured that lie outside it.
 
-    It is NaN where the data hold only a mean length.
+    With `gear`, only its fish count. It is NaN where the data hold only a mean length.
     """
+    if gear is not None:
+        own = sample.sources.get(gear)
+        return np.full(len(limits), math.nan) if own is None else shares_banned(own, limits)
     ends = np.array([(each.lc, each.lc_max * (1 + 3 * SLACK)) for each in limits])
     cuts = np.unique(ends[(ends > 0) & np.isfinite(ends)])
     below = [np.zeros(1)]

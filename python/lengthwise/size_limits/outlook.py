@@ -28,7 +28,7 @@ from lengthwise.protocols.models import (
     take,
 )
 from lengthwise.protocols.wording import say
-from lengthwise.size_limits.limits import spr_and_yield_under
+from lengthwise.size_limits.limits import for_gear, spr_and_yield_under
 
 # Stands for an F of 0 or less. Such a draw has no yield to divide by, but the ratio has a limit.
 LEAST_F = 1e-12
@@ -61,6 +61,8 @@ class Outlook:
     spr_ref: Numbers
     lowers: bool = False
     """Whether a limit below a knife edge opens the smaller fish to fishing."""
+    gear: str | None = None
+    """The one gear on which limits and efforts act. By default they act on all."""
 
     @classmethod
     def of(cls, case: Case) -> Outlook:
@@ -98,7 +100,7 @@ class Outlook:
 
     def overfished(self, limit: SizeLimit, effort: float) -> np.ndarray:
         """Which draws stay below their SPR limit."""
-        if limit == NO_LIMIT:
+        if limit == NO_LIMIT and self.gear is None:
             spr = self.model.spr(effort * self.f)
         else:
             spr = self._states(effort, [limit])[0][0]
@@ -119,17 +121,22 @@ class Outlook:
                     on_progress((column + start / len(limits)) / len(efforts))
                 states = self._states(effort, limits[start : start + batch])
                 for row, (spr, ypr) in enumerate(zip(*states, strict=True), start):
-                    found[:, row, column] = self._summarise(spr, ypr)
+                    found[:, row, column] = self.summarise(spr, ypr)
         if not self.has_risk:
             found[1] = math.nan
         return Grid(tuple(limits), tuple(efforts), self.draws, *found)
 
     def _states(self, effort: float, limits: Sequence[SizeLimit]) -> tuple[FloatArray, FloatArray]:
+        if self.gear is not None:
+            models = (for_gear(self.model, self.gear, limit, effort) for limit in limits)
+            spr, ypr = np.concatenate([each.spr_and_yield(self.f) for each in models], axis=1)
+            return spr, ypr
         if self.lowers:
             return self.model.spr_and_yield(effort * self.f, limits)
         return spr_and_yield_under(self.model, effort * self.f, limits)
 
-    def _summarise(self, spr: FloatArray, ypr: FloatArray) -> tuple[float, float, float]:
+    def summarise(self, spr: FloatArray, ypr: FloatArray) -> tuple[float, float, float]:
+        """The median SPR, the risk, and the median yield over today's."""
         if math.isnan(median := self._median(spr)):
             median = self._median(spr := _defined(spr))
         fished, today = self._yield_today

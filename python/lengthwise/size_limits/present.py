@@ -4,37 +4,54 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from lengthwise.assessment.agreement import dispute_text
+from lengthwise.assessment.agreement import dispute_text, for_reader
 from lengthwise.assessment.present import row_name, row_notes, varying_keys
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.verdicts import MEANING
 from lengthwise.display.blocks import Page, Section, Table, shortened, summary_page
 from lengthwise.display.numbers import percent_text, risk_text
 from lengthwise.display.words import column_title
+from lengthwise.protocols.wording import Phrase, Reader, Setting, say, setting
 from lengthwise.size_limits.fixes import Fix, cut_text, fix_sentences, limit_text
 from lengthwise.size_limits.grid import Advice, Menu
 from lengthwise.size_limits.limits import CLOSURE_SHARE, banned_text
-from lengthwise.size_limits.tables import community_cuts, latest
+from lengthwise.size_limits.present_gears import gear_blocks
+from lengthwise.size_limits.tables import community_cuts, gear_of, latest
 from lengthwise.size_limits.transition import TRANSITION_COLUMNS
 
 _FIRST_YEAR = TRANSITION_COLUMNS.index("first_year_yield_ratio")
 _RECOVERY = TRANSITION_COLUMNS.index("years_to_recover")
 _FIGURES = ("Risk", "Median SPR", "Catch", "1st year", "Recovers", "Bans")
 _REPORT_ROWS = 400
+_FOR_A_GRID = say(
+    "For a grid of options, give sizes ({lc}) and efforts ({effort}), or choose one stock "
+    "({where}).",
+    lc=setting("lc"),
+    effort=setting("effort"),
+    where=setting("where", "NAME", key="stock"),
+)
 _BANS = (
     "Bans is the share of the fish measured that a limit forbids, by number. The catch may fall by "
     "less: it is by weight, it counts only the fish that the method models, and spared fish grow."
 )
 
 
-def options_summary(findings: Scan, menu: Menu, advice: Sequence[Advice], protect: float) -> Page:
+def options_summary(
+    findings: Scan,
+    menu: Menu,
+    advice: Sequence[Advice],
+    protect: float,
+    reader: Reader = "terminal",
+) -> Page:
     """Of each stock's last period. Several stocks show their fixes, unless options were named."""
     shown = latest(advice)
-    rows = [each.row for each in shown]
+    rows = [for_reader(each.row, reader) for each in shown]
     keys = [key for key in varying_keys(rows) if key != "period"]
     titles = [column_title(key) for key in keys]
-    notes, footer = row_notes(rows), list(_footer(findings, menu, len(shown) < len(advice)))
+    notes = row_notes(rows)
+    footer = [each.worded(reader) for each in _footer(findings, menu, shown, advice)]
     if len(shown) > 1 and menu.lc is None and any(each.fixes for each in shown):
         header = [*titles, "Either", *_FIGURES, "Stressed"]
         body = [
@@ -42,11 +59,12 @@ def options_summary(findings: Scan, menu: Menu, advice: Sequence[Advice], protec
             for each in shown
             for cells in _fix_cells(each)
         ]
-        footer.insert(
-            0,
-            "Stressed is the risk with assumed errors in the life history. For a grid of options, "
-            "give --lc and --effort, or choose one stock with --where stock=NAME.",
-        )
+        if reader != "page":
+            footer.insert(0, _FOR_A_GRID.worded(reader))
+        if any(cells[-1] for cells in body):
+            footer.insert(0, "Stressed is the risk with assumed errors in the life history.")
+        else:
+            header, *body = (cells[:-1] for cells in (header, *body))
     else:
         keys, titles = (keys, titles) if len(shown) > 1 else ([], [])
         header = [*titles, "Limit", "Effort", *_FIGURES, "Meets"]
@@ -62,12 +80,12 @@ def options_summary(findings: Scan, menu: Menu, advice: Sequence[Advice], protec
     else:
         header, *body = (cells[:bans] + cells[bans + 1 :] for cells in (header, *body))
     disputed = [each.row["stock"] for each in shown if each.disputed]
-    return summary_page(
+    page = summary_page(
         _headline(shown, protect) + dispute_text(disputed),
         Table(header, body, text_columns=len(keys) + 1),
-        notes=notes,
-        footer=footer,
     )
+    rest = summary_page("", notes=notes, footer=footer)
+    return replace(page, blocks=[*page.blocks, *gear_blocks(shown, reader), *rest.blocks])
 
 
 def options_section(summary: Page) -> Section:
@@ -89,7 +107,8 @@ def _headline(shown: Sequence[Advice], protect: float) -> str:
         return f"{shown[0].row['stock']}: what would fix it, by each assessment.{caution}"
     cuts = community_cuts(shown, protect)
     by = {name: f"By {name}: " if len(cuts) > 1 else "" for name in cuts}
-    return " ".join(by[name] + cut.sentence for name, cut in cuts.items()) + caution
+    gear = gear_of(shown)
+    return " ".join(by[name] + cut.sentence_for(gear) for name, cut in cuts.items()) + caution
 
 
 def _fix_line(advice: Advice, keys: Sequence[str]) -> str:
@@ -154,19 +173,42 @@ def _figures(risk: float, spr: float, catch: float, path: Sequence[float]) -> li
     return [risk_text(risk), *shares, recovers]
 
 
-def _footer(findings: Scan, menu: Menu, earlier_periods: bool) -> Iterator[str]:
-    yield (
+def _footer(
+    findings: Scan, menu: Menu, shown: Sequence[Advice], advice: Sequence[Advice]
+) -> Iterator[Phrase]:
+    if gear := gear_of(shown):
+        yield say(
+            "Each limit and effort acts on {gear} alone, and the other gears fish as today. The "
+            "catch is that of all gears together.",
+            gear=gear,
+        )
+    yield say(
         "SPR and catch are long-run medians, the catch as a share of today's. The first year's "
         "catch and the year in which SPR recovers are point estimates. All assume steady "
-        f"recruitment, full compliance, and that {menu.slot.release_mortality:.0%} of the fish "
-        "put back die (--release-mortality)."
+        "recruitment, full compliance, and that {share:.0%} of the fish put back die ({release}).",
+        share=menu.slot.release_mortality,
+        release=setting("release_mortality"),
     )
-    yield (
-        f"Risk is the chance of being overfished; the most accepted is {100 * menu.max_risk:g}%. "
-        f"{MEANING}"
+    if any(each.from_state for each in shown):
+        yield say(
+            "The first year starts from the estimated numbers at age, and is compared with the "
+            "last year's catch. So it can differ from 100% even if no rule changes. The long-run "
+            "catch is compared with what today's fishing would give in the long run."
+        )
+    yield say(
+        "Risk is the chance of being overfished; the most accepted is {most:g}%. {meaning}",
+        most=100 * menu.max_risk,
+        meaning=MEANING,
     )
-    if earlier_periods:
-        yield "Today is each stock's last period. The full table (--format csv) has the others too."
+    if len(shown) < len(advice):
+        yield say(
+            "Today is each stock's last period. The full table ({table}) has the others too.",
+            table=Setting("--format csv", "summary"),
+        )
     settings = findings.run.plan.settings
-    methods = ", ".join(settings.method)
-    yield f"Method {methods}; reference {settings.reference}; seed {settings.seed}."
+    yield say(
+        "Method {methods}; reference {reference}; seed {seed}.",
+        methods=list(settings.method),
+        reference=settings.reference,
+        seed=settings.seed,
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.protocols.wording import say
 from lengthwise.size_limits.community import CommunityCut, community_cut
 from lengthwise.size_limits.fixes import CLOSURE, Fix
+from lengthwise.size_limits.gears import GearCost
 from lengthwise.size_limits.grid import Advice, Menu
 from lengthwise.size_limits.transition import TRANSITION_COLUMNS
 
@@ -39,7 +40,25 @@ def options_table(advice: Sequence[Advice], menu: Menu) -> DataFrame:
     table["lc_max"] = _finite(menu.slot.lc_max)
     risk = table["p_overfished"]
     table["meets_risk"] = (risk <= menu.max_risk).astype("boolean").mask(risk.isna())
-    return table[list(_OPTION_COLUMNS)]
+    return _with_gear(table[list(_OPTION_COLUMNS)], advice)
+
+
+def _with_gear(table: DataFrame, advice: Sequence[Advice]) -> DataFrame:
+    gear = gear_of(advice)
+    return table if gear is None else table.assign(gear=gear)
+
+
+def gear_of(advice: Sequence[Advice]) -> str | None:
+    """The one gear on which the options act."""
+    return next((each.gear for each in advice if each.gear is not None), None)
+
+
+def gears_table(advice: Sequence[Advice]) -> DataFrame:
+    import pandas as pd
+
+    kinds = {each.name: each.type for each in fields(GearCost)}
+    rows = [{**each.row, **asdict(cost)} for each in advice for cost in each.costs]
+    return pd.DataFrame(rows, columns=[*KEY_COLUMNS, *kinds]).astype(kinds)
 
 
 def _option_numbers(advice: Advice, menu: Menu) -> dict[str, Any]:
@@ -64,7 +83,7 @@ def fixes_table(advice: Sequence[Advice]) -> DataFrame:
 
     columns = [*KEY_COLUMNS, "status", "measure", *_FIX_NUMBERS, "notes", "share_banned"]
     table = pd.DataFrame([row for each in advice for row in _fix_rows(each)], columns=columns)
-    return table.astype(dict.fromkeys((*_FIX_NUMBERS, "share_banned"), float))
+    return _with_gear(table.astype(dict.fromkeys((*_FIX_NUMBERS, "share_banned"), float)), advice)
 
 
 def _fix_rows(advice: Advice) -> Iterator[dict[str, Any]]:
@@ -121,10 +140,10 @@ def community_table(advice: Sequence[Advice], protect: float) -> DataFrame:
     dispute = dispute_text([each.row["stock"] for each in latest(advice) if each.disputed])
     rows = [
         {"method": method, **asdict(cut)}
-        | {"in_doubt": len(cut.in_doubt), "notes": cut.sentence + dispute}
+        | {"in_doubt": len(cut.in_doubt), "notes": cut.sentence_for(gear_of(advice)) + dispute}
         for method, cut in community_cuts(advice, protect).items()
     ]
-    return pd.DataFrame(rows)
+    return _with_gear(pd.DataFrame(rows), advice)
 
 
 def _finite(length: float) -> float:

@@ -8,14 +8,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from lengthwise._caching import cached_property
+from lengthwise.assessment.agreement import ADVICE
 from lengthwise.assessment.case import Case, scalar
 from lengthwise.errors import NotAssessableError
-from lengthwise.protocols.models import AgeSchedules, FloatArray, SizeLimit, StockState
-from lengthwise.size_limits.limits import as_release, today_lc
+from lengthwise.population.solving import take_draws
+from lengthwise.protocols.models import (
+    NO_LIMIT,
+    AgeSchedules,
+    FloatArray,
+    PerRecruitModel,
+    SizeLimit,
+    StockState,
+    take,
+)
+from lengthwise.protocols.wording import say
+from lengthwise.size_limits.limits import as_release, for_gear, today_lc
 from lengthwise.size_limits.outlook import LEAST_F, require_fishing
 
 TRANSITION_COLUMNS = ("first_year_yield_ratio", "catch_lost", "years_of_loss", "years_to_recover")
 _ROUNDING = 1e-9
+_SPREAD_DRAWS = 200
+_NO_CATCH = ADVICE.refusal(
+    "no-last-catch",
+    say("Nothing was caught in the last year, so there is no catch to compare later years with."),
+)
 
 
 @dataclass(frozen=True)
@@ -56,14 +72,21 @@ class Transition:
 class Transitions:
     """Of one case. Raises `NotAssessableError` with the reason if its model has no ages.
 
-    `lowers` is as in `Outlook`.
+    `lowers` and `gear` are as in `Outlook`. It follows the point estimate, or else one `draw`.
     """
 
-    def __init__(self, case: Case, lowers: bool = False) -> None:
+    def __init__(
+        self, case: Case, lowers: bool = False, gear: str | None = None, draw: int | None = None
+    ) -> None:
         require_fishing(case)
         self._edge = 0.0 if lowers else today_lc(case)
-        self._case, self._f = case, max(case.f, LEAST_F)
-        cells = case.model.age_schedules()
+        model, f, state = case.model, case.f, case.estimate.state
+        if draw is not None:
+            one, states = slice(draw, draw + 1), case.estimate.state_draws
+            model, f = take_draws(case.draws.model, one), case.draws.f[draw]
+            state = states and states.take(case.draws.kept).take(one)
+        self._case, self._model, self._gear, self._f = case, model, gear, max(f, LEAST_F)
+        cells = model.age_schedules()
         if abs(1 / cells.step - round(1 / cells.step)) > _ROUNDING:
             raise NotAssessableError(
                 f"This method's model moves in steps of {cells.step:g} years, which do not make "
@@ -71,19 +94,47 @@ class Transitions:
             )
         today = _Regime(cells, self._f)
         self._year_0, self._numbers = today.steady_output, today.steady
-        if state := case.estimate.state:
-            today = _Regime(cells, max(scalar(state.total_f(self._f)), LEAST_F))
+        if state:
+            if not (last_f := scalar(state.total_f(self._f))):
+                raise NotAssessableError(_NO_CATCH)
+            today = _Regime(cells, max(last_f, LEAST_F))
             numbers = today.numbers_of(state)
             self._year_0, self._numbers = today.years(numbers)[0], today.a_year_after(numbers)
         self._unfished = _Regime(cells, 0.0).steady_output[1]
 
-    def to(self, limit: SizeLimit, effort: float) -> Transition:
-        cells = self._case.model.age_schedules(as_release(limit, self._edge))
+    def to(
+        self, limit: SizeLimit, effort: float, model: PerRecruitModel | None = None
+    ) -> Transition:
+        """`model` is the case's with other rules for its gears."""
+        model = model or self._model
+        if self._gear is not None:
+            model, limit, effort = for_gear(model, self._gear, limit, effort), NO_LIMIT, 1.0
+        cells = model.age_schedules(as_release(limit, self._edge))
         new = _Regime(cells, effort * self._f)
         catch, spawning = np.array([self._year_0, *new.years(self._numbers)]).T
         with np.errstate(invalid="ignore", divide="ignore"):
             ratios = catch / catch[0], spawning / self._unfished
         return Transition(*ratios, scalar(self._case.reference.spr_ref))
+
+
+def spread(case: Case, gear: str | None, limit: SizeLimit, effort: float) -> dict[str, FloatArray]:
+    """Columns with a value a year: 90% intervals and the risk, from each draw's own state.
+
+    The draws are spread evenly over the ranks of today's SPR.
+    """
+    order = np.argsort(case.draws.spr)
+    size = min(len(order), _SPREAD_DRAWS)
+    chosen = order[((np.arange(size) + 0.5) * len(order) / size).astype(np.intp)]
+    paths = [Transitions(case, False, gear, draw).to(limit, effort) for draw in chosen]
+    catch, spr = np.array([(path.yield_ratio, path.spr) for path in paths]).swapaxes(0, 1)
+    columns = {
+        f"{name}_{end}": np.nanquantile(values, share, axis=0)
+        for name, values in (("yield_ratio", catch), ("spr", spr))
+        for end, share in (("p05", 0.05), ("p95", 0.95))
+    }
+    limits = np.reshape(take(case.spr_ref_draws, chosen), (-1, 1))
+    unknown = math.nan if np.isnan(limits).all() else 1.0
+    return columns | {"p_overfished": unknown * (spr < limits).mean(axis=0)}
 
 
 class _Regime:

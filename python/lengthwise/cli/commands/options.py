@@ -11,6 +11,7 @@ from lengthwise.cli.output import progress_bar, say_where, show, stock_pages_fla
 @click.command("options")
 @click.option("--lc", type=NumberList(), help="Minimum sizes to try, as 300,350 or 300:500:25.")
 @click.option("--effort", type=NumberList(), help="Multiples of today's effort to try, as 1,0.5.")
+@click.option("--gear", help="The one gear that --lc and --effort act on. By default, all gears.")
 @click.option(
     "--max-risk",
     default=0.25,
@@ -38,7 +39,7 @@ from lengthwise.cli.output import progress_bar, say_where, show, stock_pages_fla
 @click.option(
     "--show",
     "table",
-    type=click.Choice(["options", "fixes", "community"]),
+    type=click.Choice(["options", "fixes", "community", "gears"]),
     default="options",
     help="Which table --format csv or json prints.",
 )

@@ -1,0 +1,105 @@
+"""The gears of a model: their names, and what each costs in spawning for what it catches."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lengthwise.assessment.agreement import ADVICE
+from lengthwise.assessment.case import Case
+from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.models import FloatArray, PerRecruitModel
+from lengthwise.protocols.wording import say, setting
+from lengthwise.tables import name_key
+
+NO_GEARS, UNKNOWN_GEAR = "no-gears", "unknown-gear"
+_SMALL_CUT = 1e-4
+_ALIKE = 1e-3
+"""Gears whose values are this near to each other share the first place."""
+
+
+@dataclass(frozen=True)
+class GearCost:
+    """The shares are means over the draws. Without draws, the interval and the chances are NaN."""
+
+    gear: str
+    catch_share: float
+    spawning_share: float
+    """Of the spawning that all the fish killed would still have given, under today's fishing."""
+    ratio: float
+    ratio_p05: float
+    ratio_p95: float
+    p_highest_ratio: float
+    p_highest_share: float
+    """The chance that this gear has the largest `spawning_share`."""
+    share_guessed: bool
+
+
+def gears_of(case: Case) -> list[str]:
+    """Empty if the method's model has no gears."""
+    return list(case.model.yield_by_gear(case.m))
+
+
+def gear_named(case: Case, typed: str) -> str:
+    """The model's own spelling of a gear. Raises `NotAssessableError` if it has no such gear."""
+    known = gears_of(case)
+    if typed in known:
+        return typed
+    if found := next((name for name in known if name_key(name) == name_key(typed)), None):
+        return found
+    if not known:
+        cause = say(
+            "The method {method} does not tell gears apart, so it cannot try a rule for one gear.",
+            method=case.method.name,
+        )
+        cure = say("Use a method that does ({method}).", method=setting("method", "integrated"))
+        raise NotAssessableError(ADVICE.refusal(NO_GEARS, cause, cure, gist=cause))
+    cause = say("The data name no gear {gear!r} that catches this stock.", gear=typed)
+    if len(known) > 1:
+        cure = say("Choose one of its gears: {gears}.", gears=known)
+    else:
+        cure = say(
+            "The stock has only one gear, so leave the gear out ({gear}).", gear=setting("gear")
+        )
+    raise NotAssessableError(ADVICE.refusal(UNKNOWN_GEAR, cause, cure, gist=cause))
+
+
+def gear_costs(model: PerRecruitModel, f: FloatArray, has_draws: bool) -> list[GearCost]:
+    """The gears that fish today, the costliest for its catch first. Empty for fewer than two.
+
+    A gear's part of the lost spawning is the gain in SPR from a small cut in its effort.
+    """
+    yields = {name: each for name, each in model.yield_by_gear(f).items() if np.any(each > 0)}
+    if len(yields) < 2:
+        return []
+    f = np.maximum(f, _SMALL_CUT)  # so that rounding does not hide the gain
+    today = model.spr(f)
+    gains = [model.with_gears({name: 1 - _SMALL_CUT}, {}).spr(f) - today for name in yields]
+    parts = np.array([list(yields.values()), gains]).clip(0.0)
+    totals = parts.sum(axis=1, keepdims=True)
+    usable = (totals > 0).all(axis=(0, 1))
+    if not usable.any():
+        return []
+    catch, lost = parts[..., usable] / totals[..., usable]
+    ratios = np.divide(lost, catch, np.zeros(catch.shape), where=catch > 0)
+    sureness = np.array([*np.quantile(ratios, [0.05, 0.95], axis=1), _first(ratios), _first(lost)])
+    shares = catch.mean(axis=1), lost.mean(axis=1)
+    numbers = np.vstack([*shares, shares[1] / shares[0], sureness * (1 if has_draws else np.nan)])
+    guessed = model.guessed_gears()
+    costs = [
+        GearCost(name, *own, share_guessed=name in guessed)  # type: ignore[misc]
+        for name, own in zip(yields, numbers.T.tolist(), strict=True)
+    ]
+    return sorted(costs, key=lambda cost: -cost.ratio)
+
+
+def _first(values: FloatArray) -> FloatArray:
+    """For each gear, the share of the draws in which its value is the highest."""
+    highest = values >= (1 - _ALIKE) * values.max(axis=0)
+    return np.asarray((highest / highest.sum(axis=0)).mean(axis=1))
+
+
+def guessed(costs: Sequence[GearCost]) -> list[str]:
+    return [cost.gear for cost in costs if cost.share_guessed]
