@@ -94,3 +94,11 @@ def test_the_integrated_model_runs_without_model_error_unless_it_is_asked_for(op
     watcher = Watcher(name="integrated", options=[lw.Option("model_error", float, 0.5, "")])
     run(watcher, scenario="baseline", replicates=1, options=options)
     assert watcher.tasks[0].options["model_error"] == used
+
+
+def test_the_integrated_model_is_told_the_m_from_which_the_truth_is_drawn():
+    watcher = Watcher(name="integrated")
+    true_m = run(watcher, LIFE.drop(columns="m"), "baseline", replicates=150, fish=5)["true_m"]
+    told = watcher.tasks[0].life
+    assert told.m == pytest.approx(true_m.median(), rel=0.05)
+    assert told.m_se == pytest.approx(true_m.std(), rel=0.2)

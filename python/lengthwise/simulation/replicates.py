@@ -9,6 +9,8 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from lengthwise._core import Execution, draws as core
 from lengthwise.assessment.case import Refusal, scalar
 from lengthwise.assessment.outcomes import assess_stock
@@ -41,6 +43,7 @@ _SERIES_YEARS = 20
 _CATCH_SD = 0.2
 _CANDIDATES = 32
 _BATCH = 10
+_M_DRAWS = 4000
 
 Row = dict[str, Any]
 
@@ -86,7 +89,13 @@ class Trial:
     def stated(self) -> LifeHistory:
         """The life history that the estimator gets. The sexes differ in `everything` alone."""
         alike: dict[str, Any] = dict.fromkeys(() if self.scenario == "everything" else MALE_COLUMNS)
-        return replace(self.life, **alike)
+        life = replace(self.life, **alike)
+        if self.method.name != "integrated" or not math.isnan(life.m):
+            return life
+        # Left alone, it would take M from max_age by a rule other than the one behind the truth.
+        point = LifeDraws.point(life, self.plan.settings.assumptions)
+        m = draw_life(life, point, _M_DRAWS, Stream(0).child("stated m")).m
+        return replace(life, m=float(np.median(m)), m_se=float(np.std(m)))
 
     def replicate(self, number: int, execution: Execution) -> Row:
         """Its random numbers are the same for every method and scenario, so they compare well."""
