@@ -8,6 +8,7 @@ from .api.assess import Assessment as Assessment, assess as assess
 from .api.catch import CatchResult as CatchResult, catch as catch
 from .api.check import CheckResult as CheckResult, check as check
 from .api.compliance import ComplianceResult as ComplianceResult, compliance as compliance
+from .api.harvest_rule import HarvestRuleResult as HarvestRuleResult, harvest_rule as harvest_rule
 from .api.indicators import IndicatorsResult as IndicatorsResult, indicators as indicators
 from .api.life_history import LifeHistoryResult as LifeHistoryResult, life_history as life_history
 from .api.life_prior import LifePriorResult as LifePriorResult, life_prior as life_prior

@@ -28,7 +28,7 @@ def read_lengths(
     options: ReadOptions,
     plugins: Sequence[object],
 ) -> Dataset:
-    return load(data, life_history, options, Registry(plugins).readers)
+    return load(data, life_history, options, Registry(plugins).readers, by_gear=True)
 
 
 def every_series(dataset: Dataset, choices: Choices) -> Iterator[Series]:

@@ -13,6 +13,7 @@ from lengthwise.protocols.wording import say, setting
 
 _TOPIC = Topic("indicators")
 _FEW_TRIPS = 10
+BORROWED = "borrowed-life-history"
 
 
 def of_fish(parts: Sequence[Records], n: float, intervals: bool) -> Iterator[Check]:
@@ -61,7 +62,15 @@ def of_fish(parts: Sequence[Records], n: float, intervals: bool) -> Iterator[Che
         yield _TOPIC.caution("few-trips", text)
 
 
-def of_values(values: Mapping[str, float], life: LifeHistory) -> Iterator[Check]:
+def of_values(
+    values: Mapping[str, float], life: LifeHistory, borrowed: Sequence[str]
+) -> Iterator[Check]:
+    if borrowed:
+        yield _TOPIC.caution(
+            BORROWED,
+            say("The life history takes {names} from other species or studies.", names=[*borrowed]),
+            say("Give the stock's own values if you can."),
+        )
     if missing := [name for name in ("linf", "lm") if math.isnan(getattr(life, name))]:
         yield _TOPIC.remark(
             "missing-parameter",

@@ -173,15 +173,21 @@ def _conventions(every: Sequence[Series], choices: Choices) -> Iterator[str]:
     if choices.draws:
         yield (
             "The 90% intervals come from resampling the trips, or the fish if no trips are named. "
-            "They include errors in Linf and Lm only where linf_se and lm_se are given."
+            "They include errors in Linf and Lm only where linf_se and lm_se are given, or where "
+            "those values come from a prior."
         )
 
 
 def _figures(series: Series, choices: Choices) -> Iterator[Figure]:
     if not judged(series):
         return
-    caption = "A circle meets the target and a triangle misses it. A hollow mark has few fish"
-    caption += ", or a 90% interval that spans the target." if choices.draws else "."
+    caption = "A circle meets the target and a triangle misses it. "
+    caption += "A hollow mark is unsure: it has few fish"
+    caption += (
+        ", or a 90% interval that spans the target."
+        if choices.draws
+        else ", or a borrowed Linf or Lm."
+    )
     yield Figure("traffic-lights", "ICES length indicators", traffic_lights(series), caption)
     if trend := pressure_trend(series):
         caption = "Below 1, the fish are smaller than expected if fishing mortality equalled M."

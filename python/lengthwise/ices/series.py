@@ -14,6 +14,7 @@ from lengthwise.biology.life_history import MISSING_PARAMETER, LifeHistory
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.ices import notes
 from lengthwise.ices.formulas import ICES_MK, Target, first_capture, indicators_of
+from lengthwise.ices.life import usable
 from lengthwise.ices.tally import Grid, Tally
 from lengthwise.lengths import Sample, Stock
 from lengthwise.lengths.mean_length import FEW_FISH
@@ -52,14 +53,15 @@ class Row:
         return max((note.status for note in self.notes), key=STATUSES.index, default="ok")
 
     def light(self, target: Target) -> Light | None:
-        """The result is only probable if the interval spans the target, or the fish are few."""
+        """The result is only probable if its interval spans the target, or its basis is weak."""
         name = target.column
         if math.isnan(self[name]):
             return None
         met = target.is_met(self[name])
         ends = (self[f"{name}_p05"], self[f"{name}_p95"])
         spanned = any(target.is_met(end) != met for end in ends if not math.isnan(end))
-        if spanned or self["n"] < FEW_FISH:
+        guessed = math.isnan(ends[0]) and any(note.code == notes.BORROWED for note in self.notes)
+        if spanned or guessed or self["n"] < FEW_FISH:
             return "probably_met" if met else "probably_missed"
         return "met" if met else "missed"
 
@@ -73,6 +75,8 @@ class Series:
     mk: float
     mk_basis: Literal["argument", "life_history", "ices"]
     rows: tuple[Row, ...]
+    borrowed: tuple[str, ...]
+    """Those of Linf and Lm that come from a prior."""
 
     @property
     def name(self) -> str:
@@ -86,11 +90,10 @@ class Series:
 
 def series_of(stock: Stock, choices: Choices, gear: str = "", unit: str | None = None) -> Series:
     """`unit` is that of the lengths of a stock without a life history."""
-    life = stock.life or LifeHistory(unit=unit)
-    series = Series(stock.name, life, gear, *_mk(life, choices.mk), ())
-    faults = [each for each in stock.faults if stock.life] + [
-        each for each in life._faults() if each.code != MISSING_PARAMETER
-    ]
+    life, borrowed = usable(stock.life or LifeHistory(unit=unit))
+    series = Series(stock.name, life, gear, *_mk(life, choices.mk), (), borrowed)
+    found = (*stock.faults, *life._faults()) if stock.life else ()
+    faults = [each for each in found if each.code != MISSING_PARAMETER]
     refused: dict[int, Sequence[Check]] = {}
     fish: dict[int, list[Records]] = {}
     for index, sample in enumerate(stock.samples):
@@ -127,6 +130,8 @@ def series_by_gear(stock: Stock, choices: Choices, unit: str | None = None) -> I
 def _mk(life: LifeHistory, chosen: float | None) -> tuple[float, Any]:
     if chosen is not None:
         return chosen, "argument"
+    if life.mk and life.mk > 0:
+        return life.mk, "life_history"
     if life.m > 0 and life.k > 0:
         return life.m / life.k, "life_history"
     return ICES_MK, "ices"
@@ -138,7 +143,7 @@ def _row(
     found = (
         *sample._cautions,
         *notes.of_fish(fish, values["n"], choices.draws > 0),
-        *notes.of_values(values, series.life),
+        *notes.of_values(values, series.life, series.borrowed),
     )
     return Row(sample.period, sample.year, found, values)
 
