@@ -40,6 +40,7 @@ from .examples import example_path as example_path
 from .examples.demos import demo as demo
 from .lengths import (
     Composition as Composition,
+    Fleet as Fleet,
     MeanLength as MeanLength,
     Observations as Observations,
     Reader as Reader,

@@ -98,6 +98,10 @@ MEASURES = {
     "lm": "a maturity study",
     "fish": "more fish",
     "trips": "more trips",
+    "male_linf_ratio": "a growth study",
+    "dome_strength": "a selectivity study",
+    "history": "more years and catches",
+    "model_error": "none",
 }
 """The values of the columns `measure` and `measure_next`. They are codes, and do not change."""
 _COUNTED = (MEASURES["fish"], MEASURES["trips"])
@@ -107,6 +111,8 @@ _MEASURE_PHRASES = {
     MEASURES["lm"]: say("a maturity study"),
     MEASURES["fish"]: say("more fish"),
     MEASURES["trips"]: say("more trips"),
+    MEASURES["dome_strength"]: say("a study of whether the gear misses large fish"),
+    MEASURES["history"]: say("more years of lengths, with the catches"),
 }
 WORDS = {
     "linf": "Linf",
@@ -117,7 +123,12 @@ WORDS = {
     "lm": "maturity",
     "fish": "sampling of fish",
     "trips": "differences among trips",
+    "male_linf_ratio": "the size of males",
+    "dome_strength": "large fish that the gear may miss",
+    "history": "recruitment, past fishing and sampling",
+    "model_error": "what the model leaves out",
 }
+_OF_THE_MODEL = ("male_linf_ratio", "dome_strength", "model_error")
 _FEWEST_DRAWS = 100
 _Z_95 = 1.6448536269514722
 _WORTH_NAMING = 0.1
@@ -134,6 +145,8 @@ class Split:
 
     def removable(self, measure: str) -> float:
         """The share that `measure` works on. More trips bring more fish too."""
+        if measure == MEASURES["model_error"]:
+            return 0.0
         helped = _COUNTED if measure == MEASURES["trips"] else (measure,)
         return sum(share for name, share in self.shares.items() if MEASURES[name] in helped)
 
@@ -167,7 +180,8 @@ class Drivers:
     @property
     def measure_next(self) -> str:
         split = self.fullest
-        best = max((MEASURES[name] for name in split.shares), key=split.removable)
+        useful = (MEASURES[name] for name in split.shares if name != "model_error")
+        best = max(useful, key=split.removable)
         # More trips always help at least as much as more fish, but they cost more.
         fish_will_do = best == MEASURES["trips"] and split.shares["trips"] < split.shares["fish"]
         return MEASURES["fish"] if fish_will_do else best
@@ -242,10 +256,14 @@ def _split(case: Case) -> Split | None:
     spr, life = draws.spr[:DRIVER_DRAWS], case.life_draws.take(draws.kept)
     if spr.min() == spr.max():
         return None
-    given = {name: np.ravel(each)[:DRIVER_DRAWS] for name, each in life._parameters().items()}
+    drawn, modelled = life._parameters(), case.method.estimator._models_its_data
+    if modelled:
+        drawn |= {name: case.estimate.draw_columns[name][draws.kept] for name in _OF_THE_MODEL}
+    given = {name: np.ravel(each)[:DRIVER_DRAWS] for name, each in drawn.items()}
     inputs = {name: values for name, values in given.items() if values.min() < values.max()}
     *of_life, sampling = variance_shares(list(inputs.values()), spr)
-    shares = dict(zip(inputs, of_life, strict=True)) | _sampling(case, sampling)
+    rest = {"history": sampling} if modelled else _sampling(case, sampling)
+    shares = dict(zip(inputs, of_life, strict=True)) | rest
     return Split(dict(sorted(shares.items(), key=lambda item: -item[1])), spr)
 
 

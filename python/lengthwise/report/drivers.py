@@ -9,7 +9,16 @@ from lengthwise.display import style
 from lengthwise.display.chart import Axis, Chart, segments
 from lengthwise.protocols.estimators import Figure
 
-_SHORT = WORDS | {"lm": "Maturity", "fish": "Sample: fish", "trips": "Sample: trips"}
+_SHORT = WORDS | {
+    "lm": "Maturity",
+    "fish": "Sample: fish",
+    "trips": "Sample: trips",
+    "length_cv": "Spread of lengths",
+    "male_linf_ratio": "Size of males",
+    "dome_strength": "Large fish missed",
+    "history": "Past years",
+    "model_error": "Model error",
+}
 
 
 def drivers_chart(drivers: Drivers) -> Chart:

@@ -70,7 +70,7 @@ def checklist(case: Case) -> Iterator[Check]:
     """It stops at a check that refuses the case, since the later ones may then mean nothing."""
     yield from prior_cautions(case)
     modelled = case.method.estimator._models_its_data
-    found_in_data = data_checks(case.sample) + ([] if modelled else _sampling(case))
+    found_in_data = data_checks(case.sample) + _sampling(case)
     yield from (check for check in found_in_data if not (modelled and check.code in _MODELLED))
     shaped = not modelled and case.sample.has_lengths and observed_mean(case.sample) is not None
     if odd := plausibility(case):
@@ -95,7 +95,15 @@ def checklist(case: Case) -> Iterator[Check]:
 def _sampling(case: Case) -> list[Check]:
     """Doubts about Lc concern only a method that rests on it. The others concern every method."""
     observed = observed_mean(case.sample) if case.rests_on_lc else None
-    return list(observed._cautions if observed else sampling_cautions(case.sample))
+    found = list(observed._cautions if observed else sampling_cautions(case.sample))
+    if not case.method.estimator._models_its_data:
+        return found
+    # Such a fit allows for unlike trips. It is still misled if one small sample is all that it has.
+    alone = sum(len(sample._parts) for sample in case.stock.samples) == 1
+    return [
+        check if alone and check.code != codes.NO_TRIPS else Topic(check.name).adopt(check, "ok")
+        for check in found
+    ]
 
 
 def _sample_size(case: Case) -> Check:

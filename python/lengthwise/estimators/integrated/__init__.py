@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
 from lengthwise.estimators.integrated.priors import Priors
-from lengthwise.protocols.estimators import Estimate, Estimator, Option, Task
+from lengthwise.protocols.estimators import Estimate, Estimator, Figure, Option, Task
 from lengthwise.protocols.hooks import hookimpl
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from lengthwise.estimators.integrated.diagnosis import Diagnosis
 
 
 class Integrated(Estimator):
@@ -45,6 +53,20 @@ class Integrated(Estimator):
         from lengthwise.estimators.integrated.estimates import estimates_of
 
         return estimates_of(task)
+
+    def figures(self, task: Task, estimates: Sequence[Estimate]) -> Iterator[Figure]:
+        from lengthwise.estimators.integrated.figures import figures
+
+        if found := _latest_fit(estimates):
+            yield from figures(found, task.life.unit)
+
+    def tables(self, task: Task, estimates: Sequence[Estimate]) -> dict[str, DataFrame]:
+        found = _latest_fit(estimates)
+        return found.tables() if found else {}
+
+
+def _latest_fit(estimates: Sequence[Estimate]) -> Diagnosis | None:
+    return next((each.details for each in reversed(estimates) if each.details), None)
 
 
 @hookimpl

@@ -10,20 +10,22 @@ import numpy as np
 
 from lengthwise._core import elementary
 from lengthwise.errors import NotAssessableError
-from lengthwise.estimators.integrated.build import LOGIT_95, build
+from lengthwise.estimators.integrated import checks
+from lengthwise.estimators.integrated.build import build
+from lengthwise.estimators.integrated.diagnosis import diagnose, gear_columns
 from lengthwise.estimators.integrated.fit import Effort, Fit, fit, prior_draws
+from lengthwise.estimators.integrated.guesses import assumed
 from lengthwise.estimators.integrated.life import life_after
 from lengthwise.estimators.integrated.model import Model
 from lengthwise.estimators.integrated.observed import Observed, observed_in
 from lengthwise.estimators.integrated.per_recruit import PosteriorModel, last_state
-from lengthwise.estimators.integrated.posterior import Draws, Quantities
+from lengthwise.estimators.integrated.posterior import LIFE, Draws, Quantities
 from lengthwise.protocols.estimators import Estimate, Task
 from lengthwise.protocols.streams import Stream
 
 EFFORT = Effort()
 _OWN_DRAWS = 1000
 """The medians and the checks rest on the first of the draws, however many the run asks for."""
-_PRIOR_DRAWS = 1000
 
 
 def estimates_of(task: Task) -> list[Estimate]:
@@ -71,49 +73,86 @@ def _estimates(
 ) -> Iterator[tuple[int, Estimate]]:
     years, error = task.options["average_years"], task.options["model_error"]
     execution, model, prior_life = task.execution, made.draws.model, observed.problem.life
-    own = _shuffled(made.draws, _OWN_DRAWS, error, stream)
-    found = own.quantities(years, execution)
-    draws, drawn = own, found
-    if task.draws not in (0, len(own)):
-        draws = _shuffled(made.draws, task.draws, error, stream)
-        drawn = draws.quantities(years, execution)
-    prior = prior_draws(model, _PRIOR_DRAWS, stream.key, model_error=error)
-    prior_spr = prior.quantities(years, execution).spr
+    own = _Posterior(_shuffled(made.draws, _OWN_DRAWS, error, stream), task)
+    asked = own
+    if task.draws not in (0, _OWN_DRAWS):
+        asked = _Posterior(_shuffled(made.draws, task.draws, error, stream), task)
+    prior = prior_draws(model, _OWN_DRAWS, stream.key, model_error=error)
+    before, found = prior.quantities(years, execution), own.quantities
 
-    middle = Draws(model, np.median(own.parameters, axis=0)[None], np.ones(1)).quantities()
-    life = life_after(task.life_point, prior_life, middle.life)
-    life_draws = life_after(task.life_draws, prior_life, drawn.life) if task.draws else None
+    latest = max(observed.years.values())
+    limit = float(np.ravel(task._spr_limit(own.point(latest)))[0])
+    f = np.column_stack([own.model(model.first_year + year).f for year in range(model.years)])
+    key = stream.child("replicates").key
+    diagnosis = diagnose(observed, own.draws, found, before, f, limit, years, key)
+    lasting = checks.of_the_fit(made, observed.problem, diagnosis)
+    guessed = assumed(task, observed, model, diagnosis)
+
+    middle = own.point(latest).draws.quantities(years, execution).life
+    life = life_after(task.life_point, prior_life, middle)
+    life_draws = task.draws and life_after(task.life_draws, prior_life, asked.quantities.life)
     for place, year in observed.years.items():
-        index = year - model.first_year
-        every = PosteriorModel.of(own, year, years, execution, found)
-        point = _at_median_spr(every.at_medians(years), float(np.median(found.spr[:, index])))
-        if draws is not own:
-            every = PosteriorModel.of(draws, year, years, execution, drawn)
-        last = year == max(observed.years.values())
-        limit = task._spr_limit(point)
+        index, point = year - model.first_year, own.point(year)
+        spr, prior_spr = found.spr[:, index], before.spr[:, index]
+        gear = _main_gear(model, found, index)
+        risk = float(np.mean(spr < limit))
         estimate = Estimate(
             f=float(point.f[0]),
             model=point,
             n=round(observed.fish[place]) if place in observed.fish else None,
+            checks=[
+                *(each.at(risk) if isinstance(each, checks.Flaw) else each for each in lasting),
+                checks.learning(spr, prior_spr, limit),
+                *(note for note in guessed if note.status != "ok"),
+            ],
+            remarks=[note for note in guessed if note.status == "ok"],
             columns={
-                **_gear_columns(model, found, index),
-                "p_overfished_prior": float(np.mean(prior_spr[:, index] < limit)),
+                **gear_columns(model, found, gear),
+                "p_overfished_prior": np.mean(prior_spr < limit) if limit > 0 else math.nan,
                 "ess": made.effective_draws,
                 "r_hat": made.r_hat,
             },
+            details=diagnosis,
             life=life,
-            state=last_state(point) if last else None,
+            state=last_state(point) if year == latest else None,
         )
-        if task.draws:
+        if life_draws:
+            every, drawn = asked.model(year), asked.quantities
             estimate = replace(
                 estimate,
                 f_draws=every.f,
                 model_draws=every,
                 life_draws=life_draws,
-                state_draws=last_state(every, drawn) if last else None,
-                draw_columns={"model_error": draws.f_factor},
+                state_draws=last_state(every, drawn) if year == latest else None,
+                draw_columns={
+                    "model_error": asked.draws.f_factor,
+                    "sel50": drawn.gears[:, gear, 0].copy(),
+                    "dome_strength": drawn.gears[:, gear, 2].copy(),
+                    "male_linf_ratio": drawn.life[:, LIFE.index("linf_male")] / drawn.life[:, 0],
+                },
             )
         yield place, estimate
+
+
+class _Posterior:
+    """Some draws, with their per-recruit models of each year."""
+
+    def __init__(self, draws: Draws, task: Task) -> None:
+        self.draws, self._years = draws, task.options["average_years"]
+        self._execution = task.execution
+        self.quantities = draws.quantities(self._years, task.execution)
+        self._models: dict[int, PosteriorModel] = {}
+
+    def model(self, year: int) -> PosteriorModel:
+        if year not in self._models:
+            self._models[year] = PosteriorModel.of(
+                self.draws, year, self._years, self._execution, self.quantities
+            )
+        return self._models[year]
+
+    def point(self, year: int) -> PosteriorModel:
+        spr = np.median(self.quantities.spr[:, year - self.draws.model.first_year])
+        return _at_median_spr(self.model(year).at_medians(self._years), float(spr))
 
 
 def _at_median_spr(point: PosteriorModel, spr: float) -> PosteriorModel:
@@ -129,13 +168,8 @@ def _at_median_spr(point: PosteriorModel, spr: float) -> PosteriorModel:
     return replace(point, draws=draws, parts=point.parts * factor)
 
 
-def _gear_columns(model: Model, found: Quantities, year: int) -> dict[str, float]:
-    """Of the fishery that lands the most in that year."""
-    landed = np.median(found.f[:, year] * found.biomass[:, year], axis=0)
-    l50, scale, dome = found.gears[:, model.fleets[int(landed.argmax())].gear[year]].T
-    beyond = np.maximum(found.life[:, 0] - l50, 0.0) / (model.life.median[0] / 2)
-    return {
-        "sel50": float(np.median(l50)),
-        "sel95": float(np.median(l50 + LOGIT_95 * scale)),
-        "dome": -math.expm1(-float(np.median(dome * beyond**2))),
-    }
+def _main_gear(model: Model, found: Quantities, year: int) -> int:
+    """Of the fishery that lands the most in that year, or in all years if none fishes then."""
+    landed = (found.f * found.biomass).mean(axis=0)
+    fleet = (landed[year] if landed[year].any() else landed.sum(axis=0)).argmax()
+    return model.fleets[int(fleet)].gear[year]
