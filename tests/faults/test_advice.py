@@ -3,6 +3,7 @@
 import math
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ import lengthwise as lw
 from lengthwise.api import catch as catch_api
 from lengthwise.assessment.community import _shares
 from lengthwise.catch_limits import from_lengths as catch_advice
+from lengthwise.estimators.integrated.fit import Effort
 from lengthwise.size_limits.limits import shares_banned
 from lengthwise.size_limits.outlook import Outlook
 
@@ -44,17 +46,23 @@ def own_knife_edge(sample, life):
     return lw.Estimate(f=plain_f(sample, life), model=model)
 
 
-METHODS = {name: name for name in ("lbar", "beverton-holt", "gedamke-hoenig", "kl", "lbspr")} | {
+BUILT_IN = ("lbar", "beverton-holt", "gedamke-hoenig", "kl", "lbspr", "integrated")
+SHORT_FIT = Effort(chains=2, starts=2, warmup=40, draws=60, effective_draws=30, r_hat=1.2)
+METHODS = {name: name for name in BUILT_IN} | {
     each.__name__: lw.function_estimator(each, name="own") for each in (plain_f, own_knife_edge)
 }
 
 
 @cache
 def case_of(method, f, lc):
+    if method == "integrated" and (f, lc) != (0.6, None):
+        return case_of(method, 0.6, None)  # one fit serves every example
     # This method needs a series, and more fishing to find an F above 0 in these lengths.
     years, f = (range(2001, 2009), f + 0.1) if method == "gedamke-hoenig" else ([2001], f)
     life = LIFE.assign(lc=lc, m_se=0.06) if lc else LIFE.assign(m_se=0.06)
-    found = lw.assess(simulated(f, years=years), life, method=METHODS[method], **QUICK)._findings
+    with patch("lengthwise.estimators.integrated.estimates.EFFORT", SHORT_FIT):
+        result = lw.assess(simulated(f, years=years), life, method=METHODS[method], **QUICK)
+    found = result._findings
     return found.case(list(found.places())[-1])
 
 

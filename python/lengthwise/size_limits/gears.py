@@ -10,12 +10,13 @@ import numpy as np
 from lengthwise.assessment.agreement import ADVICE
 from lengthwise.assessment.case import Case
 from lengthwise.errors import NotAssessableError
+from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import FloatArray, PerRecruitModel
 from lengthwise.protocols.wording import say, setting
 from lengthwise.tables import name_key
 
 NO_GEARS, UNKNOWN_GEAR = "no-gears", "unknown-gear"
-_SMALL_CUT = 1e-4
+_SMALL_CUT, _SMALL_SHARE, _PERIODS_BACK = 1e-4, 0.05, 3
 _ALIKE = 1e-3
 """Gears whose values are this near to each other share the first place."""
 
@@ -99,6 +100,32 @@ def _first(values: FloatArray) -> FloatArray:
     """For each gear, the share of the draws in which its value is the highest."""
     highest = values >= (1 - _ALIKE) * values.max(axis=0)
     return np.asarray((highest / highest.sum(axis=0)).mean(axis=1))
+
+
+def unseen_lately(case: Case, costs: Sequence[GearCost]) -> Check | None:
+    """A gear that has left the samples may have left the fishery, and a guess cannot know that."""
+    samples = case.task.samples
+    earlier = samples[: samples.index(case.sample) + 1]
+    ever, lately = (
+        {name for sample in group for name in sample.sources}
+        for group in (earlier, earlier[-_PERIODS_BACK:])
+    )
+    gone = [cost for cost in costs if cost.share_guessed and cost.gear in ever - lately]
+    if sum(cost.catch_share for cost in gone) < _SMALL_SHARE:
+        return None
+    cause = say(
+        "No fish from {gears} were measured in the last {periods} periods, but the advice counts "
+        "on such fishing for about {share:.0%} of the catch.",
+        gears=[cost.gear for cost in gone],
+        periods=_PERIODS_BACK,
+        share=sum(cost.catch_share for cost in gone),
+    )
+    cure = say(
+        "If a gear has stopped, give it an effort of 0 from that year on ({series}).",
+        series=setting("catch_series"),
+    )
+    gist = say("The advice counts on a gear that may have stopped.")
+    return ADVICE.caution("gear-not-seen", cause, cure, gist=gist)
 
 
 def guessed(costs: Sequence[GearCost]) -> list[str]:

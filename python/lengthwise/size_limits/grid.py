@@ -32,6 +32,7 @@ from lengthwise.size_limits.gears import (
     gear_costs,
     gear_named,
     guessed,
+    unseen_lately,
 )
 from lengthwise.size_limits.limits import CLOSURE_SHARE, shares_banned, stated_lc, today_lc
 from lengthwise.size_limits.outlook import NO_ADVICE, Grid, Outlook
@@ -211,7 +212,7 @@ def _advised(
             transitions = _transitions(case, grid, Transitions(case, lowers, gear))
     except NotAssessableError as error:
         remarks.append(ADVICE.adopt(error, "ok", "no-transition"))
-    row = with_notes(advice.row, *cautions, *remarks)
+    row = with_notes(advice.row, *cautions, unseen_lately(case, costs), *remarks)
     advice = replace(advice, gear=gear, costs=costs, from_state=case.estimate.state is not None)
     return replace(advice, row=row, grid=grid, transitions=transitions, fixes=fixes, banned=banned)
 

@@ -13,6 +13,7 @@ from lengthwise.protocols.wording import Phrase, Reader, say, setting
 from lengthwise.size_limits.gears import GearCost, guessed
 from lengthwise.size_limits.grid import Advice
 
+_ABOUT_THE_SAME = 1.1
 _CLEAR = 0.75
 """A gear is named as the first only if it is the first in this share of the draws."""
 _HEADER = ("Gear", "Catch", "Lost spawning", "Ratio (90% range)", "Chance highest")
@@ -59,7 +60,9 @@ _GUESSED = say(
 def gear_sentences(costs: Sequence[GearCost]) -> Iterator[Phrase]:
     """First the harm for each tonne, and then the total harm."""
     worst, most = costs[0], max(costs, key=lambda cost: cost.spawning_share)
-    if worst.p_highest_ratio < _CLEAR:
+    if worst.ratio < _ABOUT_THE_SAME * costs[-1].ratio:
+        yield say("By the best estimate, each gear costs about the same spawning for its catch.")
+    elif worst.p_highest_ratio < _CLEAR:
         yield say(
             "The data do not show clearly which gear costs the most spawning for its catch. The "
             "best estimate is {gear} (chance {chance}).",

@@ -123,13 +123,11 @@ class PosteriorModel(PerRecruitModel):
     def age_schedules(self, limit: SizeLimit = NO_LIMIT) -> AgeSchedules:
         model = self.draws.model
         found = self.draws.schedules(self.year, self._limits(limit), self.execution)
-        killed, landed, landed_weight = (
-            stages.on_steps(model, _over_fleets(self.parts, each))
-            for each in (found.killed, found.landed, found.landed_weight)
-        )
-        m, length, weight, spawning = (
-            stages.on_steps(model, each)
-            for each in (found.m, found.length, found.weight, found.spawning)
+        fished = (found.killed, found.landed, found.landed_weight)
+        by_stage = [found.m, found.length, found.weight, found.spawning]
+        by_stage += [_over_fleets(self.parts, each) for each in fished]
+        m, length, weight, spawning, killed, landed, landed_weight = stages.on_steps(
+            model, np.array(by_stage)
         )
         return AgeSchedules(
             step=1 / model.steps_per_year,
@@ -237,4 +235,4 @@ def _next_recruits(quantities: Quantities) -> FloatArray:
     """What the last year's spawning gives on average, over the recruits of the unfished stock."""
     steepness, spawning = quantities.life[:, LIFE.index("steepness")], quantities.spawning[:, -1]
     c = (1 - steepness) / (4 * steepness)
-    return np.maximum(spawning / (c + (1 - c) * spawning), 1e-9)
+    return np.maximum(spawning / (c + (1 - c) * spawning), _TINY)
