@@ -178,7 +178,8 @@ def test_a_prior_does_not_hide_a_parameter_under_an_unknown_header():
 
 def test_the_report_has_figures(tmp_path):
     page = prior(200, family="Lutjanidae", lmax=80).report(tmp_path)
-    assert page.read_text().count("<svg") >= 3
+    assert page.exists()
+    assert len(list(tmp_path.glob("figures/*/*.svg"))) == 3
     assert len(pd.read_csv(tmp_path / "life_prior.csv")) == 5
 
 

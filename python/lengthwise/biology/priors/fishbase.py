@@ -35,7 +35,7 @@ def studies_in(table: Table) -> list[Study]:
     """One for each row."""
 
     def texts(*names: str) -> list[str]:
-        return list(map(name_key, table.text(*names))) if table.has(*names) else [""] * len(table)
+        return list(map(name_key, table.text(*names))) if table.find(*names) else [""] * len(table)
 
     total = table.find("TLinfinity")
     totals = table.parse(total).values.tolist() if total else [math.nan] * len(table)
