@@ -23,6 +23,7 @@ def results():
     yield "plugins", lw.plugins()
     yield "simulate", lw.simulate(hogfish, 0.1, years=2, trips=5)
     yield "selftest", lw.selftest(hogfish, replicates=10, draws=100)
+    yield "life-prior", lw.life_prior(hogfish, draws=100)
     yield "life-history", lw.life_history(example("hogfish_simulated_biology"))
     stock = {"f_ref": 0.2, "r0": 1000, "steepness": 0.8, "recruitment_sd": 0.5, "draws": 500}
     yield "project", lw.project(example("invented_stock_at_age"), p_star=0.3, **stock)

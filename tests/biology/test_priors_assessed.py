@@ -40,7 +40,7 @@ def test_a_result_says_where_each_parameter_came_from_and_what_to_get_next(tmp_p
     result = assess(life(linf=75, k=0.2, lm=35), out=tmp_path)
     notes = result.summary.notes[0]
     assert "The life history gives linf, k, lm." in notes
-    assert "to get next is an ageing study" in notes
+    assert "an ageing study would narrow the answer most" in notes
     assert "(from a prior)" in (tmp_path / "report.html").read_text()
 
 
@@ -90,7 +90,7 @@ def test_lengths_without_a_unit_give_one_answer_in_any_unit():
 
 
 def test_a_method_that_needs_a_life_history_says_how_to_go_on():
-    with pytest.raises(lw.InputError, match="needed for lbar.*--method integrated"):
+    with pytest.raises(lw.InputError, match=r"needed for lbar.*--method integrated"):
         lw.assess(DATA, method="lbar")
 
 

@@ -37,6 +37,7 @@ LIFE_HISTORY = Layout(
     (*_PAGE, "parameters.csv", "correlations.csv"),
     lasting=("fitted_life_history.csv", "fitted_life_draws.csv"),
 )
+LIFE_PRIOR = Layout((*_PAGE, "life_prior.csv", "ledger.csv"))
 SIMULATE = Layout(("lengths.csv", "truth.csv", "catch_series.csv", "fleets.csv"), "simulate")
 
 _held: ContextVar[Folder | None] = ContextVar("held", default=None)

@@ -24,15 +24,12 @@ from lengthwise.lengths.loading.load import load_life_table
 from lengthwise.protocols.checks import paragraph
 from lengthwise.protocols.streams import Stream
 from lengthwise.tables import Ledger, Source
-from lengthwise.tables.folder import Layout
-from lengthwise.tables.manifest import PAGE
 from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 _FEWEST_DRAWS, _MOST_DRAWS, _MOST_ROWS = 10, 2_000_000, 20_000_000
-_FILES = Layout((PAGE, "figures/", "tables/", "life_prior.csv", "ledger.csv"))
 _COLUMNS = (
     *("stock", "parameter", "p05", "p50", "p95", "basis"),
     *("life_history", "unit", "length_type", "status", "measure_next", "notes"),
@@ -85,7 +82,7 @@ class LifePriorResult(Result):
         ]
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame({"stock": []})
 
-    @folders.staged(_FILES)
+    @folders.staged(folders.LIFE_PRIOR)
     def report(self, out: str | os.PathLike[str]) -> Path:
         """Write the table and a page of figures.
 
@@ -112,7 +109,7 @@ class LifePriorResult(Result):
         return life_prior_summary(self._stocks, "python")
 
 
-@folders.writes(_FILES)
+@folders.writes(folders.LIFE_PRIOR)
 def life_prior(
     life_history: Source,
     *,

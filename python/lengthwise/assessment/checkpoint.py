@@ -250,6 +250,8 @@ def fingerprint(run: Run, revision: int = RESULTS_REVISION) -> str:
         run.packages | {"lengthwise": revision},
         list(_plugin_sources([plan.rule, *(method.estimator for method in plan.methods)])),
     ]
+    if completed := [each.name for each in run.dataset.stocks if each.life and each.life._prior]:
+        facts.append(completed)  # A scan that was saved without priors refused these stocks.
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
 

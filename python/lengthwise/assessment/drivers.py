@@ -187,9 +187,15 @@ class Drivers:
         return MEASURES["fish"] if fish_will_do else best
 
     @property
-    def advice(self) -> Phrase:
-        measure = _MEASURE_PHRASES[self.measure_next]
-        return say("The most useful thing to get next is {measure}.", measure=measure)
+    def study_next(self) -> list[Phrase]:
+        """A sentence on the study that would narrow the answer most, if any would."""
+        studies = [MEASURES[name] for name in self.fullest.shares if MEASURES[name] not in _COUNTED]
+        if not studies:
+            return []
+        best = _MEASURE_PHRASES[max(studies, key=self.fullest.removable)]
+        return [
+            say("Of all studies of the species, {study} would narrow the answer most.", study=best)
+        ]
 
     @property
     def text(self) -> str:
@@ -213,7 +219,11 @@ class Drivers:
                 )
             )
         measure, split = self.measure_next, self.fullest
-        sentences.append(self.advice)
+        sentences.append(
+            say(
+                "The most useful thing to get next is {measure}.", measure=_MEASURE_PHRASES[measure]
+            )
+        )
         if split.width() >= _WORTH_NARROWING:
             widths = {"now": _points(split.width()), "then": _points(split.width(measure))}
             sentences.append(

@@ -238,7 +238,7 @@ def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refus
         if row["verdict"] != "unknown" and (other_m := m_rule(case, row["verdict"])):
             checks.append(other_m)
     if case.stock.life and (prior := case.stock.life._prior):
-        advice = [found.advice] if prior.notes and (found := drivers_of(case)) else []
+        advice = found.study_next if prior.notes and (found := drivers_of(case)) else []
         sources = prior.sources(case.plan.settings.assumptions)
         remarks += [note for note in prior.notes if note.status == "ok"]
         remarks.append(_REMARK.remark("life-history-basis", sources, advice))

@@ -74,8 +74,6 @@ LIFE_COLUMNS = vocabulary(
 )
 _NAMES = ("scientific_name", "common_name", "code")
 _TEXTS = (*_NAMES, "life_history", "family", "source", "unit", "length_type", "conversion")
-_STAND_INS = {"lmax": ("linf",), "lmax_se": ("linf",), "mk": ("k", "m")}
-"""Columns that count only in a row which lacks one of the parameters beside them."""
 _LMAX_TYPES = {"99": "p99", "l99": "p99", "99th percentile": "p99", "max": "record"}
 _LENGTHS = ("lm", "lm95", "lc", "linf_se", "lm_se", "linf_male")
 _MAY_BE_NEGATIVE = ("t0", "t0_male", "female_b0")
@@ -215,17 +213,21 @@ def _stand_ins(
     table, units = columns.table, list(fields["unit"])
     found: dict[str, list[Any]] = {"unit": units}
 
-    def lacks(index: int, *names: str) -> bool:
-        return any(name not in fields or np.isnan(fields[name][index]) for name in names)
+    def lacks(index: int, name: str) -> bool:
+        return name not in fields or bool(np.isnan(fields[name][index]))
 
-    for role, parameters in _STAND_INS.items():
-        if (column := columns.find(role)) is None:
+    def needs(index: int, role: str) -> bool:
+        if role != "mk":
+            return lacks(index, "linf")
+        return lacks(index, "k") or (lacks(index, "m") and lacks(index, "max_age"))
+
+    for role in ("lmax", "lmax_se", "mk"):
+        needed = role != "mk" or any(needs(index, role) for index in range(len(table)))
+        if not needed or (column := columns.find(role)) is None:
             continue
         values, unreadable, _ = table.parse(column)
         for index in np.flatnonzero(unreadable).tolist():
-            if lacks(index, *parameters) and (
-                lacks(index, "max_age") or lacks(index, parameters[0])
-            ):
+            if needs(index, role):
                 faults.setdefault(index, []).append(_not_a_number(table, index, column))
         found[role] = values.tolist()
         if role != "mk" and (

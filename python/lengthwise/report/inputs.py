@@ -148,6 +148,11 @@ def _of_the_model(run: Run) -> Iterator[str]:
         "If large fish escape the gear or live elsewhere, fishing looks heavier than it is."
     )
     yield from settings.assumptions.sentences()
+    if any(stock.life and stock.life._prior for stock in run.dataset.stocks):
+        yield (
+            "What a life history leaves out is drawn from a prior, which also sets its error. The "
+            "notes of each stock give the basis of every parameter, M included."
+        )
     yield (
         "Unless a method brings its own model, the gear takes all fish from Lc upward alike, and "
         f"length at age varies by length_cv, or else by {DEFAULT_LENGTH_CV:.0%}."
