@@ -82,6 +82,12 @@ def test_lower_edges_give_the_same_classes():
     pd.testing.assert_frame_equal(table(lower), table())
 
 
+def test_lmean_keeps_exact_lengths_that_heap_at_the_start_of_the_lc_class():
+    lengths = [24.0] * 200 + [*np.linspace(24.37, 39.1, 60)]
+    found = table(pd.DataFrame({"length": lengths}))
+    assert [found["lc"].item(), found["lmean"].item()] == pytest.approx([24, np.mean(lengths)])
+
+
 def test_a_full_top_class_is_lmax5():
     assert table(TABLE.head(8))["lmax5"].tolist() == pytest.approx([27] * 3)
 

@@ -80,6 +80,12 @@ def test_the_draws_carry_the_errors_of_growth_and_of_sampling():
     assert spread({"linf_se": 4}) > 2 * spread({}) > 10 * 0.004720
 
 
+def test_a_bend_is_a_caution():
+    tail = TABLE.assign(**{"2022": TABLE["2022"].clip(lower=25)})
+    assert "The catch curve bends" in in_2022(tail)["notes"]
+    assert "bends" not in in_2022()["notes"]
+
+
 def test_exact_counts_give_back_the_true_z():
     edges = np.arange(20.0, 46.0)
     survivors = 1e6 * (1 - edges / 52) ** (0.9 / 0.25)

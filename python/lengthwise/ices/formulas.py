@@ -45,10 +45,10 @@ TARGETS = (
 )
 
 
-def first_capture(mids: FloatArray, counts: FloatArray) -> FloatArray:
-    """The midpoint of the first class that holds at least half as many fish as the fullest."""
+def first_capture(classes: FloatArray, counts: FloatArray) -> FloatArray:
+    """The length of the first class that holds at least half as many fish as the fullest."""
     half = counts.max(axis=1, keepdims=True) * (0.5 - SLACK)
-    return np.asarray(mids[(counts >= half).argmax(axis=1)])
+    return np.asarray(classes[(counts >= half).argmax(axis=1)])
 
 
 def indicators_of(

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from lengthwise.display.blocks import Block, Bullets, Page, Section, Table, Text, slug
-from lengthwise.display.numbers import cell_text, percent_text
+from lengthwise.display.numbers import cell_text, percent_text, risk_text
 from lengthwise.ices.charts import judged, pressure_trend, ratio_text, traffic_lights
 from lengthwise.ices.formulas import ICES_MK, MSY, TARGETS, Target
 from lengthwise.ices.series import Choices, Row, Series, series_by_gear, series_of
@@ -25,6 +26,10 @@ _NO_VERDICT = (
     "The indicators show trends better than levels, and give no verdict. Even an unfished stock "
     "can miss a target, and most often that of Pmega."
 )
+_KEY = (
+    "+ meets the target and - misses it. With ? the data cannot tell for sure. The targets are "
+    f"{', '.join(target.label for target in TARGETS)}."
+)
 _TERMS = (
     "Lc is the length at first capture, and Lm the length at maturity. A quarter of the fish are "
     "no longer than L25. Lmax5 is the mean length of the largest 5%, and Lmean that of the fish "
@@ -36,19 +41,16 @@ _TERMS = (
 
 def indicators_summary(every: Sequence[Series], choices: Choices, reader: Reader) -> Page:
     """`every` holds each stock, followed by its gears."""
-    recent = [(s, row) for s in every for row in s.answered[-(1 if s.gear else _PERIODS_PRINTED) :]]
+    recent = list(_printed(every))
     lit = [(series, row) for series, row in recent if any(map(row.light, TARGETS))]
     blocks: list[Block] = [_lights_table(lit)] if lit else []
-    if lit:
-        key = "+ meets the target and - misses it. With ? the sample cannot tell for sure."
-        targets = ", ".join(target.label for target in TARGETS)
-        blocks.append(Text(f"{key} The targets are {targets}.", "small"))
-    blocks += [_lengths_table(recent)] if recent else []
-    blocks += [Bullets(notes)] if (notes := _notes(every, reader)) else []
+    blocks += [Text(_KEY, "small")] if lit else []
+    blocks += [_lengths_table(known)] if (known := [p for p in recent if p[1].values]) else []
+    blocks += [Bullets(notes)] if (notes := _notes(recent, reader)) else []
     footer = [*_conventions(every, choices), _NO_VERDICT]
-    if len(recent) < sum(len(series.answered) for series in every):
-        whole = "--format csv" if reader == "terminal" else "summary"
-        footer.append(f"Only the latest periods are shown. The full table has all ({whole}).")
+    if len(recent) < sum(len(series.rows) for series in every):
+        whole = "--out DIR" if reader == "terminal" else "summary and by_gear"
+        footer.append(f"Only some rows are shown. The tables have every period and gear ({whole}).")
     return Page("Summary", _headline(every), [*blocks, *(Text(text, "small") for text in footer)])
 
 
@@ -56,9 +58,7 @@ def indicators_page(every: Sequence[Series], choices: Choices) -> Page:
     taken = {"overview"}
     latest = [(series, row) for series in every for row in judged(series)[-1:]]
     overview: list[Block] = [_lights_table(latest)] if latest else []
-    overview += ["+ meets the target and - misses it. With ? the sample cannot tell."] * bool(
-        latest
-    )
+    overview += [_KEY] if latest else []
     overview += [_NO_VERDICT, _TERMS, *(Text(t, "small") for t in _conventions(every, choices))]
     sections = [
         Section(
@@ -86,10 +86,27 @@ def assessment_section(stock: Stock) -> Iterator[Section]:
         "Even an unfished stock can miss a target.",
         *(Text(worded(note, "page"), "warning") for note in cautions),
         next(_figures(series, choices)),
-        _lengths_table([(each, row) for each in every for row in each.answered[-1:]]),
+        _lengths_table([(series, series.answered[-1]), *_present_gears(every)]),
         Text(" ".join([_TERMS, *_conventions([series], choices)]), "small"),
     ]
     yield Section("Length indicators", blocks, folded=True)
+
+
+def _printed(every: Sequence[Series]) -> Iterator[tuple[Series, Row]]:
+    """A lone stock shows its last periods and its present gears. Several show a row each."""
+    stocks = [series for series in every if not series.gear]
+    for series in stocks:
+        shown = series.rows[-(_PERIODS_PRINTED if len(stocks) == 1 else 1) :]
+        earlier = [] if any(row.values for row in shown) else series.answered[-1:]
+        yield from ((series, row) for row in (*earlier, *shown))
+    if len(stocks) == 1:
+        yield from _present_gears(every)
+
+
+def _present_gears(every: Sequence[Series]) -> Iterator[tuple[Series, Row]]:
+    """The gears of one stock in its latest period with fish."""
+    latest = [row.period for row in every[0].answered[-1:]]
+    return ((gear, row) for gear in every[1:] for row in gear.answered if row.period in latest)
 
 
 def _headline(every: Sequence[Series]) -> str:
@@ -106,7 +123,7 @@ def _headline(every: Sequence[Series]) -> str:
     when = "" if row.period == "all" else f" in {row.period}"
     text = f"{series.name} meets {sum(met)} of {len(met)} ICES length targets{when}."
     if not math.isnan(row["immature"]):
-        text += f" Of the fish, {row['immature']:.0%} are below the length at maturity."
+        text += f" Immature fish make up {risk_text(row['immature'])} of the sample."
     return text
 
 
@@ -133,22 +150,26 @@ def _lengths_table(rows: Sequence[tuple[Series, Row]]) -> Table:
     return Table(["stock", "period", "unit", "fish", *_LENGTHS.values(), "immature"], cells, 3)
 
 
-def _notes(every: Sequence[Series], reader: Reader) -> list[str]:
-    """Each note once, with the stocks that it is about. The gravest come first."""
+def _notes(rows: Sequence[tuple[Series, Row]], reader: Reader) -> list[str]:
+    """Each note once, with the rows that it is about. The gravest come first."""
     about: dict[tuple[bool, str], dict[str, list[str]]] = {}
-    for series in every:
-        for row in series.rows:
-            for note in row.notes:
+    of_stocks = {(row.period, note) for s, row in rows if not s.gear for note in row.notes}
+    for series, row in rows:
+        for note in row.notes:
+            if not series.gear or (row.period, note) not in of_stocks:
                 key = note.status == "ok", worded(note, reader)
                 about.setdefault(key, {}).setdefault(series.name, []).append(row.period)
-    periods = {series.name: len(series.rows) for series in every}
+    periods = Counter(series.name for series, _ in rows)
+    stocks = list(
+        dict.fromkeys(series.name for series, _ in rows if not series.gear or not of_stocks)
+    )
     found = []
-    for (_, text), stocks in sorted(about.items(), key=lambda item: item[0][0]):
+    for (_, text), own in sorted(about.items(), key=lambda item: item[0][0]):
         names = [
-            name if len(own) == periods[name] else f"{name} in {listed(own, 4)}"
-            for name, own in stocks.items()
+            name if len(when) == periods[name] else f"{name} in {listed(when, 4)}"
+            for name, when in own.items()
         ]
-        found.append(text if names == list(periods) else f"{listed(names, 6)}: {text}")
+        found.append(text if names == stocks else f"{listed(names, 6)}: {text}")
     return found
 
 
@@ -195,7 +216,7 @@ def _figures(series: Series, choices: Choices) -> Iterator[Figure]:
 
 
 def _details(series: Series) -> Iterator[Block]:
-    if notes := _notes([series], "page"):
+    if notes := _notes([(series, row) for row in series.rows], "page"):
         yield Bullets(notes)
     if not series.answered:
         return
@@ -203,14 +224,15 @@ def _details(series: Series) -> Iterator[Block]:
     cells = [
         [
             *(row.period, cell_text(row["n"])),
-            *(_with_interval(row, name, "{:.4g}") for name in _LENGTHS),
+            *(cell_text(row[name]) for name in ("lc", "l25", "l95")),
+            *(_with_interval(row, name, "{:.4g}") for name in ("lmean", "lmax5")),
             *(_with_interval(row, name, "{:.0%}") for name in shares),
         ]
         for row in series.answered
     ]
     unit = f"Lengths are in {series.life.unit}. " if series.life.unit else ""
     yield Table(
-        ["Period", "Fish", *_LENGTHS.values(), *shares.values()],
+        ["Period", "Fish", "Lc", "L25", "L95", "Lmean", "Lmax5", *shares.values()],
         cells,
         caption=f"{unit}Any 90% intervals are in brackets. Popt is the share within 10% of Lopt.",
         name="indicators",

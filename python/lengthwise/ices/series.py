@@ -169,7 +169,7 @@ def _values(
     found = [{name: float(value[0]) for name, value in point.items()} for point in points]
     for values, parts, each in zip(found, periods, counts, strict=True):
         weight = grid.by_class(each * grid.lengths**life.weight_b)
-        values["lmaxy"] = float(grid.mids[weight.argmax()])
+        values["lmaxy"] = float(grid.class_lengths[weight.argmax()])
         values["n"] = math.nan if any(part.raised for part in parts) else float(each.sum().round())
     if not choices.draws:
         return found
@@ -193,8 +193,8 @@ def _lcs(grid: Grid, counts: list[FloatArray], choices: Choices) -> list[FloatAr
         return [np.full(len(each), choices.lc) for each in counts]
     classes = [grid.by_class(each) for each in counts]
     if choices.yearly_lc:
-        return [first_capture(grid.mids, each) for each in classes]
-    return [first_capture(grid.mids, np.sum(classes, axis=0))] * len(counts)
+        return [first_capture(grid.class_lengths, each) for each in classes]
+    return [first_capture(grid.class_lengths, np.sum(classes, axis=0))] * len(counts)
 
 
 def _drawn(value: float, se: float | None, stream: Stream, draws: int) -> FloatArray:

@@ -23,24 +23,19 @@ class Grid:
             lengths = lengths[np.linspace(0, len(lengths) - 1, _MOST_LENGTHS).round().astype(int)]
         self.lengths = lengths
         edges = choose_edges(parts)
-        if all(part.width is None or not part.width.any() for part in parts):
-            edges = _centred(edges, lengths, max(part.resolution for part in parts))
-        self.mids = (edges[:-1] + edges[1:]) / 2
         classes = np.searchsorted(edges[1:-1], lengths * (1 + SLACK), "right")
         used, self._starts = np.unique(classes, return_index=True)
-        self.mids = self.mids[used].round(9)
+        # Exact lengths often heap on round values, which a midpoint would leave out of Lmean.
+        exact = all(part.width is None or not part.width.any() for part in parts)
+        mids = ((edges[:-1] + edges[1:]) / 2)[used].round(9)
+        self.class_lengths = lengths[self._starts] if exact else mids
+        """What each class counts as: its midpoint, or the shortest of its exact lengths."""
 
     def place(self, lengths: FloatArray) -> np.ndarray:
         return np.searchsorted((self.lengths[:-1] + self.lengths[1:]) / 2, lengths)
 
     def by_class(self, counts: FloatArray) -> FloatArray:
         return np.add.reduceat(counts, self._starts, axis=1)
-
-
-def _centred(edges: FloatArray, lengths: FloatArray, step: float) -> FloatArray:
-    """Moves edges that lie on recorded values, so that a midpoint is the middle of its values."""
-    offset = (lengths[0] - edges[1]) / step if step else 0.5
-    return edges - step / 2 if abs(offset - round(offset)) < 1e-6 else edges
 
 
 class Tally:

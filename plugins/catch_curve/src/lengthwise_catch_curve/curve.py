@@ -78,6 +78,14 @@ def fit(edges: Floats, counts: Floats, linf: ArrayLike, k: ArrayLike, rule: Rule
     return Curve(age, log_rate, chosen, line.intercept, z, line.slope_se, sel50, sel95)
 
 
+def z_of_halves(curve: Curve) -> tuple[float, float]:
+    """Z from the younger and from the older half of the first draw's points."""
+    place, points = curve.chosen.cumsum(axis=1), curve.chosen[0].sum()
+    halves = (curve.chosen & (place <= (points + 1) // 2), curve.chosen & (place > points // 2))
+    young, old = (-float(_line(curve.age, curve.log_rate, half).slope[0]) for half in halves)
+    return young, old
+
+
 def _chosen(edges: Floats, counts: Floats, log_rate: Floats, linf: Floats, rule: Rule) -> Mask:
     usable, index = np.isfinite(log_rate), np.arange(len(edges) - 1)
     if rule.compat:

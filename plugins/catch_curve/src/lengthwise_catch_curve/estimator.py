@@ -11,13 +11,22 @@ import numpy as np
 
 import lengthwise as lw
 from lengthwise_catch_curve import diagnostics
-from lengthwise_catch_curve.curve import FEWEST_FISH, NEAR_LINF, Curve, Floats, Rule, fit
+from lengthwise_catch_curve.curve import (
+    FEWEST_FISH,
+    NEAR_LINF,
+    Curve,
+    Floats,
+    Rule,
+    fit,
+    z_of_halves,
+)
 from lengthwise_catch_curve.diagnostics import Details
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 _VAGUE = 0.2  # the standard error of the slope, over Z
+_BENT, _POINTS_TO_SEE_A_BEND = 2.0, 8
 _CELLS_AT_ONCE = 500_000
 
 
@@ -157,6 +166,16 @@ def _checks(curve: Curve, end_over_linf: float) -> Iterator[lw.Check]:
         yield lw.Check("catch curve", "caution", text, "poor-fit", gist)
     else:
         yield lw.Check("catch curve", "ok", text, "passed")
+    if curve.chosen.sum() >= _POINTS_TO_SEE_A_BEND:
+        young, old = z_of_halves(curve)
+        if max(young, old) > _BENT * min(young, old):
+            text = (
+                f"The catch curve bends: Z is {young:.2g} for the younger half of its points, and "
+                f"{old:.2g} for the older half. Check Linf and the largest fish, and see whether "
+                "the gear misses large fish. The options first and last choose the points."
+            )
+            gist = "The catch curve bends, so no single mortality fits it."
+            yield lw.Check("straightness", "caution", text, "bent-curve", gist)
     if end_over_linf >= NEAR_LINF:
         text = (
             f"The line uses lengths up to {end_over_linf:.0%} of Linf, where length says little "
