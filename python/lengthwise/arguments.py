@@ -10,6 +10,13 @@ import numpy as np
 
 from lengthwise.errors import InputError
 
+
+class Unchosen(str):
+    """A default that can be told from the same value given by the user."""
+
+    __slots__ = ()
+
+
 MAX_SEED = 2**64 - 1
 
 

@@ -15,7 +15,8 @@ from lengthwise.tables import InputFile, Source
 from lengthwise.tables.labels import listed
 from lengthwise.tables.other_tools.model_table import FleetYear
 
-FLEET_TABLES = ("catch_series", "fleets")
+_TITLES = {"catch_series": "catch series", "fleets": "table of fleets"}
+FLEET_TABLES = tuple(_TITLES)
 
 
 def load_for(
@@ -54,15 +55,15 @@ def load_for(
         stocks = tuple(map(_both, dataset.stocks, stocks))
     if others and files:
         warnings.append(
-            f"The {'methods' if others[1:] else 'method'} {listed(others)} cannot use catches or "
-            f"fleets, so {listed(file.name for file in files)} {'are' if files[1:] else 'is'} not "
-            f"used by {'them' if others[1:] else 'it'}. The method integrated uses such tables."
+            f"The {' and the '.join(_TITLES[file.role] for file in files)} "
+            f"{'are' if files[1:] else 'is'} not used by {listed(others)}, which cannot use such "
+            f"tables. The method integrated can."
         )
     return replace(
         dataset,
         stocks=stocks,
         inputs=(*dataset.inputs, *files),
-        warnings=(*dataset.warnings, *warnings, *more),
+        warnings=(*dict.fromkeys(dataset.warnings + apart.warnings), *warnings, *more),
     )
 
 

@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from lengthwise._memory import stop_if_out_of_memory
+from lengthwise.arguments import Unchosen
 from lengthwise.assessment.fleets import load_for
 from lengthwise.assessment.pool import thread_count
 from lengthwise.assessment.settings import (
@@ -19,6 +20,7 @@ from lengthwise.assessment.settings import (
     Settings,
     choose_methods,
 )
+from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.joint_table import read_joint_draws
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.errors import InputError, LengthwiseError, NotAssessableError, PluginError
@@ -141,6 +143,7 @@ def _choose(
 ) -> tuple[Settings, tuple[Method, ...], ReferenceRule]:
     options = dict(chosen.get("options") or {})
     methods = choose_methods(chosen.get("method", Settings.method), options, registry)
+    chosen, methods = _with_usual_m_rules(chosen, methods)
     reference = chosen.get("reference", Settings.reference)
     rule = reference if isinstance(reference, ReferenceRule) else registry.rule(str(reference))
     plain: dict[str, Any] = {
@@ -154,6 +157,26 @@ def _choose(
         "reference": rule.name if rule is reference else str(reference).strip().lower(),
     }
     return Settings.of(**chosen | plain), methods, rule
+
+
+def _with_usual_m_rules(
+    chosen: dict[str, Any], methods: tuple[Method, ...]
+) -> tuple[dict[str, Any], tuple[Method, ...]]:
+    """A rule that all the methods prefer is the run's. Otherwise it is each method's option."""
+    if (
+        not isinstance(chosen.get("m_rule", Assumptions.m_rule), Unchosen)
+        or chosen.get("survivorship", Assumptions.survivorship) != Assumptions.survivorship
+    ):
+        return chosen, methods
+    rules = [method.estimator._usual_m_rule for method in methods]
+    if rules[0] and len(set(rules)) == 1:
+        return chosen | {"m_rule": rules[0]}, methods
+    return chosen, tuple(
+        replace(method, options={**method.options, "m_rule": method.options["m_rule"] or rule})
+        if rule
+        else method
+        for method, rule in zip(methods, rules, strict=True)
+    )
 
 
 def _prepared(

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from lengthwise._core import Execution, Interrupted
-from lengthwise.arguments import MAX_SEED, share, whole_number
+from lengthwise.arguments import MAX_SEED, Unchosen, share, whole_number
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import JointDraws, LifeDraws, draw_life, stressed
 from lengthwise.biology.priors.completion import all_faults
@@ -105,13 +105,7 @@ def _converted(kind: type, text: str) -> Any:
     return kind(number) if math.isfinite(number) and (kind is float or number % 1 == 0) else None
 
 
-class _Unchosen(str):
-    """A default that can be told from the same value given by the user."""
-
-    __slots__ = ()
-
-
-USUAL_METHOD = _Unchosen("lbar")
+USUAL_METHOD = Unchosen("lbar")
 """It gives way to `METHOD_FOR_LENGTHS_ALONE` in a run without a life history."""
 METHOD_FOR_LENGTHS_ALONE = "integrated"
 MAX_DRAWS = 10_000_000
@@ -230,7 +224,6 @@ class Plan:
         stream = Stream(self.settings.seed, execution).child(name_key(stock.name))
         life = stressed(stock.life, joint) if stress else stock.life
         limit = self.settings.spr_limit or self.rule.spr_target(point.life)
-        m_law = assumptions.m_law
         return Task(
             samples=method.view_of(stock).samples,
             life_point=point,
@@ -242,6 +235,5 @@ class Plan:
             _regulations=stock.regulations,
             _life_as_given=stock.life,
             _joint=joint,
-            _m_rule_given=m_law != Assumptions().m_law,
             _spr_limit=lambda model: limit or self.rule.solve(model, point.life).spr_ref,
         )

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, TypeVar
 
-from lengthwise.arguments import share
+from lengthwise.arguments import Unchosen, share
 from lengthwise.biology.life_history import LIFE, MAX_AGE_LIMIT, MISSING_PARAMETER, LifeHistory
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.protocols.checks import Check
@@ -61,9 +61,9 @@ class Assumptions:
     """A new field's default must keep the earlier results, because stored runs do not name it."""
 
     m_rule: str = _assumption(
-        "survivorship",
+        Unchosen("survivorship"),
         choices=tuple(_M_RULE_WORDS),
-        help="How M follows from max_age where m is not given.",
+        help="How M follows from max_age where m is not given; for integrated, hamel-cope.",
         words=lambda chosen: (
             "Where natural mortality M is not given, it is "
             f"{_M_RULE_WORDS[chosen.m_rule].format(100 * chosen.survivorship)}, and the lifespan "
@@ -101,6 +101,7 @@ class Assumptions:
                 raise InputError(
                     f"{each.name} is {value!r}: choose from {', '.join(each.choices)}."
                 )
+        object.__setattr__(self, "m_rule", str(self.m_rule))
         object.__setattr__(self, "survivorship", share("survivorship", self.survivorship))
         if not _LAST_SURVIVORS <= self.survivorship <= 0.5:
             raise InputError(

@@ -144,8 +144,18 @@ def _assumption_flag(assumption: Declaration) -> Callable[[Any], Any]:
         flag = f"--{name}/--no-{name}" if default else f"--{name}"
         return click.option(flag, is_flag=True, default=default, help=assumption.help)
     kind = click.Choice(assumption.choices) if assumption.choices else type(default)
+
+    def chosen(context: click.Context, _: click.Parameter, value: Any) -> Any:
+        source = context.get_parameter_source(assumption.name)
+        return default if source is click.core.ParameterSource.DEFAULT else value
+
     return click.option(
-        f"--{name}", type=kind, default=default, show_default=True, help=assumption.help
+        f"--{name}",
+        type=kind,
+        default=default,
+        show_default=True,
+        callback=chosen,
+        help=assumption.help,
     )
 
 

@@ -109,7 +109,6 @@ class Task:
     _regulations: tuple[Regulation, ...] = ()
     _life_as_given: LifeHistory | None = None
     _joint: JointDraws | None = None
-    _m_rule_given: bool = False
     _spr_limit: Callable[[PerRecruitModel], Numbers] = lambda model: 0.4
 
     @property
@@ -301,6 +300,8 @@ class Estimator(ABC):
     costly: bool = False
     takes_stress: bool = True
     takes_fleets: bool = False
+    _usual_m_rule: str = ""
+    """Its rule for M where the user chooses none. It must have the option `m_rule`."""
     _models_its_data: bool = False
     """Its fit allows for gears, trips and regulations, and it checks that fit itself."""
     estimates_growth: bool = False

@@ -85,6 +85,7 @@ def evidence(subject: Subject, case: Case | None) -> Iterator[Block]:
             lambda: lengths.composition(case),
             "The lines are the model's long-run catch. The bars should follow the solid one.",
         )
+    if case and case.sample.has_lengths and not case.method.estimator._models_its_data:
         yield from figure(
             "z_against_lc",
             "Does the choice of Lc matter?",

@@ -17,7 +17,7 @@ from lengthwise.display.numbers import risk_text
 from lengthwise.errors import NotAssessableError
 from lengthwise.lengths import MeanLength, Sample
 from lengthwise.lengths.mean_length import FEW_FISH
-from lengthwise.lengths.shape import sampling_cautions, sources_behind
+from lengthwise.lengths.shape import fish_around_lc, sampling_cautions, sources_behind
 from lengthwise.population.cohort import CohortModel
 from lengthwise.population.mortality import solve_z
 from lengthwise.protocols import codes
@@ -32,7 +32,7 @@ from lengthwise.tables.labels import listed
 _SOME_NEGATIVE, _NEARLY_ALL_NEGATIVE = 0.25, 0.975
 _MANY_ODD_DRAWS = 0.05
 _FEW_DRAWS = 100
-_MODELLED = frozenset({"regulations-changed", "lc-differs"})
+_MODELLED = frozenset({"regulations-changed", "lc-differs", "unusual-lengths"})
 _SOURCE_DRAWS = 500
 _TREND_YEARS, _TREND_PERIODS = 10, 4
 # Student's t at 0.975 by degrees of freedom. Importing SciPy for it would outlast most runs.
@@ -108,6 +108,15 @@ def _sampling(case: Case) -> list[Check]:
 
 def _sample_size(case: Case) -> Check:
     topic, n = Topic("sample size"), fish_measured(case)
+    if n is not None and case.method.estimator._models_its_data and case.sample.year is not None:
+        dated = (sample for sample in case.stock.samples if sample.year is not None)
+        if (total := round(sum(fish_around_lc(each)[1] for each in dated))) >= FEW_FISH > n:
+            cause = say(
+                "The sample size is {n:,} in this period, and {total:,} in all that are fitted.",
+                n=n,
+                total=total,
+            )
+            return topic.ok(codes.PASSED, cause)
     if n is None:
         return topic.ok(
             codes.PASSED,

@@ -42,12 +42,20 @@ class Integrated(Estimator):
             minimum=1,
             maximum=50,
         ),
+        Option(
+            "m_rule",
+            str,
+            None,
+            "How M follows from max_age for this method alone; by default as in the run.",
+            choices=("survivorship", "then", "hamel-cope"),
+        ),
     )
     columns = ("sel50", "sel95", "dome", "p_overfished_prior", "ess", "r_hat")
     assumes_equilibrium = assumes_knife_edge = assumes_max_age = False
     assumed_length_cv = Priors.length_cv
     costly = takes_fleets = estimates_growth = _models_its_data = True
     takes_stress = False
+    _usual_m_rule = "hamel-cope"
 
     def estimate(self, task: Task) -> list[Estimate]:
         from lengthwise.estimators.integrated.estimates import estimates_of

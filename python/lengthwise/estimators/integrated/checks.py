@@ -32,9 +32,11 @@ _MAIN = 0.3
 """A fleet with this share of the fish measured can steer the fit."""
 _NARROW, _FEWEST_ALIKE = 0.07, 10
 """The CV of a fleet's lengths. One age of fish alone usually varies more."""
+_GIANT, _MANY_GIANTS = 1.3, 0.01
+"""A length over Linf with one SD of its prior, and a share of the fish."""
 _SHIFT, _FAR_SHIFT = 2.5, 3.5
 _LASTING, _SCATTER = 3.0, 2.0
-_LITTLE = 0.8
+_LITTLE, _SAME_RISK = 0.8, 0.1
 _EVEN = 0.5
 _NAMES = {"linf": "Linf", "k": "k", "m": "M", "lm": "Lm"}
 _NO_VERDICT = say("Such lengths do not show that the stock is healthy, so there is no verdict.")
@@ -62,7 +64,8 @@ class Flaw(NamedTuple):
 def of_the_fit(made: Fit, problem: Problem, found: Diagnosis) -> list[Check | Flaw]:
     """These hold for every period of the fit."""
     shape = _one_size(problem) or (_misfit(found) if problem.lengths else None)
-    return [convergence(made), *filter(None, [shape]), _prior_conflict(found), *_conflicts(found)]
+    of_lengths = filter(None, [shape, _giants(problem)])
+    return [convergence(made), *of_lengths, _prior_conflict(found), *_conflicts(found)]
 
 
 def convergence(made: Fit) -> Check:
@@ -118,6 +121,26 @@ def _one_size(problem: Problem) -> Flaw | None:
         say("Nearly all the fish are of one size."),
         silent=all(high - low < 0.12 * middle for low, middle, high in spans),
     )
+
+
+def _giants(problem: Problem) -> Check | Flaw | None:
+    """The fit passes over a few such fish. Many of them make fishing look light."""
+    life = problem.life
+    length = _GIANT * max(life.linf, life.linf_male or 0.0) * math.exp(life.covariance[0][0] ** 0.5)
+    fish = sum(seen.counts.sum() for seen in problem.lengths)
+    giants = fish - sum(grids.counted_below(s, np.array([length]))[0] for s in problem.lengths)
+    if giants < 0.5:
+        return None
+    cause = say(
+        "Of all the fish, {share:.1%} are longer than {length:.4g}, which the growth curve hardly "
+        "allows.",
+        share=giants / fish,
+        length=length,
+    )
+    cure = say("Check the species and the unit of those fish, and check Linf.")
+    if giants < max(_MANY_GIANTS * fish, 3):
+        return _FIT.ok("unusual-lengths", cause)
+    return Flaw(_FIT, cause, cure, say("Some fish are much larger than the growth curve allows."))
 
 
 def _misfit(found: Diagnosis) -> Check | Flaw:
@@ -207,17 +230,17 @@ def _scattered(residuals: FloatArray) -> bool:
 
 def learning(spr: FloatArray, prior_spr: FloatArray, limit: float) -> Check:
     """Compares the central halves of one year's SPR, on the scale of its logit."""
-    (low, middle, high), (least, before, most) = (
+    (low, high), (least, most) = (
         np.log(q / (1 - q))
-        for q in (np.quantile(s, [0.25, 0.5, 0.75]).clip(1e-6, 1 - 1e-6) for s in (spr, prior_spr))
+        for q in (np.quantile(s, [0.25, 0.75]).clip(1e-6, 1 - 1e-6) for s in (spr, prior_spr))
     )
+    prior_risk, risk = np.mean(prior_spr < limit), np.mean(spr < limit)
     risks = say(
         "The risk is {before:.0%} before the data are used, and {after:.0%} after.",
-        before=np.mean(prior_spr < limit),
-        after=np.mean(spr < limit),
+        before=prior_risk,
+        after=risk,
     )
-    width = most - least
-    if high - low <= _LITTLE * width or abs(middle - before) > width / 3:
+    if high - low <= _LITTLE * (most - least) or abs(risk - prior_risk) > _SAME_RISK:
         return _LEARNING.ok(codes.PASSED, risks)
     gist = say("The data add little, so the result is mostly what was assumed.")
     cure = say(

@@ -54,7 +54,8 @@ def diagnose(
     model = draws.model
     replicates = draws.take(slice(_REPLICATES)).simulate(key)
     years = {"year": model.first_year + np.arange(model.years)}
-    by_year = {"spr": found.spr, "f": f, "recruits": found.recruits, "spawning": found.spawning}
+    recruits = found.recruits / found.recruits.mean(axis=1, keepdims=True)
+    by_year = {"spr": found.spr, "f": f, "recruits": recruits, "spawning": found.spawning}
     for name, values in by_year.items():
         years |= _interval(values, f"{name}_")
     years["p_overfished"] = np.mean(found.spr < spr_limit, axis=0)

@@ -103,11 +103,11 @@ def _through_time(found: Diagnosis) -> Iterator[Figure]:
     seen = years[years["has_lengths"]]
     top = 1.1 * min(years["f_p95"].max(), 4 * years["f_p50"].max()) or None
     limit = horizontal(found.spr_limit, style.RED, "Limit")
-    unfished = horizontal(1.0, style.GREY, "Unfished average")
+    average = horizontal(1.0, style.GREY, "Average of all years")
     for name, title, axis, lines in (
         ("spr", "SPR through time", Axis("SPR", 0, 1, percent=True), [limit]),
         ("f", "Fishing mortality through time", Axis("F (per year)", 0, top), []),
-        ("recruits", "Recruitment through time", Axis("Relative recruitment", 0), [unfished]),
+        ("recruits", "Recruitment through time", Axis("Relative recruitment", 0), [average]),
     ):
         marks = [*_trend(years, name), *lines, Points(seen["year"], seen[f"{name}_p50"], size=5)]
         yield Figure(name, title, Chart(_YEAR, axis, marks, style.METHOD), _BANDS)

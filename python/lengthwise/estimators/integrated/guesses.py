@@ -35,8 +35,8 @@ def _fleets(observed: Observed, model: Model, found: Diagnosis) -> Iterator[Chec
             "caution" if sizes.max() > _UNLIKE * sizes.min() else "ok",
             "guessed-shares",
             say(
-                "The share of the catch is not given for {fleets}, so it is guessed from the fish "
-                "measured, with a wide error.",
+                "The share of the catch is not given for {fleets}, so it is a guess with a wide "
+                "error.",
                 fleets=listed(model.guessed_shares),
             ),
             say(
@@ -141,11 +141,13 @@ def _catches(observed: Observed, model: Model) -> Iterator[Check]:
 
 
 def _life(task: Task, observed: Observed) -> Iterator[Check]:
-    if m_from_age(task) and not task._m_rule_given:
+    if m_from_age(task) and (rule := task.options["m_rule"]):
         yield _LIFE.remark(
             "m-from-age",
             say(
-                "The prior of M is {m:.3g}, which is 5.4 over the maximum age.",
+                "For this method M follows from the maximum age by the rule {rule}, and its prior "
+                "is {m:.3g}.",
+                rule=rule,
                 m=observed.problem.life.m,
             ),
         )

@@ -16,8 +16,8 @@ from lengthwise.protocols.estimators import Task
 from lengthwise.protocols.streams import Stream
 
 DRAWN = LIFE[:4]
-M_RULE, M_RULE_SD = "hamel-cope", 0.31
-"""M from the maximum age, and the SD of its logarithm (Hamel and Cope 2022)."""
+M_RULE_SD = 0.31
+"""Of the logarithm of an M that follows from the maximum age (Hamel and Cope 2022)."""
 _LARGEST_CV = 0.33
 _PRIOR_DRAWS = 4000
 
@@ -65,7 +65,7 @@ def life_prior(task: Task) -> LifePrior:
 
 def _assumptions(task: Task) -> Assumptions:
     assumptions = task.life_point.assumptions
-    return assumptions if task._m_rule_given else replace(assumptions, m_rule=M_RULE)
+    return replace(assumptions, m_rule=task.options["m_rule"] or assumptions.m_rule)
 
 
 def _joint_draws(task: Task) -> JointDraws:

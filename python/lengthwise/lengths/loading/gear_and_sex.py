@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lengthwise.lengths.grouping import group_ids
 from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.records import FEMALE, MALE
@@ -30,8 +31,15 @@ def has_gear_or_sex(headers: Iterable[str]) -> bool:
     return any(not known_keys(_COLUMNS).isdisjoint(heading(each).keys) for each in headers)
 
 
+def _divide(gears: Labels, sources: Labels, header: str) -> bool:
+    """Whether each gear lies within one source. Fleets stay whole, since catches name them."""
+    pairs = len(group_ids(len(gears), gears.codes, sources.codes)[1])
+    fleets = "fleet" in heading(header).keys and len(sources.used()) > 1
+    return not fleets and pairs == len(gears.used()) > len(sources.used())
+
+
 def with_gear_and_sex(found: Observations, table: Table, options: ReadOptions) -> Observations:
-    """With each gear as a source, unless the file has several sources, and with each fish's sex."""
+    """With each gear as a source, and with the sex of each fish."""
     places = np.searchsorted(table.rows, found._rows).clip(max=len(table) - 1)
     columns = Columns(table, _COLUMNS, {})
 
@@ -41,9 +49,8 @@ def with_gear_and_sex(found: Observations, table: Table, options: ReadOptions) -
 
     used = {}
     sources = found._text.get("source")
-    one_source = sources is None or len(sources.used()) < 2
-    gears = unused("gear") if one_source and "source" not in options.mapped_columns() else None
-    if gears and (sources is None or len(gears.used()) > 1):
+    gears = None if "source" in options.mapped_columns() else unused("gear")
+    if gears and (sources is None or _divide(gears, sources, found.columns.get("source", ""))):
         found, used["source"] = found._with(source=gears), columns.used["gear"]
     if not found._is_summary and (sexes := unused("sex")):
         codes = np.array([_SEXES.get(name.lower(), 0.0) for name in sexes.names], float)

@@ -63,6 +63,7 @@ def with_fleets(
         fleets = tuple(_fleets(stock, rows, stated[""], stated[key], notes))
         found.append(replace(stock, fleets=fleets) if fleets else stock)
     used = {name_key(fleet.name) for stock in found for fleet in stock.fleets}
+    used |= {key.removeprefix("fleet ") for key in used}
     if odd := [fact.fleet.name for fact in stated[""] if name_key(fact.fleet.name) not in used]:
         warnings.append(
             f"The table of fleets names {listed(map(shown, odd))}, for which there are no lengths "
@@ -98,14 +99,20 @@ def _fleets(
     if not (rows or shared or own):
         return
     sources = {name_key(p.source): p.source for sample in stock.samples for p in sample._parts}
+
+    def key_of(name: str) -> str:
+        """The readers call a numbered fleet "fleet 1"."""
+        numbered = name_key(f"fleet {name}")
+        return numbered if numbered in sources else name_key(name)
+
     by_fleet = defaultdict(list)
     for row in rows:
-        by_fleet[name_key(row.fleet)].append(row)
+        by_fleet[key_of(row.fleet)].append(row)
     known = sources.keys() | by_fleet.keys()
     facts = {
-        name_key(fact.fleet.name): _in_life_unit(fact, stock)
+        key_of(fact.fleet.name): _in_life_unit(fact, stock)
         for fact in (*shared, *own)
-        if fact in own or fact.fleet.catch_share or name_key(fact.fleet.name) in known
+        if fact in own or fact.fleet.catch_share or key_of(fact.fleet.name) in known
     }
     if set(sources) == {""} and not facts and len(shared) == 1:
         facts = {name_key(shared[0].fleet.name): _in_life_unit(shared[0], stock)}
