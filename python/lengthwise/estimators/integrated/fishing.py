@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -45,6 +45,10 @@ def fishing_of(
     if series and series[0].measure == Measure.landings:
         variance[np.isfinite(series[0].values)] = priors.f_step_with_catch**2
         patterns = _less_trend(patterns, knots, priors)
+        dated = [year for fleet in fleets for year in (*fleet.effort, *fleet.index)]
+        before = np.maximum(min([first_measured, *dated]) - np.array(years), 0)
+        growth = np.exp(priors.catch_fading * np.minimum(m * before, priors.history))
+        series[0] = replace(series[0], log_sd=series[0].log_sd * growth)
     steps = np.sqrt(np.diff(np.cumsum(variance)[knots]))
     walk = Fishing(Uncertain(1.0, priors.f_sd), knots, steps)
     return FishingHistory(patterns, share_sds, walk, series)

@@ -66,6 +66,8 @@ class Priors:
     lasting: float = 0.3
     """The correlation of a fleet's misfits in nearby years, which lowers that power."""
     catch_sd: float = 0.2
+    catch_fading: float = 0.7
+    """The log of that SD grows by this much in each 1/M years before the first other data."""
     effort_sd: float = 0.2
     index_cv: float = 0.3
 
