@@ -36,6 +36,7 @@ from lengthwise.tables.headers import MILLIMETRES
 UNNAMED = "fishery"
 _ANY_YEAR = 2000
 _FEWEST_SEXED = 20
+_FADING = 0.6
 _FEW_FISH = 30
 """A fishery with fewer fish in all years has too few for a selectivity of its own."""
 _SEXES: dict[float, SexName] = {0.0: "both", FEMALE: "female", MALE: "male"}
@@ -153,6 +154,9 @@ def _together(
         name: _fleet(task, facts.get(name) or stated.Fleet(name), own, name in surveys, dated)
         for name, own in sampled.items()
     }
+    last = max(each.year for each in seen)
+    for name, own in sampled.items():
+        fleets[name] = replace(fleets[name], guessed_share=_guessed_share(own, last))
     fisheries = [fleet for fleet in fleets.values() if not fleet.survey]
     main = max(
         fisheries,
@@ -243,7 +247,6 @@ def _fleet(
     return replace(
         fleet,
         share=facts.catch_share,
-        guessed_share=_guessed_share(seen),
         catch=facts.catch,
         effort=facts.effort,
         changes=changes,
@@ -251,10 +254,19 @@ def _fleet(
     )
 
 
-def _guessed_share(seen: Sequence[Lengths | Mean]) -> float:
-    """The root of the weight measured: halfway between equal shares and those of the samples."""
-    classed = [each for each in seen if isinstance(each, Lengths)]
-    return math.sqrt(sum(float(s.counts @ grids.closed_edges(s)[1:] ** 3) for s in classed))
+def _guessed_share(seen: Sequence[Lengths | Mean], last: int) -> float:
+    """The root of the weight measured: halfway between equal shares and those of the samples.
+
+    Old samples count for less, so a gear that has not been seen for years gets a small share.
+    """
+    return math.sqrt(
+        sum(
+            float(each.counts @ grids.closed_edges(each)[1:] ** 3)
+            * _FADING ** min(last - each.year, 50)
+            for each in seen
+            if isinstance(each, Lengths)
+        )
+    )
 
 
 def _changes(task: Task, size: float) -> Iterator[Regulation]:
