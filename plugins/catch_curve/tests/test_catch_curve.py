@@ -80,9 +80,12 @@ def test_the_draws_carry_the_errors_of_growth_and_of_sampling():
     assert spread({"linf_se": 4}) > 2 * spread({}) > 10 * 0.004720
 
 
-def test_a_bend_is_a_caution():
+def test_a_bend_is_noticed_and_a_flat_tail_is_refused():
     tail = TABLE.assign(**{"2022": TABLE["2022"].clip(lower=25)})
     assert "The catch curve bends" in in_2022(tail)["notes"]
+    flat = TABLE.assign(**{"2022": [3, 12, 33, 62, 300, 900, 300, 100, 30, 10, *[8] * 10]})
+    assert in_2022(flat)["status"] == "not_assessed"
+    assert in_2022(flat, last=47)["status"] == "caution"
     assert "bends" not in in_2022()["notes"]
 
 

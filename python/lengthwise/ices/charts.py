@@ -52,7 +52,7 @@ def pressure_trend(series: Series) -> Chart | None:
         return None
     years = [row.year or 0.0 for row in rows]
     value, low, high = ([row[MSY.column + end] for row in rows] for end in ("", "_p05", "_p95"))
-    marks = [
+    marks: list[Mark] = [
         horizontal(MSY.threshold, label="Target"),
         segments(years, low, years, high),
         Points(years, value),

@@ -68,7 +68,7 @@ class Tally:
         while len(weights) < draws:
             if (drawn := clusters.multipliers(rng)) @ totals > 0:
                 weights.append(drawn)
-        return self._scaled((by_trip @ np.array(weights).T).T)
+        return self._scaled(np.asarray(by_trip @ np.array(weights).T).T)
 
     def _scaled(self, counts: np.ndarray) -> FloatArray:
         return np.asarray(counts * (self._total / counts.sum(axis=1, keepdims=True)))

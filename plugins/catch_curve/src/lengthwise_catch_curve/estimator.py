@@ -26,7 +26,11 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _VAGUE = 0.2  # the standard error of the slope, over Z
-_BENT, _POINTS_TO_SEE_A_BEND = 2.0, 8
+_BENT, _FLATTENED, _POINTS_TO_SEE_A_BEND = 2.0, 4.0, 8
+_OPTIMISTIC = (
+    "On simulated stocks the catch curve put SPR too high, and its interval was too narrow. "
+    "Compare it with another method."
+)
 _CELLS_AT_ONCE = 500_000
 
 
@@ -85,7 +89,8 @@ def _estimate(task: lw.Task, sample: lw.Sample) -> lw.Estimate:
         f=z - life.m,
         model=lw.CohortModel(task.life_point, sel50, sel95, execution=task.execution),
         n=fish,
-        checks=list(_checks(curve, float(data.edges[used[-1] + 1]) / life.linf)),
+        remarks=[_OPTIMISTIC],
+        checks=list(_checks(curve, rule, float(data.edges[used[-1] + 1]) / life.linf)),
         columns={
             "sel50": sel50,
             "sel95": math.nan if sel95 is None else sel95,
@@ -97,10 +102,12 @@ def _estimate(task: lw.Task, sample: lw.Sample) -> lw.Estimate:
         },
         details=Details(sample.period, data.mids, counts, life.t0, curve),
     )
-    if not task.draws:
+    if not task.draws or any(check.status == "not_assessed" for check in estimate.checks):
         return estimate
 
-    zs, sel50s, sel95s = _refits(task, sample, data, fish, rule)
+    # Choosing the points again in each draw would add the bias of that choice a second time.
+    same_points = replace(rule, first=data.mids[used[0]], last=data.mids[used[-1]])
+    zs, sel50s, sel95s = _refits(task, sample, data, fish, same_points)
     own = logistic & ~np.isnan(sel50s)  # any other draw takes the selectivity of the estimate
     gear = np.where(own, sel50s, sel50), None if sel95 is None else np.where(own, sel95s, sel95)
     return replace(
@@ -114,7 +121,7 @@ def _estimate(task: lw.Task, sample: lw.Sample) -> lw.Estimate:
 def _refits(
     task: lw.Task, sample: lw.Sample, data: lw.Composition, fish: float, rule: Rule
 ) -> Floats:
-    """Z, sel50 and sel95 of each draw, which has its own growth, fish and choice of points."""
+    """Z, sel50 and sel95 of each draw, which has its own growth and fish."""
     rng = task.stream.child("bootstrap", sample.period).generator()
     life, size, found = task.life_draws, max(1, _CELLS_AT_ONCE // len(data.edges)), []
     linf, k = (np.broadcast_to(each, task.draws) for each in (life.linf, life.k))
@@ -157,7 +164,7 @@ def _refuse_unusable(curve: Curve, rule: Rule) -> None:
         raise lw.NotAssessableError(lw.Check("catch curve", "not_assessed", text, "rising-curve"))
 
 
-def _checks(curve: Curve, end_over_linf: float) -> Iterator[lw.Check]:
+def _checks(curve: Curve, rule: Rule, end_over_linf: float) -> Iterator[lw.Check]:
     error = float(curve.z_se[0] / curve.z[0])
     text = f"The scatter of the {curve.chosen.sum()} points gives Z an error of {error:.0%}."
     if error > _VAGUE:
@@ -175,7 +182,11 @@ def _checks(curve: Curve, end_over_linf: float) -> Iterator[lw.Check]:
                 "the gear misses large fish. The options first and last choose the points."
             )
             gist = "The catch curve bends, so no single mortality fits it."
-            yield lw.Check("straightness", "caution", text, "bent-curve", gist)
+            # A long flat tail makes Z far too low, unless the user has decided to keep it.
+            refused = young > _FLATTENED * old and not rule.compat and rule.last is None
+            yield lw.Check(
+                "straightness", "not_assessed" if refused else "caution", text, "bent-curve", gist
+            )
     if end_over_linf >= NEAR_LINF:
         text = (
             f"The line uses lengths up to {end_over_linf:.0%} of Linf, where length says little "
