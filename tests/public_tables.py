@@ -14,11 +14,14 @@ def results():
     simulated = example("simulated_lengths"), example("simulated_life_history")
     one = {"where": "stock=Simulated grouper", "draws": 100, "stress": False}
     hogfish = example("hogfish_life_history")
-    for method in ("lbar", "gedamke-hoenig", "kl", "lbspr"):
+    for method in ("lbar", "gedamke-hoenig", "kl", "lbspr", "catch-curve"):
         yield f"assess {method}", lw.assess(*simulated, method=method, **one)
     yield "check", lw.check(*simulated, where=one["where"])
     yield "options", lw.options(*simulated, lc=600, **one)
     yield "catch", lw.catch(*simulated, p_star=0.3, **one)
+    yield "indicators", lw.indicators(*simulated, where=one["where"], draws=0)
+    index = pd.DataFrame({"year": range(2019, 2024), "index": [6, 9, 9, 10, 10]})
+    yield "harvest-rule", lw.harvest_rule(catch_series=index, rule="rb", previous_advice=100)
     yield "per-recruit", lw.per_recruit(hogfish, 0.1)
     yield "plugins", lw.plugins()
     yield "simulate", lw.simulate(hogfish, 0.1, years=2, trips=5)
