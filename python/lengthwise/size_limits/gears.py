@@ -57,7 +57,13 @@ def gear_named(case: Case, typed: str) -> str:
         )
         cure = say("Use a method that does ({method}).", method=setting("method", "integrated"))
         raise NotAssessableError(ADVICE.refusal(NO_GEARS, cause, cure, gist=cause))
-    cause = say("The data name no gear {gear!r} that catches this stock.", gear=typed)
+    cause = say("The fit has no gear {gear!r} for this stock.", gear=typed)
+    if any(name_key(typed) in map(name_key, each.sources) for each in case.task.samples):
+        cause = say(
+            "The fit has no gear {gear!r} for this stock, because it is a survey or has too few "
+            "fish to stand alone.",
+            gear=typed,
+        )
     if len(known) > 1:
         cure = say("Choose one of its gears: {gears}.", gears=known)
     else:

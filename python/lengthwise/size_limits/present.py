@@ -50,10 +50,11 @@ def options_summary(
     rows = [for_reader(each.row, reader) for each in shown]
     keys = [key for key in varying_keys(rows) if key != "period"]
     titles = [column_title(key) for key in keys]
-    notes = row_notes(rows)
+    notes, gear = row_notes(rows), gear_of(shown)
+    whose = "" if gear is None else f" for {gear}"
     footer = [each.worded(reader) for each in _footer(findings, menu, shown, advice)]
     if len(shown) > 1 and menu.lc is None and any(each.fixes for each in shown):
-        header = [*titles, "Either", *_FIGURES, "Stressed"]
+        header = [*titles, f"Either{whose}", *_FIGURES, "Stressed"]
         body = [
             [*(str(each.row[key]) for key in keys), *cells]
             for each in shown
@@ -67,7 +68,7 @@ def options_summary(
             header, *body = (cells[:-1] for cells in (header, *body))
     else:
         keys, titles = (keys, titles) if len(shown) > 1 else ([], [])
-        header = [*titles, "Limit", "Effort", *_FIGURES, "Meets"]
+        header = [*titles, f"Limit{whose}", f"Effort{whose}", *_FIGURES, "Meets"]
         body = [
             [*(str(each.row[key]) for key in keys), *cells]
             for each in shown
@@ -83,8 +84,9 @@ def options_summary(
     page = summary_page(
         _headline(shown, protect) + dispute_text(disputed),
         Table(header, body, text_columns=len(keys) + 1),
+        notes=notes,
     )
-    rest = summary_page("", notes=notes, footer=footer)
+    rest = summary_page("", footer=footer)
     return replace(page, blocks=[*page.blocks, *gear_blocks(shown, reader), *rest.blocks])
 
 

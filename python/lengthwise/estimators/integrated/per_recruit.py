@@ -54,7 +54,7 @@ class PosteriorModel(PerRecruitModel):
         execution = execution or Execution()
         quantities = quantities or draws.quantities(average_years, execution)
         fitted = mean_f(quantities.f, year - draws.model.first_year, average_years)
-        fished = fitted.any(axis=1)
+        fished = fitted.sum(axis=1) > 0
         # A closed fishery would open again with its usual mix of gears.
         mix = np.where(fished[:, None], fitted, quantities.f.mean(axis=1))
         killed = _over_fleets(mix, draws.schedules(year, (), execution).killed)
@@ -235,4 +235,4 @@ def _next_recruits(quantities: Quantities) -> FloatArray:
     """What the last year's spawning gives on average, over the recruits of the unfished stock."""
     steepness, spawning = quantities.life[:, LIFE.index("steepness")], quantities.spawning[:, -1]
     c = (1 - steepness) / (4 * steepness)
-    return np.maximum(spawning / (c + (1 - c) * spawning), _TINY)
+    return np.asarray(np.maximum(spawning / (c + (1 - c) * spawning), _TINY))
