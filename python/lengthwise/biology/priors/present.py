@@ -88,12 +88,12 @@ def _growth(stock: Description, length: str) -> Chart:
     low, middle, high = np.quantile(draws["linf"] * grown, [0.05, 0.5, 0.95], axis=1)
     lm = stock.quantiles["lm"][1]
     maturity = Line([0, oldest], [lm, lm], style.GREY, label="Median Lm", dash="dashed")
-    marks = [band(age, low, high), Line(age, middle, style.BLUE, label="Median length"), maturity]
+    marks = (band(age, low, high), Line(age, middle, style.BLUE, label="Median length"), maturity)
     return Chart(Axis("Age (years)", low=0), Axis(length, low=0), marks)
 
 
 def _histogram(ratio: FloatArray) -> Chart:
     counts, edges = np.histogram(ratio, 30, (0, float(np.quantile(ratio, 0.99))))
     median = float(np.median(ratio))
-    marks = [bars(edges, counts / len(ratio)), vertical(median, label=f"Median {median:.2g}")]
+    marks = (bars(edges, counts / len(ratio)), vertical(median, label=f"Median {median:.2g}"))
     return Chart(Axis("M / k", low=0), Axis("Share of draws", low=0, percent=True), marks)

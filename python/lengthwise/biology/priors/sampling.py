@@ -20,6 +20,8 @@ Rows = NDArray[np.intp]
 class Model(Protocol):
     """The life histories that are likely before any of the row's parameters is looked at."""
 
+    def __hash__(self) -> int: ...
+
     def sample(self, size: int, stream: Stream) -> FloatArray:
         """Returns the logarithms of `PARAMETERS`: a row a parameter, and a column a draw."""
 

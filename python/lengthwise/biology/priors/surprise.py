@@ -10,8 +10,8 @@ from lengthwise.biology.priors import chain
 from lengthwise.protocols.wording import Phrase, say
 from lengthwise.tables.headers import MILLIMETRES
 
-_MOST_DEVIATIONS = 3.5
-"""A sound value lies further out once in 2,000, and a row has up to five such values."""
+_MOST_DEVIATIONS = 4.0
+"""Real fish have longer tails than a normal distribution. A slip of unit lies further out."""
 _M_OVER_K = chain.Step(math.log(1.55), (1.0,), 0.90)  # Hamel and Cope 2022
 
 
