@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 
 import lengthwise as lw
+from lengthwise.cli import main
 
 LENGTHS = np.round(30 + 32 * np.random.default_rng(1).beta(1, 3, 400))
 DATA = pd.DataFrame({"stock": "Red snapper", "length_cm": LENGTHS})
@@ -81,6 +83,22 @@ def test_only_a_method_that_estimates_growth_takes_a_stock_of_unknown_size(table
 def test_a_near_name_is_pointed_out_first():
     notes = assess(life(stock="Red snaper", lmax=90), method=Learner()).summary.notes[0]
     assert notes.index("near: Red snaper") < notes.index("No growth")
+
+
+def test_a_survey_code_is_near_the_name_that_it_abbreviates():
+    table = life(stock="Mutton snapper", scientific_name="Lutjanus analis", lmax=90)
+    result = assess(table, DATA.assign(stock="LUT ANAL"), method=Learner())
+    assert result.checks.code[0] == "near-name"
+
+
+def test_a_run_without_a_table_uses_integrated_and_can_be_repeated(tmp_path):
+    DATA.to_csv(tmp_path / "lengths.csv", index=False)
+    command = ["assess", str(tmp_path / "lengths.csv"), "--out", str(tmp_path / "run")]
+    assert CliRunner().invoke(main, [*command, "--draws", "200"]).exit_code == 0
+    row = lw.repeat(tmp_path / "run").summary.iloc[0]
+    assert (row.method, row.status, row.verdict) == ("integrated", "caution", "uncertain")
+    assert row.spr_p95 - row.spr_p05 > 0.5
+    assert row.p_overfished == pd.read_csv(tmp_path / "run/summary.csv").p_overfished[0]
 
 
 def test_lengths_without_a_unit_give_one_answer_in_any_unit():

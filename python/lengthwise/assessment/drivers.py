@@ -18,7 +18,7 @@ import numpy as np
 
 from lengthwise.assessment.case import Case
 from lengthwise.assessment.checks.checklist import observed_mean
-from lengthwise.biology.life_draws import stress_errors
+from lengthwise.biology.life_draws import DRAWN, stress_errors
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.models import FloatArray
 from lengthwise.protocols.wording import Phrase, say
@@ -189,7 +189,7 @@ class Drivers:
     @property
     def study_next(self) -> list[Phrase]:
         """A sentence on the study that would narrow the answer most, if any would."""
-        studies = [MEASURES[name] for name in self.fullest.shares if MEASURES[name] not in _COUNTED]
+        studies = [MEASURES[name] for name in self.fullest.shares if name in DRAWN]
         if not studies:
             return []
         best = _MEASURE_PHRASES[max(studies, key=self.fullest.removable)]

@@ -62,7 +62,7 @@ def implausible(life: LifeHistory) -> Phrase | None:
 
 def _far_above_the_fish(case: Case) -> Phrase | None:
     """Whether all the fish would be very young, which a wrong growth curve explains best."""
-    life, samples = case.life, case.stock.samples
+    life, samples = case.task.life, case.stock.samples
     if not 0 < longest_fish(case.sample) < _SHORT * life.linf:
         return None
     longest = max(map(longest_fish, samples))
@@ -87,7 +87,8 @@ def prior_cautions(case: Case) -> list[Check]:
 
 
 def plausibility(case: Case) -> Check | None:
-    life = case.life
+    """Of the life history before the fit, since the user can check only that against a source."""
+    life = case.task.life
     reasons = [reason for reason in (implausible(life), _far_above_the_fish(case)) if reason]
     if not reasons and case.stock.life:
         reasons = list(surprises(case.stock.life))

@@ -38,10 +38,10 @@ def _expectations(
     """A parameter, the one that predicts it, and the mean and the SD of its logarithm."""
     if "k" in logs:
         yield "m", "k", float(_M_OVER_K.mean(logs["k"])), _M_OVER_K.sd
-    if "linf" not in logs or life.unit not in MILLIMETRES:
+    if not life.linf > 0 or life.unit not in MILLIMETRES:
         return
     unit = math.log(MILLIMETRES[life.unit] / 10)
-    linf = logs["linf"] + unit
+    linf = math.log(life.linf) + unit  # It is the prior's median where none is stated.
     k = float(chain.K_FROM_LINF.mean(linf)) + chain.k_shift(life.family)
     yield "k", "linf", k, chain.K_FROM_LINF.sd
     yield "lm", "linf", float(chain.LM_FROM_LINF.mean(linf)) - unit, chain.LM_FROM_LINF.sd

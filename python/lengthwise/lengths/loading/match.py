@@ -103,7 +103,8 @@ class Names:
         self._comparisons += len(keys)
         if self._comparisons > _MOST_COMPARISONS:
             return []
-        close = difflib.get_close_matches(key, keys, 3, 0.75)
+        close = [other for other in keys if _abbreviates(key, other)]
+        close += difflib.get_close_matches(key, keys, 3, 0.75)
         genus = [other for other in keys if other.split()[:1] == key.split()[:1]]
         stocks = [
             stock
@@ -131,6 +132,12 @@ class Names:
             "Add a row, or link the names ({alias}).", alias=Setting("--alias", "aliases=...")
         )
         return LIFE.refusal("no-life-history", cause, [cure, FROM_LENGTHS])
+
+
+def _abbreviates(short: str, full: str) -> bool:
+    """Whether each word begins that of `full`, as in "lut anal" or "l. analis"."""
+    starts, words = short.replace(".", " ").split(), full.split()
+    return 1 < len(starts) == len(words) and all(map(str.startswith, words, starts))
 
 
 _UNNAMED = "stock"
@@ -314,8 +321,12 @@ class Matcher:
         if stock.life is None or stock.life._prior is None:
             return replace(stock, life=None)
         cause, (cure, _), _ = parts_of(fault)
-        gist = say("The life-history table has a similar name, which was not used.")
-        notes = [PRIOR.caution("near-name", cause, cure, gist=gist)] if near else []
+        notes = []
+        if near:
+            gist = say("The life-history table has a similar name, which was not used.")
+            notes.append(PRIOR.caution("near-name", cause, cure, gist=gist))
+        elif self._names.table is not None:
+            notes.append(PRIOR.remark("no-row", cause, cure))
         return replace(stock, life=with_notes(stock.life, notes))
 
     def _warn_of_alternatives(self, lives: Mapping[str, list[LifeRow]]) -> None:
