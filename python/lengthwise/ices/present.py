@@ -13,6 +13,7 @@ from lengthwise.ices.formulas import ICES_MK, MSY, TARGETS, Target
 from lengthwise.ices.series import Choices, Row, Series, series_by_gear, series_of
 from lengthwise.ices.tables import indicator_table
 from lengthwise.lengths import Stock
+from lengthwise.lengths.mean_length import FEW_FISH
 from lengthwise.protocols.checks import worded
 from lengthwise.protocols.estimators import Figure
 from lengthwise.protocols.wording import Reader
@@ -47,7 +48,7 @@ def indicators_summary(every: Sequence[Series], choices: Choices, reader: Reader
     blocks += [Text(_KEY, "small")] if lit else []
     blocks += [_lengths_table(known)] if (known := [p for p in recent if p[1].values]) else []
     blocks += [Bullets(notes)] if (notes := _notes(recent, reader)) else []
-    footer = [*_conventions(every, choices), _NO_VERDICT]
+    footer = [*_conventions(every, choices), _NO_VERDICT] if known else []
     if len(recent) < sum(len(series.rows) for series in every):
         whole = "--out DIR" if reader == "terminal" else "summary and by_gear"
         footer.append(f"Only some rows are shown. The tables have every period and gear ({whole}).")
@@ -122,7 +123,9 @@ def _headline(every: Sequence[Series]) -> str:
     met = [target.is_met(row[target.column]) for target in TARGETS if row.light(target)]
     when = "" if row.period == "all" else f" in {row.period}"
     text = f"{series.name} meets {sum(met)} of {len(met)} ICES length targets{when}."
-    if not math.isnan(row["immature"]):
+    if row["n"] < FEW_FISH:
+        text += " Too few fish were measured to rely on that."
+    elif not math.isnan(row["immature"]):
         text += f" Immature fish make up {risk_text(row['immature'])} of the sample."
     return text
 
