@@ -234,6 +234,19 @@ def test_an_impossible_table_is_refused(keywords, words):
         warnings_of(**keywords)
 
 
+def test_a_closed_fishery_converges_and_may_have_collapsed():
+    closed = catches(catch=lambda rows: 100.0 * (rows["year"] < 2019))
+    result = lw.assess(landings(), LIFE, method="integrated", catch_series=closed)
+    assert np.isfinite(result.summary["r_hat"]).all()
+    assert "catch-collapsed" in set(result.checks["code"])
+
+
+def test_an_index_that_no_stock_can_follow_is_a_conflict():
+    wild = catches(index=lambda rows: np.exp(2.0 * (rows["year"] % 2)), index_cv=0.1)
+    result = lw.assess(landings(), LIFE, method="integrated", catch_series=wild)
+    assert "sources-disagree" in set(result.checks["code"])
+
+
 def test_too_many_fleets_are_refused_before_any_fit():
     data = pd.DataFrame({"gear": [f"g{i % 60}" for i in range(2400)], "length": fish(n=2400)})
     row = lw.assess(data, LIFE, method="integrated").summary.iloc[0]

@@ -111,12 +111,12 @@ def _sample_size(case: Case) -> Check:
     if n is not None and case.method.estimator._models_its_data and case.sample.year is not None:
         dated = (sample for sample in case.stock.samples if sample.year is not None)
         if (total := round(sum(fish_around_lc(each)[1] for each in dated))) >= FEW_FISH > n:
-            cause = say(
+            size = say(
                 "The sample size is {n:,} in this period, and {total:,} in all that are fitted.",
                 n=n,
                 total=total,
             )
-            return topic.ok(codes.PASSED, cause)
+            return topic.ok(codes.PASSED, size)
     if n is None:
         return topic.ok(
             codes.PASSED,

@@ -206,13 +206,13 @@ def _conflicts(found: Diagnosis) -> Iterator[Check]:
         if abs(residuals.sum()) > _LASTING * math.sqrt(len(own)) or _scattered(residuals):
             causes.append(say("The fit does not follow the mean length of {fleet}.", fleet=name))
     series = found.series.groupby(["series", "fleet"]) if len(found.series) else ()
-    for (kind, name), own in series:
+    for (kind, whose), own in series:
         if _scattered(own["residual"].to_numpy()):
             causes.append(
                 {
-                    "catch": say("The fit does not follow the catch of {fleet}.", fleet=name),
-                    "effort": say("The fit does not follow the effort of {fleet}.", fleet=name),
-                    "index": say("The fit does not follow the index of {fleet}.", fleet=name),
+                    "catch": say("The fit does not follow the catch of {fleet}.", fleet=whose),
+                    "effort": say("The fit does not follow the effort of {fleet}.", fleet=whose),
+                    "index": say("The fit does not follow the index of {fleet}.", fleet=whose),
                 }[str(kind)]
             )
     if causes:

@@ -53,7 +53,7 @@ def diagnose(
     """`f` is draws by years, on the scale of the summary."""
     model = draws.model
     replicates = draws.take(slice(_REPLICATES)).simulate(key)
-    years = {"year": model.first_year + np.arange(model.years)}
+    years: dict[str, Any] = {"year": model.first_year + np.arange(model.years)}
     recruits = found.recruits / found.recruits.mean(axis=1, keepdims=True)
     by_year = {"spr": found.spr, "f": f, "recruits": recruits, "spawning": found.spawning}
     for name, values in by_year.items():

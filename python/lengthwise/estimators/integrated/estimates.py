@@ -95,7 +95,7 @@ def _estimates(
         index, point = year - model.first_year, own.point(year)
         spr, prior_spr = found.spr[:, index], before.spr[:, index]
         gear = _main_gear(model, found, index)
-        risk = float(np.mean(spr < limit))
+        risk, prior_risk = (float(np.mean(each < limit)) for each in (spr, prior_spr))
         estimate = Estimate(
             f=float(point.f[0]),
             model=point,
@@ -108,7 +108,7 @@ def _estimates(
             remarks=[note for note in guessed if note.status == "ok"],
             columns={
                 **gear_columns(model, found, gear),
-                "p_overfished_prior": np.mean(prior_spr < limit) if limit > 0 else math.nan,
+                "p_overfished_prior": prior_risk if limit > 0 else math.nan,
                 "ess": made.effective_draws,
                 "r_hat": made.r_hat,
             },

@@ -101,7 +101,8 @@ def _patterns(
     each = max(1 - stated, LEAST_SHARE) / max(len(unstated) + with_catch, 1)
     whole = caught / (each * with_catch) if caught.any() else np.ones(len(years))
     guesses = {i: fleets[i].guessed_share for i in unstated}
-    usual = float(np.mean([*guesses.values()])) if guesses and all(guesses.values()) else 0.0
+    peers = [fleet.guessed_share for fleet in fleets if fleet.catch] or [*guesses.values()]
+    usual = float(np.mean(peers)) if peers and all((*peers, *guesses.values())) else 0.0
     for i in rest:
         share = fleets[i].share
         if share is None:

@@ -118,8 +118,11 @@ def prior_draws(
 
 
 def _last_spr(model: Model, chains: FloatArray, execution: _core.Execution) -> FloatArray:
+    """Of the last year with fishing. After a closure SPR is 1 in every draw."""
     spr = core.derive(model.compiled(), chains, 3, 1.0, execution)["spr"]
-    return spr.reshape(len(chains), -1, model.years)[:, :, -1]
+    fished = np.flatnonzero(np.any([fleet.pattern for fleet in model.fleets], axis=0))
+    last = min(fished[-1] + 2, model.years - 1) if fished.size else -1
+    return spr.reshape(len(chains), -1, model.years)[:, :, last]
 
 
 def _f_factors(count: int, key: int, model_error: float, execution: _core.Execution) -> FloatArray:

@@ -37,7 +37,7 @@ def _fleets(observed: Observed, model: Model, found: Diagnosis) -> Iterator[Chec
             say(
                 "The share of the catch is not given for {fleets}, so it is a guess with a wide "
                 "error.",
-                fleets=listed(model.guessed_shares),
+                fleets=listed(fisheries.index if observed.total_catch else model.guessed_shares),
             ),
             say(
                 "Give each fleet's catch ({series}) or its catch_share ({table}).",

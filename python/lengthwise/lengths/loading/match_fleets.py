@@ -35,7 +35,8 @@ def with_fleets(
             f"({listed(names.values(), 6)}): give each row a stock, or choose one with "
             "--where stock=NAME."
         )
-    keys = {name: name_key(resolve(name)) for name in {r.stock for r in (*series, *facts)} - {""}}
+    spelled = {row.stock for row in series} | {fact.stock for fact in facts}
+    keys = {name: name_key(resolve(name)) for name in spelled - {""}}
     given, inner = defaultdict(list), defaultdict(list)
     for row in series:
         given[keys.get(row.stock) or next(iter(names))].append(row)
