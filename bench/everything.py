@@ -1,6 +1,6 @@
 """Every method on the same replicates of the self-test's scenario `everything`.
 
-    python bench/everything.py run FOLDER      # saves each method as it ends, and skips those saved
+    python bench/everything.py run FOLDER      # saves as it goes, and resumes
     python bench/everything.py report FOLDER   # prints the tables
 
 The stocks are the invented ones of calibration.py. docs/selftest.md holds the results.
@@ -29,6 +29,7 @@ RUNS: dict[str, dict[str, Any]] = {
 SCORES = ("Coverage", "Width", "Median error", "Brier")
 FEATURES = ("fleets", "survey", "dome", "lorenzen", "sexes")
 RESAMPLES = 1000
+BATCH = 10
 
 
 def run(folder: Path, arguments: argparse.Namespace) -> None:
@@ -37,14 +38,15 @@ def run(folder: Path, arguments: argparse.Namespace) -> None:
     lives["m"] = -np.log(0.05) / lives["max_age"]
     lives["m_se"] = 0.2 * lives["m"]
     for name in arguments.runs:
-        if (path := folder / f"{name}.csv").exists():
-            continue
-        start = time.process_time()
+        path = folder / f"{name}.csv"
+        saved = [pd.read_csv(path)] if path.exists() else []
         settings = {"replicates": 1, "stress": False, "threads": arguments.threads, **RUNS[name]}
-        rows = lw.selftest(lives, scenario="everything", **settings).replicates
-        seconds = time.process_time() - start
-        write_csv(path, rows.assign(cpu_seconds=seconds / len(rows)))
-        print(f"{name}: {seconds:.0f} s", flush=True)
+        for first in range(sum(map(len, saved)), len(lives), BATCH):
+            start = time.process_time()
+            batch = lives[first : first + BATCH]
+            rows = lw.selftest(batch, scenario="everything", **settings).replicates
+            saved.append(rows.assign(cpu_seconds=(time.process_time() - start) / len(rows)))
+            write_csv(path, pd.concat(saved))
 
 
 def losses(rows: pd.DataFrame, truth: str = "true_spr") -> np.ndarray:
@@ -87,7 +89,7 @@ def report(folder: Path, arguments: argparse.Namespace) -> None:
                 f"{(rows['verdict'] != 'unknown').mean():.0%}",
                 *cells(scores(parts[name]), scores(parts[name][:, picks]).std(axis=1)),
                 f"{last_year[3]:.3f}",
-                f"{rows['cpu_seconds'].iloc[0]:.2f}",
+                f"{rows['cpu_seconds'].mean():.2f}",
             ]
         )
     print_table(["Method", "With a verdict", *SCORES, "Brier, last year", "Seconds"], table)
