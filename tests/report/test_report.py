@@ -32,7 +32,8 @@ def test_the_first_screen_gives_the_risk_the_trust_and_the_fix(florida, florida_
     assert "5 of 6 stocks are likely overfished; 1 is uncertain" in screen
     assert "less than 40% of the spawning" in screen
     assert "not a measured biomass" in screen
-    assert screen.count("No check failed") == 4
+    assert screen.count("verdicts were wrong") == 4
+    assert screen.count("fully assessed stocks") == 1
     assert screen.count("Another common rule for the natural death rate") == 2
     limit, effort = re.search(
         r"Hogfish >99% Likely overfished 6% .*? by (\d+)% or size limit (\d+) mm", screen

@@ -122,8 +122,8 @@ class CatchResult(Result):
         return self._page("python")
 
     def _page(self, reader: Reader = "terminal") -> Page:
-        plan = self._assessment._findings.run.plan
-        return catch_summary(self._table, self._advice, self._request, plan, reader)
+        findings = self._assessment._findings
+        return catch_summary(self._table, self._advice, self._request, findings, reader)
 
 
 @folders.writes(folders.CATCH)

@@ -10,6 +10,7 @@ from lengthwise.assessment.agreement import dispute_text
 from lengthwise.assessment.outcomes import KEY_COLUMNS, Outcome
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.subjects import Subject, subjects_of
+from lengthwise.assessment.track_record import record_lines
 from lengthwise.assessment.verdicts import MEANING, VERDICT_WORDS
 from lengthwise.display.blocks import Page, Table, summary_page
 from lengthwise.display.numbers import cell_text, risk_text, spr_range_text
@@ -63,7 +64,7 @@ def assessment_summary(findings: Scan, reader: Reader = "terminal") -> Page:
             [[*(str(each.row[key]) for key in keys), *_cells(each)] for each in outcomes],
             text_columns=len(keys) + 1,
         ),
-        notes=[*_disagreements(rows), *row_notes(rows)],
+        notes=[*record_lines(findings, reader), *_disagreements(rows), *row_notes(rows)],
         footer=[
             f"Risk is the chance of being overfished. {MEANING}",
             _method_line(findings),

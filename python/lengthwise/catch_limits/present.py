@@ -11,7 +11,9 @@ import numpy as np
 from lengthwise.assessment.agreement import dispute_text, for_reader
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.present import row_notes, varying_keys
+from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.settings import Plan
+from lengthwise.assessment.track_record import record_lines
 from lengthwise.catch_limits import charts as figures
 from lengthwise.catch_limits.from_lengths import Advice, Request
 from lengthwise.catch_limits.p_star import P_STAR_GRID
@@ -103,7 +105,7 @@ def catch_summary(
     table: DataFrame,
     advice: Sequence[Advice],
     request: Request,
-    plan: Plan,
+    findings: Scan,
     reader: Reader = "terminal",
 ) -> Page:
     rows: Any = table.to_dict("records")
@@ -138,8 +140,11 @@ def catch_summary(
             ],
             text_columns=len(keys),
         ),
-        notes=row_notes([for_reader(each.row, reader) for each in advice]),
-        footer=[*footer, *_method_lines(request, plan, reader)],
+        notes=[
+            *record_lines(findings, reader),
+            *row_notes([for_reader(each.row, reader) for each in advice]),
+        ],
+        footer=[*footer, *_method_lines(request, findings.run.plan, reader)],
     )
 
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from lengthwise.assessment import track_record
 from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.recent import recent_cautions
 from lengthwise.assessment.scan import Scan
@@ -44,6 +45,7 @@ def overview(
         for subject in listed
     ]
     yield Widget("overview.html", {"rows": rows, "fixes": bool(anchors)})
+    yield from track_record.record_lines(findings, "page")
     if not anchors:
         part = f"These are the {_ROWS} stocks most at risk; summary.csv has all. "
         yield (
@@ -172,11 +174,13 @@ def _trust(subject: Subject) -> tuple[str, str]:
         more = f" And {len(doubts) - _DOUBTS} more." if len(doubts) > _DOUBTS else ""
         return "With caution." if has_spr(outcome) else "No.", " ".join(doubts[:_DOUBTS]) + more
     stressed = risk_text(outcome.number("p_overfished_stressed"))
+    method = subject.findings.run.plan.methods[subject.place.method]
+    record = track_record.brief(method.estimator, subject.stock).worded("page")
     if outcome.stress_tested:
-        return "No check failed.", f"Allowing for errors in growth, the risk is {stressed}."
+        return record, f"Allowing for errors in growth, the risk is {stressed}."
     if stressed:
-        return "No check failed.", "The risk includes the stated errors in growth."
-    return "No check failed.", "Errors in growth were not tried."
+        return record, "The risk includes the stated errors in growth."
+    return record, "Errors in growth were not tried."
 
 
 def _doubts(subject: Subject) -> list[str]:

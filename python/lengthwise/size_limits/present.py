@@ -9,6 +9,7 @@ from dataclasses import replace
 from lengthwise.assessment.agreement import dispute_text, for_reader
 from lengthwise.assessment.present import row_name, row_notes, varying_keys
 from lengthwise.assessment.scan import Scan
+from lengthwise.assessment.track_record import record_lines
 from lengthwise.assessment.verdicts import MEANING
 from lengthwise.display.blocks import Page, Section, Table, shortened, summary_page
 from lengthwise.display.numbers import percent_text, risk_text
@@ -84,7 +85,7 @@ def options_summary(
     page = summary_page(
         _headline(shown, protect) + dispute_text(disputed),
         Table(header, body, text_columns=len(keys) + 1),
-        notes=notes,
+        notes=[*record_lines(findings, reader), *notes],
     )
     rest = summary_page("", footer=footer)
     return replace(page, blocks=[*page.blocks, *gear_blocks(shown, reader), *rest.blocks])
