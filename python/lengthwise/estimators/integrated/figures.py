@@ -66,13 +66,13 @@ def figures(found: Diagnosis, unit: str | None) -> Iterator[Figure]:
                 f"The bars are the fish measured and the lines are the model. At most the last "
                 f"{_MOST_YEARS} years are shown, each on its own scale.",
             )
-    if found.dated:
-        yield Figure(
-            "mean-lengths",
-            "Fit to the mean lengths",
-            _mean_lengths(found.samples, colours, f"Mean {length.lower()}"),
-            "Dots are the samples. Lines and bars are the model's stock, with 90% intervals.",
-        )
+    means = _mean_lengths if found.dated else _undated_means
+    yield Figure(
+        "mean-lengths",
+        "Fit to the mean lengths",
+        means(found.samples, colours, f"Mean {length.lower()}"),
+        "Dots are the samples. Bars are the 90% intervals of the model's stock.",
+    )
     series = found.series.groupby(["series", "fleet"]) if len(found.series) else ()
     for number, ((kind, whose), own) in zip(range(1, _MOST_SERIES + 1), series, strict=False):
         marks = [*_trend(own, "fitted"), Points(own["year"], own["observed"], style.INK, size=4.5)]
@@ -158,6 +158,16 @@ def _mean_lengths(samples: DataFrame, colours: dict[str, str], label: str) -> Ch
                 Points(year, own["mean_length"], colour, label=name, marker=marker, size=6),
             ]
     return Chart(_YEAR, Axis(label), marks, style.METHOD)
+
+
+def _undated_means(samples: DataFrame, colours: dict[str, str], label: str) -> Chart:
+    own = samples[samples["fleet"].isin(colours)]
+    places = np.arange(len(own))
+    marks: list[Mark] = [
+        segments(own["fitted_p05"], places, own["fitted_p95"], places, label="Model", width=5),
+        Points(own["mean_length"], places, style.INK, label="Measured"),
+    ]
+    return Chart(Axis(label), Axis("", names=list(own["fleet"])), marks, style.METHOD)
 
 
 def _priors(parameters: DataFrame) -> Chart:
