@@ -31,7 +31,7 @@ from lengthwise.lengths.records import FEMALE, MALE, NO_FISH, Records, Summary
 from lengthwise.protocols.checks import ESTIMATE, Check
 from lengthwise.protocols.estimators import Task
 from lengthwise.protocols.wording import say
-from lengthwise.tables.headers import MILLIMETRES
+from lengthwise.tables.headers import MILLIMETRES, header_words
 
 UNNAMED = "fishery"
 _ANY_YEAR = 2000
@@ -226,7 +226,8 @@ def _is_survey(facts: stated.Fleet, sampled: bool, flagged: bool) -> bool:
         return facts.kind == "survey"
     if any(facts.catch.values()) or facts.effort or facts.catch_share:
         return False
-    return flagged if sampled else bool(facts.index)
+    named = "survey" in header_words(facts.name)
+    return named or (flagged if sampled else bool(facts.index))
 
 
 def _fleet(
