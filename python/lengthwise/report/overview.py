@@ -178,6 +178,8 @@ def _trust(subject: Subject) -> tuple[str, str]:
     record = track_record.brief(method.estimator, subject.stock).worded("page")
     if outcome.stress_tested:
         return record, f"Allowing for errors in growth, the risk is {stressed}."
+    if method.estimator.estimates_growth:
+        return record, "The risk includes errors in growth and natural mortality."
     if stressed:
         return record, "The risk includes the stated errors in growth."
     return record, "Errors in growth were not tried."
