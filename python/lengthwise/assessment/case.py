@@ -250,7 +250,7 @@ def _refusal(estimate: Estimate, task: Task, method: Method) -> Refusal | None:
         raise _breach(method, f"gave columns that it does not declare ({', '.join(undeclared)})")
     if not has_f(estimate) and (estimate.columns or estimate.details is not None):
         cause = say(
-            "The method {method} gives indicators but no F, so there is no verdict.",
+            "The method {method} gives indicators but no finite F, so there is no verdict.",
             method=method.name,
         )
         reason = ESTIMATE.refusal(codes.INDICATORS_ONLY, cause, gist=cause)
