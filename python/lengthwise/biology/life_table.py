@@ -97,6 +97,7 @@ class LifeRow(NamedTuple):
     """Only a FishBase export has one."""
     pool: Pooled | None = None
     """Only a row that stands for several studies has one."""
+    common_name: str = ""
 
 
 class LifeTable(NamedTuple):
@@ -173,6 +174,7 @@ def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -
             texts["conversion"][index] or None if "conversion" in texts else None,
             tuple(faults.get(index, ())),
             studies[index],
+            common_name=texts["common_name"][index] if "common_name" in texts else "",
         )
         for index, (name, row) in enumerate(zip(names.tolist(), table.rows.tolist(), strict=True))
         if name or not named

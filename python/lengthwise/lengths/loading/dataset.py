@@ -45,6 +45,8 @@ class Dataset:
     """The catches and indices that came with the lengths, by stock, year and fleet."""
     _resolve: Callable[[str], str] = str
     """Gives the name of the stock that any of its names stands for."""
+    _common_names: tuple[tuple[str, str], ...] = ()
+    """Each stock with its common name, where the life-history table gives one."""
 
 
 def merged(entries: Iterable[LedgerEntry]) -> list[LedgerEntry]:

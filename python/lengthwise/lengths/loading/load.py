@@ -130,6 +130,11 @@ def load(
         frozenset(claim.reader.name for claim in claims),
         _series=tuple(series_of(every)),
         _resolve=names.resolve,
+        _common_names=tuple(
+            (row.life.stock, row.common_name)
+            for row in (life.rows if life else ())
+            if row.common_name
+        ),
     )
 
 
