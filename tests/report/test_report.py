@@ -100,7 +100,8 @@ def test_life_histories_and_methods_that_disagree_are_named(report, hogfish, wor
     screen = words(path, first_screen=True)
     assert "Whether Hogfish is overfished depends on the method or life history" in screen
     assert "With “lbar, small” instead, it is probably not overfished" in screen
-    assert "They disagree (lbar, big: likely overfished; beverton-holt, big:" in words(path)
+    assert "The results in this table disagree" in words(path)
+    assert "lbar, big Likely overfished" in words(path)
 
 
 def test_the_latest_period_leads_and_no_trip_is_named(report, fish, hogfish, words):

@@ -229,6 +229,9 @@ class Assessment(Result):
     def _page(self) -> Page:
         return assessment_summary(self._findings)
 
+    def _whole_page(self) -> Page:
+        return assessment_summary(self._findings, whole=True)
+
     def _python_page(self) -> Page:
         return assessment_summary(self._findings, "python")
 

@@ -99,7 +99,7 @@ class CatchResult(Result):
         """
         self._write(out, "catch")
         write_csv(Path(out) / "catch_curve.csv", self.curve)
-        page, warnings = self._page("page"), self._own_warnings("page")
+        page, warnings = self._page("page", whole=True), self._own_warnings("page")
         section = catch_section(page, warnings, self._advice, self._request)
         return self._assessment._report(out, sections=[section])
 
@@ -118,12 +118,17 @@ class CatchResult(Result):
             )
         return found
 
+    def _whole_page(self) -> Page:
+        return self._page(whole=True)
+
     def _python_page(self) -> Page:
         return self._page("python")
 
-    def _page(self, reader: Reader = "terminal") -> Page:
+    def _page(self, reader: Reader = "terminal", *, whole: bool = False) -> Page:
         findings = self._assessment._findings
-        return catch_summary(self._table, self._advice, self._request, findings, reader)
+        return catch_summary(
+            self._table, self._advice, self._request, findings, reader, whole=whole
+        )
 
 
 @folders.writes(folders.CATCH)

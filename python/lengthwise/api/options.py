@@ -154,7 +154,7 @@ class OptionsResult(Result):
             folder,
             stock_pages=stock_pages,
             max_risk=self._menu.max_risk,
-            sections=[options_section(self._page("page"))],
+            sections=[options_section(self._page("page", whole=True))],
         )
 
     def _with_table(self, name: str) -> OptionsResult:
@@ -164,8 +164,13 @@ class OptionsResult(Result):
     def _answered(self) -> bool:
         return any(each.grid for each in self._advice)
 
-    def _page(self, reader: Reader = "terminal") -> Page:
-        return options_summary(self._findings, self._menu, self._advice, self._protect, reader)
+    def _page(self, reader: Reader = "terminal", *, whole: bool = False) -> Page:
+        return options_summary(
+            self._findings, self._menu, self._advice, self._protect, reader, whole=whole
+        )
+
+    def _whole_page(self) -> Page:
+        return self._page(whole=True)
 
     def _python_page(self) -> Page:
         return self._page("python")

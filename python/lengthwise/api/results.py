@@ -49,6 +49,10 @@ class Result:
         """The summary for people. By default it is the whole table, rounded."""
         return summary_page("", Table.whole(self._table))
 
+    def _whole_page(self) -> Page:
+        """The summary with every row and note, where `_page` leaves some out."""
+        return self._page()
+
     def _python_page(self) -> Page:
         """The summary for `repr` and notebooks, whose notes name arguments in place of flags."""
         return self._page()

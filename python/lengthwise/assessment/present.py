@@ -6,8 +6,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lengthwise.assessment.agreement import dispute_text
+from lengthwise.assessment.agreement import dispute_text, for_reader
+from lengthwise.assessment.digest import EVERYTHING, digest
 from lengthwise.assessment.outcomes import KEY_COLUMNS, Outcome
+from lengthwise.assessment.recent import recent_cautions
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.subjects import Subject, subjects_of
 from lengthwise.assessment.track_record import record_lines
@@ -16,11 +18,14 @@ from lengthwise.display.blocks import Page, Table, summary_page
 from lengthwise.display.numbers import cell_text, risk_text, spr_range_text
 from lengthwise.display.words import WITH_CAUTION, column_title, status_text
 from lengthwise.lengths.loading.dataset import Reading
-from lengthwise.protocols.wording import (
-    Reader,
-)
+from lengthwise.protocols.wording import Reader, say_count
 from lengthwise.tables.headers import column_key
 from lengthwise.tables.labels import listed, shown
+
+_FEW_ROWS = 10
+"""A summary with no more rows than this shows every period."""
+_NOTE_WORDS = 220
+"""The notes are cut if they would be longer than this, so that a summary fits one screen."""
 
 
 def varying_keys(rows: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -48,14 +53,61 @@ def row_notes(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     return lines
 
 
-def assessment_summary(findings: Scan, reader: Reader = "terminal") -> Page:
-    outcomes = findings.outcomes
-    rows = [{**outcome.row, "notes": outcome.notes(reader)} for outcome in outcomes]
+def summary_notes(
+    rows: Sequence[Mapping[str, Any]], reader: Reader, *, whole: bool = False
+) -> list[str]:
+    """The notes that the rows hold as `each_note`: cut, unless they are few or `whole`."""
+    lines = row_notes([for_reader(row, reader) for row in rows])
+    cautions = [row["notes"] for row in rows if row["status"] != "ok"]
+    repeated = len(set(cautions)) < len(cautions) and len({row["stock"] for row in rows}) > 1
+    if whole or not (repeated or sum(len(line.split()) for line in lines) > _NOTE_WORDS):
+        return lines
+    keys = varying_keys(rows)
+    if len(keys) > 1 and len({row["stock"] for row in rows}) == 1:
+        names = [" ".join(str(row[key]) for key in keys[1:]) for row in rows]
+    else:
+        names = [row_name(row, keys) for row in rows]
+    notes = {name: row["each_note"] for name, row in zip(names, rows, strict=True)}
+    return digest(notes, reader, _NOTE_WORDS)
+
+
+def _latest(subjects: Sequence[Subject]) -> list[Outcome]:
+    """The rows of each stock's leading period, and those of its last period if that is later."""
+    return [
+        each
+        for subject in subjects
+        for each in subject.outcomes
+        if each.row["period"] in (subject.outcome.row["period"], subject.stock.samples[-1].period)
+    ]
+
+
+def _left_out(findings: Scan, outcomes: Sequence[Outcome], reader: Reader) -> list[str]:
+    hidden = len(findings.outcomes) - len(outcomes)
+    text = say_count(
+        "The table leaves out one result of another period ({where}).",
+        "The table leaves out {n:,} results of other periods ({where}).",
+        n=hidden,
+        where=EVERYTHING,
+    )
+    return [text.worded(reader)] if hidden else []
+
+
+def assessment_summary(findings: Scan, reader: Reader = "terminal", *, whole: bool = False) -> Page:
+    """Each stock's latest result and the gravest notes or, if `whole`, every row and note."""
+    subjects, outcomes = subjects_of(findings), findings.outcomes
+    earlier = {}
+    if short := not whole and len(outcomes) > _FEW_ROWS:
+        outcomes = _latest(subjects)
+        earlier = {id(s.outcome): [*recent_cautions(findings, s.place)] for s in subjects}
+    rows = [
+        {**each.row, "each_note": (*earlier.get(id(each), ()), *each.cautions, *each.remarks)}
+        for each in outcomes
+    ]
     varying = varying_keys(rows)
     dated = any(row["period"] != "all" for row in rows)
     keys = [key for key in KEY_COLUMNS if key in varying or (key == "period" and dated)]
     return summary_page(
-        _qualified_headline(subjects_of(findings)),
+        _qualified_headline(subjects),
         Table(
             [
                 *(column_title(key) for key in keys),
@@ -64,11 +116,16 @@ def assessment_summary(findings: Scan, reader: Reader = "terminal") -> Page:
             [[*(str(each.row[key]) for key in keys), *_cells(each)] for each in outcomes],
             text_columns=len(keys) + 1,
         ),
-        notes=[*record_lines(findings, reader), *_disagreements(rows), *row_notes(rows)],
+        notes=[
+            *record_lines(findings, reader),
+            *_disagreements(rows),
+            *summary_notes(rows, reader, whole=whole),
+        ],
         footer=[
+            *_left_out(findings, outcomes, reader),
             f"Risk is the chance of being overfished. {MEANING}",
             _method_line(findings),
-            *_column_lines(findings.run.dataset.readings),
+            *(_renamed_lines(findings) if short else _column_lines(findings.run.dataset.readings)),
         ],
     )
 
@@ -136,7 +193,7 @@ def _qualified_headline(subjects: Sequence[Subject]) -> str:
     return (
         f"{text}."
         + (f" {cautions:,} {'needs' if cautions == 1 else 'need'} caution." if cautions else "")
-        + (" Each stock is counted by its latest period that could be assessed." if dated else "")
+        + (" Each counts by its latest usable period." if dated else "")
         + dispute_text(disputed)
     )
 
@@ -163,6 +220,19 @@ def _column_lines(readings: Sequence[Reading]) -> list[str]:
         if reading.columns:
             files.setdefault(f"{listed(used, 40)}.{unused}", []).append(reading.file)
     return [f"Columns used from {listed(names, 3)}: {text}" for text, names in files.items()]
+
+
+def _renamed_lines(findings: Scan) -> list[str]:
+    """Only the data's columns that were read under another name. Warnings name the unused."""
+    lives = {each.name for each in findings.run.inputs if each.role != "data"}
+    renamed = dict.fromkeys(
+        f"{shown(header)} as {role}"
+        for reading in findings.run.dataset.readings
+        if reading.file not in lives
+        for role, header in reading.columns.items()
+        if column_key(header) != column_key(role)
+    )
+    return [f"These columns were read: {listed(renamed, 40)}."] if renamed else []
 
 
 def _method_line(findings: Scan) -> str:

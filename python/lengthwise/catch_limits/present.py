@@ -10,7 +10,7 @@ import numpy as np
 
 from lengthwise.assessment.agreement import dispute_text, for_reader
 from lengthwise.assessment.outcomes import KEY_COLUMNS
-from lengthwise.assessment.present import row_notes, varying_keys
+from lengthwise.assessment.present import summary_notes, varying_keys
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.settings import Plan
 from lengthwise.assessment.track_record import record_lines
@@ -26,6 +26,7 @@ from lengthwise.display.blocks import (
     Section,
     Table,
     Text,
+    captioned,
     shortened,
     slug,
     summary_page,
@@ -107,6 +108,8 @@ def catch_summary(
     request: Request,
     findings: Scan,
     reader: Reader = "terminal",
+    *,
+    whole: bool = False,
 ) -> Page:
     rows: Any = table.to_dict("records")
     keys = varying_keys(rows)
@@ -142,7 +145,7 @@ def catch_summary(
         ),
         notes=[
             *record_lines(findings, reader),
-            *row_notes([for_reader(each.row, reader) for each in advice]),
+            *summary_notes([each.row for each in advice], reader, whole=whole),
         ],
         footer=[*footer, *_method_lines(request, findings.run.plan, reader)],
     )
@@ -197,7 +200,7 @@ def catch_section(
     summary: Page, warnings: Sequence[str], advice: Sequence[Advice], request: Request
 ) -> Section:
     """The summary, with the figures of each stock, as a section of the assessment's report."""
-    shown = shortened(summary, _PAGE_ROWS).blocks
+    shown = captioned(shortened(summary, _PAGE_ROWS), "The catch limits.")
     assumptions = [block.text for block in shown if isinstance(block, Text)]
     blocks: list[Block] = [
         Text(summary.headline, "lead"),

@@ -36,7 +36,7 @@ def warn(text: str, label: str = "Warning") -> None:
     click.echo(f"{label}: {_printable(text)}", err=True)
 
 
-def show(result: Result, form: str) -> None:
+def show(result: Result, form: str, everything: bool = False) -> None:
     """Prints a result, and exits with status 3 if it holds no answer."""
     from lengthwise.display.blocks import Bullets, shortened
     from lengthwise.tables.writing import csv_text, json_text
@@ -44,14 +44,14 @@ def show(result: Result, form: str) -> None:
     for text in result.warnings:
         warn(text)
     if form == "table":
-        print_page(result._page())
+        print_page(result._whole_page() if everything else result._page())
     else:
         table = result.summary
         click.echo(
             (csv_text if form == "csv" else json_text)(table).encode(errors="replace"), nl=False
         )
         if "status" in table and (refused := table["status"] == "not_assessed").any():
-            for block in shortened(result._page(), 20).blocks if refused.all() else ():
+            for block in shortened(result._whole_page(), 20).blocks if refused.all() else ():
                 for note in block.items if isinstance(block, Bullets) else ():
                     warn(note)
             warn(f"{refused.sum():,} of {len(table):,} rows are not assessed; their notes say why.")
@@ -153,6 +153,12 @@ def _printable(text: str) -> str:
 
 _QUICK_STOCKS = 30
 
+all_flag = click.option(
+    "--all",
+    "everything",
+    is_flag=True,
+    help="Print every note in full and, for an assessment, every period.",
+)
 stock_pages_flag = click.option(
     "--stock-pages/--no-stock-pages",
     default=None,

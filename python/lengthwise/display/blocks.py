@@ -105,6 +105,15 @@ class Widget:
 
     template: str
     values: Mapping[str, Any]
+    caption: str = ""
+    """With a caption, it counts as a table."""
+
+
+@dataclass(frozen=True, eq=False)
+class CsvFiles:
+    """Tables that are saved beside the page, by name. The page only says where they are."""
+
+    frames: Mapping[str, DataFrame]
 
 
 @dataclass(frozen=True)
@@ -115,13 +124,15 @@ class Section:
     _: KW_ONLY
     name: str = ""
     """Its anchor, and the folder of its files: from `slug`, and unique in the page."""
+    folder: str | None = None
+    """The folder of its files, if that is not its name. An empty one adds no folder."""
     folded: bool = False
     """Closed until it is clicked, linked to or printed."""
     new_page: bool = False
     """In print."""
 
 
-Block: TypeAlias = "str | Text | Bullets | Table | Figure | Widget | Section"
+Block: TypeAlias = "str | Text | Bullets | Table | CsvFiles | Figure | Widget | Section"
 
 
 @dataclass(frozen=True)
@@ -132,6 +143,8 @@ class Page:
     """The answer, in a sentence."""
     blocks: Iterable[Block] = field(default_factory=tuple)
     """Usually sections."""
+    numbered: bool = False
+    """Whether the report numbers its figures, and its tables that have a caption."""
 
 
 def summary_page(
@@ -161,6 +174,14 @@ def shortened(page: Page, most: int) -> Page:
                 yield block
 
     return replace(page, blocks=list(blocks()))
+
+
+def captioned(page: Page, caption: str) -> list[Block]:
+    """The blocks of a summary, with a caption on its table so that a report can number it."""
+    return [
+        replace(block, caption=block.caption or caption) if isinstance(block, Table) else block
+        for block in page.blocks
+    ]
 
 
 def slug(text: str, taken: set[str] | None = None) -> str:

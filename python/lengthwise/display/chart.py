@@ -13,7 +13,7 @@ with a `label` is in the legend, which stands above the plot.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -45,6 +45,7 @@ __all__ = [
     "Label",
     "Line",
     "Mark",
+    "Panels",
     "Points",
     "band",
     "bars",
@@ -84,6 +85,30 @@ class Chart:
             if not isinstance(mark, Label) and mark.label:
                 found.setdefault(mark.label, mark)
         return list(found.values())
+
+
+@dataclass(frozen=True, eq=False)
+class Panels:
+    """Charts of one width above one another, by their titles. A title may be empty."""
+
+    charts: Mapping[str, Chart]
+
+    @property
+    def size(self) -> tuple[int, int]:
+        widths, heights = zip(*(chart.size for chart in self.charts.values()), strict=True)
+        return max(widths), sum(heights)
+
+    def __call__(self, axes: Axes) -> None:
+        """Draws them in the place of `axes`."""
+        axes.set_axis_off()
+        share = 1 / len(self.charts)
+        for row, (title, chart) in enumerate(reversed(list(self.charts.items()))):
+            panel = chart(axes.inset_axes((0, share * (row + 0.2), 1, 0.65 * share)))
+            panel.set_title(title, loc="right", parse_math=False)
+
+    def at_width(self, width: int) -> Panels:
+        charts = self.charts.items()
+        return Panels({title: replace(each, size=(width, each.size[1])) for title, each in charts})
 
 
 def vertical(x: float, colour: str = style.INK, label: str = "", dashed: bool = True) -> Line:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -19,6 +20,7 @@ from lengthwise.display import style
 from lengthwise.display.blocks import (
     Block,
     Bullets,
+    CsvFiles,
     Page,
     Section,
     SizedFigure,
@@ -27,8 +29,8 @@ from lengthwise.display.blocks import (
     Widget,
     slug,
 )
-from lengthwise.display.chart import Chart
-from lengthwise.display.svg import chart_svg
+from lengthwise.display.chart import Chart, Panels
+from lengthwise.display.svg import chart_svg, panels_svg
 from lengthwise.protocols.estimators import Figure
 from lengthwise.tables.manifest import PAGE
 from lengthwise.tables.writing import write_csv, write_file
@@ -41,7 +43,7 @@ def write_page(page: Page, folder: str | os.PathLike[str]) -> Path:
 
     `folder` is a stage of `tables.folder`. A figure that fails is replaced by a line that says so.
     """
-    writer = _Writer(Path(folder))
+    writer = _Writer(Path(folder), page.numbered)
     body = writer.blocks(page.blocks, _Within())
     html = writer.templates.get_template("page.html").render(page=page, body=body, version=VERSION)
     write_file(writer.folder / PAGE, html)
@@ -58,8 +60,9 @@ class _Within:
 
 
 class _Writer:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, numbered: bool) -> None:
+        self.folder, self.numbered = folder, numbered
+        self.counts: Counter[str] = Counter()
         self.templates = jinja2.Environment(
             loader=jinja2.FileSystemLoader(_TEMPLATES),
             autoescape=True,
@@ -90,13 +93,21 @@ class _Writer:
             case Table():
                 if block.name and block.frame is not None:
                     write_csv(self._path("tables", within, block.name, ".csv"), block.frame)
-                return self.macros.table(block)
+                return self.macros.table(block, self._number("Table") if block.caption else "")
+            case CsvFiles():
+                paths = [self._path("tables", within, name, ".csv") for name in block.frames]
+                for path, frame in zip(paths, block.frames.values(), strict=True):
+                    write_csv(path, frame)
+                return self.macros.files([p.relative_to(self.folder).as_posix() for p in paths])
             case Figure():
                 return self._figure(block, within)
             case Widget():
-                return Markup(self.templates.get_template(block.template).render(block.values))
+                number = self._number("Table") if block.caption else ""
+                body = Markup(self.templates.get_template(block.template).render(block.values))
+                return self.macros.caption(block.caption, number) + body
             case Section():
-                folder = within.folder / slug(block.name) if block.name else within.folder
+                own = block.name if block.folder is None else block.folder
+                folder = within.folder / slug(own) if own else within.folder
                 inside = _Within(within.level + 1, folder, within.folded or block.folded)
                 body = self.blocks(block.blocks, inside)
                 return self.macros.section(block, min(within.level, 6), body)
@@ -108,9 +119,18 @@ class _Writer:
         except Exception as error:  # it may be a plugin's, and costs this figure alone
             stop_if_out_of_memory(error)
             return self.macros.failed_figure(figure, f"{type(error).__name__}: {error}")
-        content = svg.encode(errors="replace")
-        write_file(self._path("figures", within, str(figure.name), ".svg"), content)
-        return self.macros.picture(figure, base64.b64encode(content).decode(), size, within.folded)
+        write_file(
+            self._path("figures", within, str(figure.name), ".svg"), svg.encode(errors="replace")
+        )
+        narrow = ""
+        if isinstance(figure.draw, Panels):
+            narrow = panels_svg(figure.draw.at_width(style.PHONE_WIDTH))
+        pictures = [base64.b64encode(s.encode(errors="replace")).decode() for s in (svg, narrow)]
+        return self.macros.picture(figure, self._number("Figure"), *pictures, size, within.folded)
+
+    def _number(self, kind: str) -> str:
+        self.counts[kind] += 1
+        return f"{kind} {self.counts[kind]}. " if self.numbered else ""
 
     def _path(self, kind: str, within: _Within, name: str, suffix: str) -> Path:
         folder = self.folder / kind / within.folder
@@ -120,6 +140,8 @@ class _Writer:
 def _picture(figure: Figure) -> tuple[str, tuple[int, int]]:
     if isinstance(figure.draw, Chart):
         return chart_svg(figure.draw), figure.draw.size
+    if isinstance(figure.draw, Panels):
+        return panels_svg(figure.draw), figure.draw.size
 
     from lengthwise.display.plotting import drawn_svg
 

@@ -41,6 +41,8 @@ def share_text(spr: float) -> str:
 
 def spr_range_text(spr: float, low: float, high: float) -> str:
     """An SPR with its range, for a table: 24% (18-31%). A missing range is left out."""
+    if high < 0.005:
+        return share_text(high)
     if math.isnan(low):
         return f"{spr:.0%}"
     return f"{spr:.0%} " + (f"({100 * low:.0f}-{high:.0%})" if high < 1 else f"({low:.0%} or more)")

@@ -9,7 +9,7 @@ import numpy as np
 
 from lengthwise._version import VERSION
 from lengthwise.display import labels, style
-from lengthwise.display.chart import Area, Axis, Chart, Label, Line, Points
+from lengthwise.display.chart import Area, Axis, Chart, Label, Line, Panels, Points
 from lengthwise.protocols.models import FloatArray
 
 _FINE = 10  # paths are in whole tenths of a pixel, which keeps them short
@@ -46,12 +46,24 @@ class _Plot:
         return np.clip(shares, -50, 50) * (self.width, self.height)
 
 
-def chart_svg(chart: Chart) -> str:
+def panels_svg(panels: Panels) -> str:
+    (width, height), parts, top = panels.size, [], 0
+    for title, chart in panels.charts.items():
+        parts.append(f'<g transform="translate(0 {top})">{chart_svg(chart, title)}</g>')
+        top += chart.size[1]
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="0 0 {width} {height}">{"".join(parts)}</svg>'
+    )
+
+
+def chart_svg(chart: Chart, title: str = "") -> str:
+    """A `title` stands before the legend."""
     (width, height), (x, y) = chart.size, chart.settled()
     y_ticks = y.ticks(max(4, height // 40))
     left = round(max((style.text_width(text) for _, text in y_ticks), default=0))
     left += 26 if y.label else 10
-    legend, rows = _legend(chart, 4, width)
+    legend, rows = _legend(chart, title, 4, width)
     top = 8 + _ROW * rows
     plot = _Plot(x, y, left, top, width - left - 14, height - top - 38)
     marks = "".join(_mark(m, plot.pixels(m)) for m in chart.marks if not isinstance(m, Label))
@@ -132,9 +144,12 @@ def _step(dx: int, dy: int) -> str:
     return f"h{dx}" if dx else f"v{dy}" if dy else ""
 
 
-def _legend(chart: Chart, left: float, right: float) -> tuple[str, int]:
+def _legend(chart: Chart, title: str, left: float, right: float) -> tuple[str, int]:
     """Its SVG, and how many rows it takes."""
     keys, texts, x, rows = [], [], right, 0
+    if title:
+        texts.append(_text(left, _ROW - 6, title, ' font-weight="bold"'))
+        x, rows = left + style.text_width(title) + 20, 1
     for mark in chart.legend:
         label = style.shortened(mark.label, 48)
         width = 20 + 0.9 * style.text_width(label)

@@ -30,3 +30,14 @@ NO_TRIPS = "no-trips"
 
 NO_VERDICT = frozenset({NO_FISHING, SHAPE_FLATTERS, REMNANT})
 """A check with one of these codes takes the verdict away, and no advice is given."""
+
+MAY_CHANGE_VERDICT = (
+    # Another choice was tried, and it gives another answer.
+    *(METHODS_DISAGREE, "advice-disagrees", "sources-disagree", STRESS_CHANGES, M_RULE),
+    *("overfished-earlier", "too-large-earlier"),
+    # An input or the fit may be wrong as a whole.
+    *(IMPLAUSIBLE_LIFE, "prior-conflict", "lmax-unit", "near-name", "not-converged"),
+    *("catch-collapsed", "unused-counts", "unused-dates", "unlike-groups", "files-differ"),
+    "lc-guessed",
+)
+"""The cautions that could change the verdict, in the order in which they are shown."""

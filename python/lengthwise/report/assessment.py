@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,16 +12,17 @@ from lengthwise.assessment.subjects import subjects_of
 from lengthwise.assessment.verdicts import UNLIKELY
 from lengthwise.display.blocks import Block, Page, Section, Widget, slug
 from lengthwise.display.html import write_page
-from lengthwise.report.community_page import community_blocks
-from lengthwise.report.inputs import input_sections
+from lengthwise.report.community_page import community_appendix, community_blocks
+from lengthwise.report.inputs import input_sections, settings_section
 from lengthwise.report.overview import overview, worst_first
-from lengthwise.report.stock_page import stock_page
+from lengthwise.report.stock_page import StockPage, stock_page
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 MOST_STOCK_PAGES = 200
 """Unless they are asked for."""
+_UNFOLDED_STOCKS = 10
 
 
 def write_report(
@@ -38,10 +39,10 @@ def write_report(
     if stock_pages is None:
         stock_pages = len(subjects) <= MOST_STOCK_PAGES
     closing = input_sections(findings.run)
-    taken = {"community", *(section.name for section in (*sections, *closing))}
+    taken = {"community", "appendix", *(section.name for section in (*sections, *closing))}
     anchors = {subject.name: slug(subject.name, taken) for subject in subjects if stock_pages}
     pages = {
-        subject.name: stock_page(subject, anchors[subject.name], len(subjects), max_risk)
+        subject.name: stock_page(subject, len(subjects), max_risk)
         for subject in subjects
         if stock_pages
     }
@@ -55,11 +56,30 @@ def write_report(
             ]
         else:
             closing.insert(0, Section("Where the stock stands", together, name="community"))
+    folded = len(subjects) > _UNFOLDED_STOCKS
+    appendix = [*_appendices(pages, anchors, taken, folded)]
+    if len(subjects) > 1 and (families := [*community_appendix(findings)]):
+        appendix.append(Section("The families", families, folder="community"))
+    appendix.append(settings_section(findings.run))
+    closing.append(Section("Appendix", appendix, name="appendix", folder="", new_page=True))
     blocks: list[Block] = [
         *overview(findings, subjects, fixes, anchors, max_risk),
         Widget("contents.html", {"sections": [s for s in (*sections, *closing) if s.name]}),
         *sections,
-        *(page.section for page in pages.values()),
+        *(
+            Section(name, page.blocks, name=anchors[name], folded=folded, new_page=len(pages) > 1)
+            for name, page in pages.items()
+        ),
         *closing,
     ]
-    return write_page(Page("Stock status report", headline(subjects), blocks), folder)
+    page = Page("Stock status report", headline(subjects), blocks, numbered=True)
+    return write_page(page, folder)
+
+
+def _appendices(
+    pages: Mapping[str, StockPage], anchors: Mapping[str, str], taken: set[str], folded: bool
+) -> Iterator[Section]:
+    for name, page in pages.items():
+        anchor = slug(f"appendix {anchors[name]}", taken)
+        title = f"Diagnostics for {name}"
+        yield Section(title, page.appendix, name=anchor, folder=anchors[name], folded=folded)

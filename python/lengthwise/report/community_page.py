@@ -48,22 +48,29 @@ def community_blocks(
         "ranking",
         "The stocks ranked by spawning left",
         lambda: status.ranking(subjects),
-        "Each in its latest period that could be assessed.",
+        "Each stock is shown in its latest period that could be assessed.",
     )
     yield from _shares(subjects, shares)
-    yield from figure(
-        "family_spr",
-        "A yardstick for the limit: SPR at F = M, by family",
-        lambda: status.family_spr(findings.run),
-        "The spawning that each species of the life-history table would keep if it were fished "
-        "from maturity at the rate at which it dies naturally. It uses no lengths. Numbers of "
-        "species are in brackets, for up to 25 families.",
-    )
+
+
+def community_appendix(findings: Scan) -> Iterator[Block]:
+    """Nothing where no species has a family."""
+    if any(life.family for life in findings.run.dataset.life_histories):
+        yield from figure(
+            "family_spr",
+            "A guide to the limit: SPR at F = M, by family",
+            lambda: status.family_spr(findings.run),
+            "Each circle is a species of the life-history table. It shows the spawning that is "
+            "left if adults are fished at the rate at which they die naturally. No lengths are used. "
+            "The number of species is in brackets, and up to 25 families are shown.",
+        )
 
 
 def _shares(subjects: Sequence[Subject], shares: DataFrame) -> Iterator[Block]:
     leading = {subject.outcome.row["period"] for subject in subjects}
     table = shares[shares["period"].isin(leading)]
+    if not any(subject.stock.life and subject.stock.life.family for subject in subjects):
+        table = table[table["family"] == ALL_FAMILIES]
     table = table.sort_values("period", ascending=False, kind="stable")
     keys = [key for key in ("period", "method") if shares[key].nunique() > 1]
     rows = [
@@ -72,12 +79,12 @@ def _shares(subjects: Sequence[Subject], shares: DataFrame) -> Iterator[Block]:
     ]
     header = [*(key.capitalize() for key in keys), "Family", "Stocks with a verdict"]
     header += ["Likely overfished", "Expected share overfished", "90% range", "Unknown"]
-    yield Table(header, rows, len(keys) + 1)
-    more = " community.csv has every period and family." if len(rows) < len(shares) else ""
+    yield Table(header, rows, len(keys) + 1, caption="The share of the stocks that is overfished.")
+    more = " The file community.csv has every period and family." if len(rows) < len(shares) else ""
     yield Text(
-        "The expected share is the average of the stocks' risks. Its range takes their errors as "
-        "independent, so it is too narrow where they share a bias. Stocks of unknown status are "
-        f"in no share.{more}",
+        "The expected share is the average of the stocks' risks. Its range assumes that their "
+        "errors are independent, so it is too narrow if they share a bias. Stocks of unknown "
+        f"status are not counted.{more}",
         "small",
     )
 

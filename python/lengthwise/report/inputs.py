@@ -12,20 +12,24 @@ from lengthwise.assessment.run import Run
 from lengthwise.assessment.settings import STRESS_DRAWS
 from lengthwise.biology.life_draws import STRESS_ERRORS
 from lengthwise.biology.life_history import NUMERIC_COLUMNS, LifeHistory
-from lengthwise.display.blocks import Block, Bullets, Section, Table, Text
+from lengthwise.display.blocks import Block, Bullets, CsvFiles, Section, Table, Text
 from lengthwise.display.numbers import cell_text
 from lengthwise.population.cohort import DEFAULT_LENGTH_CV
+from lengthwise.protocols.checks import worded
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_MOST_LINES = 200
+_MOST_LINES, _MOST_REASONS = 200, 30
+_NOT_SET = "not set"
 
 
 def input_sections(run: Run) -> list[Section]:
     return [
         Section("Data", _data(run), name="data", new_page=True),
-        Section("Assumptions", _assumptions(run), name="assumptions"),
+        Section(
+            "Assumptions", [Bullets([*_of_the_run(run), *_of_the_model(run)])], name="assumptions"
+        ),
         Section("Repeat this run", _repeat(run), name="repeat"),
     ]
 
@@ -59,27 +63,29 @@ def life_history_text(given: LifeHistory | None, used: LifeHistory | None) -> st
 
 def _data(run: Run) -> Iterator[Block]:
     dataset = run.dataset
-    yield from (Text(text, "warning") for text in dataset.warnings[:_MOST_LINES])
+    yield from (Text(worded(text, "page"), "warning") for text in dataset.warnings[:_MOST_LINES])
     if (more := len(dataset.warnings) - _MOST_LINES) > 0:
-        yield f"There are {more:,} more warnings, which lengthwise check lists."
+        yield f"There are {more:,} more warnings, which the command “lengthwise check” lists."
     files = [(f.name, f.role.replace("_", " "), f.how, f.sha256[:16]) for f in run.inputs]
-    yield Table(("File", "Role", "Read as", "SHA-256 starts"), files, 4)
+    yield Table(("File", "Role", "Read as", "SHA-256 starts"), files, 4, caption="The inputs.")
     yield Bullets(
         [
             f"{each.file}: {each.rows:,} rows, {each.layout}. Columns used: "
             + ", ".join(k if k == v else f"{v} as {k}" for k, v in each.columns.items())
-            + " ".join([".", *each.remarks])
+            + " ".join([".", *(worded(remark, "page") for remark in each.remarks)])
             for each in dataset.readings
         ]
     )
-    left_out = [(e.file, e.reason, e.examples, f"{e.count:,}") for e in dataset.ledger]
-    ledger = Table(("File", "Reason", "Rows", "Count"), left_out[:_MOST_LINES], 3)
-    cut = [f"These are the first {_MOST_LINES} reasons; ledger.csv has all."]
-    blocks: list[Block] = [ledger, *(cut if len(left_out) > _MOST_LINES else [])]
-    yield Section("Rows left out", blocks if left_out else ["None."])
-    yield Section(
-        "Life histories, as given", [Table.of(_life_table(run), name="life_histories", digits=8)]
-    )
+    left_out = [
+        (e.file, worded(e.reason, "page"), e.examples, f"{e.count:,}") for e in dataset.ledger
+    ]
+    caption = "The rows that were left out."
+    if len(left_out) > _MOST_REASONS:
+        caption += f" These are the first {_MOST_REASONS} reasons, and ledger.csv has them all."
+    header = ("File", "Reason", "Rows", "Count")
+    ledger = Table(header, left_out[:_MOST_REASONS], 3, caption=caption)
+    yield ledger if left_out else "No row was left out."
+    yield CsvFiles({"life_histories": _life_table(run)})
 
 
 def _life_table(run: Run) -> DataFrame:
@@ -103,19 +109,20 @@ def _as_given(life: LifeHistory, name: str) -> object:
     return math.nan if life._prior and name in life._prior.drawn else getattr(life, name)
 
 
-def _assumptions(run: Run) -> Iterator[Block]:
-    yield Bullets([*_of_the_run(run), *_of_the_model(run)])
+def settings_section(run: Run) -> Section:
     settings = {**run.plan.settings.as_keywords(), **asdict(run.reading)}
-    rows = [(name, _setting_text(value)) for name, value in settings.items()]
-    yield Section("Every setting", [Table(("Setting", "Value"), rows, 2)], folded=True)
+    texts = {name: _setting_text(value) for name, value in settings.items()}
+    rows = [(name, text) for name, text in texts.items() if text != _NOT_SET]
+    table = Table(("Setting", "Value"), rows, 2, caption="Every setting that has a value.")
+    return Section("Settings", [table], folded=True)
 
 
 def _setting_text(value: object) -> str:
     if isinstance(value, dict):
         value = [f"{name}={each}" for name, each in value.items()]
     if isinstance(value, list | tuple):
-        return ", ".join(map(str, value)) or "not set"
-    return "not set" if value is None else str(value)
+        return ", ".join(map(str, value)) or _NOT_SET
+    return _NOT_SET if value is None else str(value)
 
 
 def _of_the_run(run: Run) -> Iterator[str]:
@@ -132,8 +139,14 @@ def _of_the_run(run: Run) -> Iterator[str]:
     if spr := settings.reference.removeprefix("spr") if plan.rule.name == "sprNN" else "":
         rule = f"The F that leaves {spr}% of the unfished spawning output"
     yield f"Reference {settings.reference}. {rule}.{limit}"
+    if all(method.estimator.estimates_growth for method in plan.methods):
+        yield "The risk includes errors in growth and in natural mortality."
+        return
     errors = ", ".join(f"{error:.0%} in {name}" for name, error in STRESS_ERRORS.items())
-    yield "The risk takes growth as exactly known, unless the life history states its errors. " + (
+    yield (
+        "A method that does not estimate growth takes it as exactly known, unless the life history "
+        "states its errors. "
+    ) + (
         f"The stressed risk assumes errors of {errors} where none is stated (in m only where m is "
         f"given), with at most {STRESS_DRAWS:,} draws. Those errors are not measured."
         if settings.stress
@@ -154,13 +167,14 @@ def _of_the_model(run: Run) -> Iterator[str]:
             "notes of each stock give the basis of every parameter, M included."
         )
     yield (
-        "Unless a method brings its own model, the gear takes all fish from Lc upward alike, and "
-        f"length at age varies by length_cv, or else by {DEFAULT_LENGTH_CV:.0%}."
+        "Unless a method has its own model, the gear is equally likely to catch any fish from Lc "
+        f"upward. Length at age varies by {DEFAULT_LENGTH_CV:.0%}, unless the life history or the "
+        "method gives another value."
     )
     yield f"A draw with a negative F is {'set to 0' if settings.floor_f else 'kept'}."
     yield (
-        "Options are long-run results for each young fish, so they leave out any gain in the "
-        "number of young. They assume that F falls in step with effort, that the limit is kept, "
+        "The effect of a fix is worked out for the long run, with no gain in the number of young "
+        "fish. It assumes that F falls in proportion to effort, that fishers keep to the limit, "
         "and that released fish survive."
     )
 
@@ -175,7 +189,7 @@ def _repeat(run: Run) -> Iterator[Block]:
     )
     yield (
         "That folder also holds summary.csv, checks.csv, community.csv and ledger.csv at full "
-        "precision, and each figure as a file under figures."
+        "precision. The file summary.csv has every period. Each figure is in the folder figures."
     )
     software = ", ".join(f"{name} {version}" for name, version in run.packages.items())
     yield Text(f"Software: {software}.", "small")

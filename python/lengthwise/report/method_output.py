@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from lengthwise.assessment.settings import Method
 from lengthwise.assessment.subjects import Subject
 from lengthwise.display import style
-from lengthwise.display.blocks import Block, Section, SizedFigure, Table
+from lengthwise.display.blocks import Block, CsvFiles, Section, SizedFigure
 from lengthwise.protocols import codes
 from lengthwise.protocols.estimators import Estimator, Figure
 from lengthwise.report.stock_figures import failure
@@ -23,7 +23,7 @@ def method_sections(subject: Subject) -> Iterator[Section]:
         if silent or not any(row.assessed or row.found(codes.INDICATORS_ONLY) for row in rows):
             continue
         if blocks := list(_output(subject, index)):
-            yield Section(f"From the method {method.name}", blocks)
+            yield Section(f"Diagnostics of the method {method.name}", blocks)
 
 
 def _output(subject: Subject, index: int) -> Iterator[Block]:
@@ -41,11 +41,9 @@ def _output(subject: Subject, index: int) -> Iterator[Block]:
     except Exception as error:
         yield failure("A figure", error)
     try:
-        tables = [
-            Table.of(frame, caption=name.replace("_", " "), name=f"{method.name}-{name}")
-            for name, frame in estimator.tables(task, estimates).items()
-        ]
-        yield from [Section("Its tables", tables, folded=True)] if tables else []
+        tables = estimator.tables(task, estimates)
+        if frames := {f"{method.name}-{name}": frame for name, frame in tables.items()}:
+            yield CsvFiles(frames)
     except Exception as error:
         yield failure("A table", error)
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from lengthwise.assessment import track_record
+from lengthwise.assessment.digest import Gravity, gist_of, gravity, ranked
 from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.recent import recent_cautions
 from lengthwise.assessment.scan import Scan
@@ -15,16 +16,11 @@ from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, verd
 from lengthwise.display.blocks import Badge, Block, Text, Widget
 from lengthwise.display.numbers import length_text, risk_text, span_text
 from lengthwise.protocols import codes
-from lengthwise.protocols.checks import (
-    Check,
-    cause_of,
-)
 from lengthwise.size_limits.fixes import Fixes, cut_text
 from lengthwise.size_limits.limits import banned_text
 
 _ROWS = 200
 _NAMES = 4
-_DOUBTS = 2
 
 
 def overview(
@@ -44,7 +40,8 @@ def overview(
         | {"anchor": anchors.get(subject.name), "fix": _fix(subject, fixes.get(subject.name))}
         for subject in listed
     ]
-    yield Widget("overview.html", {"rows": rows, "fixes": bool(anchors)})
+    caption = "The status of each stock. Those most at risk come first." if rows[1:] else "Status."
+    yield Widget("overview.html", {"rows": rows, "fixes": bool(anchors)}, caption)
     yield from track_record.record_lines(findings, "page")
     if not anchors:
         part = f"These are the {_ROWS} stocks most at risk; summary.csv has all. "
@@ -66,10 +63,16 @@ def _meaning(subjects: Sequence[Subject]) -> str:
     limits = {f"{s.outcome.number('spr_ref'):.0%}" for s in subjects if s.outcome.assessed}
     share = limits.pop() if len(limits) == 1 and limits != {"nan%"} else "a safe share"
     return (
-        f"Overfished here means that today's fishing, kept up, leaves less than {share} of the "
-        "spawning that the stock would have with no fishing. It is worked out from the lengths of "
-        "the fish, and is not a measured biomass."
+        f"A stock is called overfished if {fishing_of([s.outcome for s in subjects])} would, in "
+        f"the long run, leave less than {share} of the spawning that it would have with no "
+        "fishing. This is estimated from the lengths of the fish, and is not a measured biomass."
     )
+
+
+def fishing_of(outcomes: Sequence[Outcome]) -> str:
+    """The fishing that these rows judge, named by its period where they share one."""
+    period, *others = {outcome.row["period"] for outcome in outcomes} or {"all"}
+    return "the latest fishing" if others or period == "all" else f"the fishing of {period}"
 
 
 def _small_print(findings: Scan, max_risk: float | None) -> str:
@@ -82,18 +85,18 @@ def _small_print(findings: Scan, max_risk: float | None) -> str:
     files = list(dict.fromkeys(each.name for each in findings.run.inputs if each.role == "data"))
     more = f" and {len(files) - _NAMES:,} more" if len(files) > _NAMES else ""
     return (
-        f"Likely is a risk of {LIKELY:.0%} or more, and unlikely {UNLIKELY:.0%} or less. Spawning "
-        "left is the spawning potential ratio (SPR): the dot is the estimate, the bar its 90% "
-        f"range and the line the limit.{fix or ''} No check can tell whether the "
-        f"fish measured are typical of the stock. Data: {', '.join(files[:_NAMES])}{more}."
+        f"“Likely” means a risk of {LIKELY:.0%} or more, and “probably not” {UNLIKELY:.0%} or "
+        "less. Spawning left is the spawning potential ratio (SPR). The dot is the estimate, the "
+        f"bar is its 90% range and the line is the limit.{fix or ''} No check can tell whether "
+        f"the fish measured are typical of the stock. Data: {', '.join(files[:_NAMES])}{more}."
     )
 
 
 def _alerts(findings: Scan, subjects: Sequence[Subject]) -> Iterator[str]:
     if shaky := [s.name for s in subjects if _stressed_verdict(s.outcome) not in (None, s.verdict)]:
         yield (
-            f"The verdict on {_names(shaky)} would change if the growth or natural death rate "
-            "used here were somewhat off, as they often are."
+            f"The verdict on {_names(shaky)} would change if the growth or the natural death rate "
+            "were a little different. These rates are often uncertain."
         )
     if disputed := [subject.name for subject in subjects if subject.dissenters]:
         yield (
@@ -168,11 +171,10 @@ def _trust(subject: Subject) -> tuple[str, str]:
     """A short answer and its reasons."""
     outcome = subject.outcome
     if not outcome.assessed:
-        reason = _brief(next(c for c in outcome.checks if c.status == "not_assessed"))
+        reason = gist_of(next(c for c in outcome.checks if c.status == "not_assessed"))
         return "Not assessed.", f"{subject.lives_text} {reason}".strip()
     if doubts := _doubts(subject):
-        more = f" And {len(doubts) - _DOUBTS} more." if len(doubts) > _DOUBTS else ""
-        return "With caution." if has_spr(outcome) else "No.", " ".join(doubts[:_DOUBTS]) + more
+        return "With caution." if has_spr(outcome) else "No.", " ".join(doubts)
     stressed = risk_text(outcome.number("p_overfished_stressed"))
     method = subject.findings.run.plan.methods[subject.place.method]
     record = track_record.brief(method.estimator, subject.stock).worded("page")
@@ -188,27 +190,18 @@ def _trust(subject: Subject) -> tuple[str, str]:
 def _doubts(subject: Subject) -> list[str]:
     """A sentence for each reason to doubt an assessed stock's result, the gravest first."""
     outcome = subject.outcome
-    failed = [check for check in outcome.checks if check.status != "ok"]
-    failed.sort(key=lambda check: check.code not in (*codes.NO_VERDICT, codes.IMPLAUSIBLE_LIFE))
-    doubts = [subject.lives_text] if subject.lives_text else []
-    doubts += [
-        f"With “{subject.variant(other)}” instead, it is {VERDICT_WORDS[other.row['verdict']]}."
-        for other in subject.dissenters[:1]
-    ]
-    doubts += map(_brief, recent_cautions(subject.findings, subject.place))
-    if not doubts and (apart := subject.spr_apart):
+    notes = ranked([*recent_cautions(subject.findings, subject.place), *outcome.cautions])
+    first = [note for note in notes if gravity(note) == Gravity.TAKES_THE_VERDICT]
+    doubts = [*map(gist_of, first), *filter(None, [subject.lives_text])]
+    if others := subject.dissenters:
+        words = VERDICT_WORDS[others[0].row["verdict"]]
+        doubts.append(f"With “{subject.variant(others[0])}” instead, it is {words}.")
+        notes = [note for note in notes if note.code != codes.METHODS_DISAGREE]
+    elif not subject.lives_text and (apart := subject.spr_apart):
         doubts.append(f"Other choices put the spawning left at {apart[0]:.0%} to {apart[1]:.0%}.")
-    if _stressed_verdict(outcome) not in (None, subject.verdict):
-        stressed = risk_text(outcome.number("p_overfished_stressed"))
-        doubts.append(f"Allowing for errors in growth, the risk is {stressed}.")
-        failed = [check for check in failed if check.code not in codes.STRESS]
     if subject.stale:
         doubts.append(f"The data of {subject.stock.samples[-1].period} could not be assessed.")
-    return list(dict.fromkeys([*doubts, *map(_brief, failed)]))
-
-
-def _brief(check: Check) -> str:
-    return check.gist or cause_of(check, "page")
+    return list(dict.fromkeys([*doubts, *map(gist_of, notes)]))
 
 
 def _no_change(subject: Subject) -> str:
@@ -240,5 +233,5 @@ def _fix(subject: Subject, fixes: Fixes | None) -> list[tuple[str, str, str]]:
         aside = f" ({'; '.join(asides)})" if asides else ""
         lines.append(("or size limit " if lines else "Size limit ", size, aside))
     elif lines:
-        lines.append(("No size limit alone is enough", "", ""))
-    return lines or [("Not even a closure: check the life history.", "", "")]
+        lines.append(("No size limit alone is enough.", "", ""))
+    return lines or [("Even a closure is not enough. Check the life history.", "", "")]

@@ -88,8 +88,8 @@ def _basis(case: Case, grid: Grid) -> str:
     if not grid.draws:
         return "These are point estimates: without draws there is no risk."
     if grid.draws == len(case.draws.f):
-        return f"From all {grid.draws:,} draws, as in lengthwise options."
+        return f"These figures come from all {grid.draws:,} draws."
     return (
-        f"From {grid.draws:,} of the {len(case.draws.f):,} draws, so the risk may be a few points "
-        "from that of lengthwise options, which uses them all."
+        f"These figures come from {grid.draws:,} of the {len(case.draws.f):,} draws, so the risk "
+        "may be off by a few percentage points."
     )

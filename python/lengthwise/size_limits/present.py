@@ -6,12 +6,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from lengthwise.assessment.agreement import dispute_text, for_reader
-from lengthwise.assessment.present import row_name, row_notes, varying_keys
+from lengthwise.assessment.agreement import dispute_text
+from lengthwise.assessment.present import row_name, summary_notes, varying_keys
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.track_record import record_lines
 from lengthwise.assessment.verdicts import MEANING
-from lengthwise.display.blocks import Page, Section, Table, shortened, summary_page
+from lengthwise.display.blocks import Page, Section, Table, captioned, shortened, summary_page
 from lengthwise.display.numbers import percent_text, risk_text
 from lengthwise.display.words import column_title
 from lengthwise.protocols.wording import Phrase, Reader, Setting, say, setting
@@ -45,13 +45,15 @@ def options_summary(
     advice: Sequence[Advice],
     protect: float,
     reader: Reader = "terminal",
+    *,
+    whole: bool = False,
 ) -> Page:
     """Of each stock's last period. Several stocks show their fixes, unless options were named."""
     shown = latest(advice)
-    rows = [for_reader(each.row, reader) for each in shown]
+    rows = [each.row for each in shown]
     keys = [key for key in varying_keys(rows) if key != "period"]
     titles = [column_title(key) for key in keys]
-    notes, gear = row_notes(rows), gear_of(shown)
+    notes, gear = summary_notes(rows, reader, whole=whole), gear_of(shown)
     whose = "" if gear is None else f" for {gear}"
     footer = [each.worded(reader) for each in _footer(findings, menu, shown, advice)]
     if len(shown) > 1 and menu.lc is None and any(each.fixes for each in shown):
@@ -93,7 +95,7 @@ def options_summary(
 
 def options_section(summary: Page) -> Section:
     """The summary as a section of the assessment's report."""
-    blocks = [summary.headline, *shortened(summary, _REPORT_ROWS).blocks]
+    blocks = [summary.headline, *captioned(shortened(summary, _REPORT_ROWS), "The options.")]
     return Section("The options tried", blocks, name="options")
 
 

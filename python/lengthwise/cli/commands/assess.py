@@ -5,14 +5,22 @@ import click
 from lengthwise.api.assess import assess
 from lengthwise.cli.cluster import executor_at, scheduler_flag
 from lengthwise.cli.flags import assess_flags
-from lengthwise.cli.output import announcing, progress_bar, say_where, show, stock_pages_flag
+from lengthwise.cli.output import (
+    all_flag,
+    announcing,
+    progress_bar,
+    say_where,
+    show,
+    stock_pages_flag,
+)
 
 
 @click.command("assess")
 @assess_flags
 @stock_pages_flag
 @scheduler_flag
-def command(form: str, scheduler: str | None, **arguments: Any) -> None:
+@all_flag
+def command(form: str, scheduler: str | None, everything: bool, **arguments: Any) -> None:
     """How likely each stock is to be overfished.
 
     DATA is one or more files of lengths or of mean lengths.
@@ -21,6 +29,6 @@ def command(form: str, scheduler: str | None, **arguments: Any) -> None:
         progress = announcing(bar, arguments["out"], arguments["stock_pages"])
         result = assess(executor=executor, progress=progress, **arguments)
     try:
-        show(result, form)
+        show(result, form, everything)
     finally:  # also when nothing could be assessed
         say_where(arguments["out"], form)

@@ -5,7 +5,7 @@ import click
 from lengthwise.api.catch import catch
 from lengthwise.cli.cluster import executor_at, scheduler_flag
 from lengthwise.cli.flags import assess_flags, policy_flags
-from lengthwise.cli.output import progress_bar, show
+from lengthwise.cli.output import all_flag, progress_bar, show
 
 
 def _amounts(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> dict[str, float]:
@@ -43,11 +43,12 @@ def _amounts(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> d
 @click.option("--biomass-cv", default=0.0, help="The relative error of that biomass.")
 @assess_flags
 @scheduler_flag
-def command(form: str, scheduler: str | None, **arguments: Any) -> None:
+@all_flag
+def command(form: str, scheduler: str | None, everything: bool, **arguments: Any) -> None:
     """Catch limits at a chosen chance of overfishing, from lengths.
 
     DATA is one or more files of lengths or of mean lengths. The advice is from the latest period.
     """
     with executor_at(scheduler) as executor, progress_bar("Setting limits") as progress:
         result = catch(executor=executor, progress=progress, **arguments)
-    show(result, form)
+    show(result, form, everything)

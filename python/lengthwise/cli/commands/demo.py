@@ -4,7 +4,7 @@ import click
 
 from lengthwise.api import folders
 from lengthwise.cli.flags import format_flag, seed_flag, threads_flag
-from lengthwise.cli.output import progress_bar, say_where, show, stock_pages_flag
+from lengthwise.cli.output import all_flag, progress_bar, say_where, show, stock_pages_flag
 from lengthwise.examples.demos import DEMOS, demo
 
 
@@ -18,11 +18,14 @@ from lengthwise.examples.demos import DEMOS, demo
 )
 @stock_pages_flag
 @format_flag
-def command(name: str, form: str, out: str, stock_pages: bool | None, **arguments: Any) -> None:
+@all_flag
+def command(
+    name: str, form: str, out: str, stock_pages: bool | None, everything: bool, **arguments: Any
+) -> None:
     """Run an example from the bundled data, and write its report."""
     with folders.holding(out, folders.CASE_STUDY if name == "hogfish" else folders.ASSESS):
         with progress_bar("Assessing") as progress:
             result = demo(name, progress=progress, **arguments)
-        show(result, form)
+        show(result, form, everything)
         result.report(out, stock_pages=stock_pages)  # a demo is too short to be worth resuming
     say_where(out, form)

@@ -5,7 +5,7 @@ import click
 from lengthwise.api.options import options
 from lengthwise.cli.cluster import executor_at, scheduler_flag
 from lengthwise.cli.flags import NumberList, assess_flags
-from lengthwise.cli.output import progress_bar, say_where, show, stock_pages_flag
+from lengthwise.cli.output import all_flag, progress_bar, say_where, show, stock_pages_flag
 
 
 @click.command("options")
@@ -46,7 +46,10 @@ from lengthwise.cli.output import progress_bar, say_where, show, stock_pages_fla
 @assess_flags
 @stock_pages_flag
 @scheduler_flag
-def command(form: str, table: str, scheduler: str | None, **arguments: Any) -> None:
+@all_flag
+def command(
+    form: str, table: str, scheduler: str | None, everything: bool, **arguments: Any
+) -> None:
     """What size limit or effort cut would bring the risk down, and at what cost in catch.
 
     DATA is one or more files of lengths or of mean lengths.
@@ -54,6 +57,6 @@ def command(form: str, table: str, scheduler: str | None, **arguments: Any) -> N
     with executor_at(scheduler) as executor, progress_bar("Trying options") as progress:
         result = options(executor=executor, progress=progress, **arguments)
     try:
-        show(result if table == "options" else result._with_table(table), form)
+        show(result if table == "options" else result._with_table(table), form, everything)
     finally:  # also when there is no advice
         say_where(arguments["out"], form)

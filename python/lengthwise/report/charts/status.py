@@ -6,7 +6,6 @@ import contextlib
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import cycle
 from statistics import fmean
 from typing import TypeAlias
 
@@ -24,7 +23,6 @@ from lengthwise.display.chart import (
     Axis,
     Chart,
     Label,
-    Line,
     Mark,
     Points,
     horizontal,
@@ -138,29 +136,6 @@ def _spr_rows(names: Sequence[str], outcomes: Sequence[Outcome], size: tuple[int
     marks += _by_verdict(outcomes, spr, rows, 8 if named else 3)
     y = Axis("", names=names) if named else Axis("Share of stocks with a lower SPR", percent=True)
     return Chart(Axis(_SPR, 0, 1.02, percent=True), y, marks, size)
-
-
-def history(subject: Subject) -> Chart:
-    """SPR in each period, by each method and life history."""
-    findings, series = subject.findings, defaultdict(list)
-    for place in subject.places:
-        year = findings.run.dataset.stocks[place.stock].samples[place.period].year
-        if year is not None:
-            outcome = findings.outcome(place)
-            series[subject.variant(outcome)].append((year, outcome))
-    if len({year for rows in series.values() for year, each in rows if has_spr(each)}) < 2:
-        raise NotAssessableError("Fewer than two periods have an SPR.")
-    marks: list[Mark] = [horizontal(subject.outcome.number("spr_ref"), style.RED, "Limit")]
-    looks = zip(cycle(style.SERIES), cycle(style.MARKERS))
-    for (name, rows), (colour, marker) in zip(series.items(), looks, strict=False):
-        years, outcomes = np.array([year for year, _ in rows]), [each for _, each in rows]
-        known = np.where([has_spr(each) for each in outcomes], 1.0, math.nan)
-        spr, low, high = (known * _column(outcomes, name) for name in ("spr", *_SPR_RANGE))
-        marks.append(segments(years, low, years, high, colour, opacity=0.5))
-        marks.append(Line(years, spr, colour, width=1.2))
-        marks.append(Points(years, spr, colour, label=name or "SPR", marker=marker, size=4))
-    y = Axis("SPR (% of unfished)", 0, 1.02, percent=True)
-    return Chart(Axis("Year", years=True), y, marks)
 
 
 def family_spr(run: Run) -> Chart:
