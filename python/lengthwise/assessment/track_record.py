@@ -92,6 +92,10 @@ def _key(estimator: Estimator, stock: Stock) -> str | None:
     return key if key in records() else None
 
 
+def record_of(estimator: Estimator, stock: Stock) -> Record | None:
+    return records().get(_key(estimator, stock) or "")
+
+
 def brief(estimator: Estimator, stock: Stock) -> Phrase:
     """The record in a few words, for a cell of a table."""
     if (key := _key(estimator, stock)) is None:

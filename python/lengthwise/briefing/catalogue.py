@@ -21,12 +21,12 @@ _NOTES = (
     "biology/priors/*.py",
     "assessment/case.py",
     "assessment/fit.py",
-    "assessment/checks/*.py",
-    "size_limits/gears.py",
+    "assessment/checks/checklist.py",
+    "assessment/checks/life.py",
 )
 """The modules whose notes can reach the row of an integrated fit."""
-_NEVER_SHOWN = {"no-gears", "unknown-gear", "trend", "often-negative-f", codes.BELOW_LC}
-"""The codes of their notes that only other methods or other commands raise."""
+_NEVER_SHOWN = {"trend", "often-negative-f"}
+"""The codes of their notes that only other methods raise."""
 
 
 def templates() -> dict[str, str]:

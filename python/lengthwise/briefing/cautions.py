@@ -23,6 +23,26 @@ PLAIN = {
         ("prior-conflict", codes.FISH_TOO_LARGE, codes.NO_FISHING, "too-large-earlier"),
         say("The fish measured do not agree with the values given for growth."),
     ),
+    **dict.fromkeys(
+        ("survey-lc", "lc-guessed", "lc-conflict", codes.BELOW_LC, codes.REMNANT),
+        say("The size at which fishers start to catch this fish is not well known."),
+    ),
+    **dict.fromkeys(
+        ("no-finite-f", "method-failed", codes.INDICATORS_ONLY, "no-reference", "own-model"),
+        say("The calculation could not be completed as planned."),
+    ),
+    **dict.fromkeys(
+        ("unused-counts", "looks-raised", "raised-counts", "no-standard-error"),
+        say("It is not clear how many fish were really measured."),
+    ),
+    **dict.fromkeys(
+        ("unused-dates", "undated-lengths"), say("The years of the measurements are not known.")
+    ),
+    **dict.fromkeys(("few-fish", "no-fish"), say("Too few fish were measured.")),
+    "unnamed-trips": say("Some fish are not linked to a fishing trip."),
+    "near-name": say("The name of the species may be misspelt."),
+    codes.EXTREME_F: say("The level of fishing that was calculated is too high to believe."),
+    codes.M_RULE: say("Another common estimate of natural deaths would change the result."),
     "lmax-below-fish": say("Some fish are longer than the greatest length given for the species."),
     "unlike-groups": say(
         "The data mix groups of fish that differ in size, such as from two areas."
@@ -34,7 +54,7 @@ PLAIN = {
     codes.METHODS_DISAGREE: say("Another way of calculating gives a different answer."),
 }
 """For the notes whose own gist is missing, or is written for an analyst."""
-_OTHER = say("The full report describes a further problem with the data.")
+_OTHER = say("The full report describes a problem with the data.")
 _COLLECT = {
     MEASURES["linf"]: say("Study how fast and how large the fish grow here"),
     MEASURES["m"]: say("Find the ages of the largest fish"),
@@ -49,8 +69,16 @@ _SHARES = say("Record how much each gear catches")
 
 
 def doubts(stock: Standing) -> list[Phrase]:
-    """Every caution gets a sentence, since any of them could change the verdict."""
-    found = [_gist(check) for check in stock.cautions]
+    """Every caution gets a sentence, since any could change the verdict.
+
+    A stock without a verdict gets only the reasons for that.
+    """
+    reasons = [
+        check
+        for check in stock.cautions
+        if check.status == "not_assessed" or check.code in codes.NO_VERDICT
+    ]
+    found = [_gist(check) for check in reasons or stock.cautions]
     return list({each.template: each for each in found}.values())
 
 

@@ -16,6 +16,7 @@ from lengthwise.assessment.scan import Scan
 from lengthwise.briefing.stocks import Standing
 from lengthwise.display.marks import round_step
 from lengthwise.errors import NotAssessableError
+from lengthwise.protocols import codes
 from lengthwise.protocols.models import NO_LIMIT, SizeLimit
 from lengthwise.size_limits.what_if import WhatIf
 from lengthwise.tables.headers import MILLIMETRES
@@ -24,8 +25,12 @@ NO_CHANGE, SIZE, EFFORT, BOTH = "no_change", "size", "effort", "both"
 _EFFORTS = (0.9, 0.8, 0.7, 0.6, 0.5)
 _FIRST_YEAR_KEPT, _LATER_KEPT = 0.5, 0.9
 """A limit is raised above maturity only while these shares of the catch remain."""
-_WORTHWHILE = 0.02
-"""A limit must lower the risk, or raise SPR, by this much."""
+_MOST_BANNED = 2 / 3
+"""Nor is it raised so far that it bans more than this share of the fish measured."""
+_WORTHWHILE, _MANY_YOUNG = 0.02, 0.1
+"""A limit must lower the risk or raise SPR by the first, or spare the second share of the fish."""
+_TOO_CHEAP = 0.9
+"""If half the fishing would keep this share of the first year's catch, F is beyond belief."""
 _MORE_RISK, _LESS_LATER, _LESS_AT_FIRST = 0.05, 0.05, 0.15
 """What a stock may lose by taking a group's limit in place of its own."""
 _NEAR_MATURITY, _MOST_OF_THE_GAIN, _MOST_STEPS = 0.95, 0.8, 12
@@ -44,6 +49,8 @@ class Effect:
     later: float
     years: float
     """Until most of the gain in spawning has come."""
+    banned: float
+    """The share by number of the fish measured that are below the size."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,10 @@ class _Trials:
         self._ask, self._dying = WhatIf(findings, stock.place), release_mortality
         self._unchanged = self._ask().transition
         self._known: dict[tuple[float, float], Effect] = {}
+        self._fish = stock.fish if stock.fish and stock.fish.caught else None
+        self._knows_catch = stock.outcome.found(codes.EXTREME_F) is None
+        if self._effect(0.0, 0.5).first_year > _TOO_CHEAP:
+            self._knows_catch = False
 
     def __call__(self, size: float = 0.0, effort: float = 1.0) -> Effect:
         if (size, effort) not in self._known:
@@ -91,7 +102,10 @@ class _Trials:
             if gain[-1] > _WORTHWHILE / 10:
                 years = float(np.argmax(gain >= _MOST_OF_THE_GAIN * gain[-1]))
         risk, spr = found.p_overfished, found.spr_median
-        return Effect(size, effort, risk, spr, first, found.yield_ratio, years)
+        banned = self._fish.share_below(size) if self._fish and size else math.nan
+        if not self._knows_catch:
+            return Effect(size, effort, risk, spr, math.nan, math.nan, math.nan, banned)
+        return Effect(size, effort, risk, spr, first, found.yield_ratio, years, banned)
 
 
 def choices_for(
@@ -151,11 +165,11 @@ def _own_size(stock: Standing, ask: _Trials, max_risk: float) -> float:
         larger = ask(size + step)
         if ask(size).risk <= max_risk or larger.first_year < _FIRST_YEAR_KEPT:
             break
-        if not larger.later >= _LATER_KEPT:
+        if larger.banned > _MOST_BANNED or not larger.later >= _LATER_KEPT:
             break
         size += step
     gain = max(ask().risk - ask(size).risk, ask(size).spr - ask().spr)
-    return size if gain >= _WORTHWHILE else 0.0
+    return size if gain >= _WORTHWHILE or stock.immature >= _MANY_YOUNG else 0.0
 
 
 def _shared(
@@ -174,6 +188,7 @@ def _shared(
         alone, shared = trials[stock](own[stock]), trials[stock](size)
         return (
             shared.risk <= max(max_risk, alone.risk + _MORE_RISK)
+            and not shared.banned > max(_MOST_BANNED, alone.banned)
             and shared.spr >= alone.spr - _MORE_RISK
             and shared.later >= alone.later - _LESS_LATER
             and not shared.first_year < alone.first_year - _LESS_AT_FIRST

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from lengthwise.assessment import track_record
 from lengthwise.assessment.scan import Scan
 from lengthwise.briefing import LOCALES, charts
 from lengthwise.briefing.cautions import doubts, to_collect
@@ -19,7 +20,7 @@ from lengthwise.protocols.wording import Phrase, say, say_count
 
 _VERDICTS = {
     "likely_overfished": say("Probably overfished"),
-    "uncertain": say("Could be either"),
+    "uncertain": say("Not clear"),
     "unlikely_overfished": say("Probably not overfished"),
     "unknown": say("No answer"),
 }
@@ -79,10 +80,10 @@ class Writer:
         return Page(title, self.heading.author, [*own, *sections, Text(self._closing(), "small")])
 
     def terminal_page(self) -> Page:
-        offered = [self._choice(name) for name in self.letters]
+        offered = [self._overview()] if self.letters else []
         marked = any(stock.cautions and stock.verdict != "unknown" for stock in self.stocks)
         note = [Text(self.text(_MARKED), "small")] * marked
-        return Page("Summary", self._answer(), [self._table(), *note, Bullets(offered)])
+        return Page("Summary", self._answer(), [self._table(), *note, *offered])
 
     def _join(self, *sentences: Phrase | None) -> str:
         return " ".join(self.text(each) for each in sentences if each)
@@ -102,10 +103,10 @@ class Writer:
     def _change(self, ratio: float) -> str:
         if math.isnan(ratio):
             return "-"
-        if ratio > 2:  # such a gain rests on an extreme estimate of the fishing
-            return self.text(say("over double"))
+        if ratio > 2:  # so large a gain rests on an extreme estimate of the fishing
+            return ">" + self.text.number(1, "+.0%")
         change = round(ratio - 1, 2)
-        return self.text.number(change, "+.0%") if change else self.text(say("same"))
+        return self.text.number(change, "+.0%") if change else self.text.number(0, ".0%")
 
     def _length(self, length: float, stock: Standing) -> str:
         shown = self.text.number(length if length < 1000 else round(length), ",.4g")
@@ -214,7 +215,7 @@ class Writer:
         rows = [
             (
                 *(each.name, _year(each) or "-", self._badge(each), self._chance(each.risk)),
-                self._share(each.fish.immature if each.fish and each.fish.caught else math.nan),
+                self._share(each.immature),
             )
             for each in self.stocks
         ]
@@ -227,13 +228,14 @@ class Writer:
         if judged:
             limits = sorted(each.outcome.number("spr_ref") for each in judged)
             meaning = say(
-                "A stock is the fish of one species in this area. It is overfished if the fishing "
-                "of that year, kept up, leaves less than {limit} of the spawning that there would "
-                "be without fishing.",
+                "A stock is the fish of one species in this area. It is overfished if that year's "
+                "fishing, kept up, leaves less than {limit} of its natural spawning, which is the "
+                "spawning without any fishing.",
                 limit="-".join(dict.fromkeys(map(self._share, (limits[0], limits[-1])))),
             )
             marked = any(each.cautions for each in judged)
-            yield Text(self._join(meaning, _MARKED if marked else None), "small")
+            young = say("“Too young” means below the spawning size, and counts all years.")
+            yield Text(self._join(meaning, young, _MARKED if marked else None), "small")
         if unshown := [s for s in self.stocks if not s.fish and not s.outcome.assessed]:
             yield Bullets([f"{each.name}: {self._join(*doubts(each))}" for each in unshown])
 
@@ -244,7 +246,7 @@ class Writer:
         yield self._join(
             say(
                 "Lengths give only a rough answer. “Probably” means a chance of at least 3 in 4. "
-                "“Could be either” does not mean that a stock is safe."
+                "“Not clear” does not mean that a stock is safe."
             ),
             *self._record(judged),
             say("The results say nothing about the years after {year}.", year=max(years))
@@ -253,14 +255,29 @@ class Writer:
         )
 
     def _record(self, judged: Sequence[Standing]) -> Iterator[Phrase]:
-        yield say("This way of calculating has not been tested on well-studied stocks.")
+        """Where the stocks' data are of several kinds, the worst record is given."""
+        estimator = self.findings.run.plan.methods[judged[0].place.method].estimator
+        found = [track_record.record_of(estimator, each.stock) for each in judged]
+        if not all(found):
+            yield say("This way of calculating has not been tested on well-studied stocks.")
+            return
+        record = max(filter(None, found), key=lambda each: each.wrong / max(each.verdicts, 1))
+        yield say(
+            "This way of calculating was tested {tests} times on {stocks} well-studied stocks. It "
+            "said “probably” in {verdicts} tests, and was wrong in {wrong} of those. It may do "
+            "worse here.",
+            tests=record.windows,
+            stocks=record.stocks,
+            verdicts=record.verdicts,
+            wrong=record.wrong,
+        )
 
     def _choice(self, name: str) -> str:
         cut = 1 - self.choices.efforts[name]
         label = {
             NO_CHANGE: say("No change"),
             SIZE: say("Minimum size"),
-            EFFORT: say("{cut:.0%} less fishing", cut=cut),
+            EFFORT: _less_fishing(1 - cut),
             BOTH: say("Minimum size and {cut:.0%} less fishing", cut=cut),
         }[name]
         return (f"{self.letters[name]}. " if name in self.letters else "") + self.text(label)
@@ -281,11 +298,22 @@ class Writer:
             )
             return
         yield self._join(
-            say("Each choice costs catch at first, and leaves more fish to spawn later."),
+            say(
+                "Each choice costs catch at first. The gain comes later: a lower chance of being "
+                "overfished and, for some stocks, a larger catch."
+            ),
             say("Less fishing means fewer trips, boats or days, with every gear."),
         )
         yield self._overview()
         yield Text(self._join(*self._small_print()), "small")
+        best = {stock: min(e.risk for e in own.effects.values()) for stock, own in advice.items()}
+        if beyond := [stock.name for stock, risk in best.items() if risk > self.choices.max_risk]:
+            short = say(
+                "None of these choices is enough to reach a low risk for {names}. That would take "
+                "stronger measures.",
+                names=beyond,
+            )
+            yield Text(self.text(short), "warning")
         if SIZE in self.letters:
             yield Section(self.text(say("The proposed minimum sizes")), list(self._sizes()))
 
@@ -314,12 +342,12 @@ class Writer:
     def _small_print(self) -> Iterator[Phrase]:
         advice, most = self.choices.advice, self.choices.max_risk
         yield say(
-            "Catches are by weight, compared with no change. Low risk means at most a {risk:.0%} "
+            "Changes in catch are by weight, compared with no change. Low risk means at most a {risk:.0%} "
             "chance of being overfished.",
             risk=most,
         )
         if len(advice) > 1:
-            yield say("The ranges run from one stock to another.")
+            yield say("The costs differ between stocks; each stock's own are given below.")
         yield say("The figures are best estimates, and assume that everyone follows the rule.")
         yield say("They leave out any extra young fish that more spawning may bring.")
 
@@ -346,10 +374,6 @@ class Writer:
                 "back alive."
             ),
         )
-        best = {s: min(e.risk for e in a.effects.values()) for s, a in self.choices.advice.items()}
-        if beyond := [stock.name for stock, risk in best.items() if risk > self.choices.max_risk]:
-            short = say("None of these choices brings the risk low for {names}.", names=beyond)
-            yield Text(self.text(short), "warning")
 
     def _sharing(self, group: Sequence[Standing]) -> Iterator[Phrase]:
         for stock in group:
@@ -357,9 +381,9 @@ class Writer:
             alone, shared = advice.alone, advice.effects[SIZE]
             if alone and alone.size != shared.size:
                 yield say(
-                    "Alone, {name} would get {size}. Sharing moves its first-year catch from "
-                    "{catch_alone} to {catch}, and its chance of being overfished from "
-                    "{risk_alone} to {risk}.",
+                    "Alone, {name} would get {size}. The shared size changes its first-year catch "
+                    "by {catch} instead of {catch_alone}, and leaves a {risk} chance of being "
+                    "overfished instead of {risk_alone}.",
                     name=stock.name,
                     size=self._length(alone.size, stock),
                     catch_alone=self._change(alone.first_year),
@@ -387,6 +411,10 @@ class Writer:
                     "not known."
                 )
             )
+        if any(each.gear_unseen for each in several):
+            closing.append(
+                say("Some gears were not sampled lately. The figures assume they are still used.")
+            )
         if closing:
             yield self._join(*closing)
 
@@ -406,7 +434,7 @@ class Writer:
         )
         if young and young[-1][0] - young[0][0] >= _MORE_YOUNG:
             yield say(
-                "Young fish were {high} of the catch with {gear}, and {low} with {other}.",
+                "Of the fish caught with {gear}, {high} were too young, against {low} with {other}.",
                 high=self._share(young[-1][0]),
                 gear=young[-1][1],
                 low=self._share(young[0][0]),
@@ -450,8 +478,8 @@ class Writer:
             self._chance(stock.outcome.number(f"spr_{end}")) for end in ("median", "p05", "p95")
         )
         return say(
-            "The fishing of {years} leaves about {share} of the spawning, but it could be from "
-            "{low} to {high}.",
+            "Fishing at the level of {years} leaves {share} of the natural spawning. The true "
+            "figure could be from {low} to {high}.",
             years=_year(stock) or say("the time of the samples"),
             share=middle,
             low=low,
@@ -467,11 +495,19 @@ class Writer:
             if name == SIZE:
                 label = f"{self.letters[name]}. {self._length(each.size, stock)}"
             elif name == BOTH:
-                label = f"{self.letters[name]}. {self.text(say('Both'))}"
+                both = say("Both") if each.size else _less_fishing(each.effort)
+                label = f"{self.letters[name]}. {self.text(both)}"
             risk = self._chance(stock.risk if name == NO_CHANGE else each.risk)
             rows.append((label, self._change(each.first_year), self._change(each.later), risk))
-        yield Table([self.text(each) for each in (_CHOICE, _FIRST_YEAR, _LATER, _CHANCE)], rows)
+        yield Table([self.text(each) for each in (_CHOICE, _FIRST_YEAR, _LATER, _RISK_LATER)], rows)
         notes = []
+        if SIZE in effects and effects[SIZE].banned >= 0:
+            share = self._share(effects[SIZE].banned)
+            notes.append(
+                say("The minimum size would ban {share} of the fish measured.", share=share)
+            )
+        if math.isnan(effects[NO_CHANGE].later):
+            notes.append(say("The data are too doubtful to say how the catch would change."))
         if waits := [each.years for each in effects.values() if each.years > 0]:
             notes.append(
                 say_count(
@@ -501,10 +537,15 @@ class Writer:
         )
 
 
-_MARKED = say("* There is a doubt that could change this result.")
+_MARKED = say("* A doubt about the data could change this result.")
 _DOUBTS = say("* Doubts:")
 _CHOICE, _CHANCE = say("Choice"), say("Chance overfished")
+_RISK_LATER = say("Chance overfished later")
 _FIRST_YEAR, _LATER = say("Catch, first year"), say("Catch later")
+
+
+def _less_fishing(effort: float) -> Phrase:
+    return say("{cut:.0%} less fishing", cut=1 - effort)
 
 
 def _year(stock: Standing) -> str:

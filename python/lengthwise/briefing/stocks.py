@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -38,6 +38,11 @@ class Fish:
     """The share below the length at maturity, or NaN if that is not known."""
     caught: bool
     """False for the fish of a survey."""
+    samples: tuple[Sample, ...]
+
+    def share_below(self, length: float) -> float:
+        below, above = _counts(self.samples, np.array([0, length, np.inf]))
+        return float(below / (below + above))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,8 @@ class Standing:
     immature_by_gear: tuple[tuple[str, float, float], ...] = ()
     """Each gear with its number of fish, and the share of them below the length at maturity."""
     measure_next: str = ""
+    gear_unseen: bool = False
+    """Whether the choices count on a gear that has left the samples."""
 
     @property
     def verdict(self) -> str:
@@ -65,6 +72,11 @@ class Standing:
     @property
     def risk(self) -> float:
         return math.nan if self.verdict == "unknown" else self.outcome.number("p_overfished")
+
+    @property
+    def immature(self) -> float:
+        """The share of the catch that is below the length at maturity, by number."""
+        return self.fish.immature if self.fish and self.fish.caught else math.nan
 
     @property
     def period(self) -> str:
@@ -138,7 +150,7 @@ def _standing(findings: Scan, index: int, method: int, names: Mapping[str, str])
     unseen, drivers = unseen_lately(case, gears), drivers_of(case)
     return replace(
         found,
-        cautions=cautions + ((unseen,) if unseen else ()),
+        gear_unseen=unseen is not None,
         gears=tuple(gears),
         immature_by_gear=by_gear,
         measure_next=drivers.measure_next if drivers else "",
@@ -159,14 +171,14 @@ def _fish(
         return None, ()
     caught = any(fished for _, _, fished in measured)
     chosen = [(name, own) for name, own, fished in measured if fished == caught]
-    samples = [own for _, own in chosen]
+    samples = tuple(own for _, own in chosen)
     fine = np.linspace(0, longest, 201)
     total = _counts(samples, fine).cumsum()
     top = np.nanmax([fine[1 + np.searchsorted(total, _SHOWN * total[-1])], 1.2 * maturity])
     step = round_step(top, _CLASSES)
     edges = step * np.arange(math.ceil(top / step) + 1)
     if math.isnan(maturity):
-        return Fish(edges, _counts(samples, edges), math.nan, caught), ()
+        return Fish(edges, _counts(samples, edges), math.nan, caught, samples), ()
     split = {
         gear: _counts(
             [own for name, own in chosen if name == gear], np.array([0, maturity, np.inf])
@@ -175,8 +187,8 @@ def _fish(
     }
     young, grown = np.sum(list(split.values()), axis=0)
     by_gear = tuple((gear, n.sum(), n[0] / n.sum()) for gear, n in split.items() if caught)
-    return Fish(edges, _counts(samples, edges), young / (young + grown), caught), by_gear
+    return Fish(edges, _counts(samples, edges), young / (young + grown), caught, samples), by_gear
 
 
-def _counts(samples: list[Sample], edges: FloatArray) -> FloatArray:
+def _counts(samples: Sequence[Sample], edges: FloatArray) -> FloatArray:
     return np.asarray(np.sum([each.composition(edges=edges).counts for each in samples], axis=0))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _NUMBERS = ("p_overfished", "spr_median", "spr_p05", "spr_p95")
 _CHOICE_COLUMNS = (
     *("stock", "life_history", "choice", "minimum_size", "effort", "first_year_yield_ratio"),
-    *("yield_ratio", "p_overfished", "spr_median"),
+    *("yield_ratio", "p_overfished", "spr_median", "share_banned"),
 )
 
 
@@ -29,7 +29,7 @@ def stocks_table(stocks: Sequence[Standing], choices: Choices) -> DataFrame:
             **{key: each.outcome.row[key] for key in ("period", "life_history", "status")},
             "verdict": each.verdict,
             **{key: each.outcome.number(key) for key in _NUMBERS},
-            "share_immature": each.fish.immature if each.fish else math.nan,
+            "share_immature": each.immature,
             "lm": each.maturity,
             "minimum_size": choices.size_of(each) or math.nan,
             "unit": each.unit,
@@ -45,7 +45,7 @@ def choices_table(choices: Choices) -> DataFrame:
     rows = [
         (
             *(stock.stock.name, stock.outcome.row["life_history"], name, each.size or math.nan),
-            *(each.effort, each.first_year, each.later, each.risk, each.spr),
+            *(each.effort, each.first_year, each.later, each.risk, each.spr, each.banned),
         )
         for stock, advice in choices.advice.items()
         for name, each in advice.effects.items()
