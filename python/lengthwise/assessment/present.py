@@ -193,7 +193,7 @@ def _qualified_headline(subjects: Sequence[Subject]) -> str:
     return (
         f"{text}."
         + (f" {cautions:,} {'needs' if cautions == 1 else 'need'} caution." if cautions else "")
-        + (" Each counts by its latest usable period." if dated else "")
+        + (" Each is judged by its latest usable period." if dated else "")
         + dispute_text(disputed)
     )
 

@@ -13,6 +13,7 @@ from lengthwise.biology.life_history import NUMERIC_COLUMNS, LifeHistory
 from lengthwise.biology.priors import fishbase
 from lengthwise.biology.priors.studies import Pooled, Study
 from lengthwise.errors import InputError
+from lengthwise.protocols.wording import as_text, column_setting, say
 from lengthwise.tables import LedgerEntry, Table, name_key
 from lengthwise.tables.columns import Columns, known_keys, vocabulary
 from lengthwise.tables.headers import (
@@ -267,10 +268,15 @@ def _scales_by_content(columns: Columns) -> list[str]:
             known = [parse(text) is not None for text in cells if text]
             if any(known) and (all(known) or key == "type") and key not in _PLACES:
                 columns.mapped[role] = column
-                warnings.append(
-                    f"{table.name}: the column {shown(column)} is read as {role}, because of what "
-                    f"it holds. If that is wrong, give --column {role}= with nothing after it."
+                words = say(
+                    "{file}: the column {header} is read as {role}, because of what it holds. If "
+                    "that is wrong, turn this guess off ({column}).",
+                    file=table.name,
+                    header=shown(column),
+                    role=role,
+                    column=column_setting(role),
                 )
+                warnings.append(as_text(words))
                 break
     return warnings
 
@@ -306,10 +312,14 @@ def _unused_numbers(columns: Columns) -> list[str]:
     table, numeric = columns.table, list(map(shown, _numeric(columns)))
     if not numeric:
         return []
-    return [
-        f"{table.name}: the numbers under {listed(numeric, 30)} are not used. If a column holds "
-        "a parameter such as m, t0, lm95 or lc, name it with --column PARAMETER=HEADER."
-    ]
+    words = say(
+        "{file}: the numbers under {headers} are not used. If a column holds a parameter such as "
+        "m, t0, lm95 or lc, name it ({column}).",
+        file=table.name,
+        headers=listed(numeric, 30),
+        column=column_setting("PARAMETER", "HEADER"),
+    )
+    return [as_text(words)]
 
 
 def _numbers(

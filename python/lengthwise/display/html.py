@@ -98,7 +98,7 @@ class _Writer:
                 paths = [self._path("tables", within, name, ".csv") for name in block.frames]
                 for path, frame in zip(paths, block.frames.values(), strict=True):
                     write_csv(path, frame)
-                return self.macros.files([p.relative_to(self.folder).as_posix() for p in paths])
+                return self.macros.files("tables" / within.folder, [path.name for path in paths])
             case Figure():
                 return self._figure(block, within)
             case Widget():

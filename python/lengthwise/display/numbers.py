@@ -45,7 +45,8 @@ def spr_range_text(spr: float, low: float, high: float) -> str:
         return share_text(high)
     if math.isnan(low):
         return f"{spr:.0%}"
-    return f"{spr:.0%} " + (f"({100 * low:.0f}-{high:.0%})" if high < 1 else f"({low:.0%} or more)")
+    limits = f"{100 * low:.0f}-{high:.0%}" if high < 1 else f"{low:.0%} or more"
+    return f"{'<1%' if spr < 0.005 else f'{spr:.0%}'} ({limits})"
 
 
 def span_text(values: Iterable[float], text: Callable[[float], str]) -> str:

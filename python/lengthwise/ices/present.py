@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from lengthwise.display.blocks import Block, Bullets, Page, Section, Table, Text, slug
 from lengthwise.display.numbers import cell_text, percent_text, risk_text
@@ -82,12 +83,13 @@ def assessment_section(stock: Stock) -> Iterator[Section]:
         return
     every = [series, *series_by_gear(stock, choices)]
     cautions = [note for note in series.answered[-1].notes if note.status == "caution"]
+    lengths = _lengths_table([(series, series.answered[-1]), *_present_gears(every)])
     blocks: list[Block] = [
         "These indicators play no part in the verdict, and are shown without their intervals. "
         "Even an unfished stock can miss a target.",
         *(Text(worded(note, "page"), "warning") for note in cautions),
         next(_figures(series, choices)),
-        _lengths_table([(series, series.answered[-1]), *_present_gears(every)]),
+        replace(lengths, caption="The lengths behind the latest indicators."),
         Text(" ".join([_TERMS, *_conventions([series], choices)]), "small"),
     ]
     yield Section("Length indicators", blocks, folded=True)

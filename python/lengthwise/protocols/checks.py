@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from lengthwise.protocols import wording
-from lengthwise.protocols.wording import Phrase, Reader, verbatim
+from lengthwise.protocols.wording import Phrase, Reader, Worded, verbatim
 
 Status: TypeAlias = Literal["ok", "caution", "not_assessed"]
 STATUSES: tuple[Status, ...] = ("ok", "caution", "not_assessed")
@@ -125,9 +125,18 @@ def parts_of(check: Check) -> Parts:
 
 def worded(note: Check | str, reader: Reader) -> str:
     """The cause and the cure, with flags for the terminal, arguments for Python, or neither."""
+    if isinstance(note, Worded):
+        return note.phrase.worded(reader)
     if isinstance(note, str) or note._parts is None or reader == "terminal":
         return str(note)
     return _joined(note._parts.cause + note._parts.cure, reader)
+
+
+def text_of(check: Check) -> str:
+    """The note as a string that `worded` can still word for another reader."""
+    cause, cure, _ = parts_of(check)
+    sentences = {f"s{i}": each for i, each in enumerate(cause + cure)}
+    return wording.as_text(Phrase(" ".join(f"{{{name}}}" for name in sentences), sentences))
 
 
 def cause_of(check: Check, reader: Reader) -> str:

@@ -35,6 +35,11 @@ def setting(name: str, value: object = None, *, key: str = "") -> Setting:
     return Setting(flag if value is True else f"{flag} {value}", f"{name}={value!r}")
 
 
+def column_setting(role: str, header: str = "") -> Setting:
+    """The header that holds a role. With no header, no column holds it."""
+    return Setting(f"--column {role}={header}", f"columns={{{role!r}: {header!r}}}")
+
+
 def option(name: str, value: object = None) -> Setting:
     """An option of an estimator."""
     if value is None:
@@ -73,6 +78,21 @@ def say(template: str, /, **values: Any) -> Phrase:
 def say_count(singular: str, plural: str, /, *, n: SupportsFloat, **values: Any) -> Phrase:
     """A sentence whose grammar depends on the number `n`."""
     return Phrase(singular, {"n": n, **values}, plural)
+
+
+class Worded(str):
+    """A phrase in the terminal's wording, for the places that must hold a plain string.
+
+    The warnings of a run are such strings. A page words them again from `phrase`, without flags.
+    """
+
+    phrase: Phrase
+
+
+def as_text(phrase: Phrase) -> str:
+    text = Worded(phrase.worded())
+    text.phrase = phrase
+    return text
 
 
 def verbatim(text: str) -> Phrase:

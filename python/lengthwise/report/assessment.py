@@ -13,7 +13,7 @@ from lengthwise.assessment.verdicts import UNLIKELY
 from lengthwise.display.blocks import Block, Page, Section, Widget, slug
 from lengthwise.display.html import write_page
 from lengthwise.report.community_page import community_appendix, community_blocks
-from lengthwise.report.inputs import input_sections, settings_section
+from lengthwise.report.inputs import input_sections
 from lengthwise.report.overview import overview, worst_first
 from lengthwise.report.stock_page import StockPage, stock_page
 
@@ -59,9 +59,9 @@ def write_report(
     folded = len(subjects) > _UNFOLDED_STOCKS
     appendix = [*_appendices(pages, anchors, taken, folded)]
     if len(subjects) > 1 and (families := [*community_appendix(findings)]):
-        appendix.append(Section("The families", families, folder="community"))
-    appendix.append(settings_section(findings.run))
-    closing.append(Section("Appendix", appendix, name="appendix", folder="", new_page=True))
+        appendix.insert(0, Section("The families", families, folder="community"))
+    if appendix:
+        closing.append(Section("Appendix", appendix, name="appendix", folder="", new_page=True))
     blocks: list[Block] = [
         *overview(findings, subjects, fixes, anchors, max_risk),
         Widget("contents.html", {"sections": [s for s in (*sections, *closing) if s.name]}),

@@ -61,8 +61,8 @@ def community_appendix(findings: Scan) -> Iterator[Block]:
             "A guide to the limit: SPR at F = M, by family",
             lambda: status.family_spr(findings.run),
             "Each circle is a species of the life-history table. It shows the spawning that is "
-            "left if adults are fished at the rate at which they die naturally. No lengths are used. "
-            "The number of species is in brackets, and up to 25 families are shown.",
+            "left if adults are fished at the rate at which they die naturally. No lengths are "
+            "used. The number of species is in brackets, and up to 25 families are shown.",
         )
 
 

@@ -21,15 +21,12 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _MOST_LINES, _MOST_REASONS = 200, 30
-_NOT_SET = "not set"
 
 
 def input_sections(run: Run) -> list[Section]:
     return [
         Section("Data", _data(run), name="data", new_page=True),
-        Section(
-            "Assumptions", [Bullets([*_of_the_run(run), *_of_the_model(run)])], name="assumptions"
-        ),
+        Section("Assumptions", _assumptions(run), name="assumptions"),
         Section("Repeat this run", _repeat(run), name="repeat"),
     ]
 
@@ -109,26 +106,28 @@ def _as_given(life: LifeHistory, name: str) -> object:
     return math.nan if life._prior and name in life._prior.drawn else getattr(life, name)
 
 
-def settings_section(run: Run) -> Section:
+def _assumptions(run: Run) -> Iterator[Block]:
+    import pandas as pd
+
+    yield Bullets([*_of_the_run(run), *_of_the_model(run)])
     settings = {**run.plan.settings.as_keywords(), **asdict(run.reading)}
-    texts = {name: _setting_text(value) for name, value in settings.items()}
-    rows = [(name, text) for name, text in texts.items() if text != _NOT_SET]
-    table = Table(("Setting", "Value"), rows, 2, caption="Every setting that has a value.")
-    return Section("Settings", [table], folded=True)
+    rows = [(name, _setting_text(value)) for name, value in settings.items()]
+    yield CsvFiles({"settings": pd.DataFrame(rows, columns=["setting", "value"])})
 
 
 def _setting_text(value: object) -> str:
     if isinstance(value, dict):
         value = [f"{name}={each}" for name, each in value.items()]
     if isinstance(value, list | tuple):
-        return ", ".join(map(str, value)) or _NOT_SET
-    return _NOT_SET if value is None else str(value)
+        return ", ".join(map(str, value)) or "not set"
+    return "not set" if value is None else str(value)
 
 
 def _of_the_run(run: Run) -> Iterator[str]:
     plan, settings = run.plan, run.plan.settings
     for method in plan.methods:
-        options = "".join(f", {name} = {_setting_text(v)}" for name, v in method.options.items())
+        chosen = {name: value for name, value in method.options.items() if value is not None}
+        options = "".join(f", {name} = {_setting_text(value)}" for name, value in chosen.items())
         steady = " It assumes that mortality and recruitment have been steady for a lifespan."
         yield (
             f"Method {method.name}: {method.estimator.summary}; {plan.draws(method):,} draws"

@@ -40,7 +40,7 @@ def overview(
         | {"anchor": anchors.get(subject.name), "fix": _fix(subject, fixes.get(subject.name))}
         for subject in listed
     ]
-    caption = "The status of each stock. Those most at risk come first." if rows[1:] else "Status."
+    caption = "The status of each stock." + " Those most at risk come first." * (len(rows) > 1)
     yield Widget("overview.html", {"rows": rows, "fixes": bool(anchors)}, caption)
     yield from track_record.record_lines(findings, "page")
     if not anchors:
@@ -78,7 +78,7 @@ def fishing_of(outcomes: Sequence[Outcome]) -> str:
 def _small_print(findings: Scan, max_risk: float | None) -> str:
     fix = max_risk is not None and (
         f" A fix is the smallest change that alone brings the risk down to {100 * max_risk:g}% in "
-        "the long run, if fishers keep to it and released fish survive; each stock's page says "
+        "the long run, if fishers keep to it and released fish survive. Each stock's page says "
         "what it costs and how sure it is. A size limit is a minimum, and “now” is the stated size "
         "from which fish are caught."
     )

@@ -127,6 +127,8 @@ def _summary(subject: Subject) -> Iterator[Block]:
         if subject.verdict != "unknown":
             words = VERDICT_WORDS[subject.verdict].capitalize()
             text = f"{words}: the risk is {risk_shown(outcome)}. {text}"
+        if subject.dissenters:
+            text += f". This is the result of “{subject.variant(outcome)}”, and others disagree"
         yield Text(f"{text}.", "lead")
     if subject.stale:
         latest = subject.stock.samples[-1].period
@@ -154,6 +156,7 @@ def _cautions(subject: Subject) -> Iterator[Block]:
 def _estimates(subject: Subject) -> Iterator[Block]:
     peers = subject.peers
     judged = [peer for peer in peers if peer.row["verdict"] != "unknown"]
+    yield _results(subject, peers)
     if subject.dissenters:
         yield Text(
             "The results in this table disagree. No single risk allows for a wrong method or life "
@@ -163,7 +166,6 @@ def _estimates(subject: Subject) -> Iterator[Block]:
     elif len(judged) > 1:
         verdict = VERDICT_WORDS[subject.verdict]
         yield f"All {len(judged)} results that have a verdict agree on it: {verdict}."
-    yield _results(subject, peers)
     if lines := digest(other_cautions(subject), "page", 0):
         yield from ("The other results have cautions of their own.", Bullets(lines))
     if sum(map(has_spr, peers)) > 1 and len(subject.stock.samples) == 1:

@@ -202,7 +202,7 @@ def _length_types(codes: np.ndarray, stocks: np.ndarray) -> tuple[np.ndarray, ..
     cautions = np.full(len(codes), "", object)
     cautions[least < most] = (
         "This stock was measured in several ways (LenMeasType): check any conversion between "
-        "them, or choose one way with --where."
+        "them, or keep the rows of one way only."
     )
     cautions[np.isnan(first_usual)] = (
         "These are neither total nor standard lengths (see LenMeasType; 4 is pre-anal length), but "

@@ -52,7 +52,7 @@ def _read(table: lw.Table) -> lw.Observations:
         measured = frame["length"] > 0
         imputed = int((measured & (frame["imputed"] == 1)).sum())
         remarks.append(
-            f"{imputed:,} of {measured.sum():,} lengths are imputed; see --drop-imputed."
+            f"{imputed:,} of {measured.sum():,} lengths are imputed. You can choose to drop them."
         )
     names = {name: [code] for name, code in zip(frame["stock"], codes, strict=True) if name}
     return lw.Observations.from_frame(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from itertools import cycle
 from typing import TYPE_CHECKING
@@ -57,15 +58,9 @@ def figures(found: Diagnosis, unit: str | None) -> Iterator[Figure]:
         "Medians with 90% intervals. A curve that falls shows a gear that misses large fish. "
         "Dashed lines are from before a change of the rules.",
     )
-    for number, fleet in enumerate(colours, 1):
-        if len(found.lengths) and len(own := found.lengths[found.lengths["fleet"] == fleet]):
-            yield Figure(
-                f"lengths-{number}",
-                f"Fit to the lengths: {fleet}",
-                _lengths(own, length, found.dated),
-                f"The bars are the fish measured and the lines are the model. At most the last "
-                f"{_MOST_YEARS} years are shown, each on its own scale.",
-            )
+    for number, fleet in enumerate(fleets if len(found.lengths) else (), 1):
+        own = found.lengths[found.lengths["fleet"] == fleet]
+        yield from _length_fits(own, f"lengths-{number}", fleet, length, found.dated)
     means = _mean_lengths if found.dated else _undated_means
     yield Figure(
         "mean-lengths",
@@ -130,8 +125,26 @@ def _selectivity(found: Diagnosis, colours: dict[str, str], label: str) -> Chart
     return Chart(Axis(label, 0, longest), share, marks, style.METHOD)
 
 
+def _length_fits(
+    own: DataFrame, name: str, fleet: str, label: str, dated: bool
+) -> Iterator[Figure]:
+    """Every year of one fleet, in as many figures as that takes."""
+    years = sorted(set(own["year"]))
+    if not years:
+        return
+    for part, some in enumerate(np.array_split(years, math.ceil(len(years) / _MOST_YEARS)), 1):
+        span = f", {some[0]} to {some[-1]}" if len(some) < len(years) else ""
+        yield Figure(
+            name if part == 1 else f"{name}-{part}",
+            f"Fit to the lengths: {fleet}{span}",
+            _lengths(own[own["year"].isin(some)], label, dated),
+            "The bars are the fish measured and the lines are the model. Each year has its own "
+            "scale.",
+        )
+
+
 def _lengths(own: DataFrame, label: str, dated: bool) -> Chart:
-    years = sorted(set(own["year"]))[-_MOST_YEARS:][::-1]
+    years = sorted(set(own["year"]))[::-1]
     marks: list[Mark] = []
     for row, year in enumerate(years):
         classes = own[own["year"] == year].groupby(["lower", "upper"], as_index=False)

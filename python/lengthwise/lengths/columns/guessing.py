@@ -12,6 +12,7 @@ from lengthwise.lengths.columns.contents import Column, Excerpt
 from lengthwise.lengths.grouping import group_ids
 from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.records import grid_step
+from lengthwise.protocols.wording import as_text, column_setting, say
 from lengthwise.tables import name_key
 from lengthwise.tables.headers import length_type_named, unit_named
 from lengthwise.tables.labels import listed, shown
@@ -26,10 +27,16 @@ class Guess(NamedTuple):
     holds: str
 
     def warning(self, file: str) -> str:
-        return (
-            f"{file}: the column {shown(self.header)} is read as {self.role}, because it holds "
-            f"{self.holds}. If that is wrong, give --column {self.role}= with nothing after it."
+        words = say(
+            "{file}: the column {header} is read as {role}, because it holds {what}. If that is "
+            "wrong, turn this guess off ({column}).",
+            file=file,
+            header=shown(self.header),
+            role=self.role,
+            what=self.holds,
+            column=column_setting(self.role),
         )
+        return as_text(words)
 
 
 def guesses(

@@ -31,6 +31,8 @@ from lengthwise.lengths.loading.unused_columns import Review
 from lengthwise.lengths.observations import Observations, Reader
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import parse_period
+from lengthwise.protocols.checks import text_of
+from lengthwise.protocols.wording import as_text, say, setting
 from lengthwise.tables import InputFile, Ledger, Source, Table, name_key
 from lengthwise.tables.columns import Columns
 from lengthwise.tables.labels import listed, shown
@@ -113,10 +115,16 @@ def load(
     warnings += [text for each in every for text in each.warnings] + matcher.warnings
     warnings += _few(review.warnings)
     warnings += [*(life.warnings if life else ()), *suspect[:10]]
-    warnings += [n.text for p in pieces for n in p.remarks if n.code == DESIGN_CHANGED.code]
+    warnings += [text_of(n) for p in pieces for n in p.remarks if n.code == DESIGN_CHANGED.code]
     warnings += [f"The ledger has {len(suspect) - 10} more such entries."] * (len(suspect) > 10)
     warnings += [
-        f"--pool {pool.label} covers none of the data's years."
+        as_text(
+            say(
+                "The period {years} ({pool}) covers none of the data's years.",
+                years=pool.label,
+                pool=setting("pool", pool.label),
+            )
+        )
         for pool in pools
         if not any(piece.period == pool for piece in pieces)
     ]

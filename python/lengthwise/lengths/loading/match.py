@@ -32,7 +32,7 @@ from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.records import DATA, Records
 from lengthwise.lengths.units import Conversion
 from lengthwise.protocols.checks import Check, parts_of
-from lengthwise.protocols.wording import Setting, say, setting
+from lengthwise.protocols.wording import Setting, as_text, say, setting
 from lengthwise.tables import InputFile, Labels, LedgerEntry, Table, name_key, read_table
 from lengthwise.tables.labels import listed, shown, tidy
 from lengthwise.tables.threads import in_order, threads_for
@@ -306,10 +306,13 @@ class Matcher:
             hint = f"; near: {listed(near)}" if near else ""
             found.append((-fish, f"{name} ({amount}{hint})"))
         if found and self._names.table is not None:
-            self.warnings.append(
-                f"No life history matches {listed(text for _, text in sorted(found))}. Add rows "
-                f"to {self._names.table.name}, or link the names with --alias."
+            warning = say(
+                "No life history matches {stocks}. Add rows to {file}, or link the names ({alias}).",
+                stocks=listed(text for _, text in sorted(found)),
+                file=self._names.table.name,
+                alias=Setting("--alias", "aliases=..."),
             )
+            self.warnings.append(as_text(warning))
         return stocks
 
     def _unstudied(
@@ -336,10 +339,14 @@ class Matcher:
             if len(rows) > 1
         ]
         if several:
-            self.warnings.append(
-                f"Several life histories are given for {listed(several)}. Each is run; choose "
-                "with --pick COLUMN=VALUE, or join them with --pool-life-histories."
+            warning = say(
+                "Several life histories are given for {stocks}. Each is run. You can choose one "
+                "({pick}), or join them ({join}).",
+                stocks=listed(several),
+                pick=setting("pick", "COLUMN=VALUE"),
+                join=setting("pool_life_histories", True),
             )
+            self.warnings.append(as_text(warning))
 
 
 def _unused(headers: Sequence[str]) -> str:

@@ -12,6 +12,7 @@ from lengthwise.errors import InputError
 from lengthwise.lengths.fleets import SERIES, Fleet
 from lengthwise.lengths.loading.assemble import Stock
 from lengthwise.lengths.loading.fleet_tables import FleetRow
+from lengthwise.protocols.wording import Setting, as_text, say, setting
 from lengthwise.tables import name_key
 from lengthwise.tables.headers import MILLIMETRES
 from lengthwise.tables.labels import listed, shown
@@ -49,10 +50,14 @@ def with_fleets(
     warnings = []
     for title, rows in (("catch series", series), ("table of fleets", facts)):
         if odd := sorted({r.stock for r in rows if r.stock and keys[r.stock] not in names}):
-            warnings.append(
-                f"The {title} has stocks that match no lengths, so their rows are not used: "
-                f"{listed(map(shown, odd))}. Check the spelling, or link the names with --alias."
+            warning = say(
+                "The {title} has stocks that match no lengths, so their rows are not used: "
+                "{stocks}. Check the spelling, or link the names ({alias}).",
+                title=title,
+                stocks=listed(map(shown, odd)),
+                alias=Setting("--alias", "aliases=..."),
             )
+            warnings.append(as_text(warning))
     if series and (without := [name for key, name in names.items() if key not in given]):
         warnings.append(f"The catch series has no rows for {listed(without)}.")
     found, notes = [], []
@@ -81,12 +86,21 @@ def _in_weight(rows: list[FleetYear], stock: str, notes: list[str]) -> list[Flee
     counted = {row.fleet for row in rows if row.catch_unit == "thousand fish" and row.catch > 0}
     if not counted:
         return rows
-    cause = f"{stock}: the catch of {listed(sorted(counted))} is in numbers of fish"
-    cure = "Give the catches in weight with --catch-series."
+    values = {"stock": stock, "fleets": listed(sorted(counted)), "file": setting("catch_series")}
     if all(row.fleet in counted for row in rows if row.catch > 0):
-        notes.append(f"{cause}, and is taken to follow its weight. {cure}")
+        text = say(
+            "{stock}: the catch of {fleets} is in numbers of fish, and is taken to follow its "
+            "weight. Give the catches in weight ({file}).",
+            **values,
+        )
+        notes.append(as_text(text))
         return rows
-    notes.append(f"{cause}, so it cannot be added to the others and is not used. {cure}")
+    text = say(
+        "{stock}: the catch of {fleets} is in numbers of fish, so it cannot be added to the others "
+        "and is not used. Give the catches in weight ({file}).",
+        **values,
+    )
+    notes.append(as_text(text))
     return [row._replace(catch=math.nan) if row.fleet in counted else row for row in rows]
 
 

@@ -14,6 +14,7 @@ from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import ALL
 from lengthwise.lengths.readers.context import UNREADABLE_PERIOD
+from lengthwise.protocols.wording import as_text, say, setting
 from lengthwise.tables import Labels, name_key
 from lengthwise.tables.arrays import Mask, constant
 from lengthwise.tables.labels import listed, shown
@@ -47,10 +48,15 @@ def _scaled(found: Observations, options: ReadOptions) -> Observations:
         if given:
             found = found._with(**{name: labels.renamed([each or given for each in labels.names])})
             if others := [each for each in labels.used() if each not in ("", given)]:
-                warning = (
-                    f"{found.file} states {listed(others)}, which stands: "
-                    f"--{name.replace('_', '-')} {given} holds only where nothing is stated."
+                words = say(
+                    "{file} states {stated}, which stands. Your {given} ({flag}) holds only where "
+                    "nothing is stated.",
+                    file=found.file,
+                    stated=listed(others),
+                    given=given,
+                    flag=setting(name, given),
                 )
+                warning = as_text(words)
                 found = replace(found, warnings=(*found.warnings, warning))
     return found
 

@@ -12,6 +12,7 @@ from lengthwise.errors import InputError
 from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.periods import parse_period
 from lengthwise.lengths.vocabulary import DATA_COLUMNS
+from lengthwise.protocols.wording import Setting, as_text, say
 from lengthwise.tables import Labels, Table, name_key
 from lengthwise.tables.arrays import Mask
 from lengthwise.tables.columns import known_keys
@@ -54,7 +55,12 @@ class Condition:
 
     @property
     def reason(self) -> str:
-        return f"not selected by {self.flag} {self.column}"
+        words = say("not selected by the filter on {column} ({flag})", **self._named)
+        return as_text(words)
+
+    @property
+    def _named(self) -> dict[str, object]:
+        return {"column": self.column, "flag": Setting(self.flag, f"{self.flag.strip('-')}=...")}
 
     def holds(self, labels: Labels) -> Mask:
         """The rows that hold one of the values, whether or not the condition is negated."""
@@ -87,10 +93,16 @@ class Condition:
             values = (f"{shown(labels.names[c])} ({rows[c]:,})" for c in codes[:6].tolist())
             more = f" and {len(codes) - 6:,} more values" * (len(codes) > 6)
             which = "" if self._is_private else f": those with {listed(values)}{more}"
-            self.dropped.append(
-                f"{file}: {self.flag} {self.column} leaves out {lost:,} of {len(labels):,} "
-                f"rows{which}."
+            text = say(
+                "{file}: the filter on {column} ({flag}) leaves out {lost:,} of {rows:,} "
+                "rows{which}.",
+                file=file,
+                lost=lost,
+                rows=len(labels),
+                which=which,
+                **self._named,
             )
+            self.dropped.append(as_text(text))
         return rejected
 
     @property
@@ -104,7 +116,13 @@ class Condition:
             return None
         offered = sorted(name for name in self._offered if name)
         choices = "" if self._is_private else f" It holds {listed(offered, 20)}."
-        return f"{self.flag}: no row has {self.column} {listed(map(shown, missing))}.{choices}"
+        text = say(
+            "Check the filter ({flag}): no row has {column} {values}.{choices}",
+            values=listed(map(shown, missing)),
+            choices=choices,
+            **self._named,
+        )
+        return as_text(text)
 
     def check(self) -> list[str]:
         """Raises if nothing at all was selected; otherwise returns any warning."""

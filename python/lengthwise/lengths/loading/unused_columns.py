@@ -18,7 +18,7 @@ from lengthwise.lengths.periods import Period
 from lengthwise.lengths.records import DATA, Records
 from lengthwise.lengths.vocabulary import DATA_COLUMNS
 from lengthwise.protocols.checks import Check
-from lengthwise.protocols.wording import Setting, say, setting
+from lengthwise.protocols.wording import Setting, as_text, column_setting, say, say_count, setting
 from lengthwise.tables import Labels, Table, name_key
 from lengthwise.tables.columns import known_keys
 from lengthwise.tables.headers import column_key, heading, word_set
@@ -57,12 +57,20 @@ class Review:
 
     @property
     def warnings(self) -> list[str]:
-        return self._warnings + [
-            f"{listed(files, 3)}: the {'column' if len(headers) == 1 else 'columns'} "
-            f"{listed(map(shown, headers), 30)} {'is' if len(headers) == 1 else 'are'} not used. "
-            "To use a column as the count, trip, source or the like, give --column ROLE=HEADER."
+        unused = (
+            say_count(
+                "{files}: the column {headers} is not used. If it holds a count, a trip or a "
+                "source, say so ({column}).",
+                "{files}: the columns {headers} are not used. If one holds a count, a trip or a "
+                "source, say so ({column}).",
+                n=len(headers),
+                files=listed(files, 3),
+                headers=listed(map(shown, headers), 30),
+                column=column_setting("ROLE", "HEADER"),
+            )
             for headers, files in self._unused.items()
-        ]
+        )
+        return [*self._warnings, *map(as_text, unused)]
 
     def look_at(self, found: Observations, table: Table) -> None:
         excerpt = Excerpt(found, table)

@@ -16,6 +16,7 @@ from lengthwise.lengths.readers.screen import Screen, cell_message
 from lengthwise.lengths.rows import Rows
 from lengthwise.lengths.vocabulary import DATA_COLUMNS, RAISED_COUNTS
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import as_text, column_setting, say
 from lengthwise.tables import Labels, Table
 from lengthwise.tables.arrays import Mask, constant
 from lengthwise.tables.columns import Columns
@@ -234,12 +235,22 @@ def in_unit_of(columns: Columns, role: str, length_column: str, screen: Screen) 
 def _unused_weights(columns: Columns, text: dict[str, Labels]) -> Iterator[str]:
     for column in columns.unused():
         if column_key(column) in ("weights", "area") and "stratum" in text:
-            yield (
-                f"{columns.table.name}: the column {shown(column)} is not used, so the strata are "
-                f"not weighted. If it holds their sizes, give --column stratum_weight={column}."
+            yield as_text(
+                say(
+                    "{file}: the column {header} is not used, so the strata are not weighted. If "
+                    "it holds their sizes, say so ({column}).",
+                    file=columns.table.name,
+                    header=shown(column),
+                    column=column_setting("stratum_weight", column),
+                )
             )
         elif column_key(column) in ("weight", "weights"):
-            yield (
-                f"{columns.table.name}: the column {shown(column)} is taken as body mass, and is "
-                f"not used. If it holds survey weights, give --column sample_weight={column}."
+            yield as_text(
+                say(
+                    "{file}: the column {header} is taken as body mass, and is not used. If it "
+                    "holds survey weights, say so ({column}).",
+                    file=columns.table.name,
+                    header=shown(column),
+                    column=column_setting("sample_weight", column),
+                )
             )

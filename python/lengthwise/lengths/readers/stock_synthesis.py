@@ -17,6 +17,7 @@ from lengthwise.lengths.readers.screen import Screen, cell_message
 from lengthwise.lengths.readers.super_periods import Layout, resolve_super_periods
 from lengthwise.lengths.rows import Rows
 from lengthwise.protocols.models import FloatArray
+from lengthwise.protocols.wording import as_text, say, setting
 from lengthwise.tables import Labels, Table
 from lengthwise.tables.arrays import Mask
 from lengthwise.tables.columns import Columns
@@ -30,10 +31,6 @@ _FULL_LAST_CLASS = 0.05
 _GHOST = (
     "This row has a negative fleet, so the authors of the Stock Synthesis model chose not to fit "
     "it: check that it is a real sample."
-)
-_LOWER_EDGES = (
-    "{} has a year and a sample size in each row, as Stock Synthesis has, so the headers of its "
-    "classes are read as lower edges. If they are midpoints, give --reader wide."
 )
 _DISCARDS = "These fish are discards (part 1), which are not typical of the catch or the stock."
 
@@ -166,7 +163,7 @@ def _read(table: Table, options: ReadOptions) -> Rows:
         tuple(name for name in columns.unused() if name not in edges and name not in flags),
         (*table.ledger, *screen.ledger),
         remarks=("The end classes are read as closed, though they also hold the fish beyond.",),
-        warnings=() if size == table.find(*_INPUT_SIZE) else (_LOWER_EDGES.format(table.name),),
+        warnings=() if size == table.find(*_INPUT_SIZE) else (_lower_edges(table.name),),
     )
 
 
@@ -244,3 +241,14 @@ def _cautions(screen: Screen, doubts: Mapping[str, Mask]) -> Labels:
     if (own := screen.messages.get("caution")) is not None:
         texts = [own.at(row) or text for row, text in enumerate(texts)]
     return Labels(np.arange(len(texts)), texts).renamed(texts)
+
+
+def _lower_edges(file: str) -> str:
+    warning = say(
+        "{file} has a year and a sample size in each row, as Stock Synthesis has, so the headers "
+        "of its classes are read as lower edges. If they are midpoints, choose the reader for wide "
+        "tables ({reader}).",
+        file=file,
+        reader=setting("reader", "wide"),
+    )
+    return as_text(warning)
