@@ -10,7 +10,7 @@ BUILD_INPUTS := CMakeLists.txt pyproject.toml $(wildcard cmake/* plugins/*/pypro
 PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
 SANITIZE := -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -DLENGTHWISE_SANITIZED
 
-.PHONY: demo install test test-python test-cpp build-test-cpp lint lint-python lint-cpp bench clean
+.PHONY: demo install test test-python test-cpp build-test-cpp lint lint-python lint-cpp docs bench clean
 
 demo: install
 	$(BIN)/lengthwise demo
@@ -49,8 +49,15 @@ lint-cpp: install .venv/extra-lint
 	clang-format --dry-run --Werror $(CPP)
 	.ci/tidy $(JOBS)
 
+docs: install .venv/extra-docs
+	rm -rf build/docs
+	$(BIN)/python docs/site/build.py build/docs
+	@echo "The manual: build/docs/index.html"
+
+# The scripts left out take long, or need arguments, outside data or NumPyro.
+STUDIES := calibration|assessed|everything|life_priors|unstudied|numpyro
 bench: install
-	for each in $$(grep -l __main__ bench/*.py | grep -v calibration); do python $$each || exit; done
+	for each in $$(grep -l __main__ bench/*.py | grep -Ev '$(STUDIES)'); do python $$each || exit; done
 
 clean:
 	rm -rf .venv build dist
