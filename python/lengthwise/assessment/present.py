@@ -54,13 +54,16 @@ def row_notes(rows: Sequence[Mapping[str, Any]]) -> list[str]:
 
 
 def summary_notes(
-    rows: Sequence[Mapping[str, Any]], reader: Reader, *, whole: bool = False
+    rows: Sequence[Mapping[str, Any]], reader: Reader, *, whole: bool = False, short: bool = False
 ) -> list[str]:
-    """The notes that the rows hold as `each_note`: cut, unless they are few or `whole`."""
+    """The notes that the rows hold as `each_note`: cut, unless they are few or `whole`.
+
+    With `short`, even a few notes are grouped.
+    """
     lines = row_notes([for_reader(row, reader) for row in rows])
     cautions = [row["notes"] for row in rows if row["status"] != "ok"]
     repeated = len(set(cautions)) < len(cautions) and len({row["stock"] for row in rows}) > 1
-    if whole or not (repeated or sum(len(line.split()) for line in lines) > _NOTE_WORDS):
+    if whole or not (short or repeated or sum(len(line.split()) for line in lines) > _NOTE_WORDS):
         return lines
     keys = varying_keys(rows)
     if len(keys) > 1 and len({row["stock"] for row in rows}) == 1:
@@ -119,7 +122,7 @@ def assessment_summary(findings: Scan, reader: Reader = "terminal", *, whole: bo
         notes=[
             *record_lines(findings, reader),
             *_disagreements(rows),
-            *summary_notes(rows, reader, whole=whole),
+            *summary_notes(rows, reader, whole=whole, short=short),
         ],
         footer=[
             *_left_out(findings, outcomes, reader),

@@ -31,6 +31,9 @@ def stock_appendix(subject: Subject, case: Case | None, drivers: Drivers | None)
     model += [replace(drivers_figure(drivers), caption="")] if drivers else []
     draws = [*stock_figures.histograms(subject, case)] if case else []
     blocks: list[Block] = [Section("The checks", checks), *method_sections(subject)]
+    if case and not has_spr(subject.outcome):
+        warning = "This result has no verdict, so its figures do not show the stock's status."
+        blocks.insert(0, Text(warning, "warning"))
     blocks += assessment_section(subject.stock)
     blocks += [Section("The model of the stock", model)] if model else []
     if draws:

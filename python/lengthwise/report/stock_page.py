@@ -173,6 +173,12 @@ def _estimates(subject: Subject) -> Iterator[Block]:
         yield from figure("comparison", title, lambda: status.comparison(subject))
 
 
+def _number_text(outcome: Outcome, name: str) -> str:
+    if name in ("f", "f_ref", "f_ratio") and not has_spr(outcome):
+        return ""  # without a verdict, a low F must not read as good news
+    return cell_text(outcome.number(name), 4 if name == "mean_length" else 3)
+
+
 def _results(subject: Subject, outcomes: Sequence[Outcome]) -> Table:
     """A column that no row fills is left out."""
     rows: list[list[str | Badge]] = []
@@ -184,7 +190,7 @@ def _results(subject: Subject, outcomes: Sequence[Outcome]) -> Table:
             [
                 *(subject.variant(outcome) or outcome.row["method"], verdict_badge(outcome)),
                 *(risk_shown(outcome), stressed, spr if has_spr(outcome) else ""),
-                *(cell_text(number(name), 4 if name == "mean_length" else 3) for name in _NUMBERS),
+                *(_number_text(outcome, name) for name in _NUMBERS),
             ]
         )
     header = ["Result by", "Verdict", "Risk", "Stressed risk", "SPR (90% range)"]
