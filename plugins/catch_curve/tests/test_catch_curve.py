@@ -122,3 +122,11 @@ def test_it_uses_only_public_names():
             elif isinstance(node, ast.Attribute):
                 assert not node.attr.startswith("_")
                 assert getattr(node.value, "id", "") != "lw" or node.attr in lw.__all__
+
+
+def test_the_selftest_simulates_the_lifespan_that_its_spr_assumes():
+    life = lw.example_path("hogfish_life_history.csv")
+    chosen = {"replicates": 30, "draws": 100, "stress": False}
+    scores = lw.selftest(life, method=CatchCurve(), **chosen).summary.iloc[0]
+    assert abs(scores["spr_bias"]) < 0.03
+    assert scores["coverage_90"] >= 0.8

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _VAGUE = 0.2  # the standard error of the slope, over Z
 _BENT, _FLATTENED, _POINTS_TO_SEE_A_BEND = 2.0, 4.0, 8
 _OPTIMISTIC = (
-    "On simulated stocks the catch curve put SPR too high, and its interval was too narrow. "
+    "On simulated stocks that broke its assumptions, the catch curve's interval was too narrow. "
     "Compare it with another method."
 )
 _CELLS_AT_ONCE = 500_000
@@ -52,7 +52,9 @@ class CatchCurve(lw.Estimator):
         *("line_se", "line_z_low", "line_z_high"),
     )
     assumes_knife_edge = False
-    assumes_max_age = False
+    assumes_max_age = (
+        True  # The line needs no maximum age, but the SPR of `CohortModel` ends there.
+    )
     assumed_length_cv = 0.0
 
     def estimate(self, task: lw.Task) -> Iterator[lw.Estimate]:
