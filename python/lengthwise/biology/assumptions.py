@@ -44,6 +44,8 @@ class Declaration(NamedTuple):
     words: Callable[[Assumptions], str] | None
     """Makes its sentence in the report. It is None where another assumption's sentence says it."""
     choices: tuple[str, ...]
+    in_life_history: bool
+    """It only fills in the life history, so a method with its own per-recruit model follows it."""
 
 
 def _assumption(
@@ -52,8 +54,10 @@ def _assumption(
     help: str,
     words: Callable[[Assumptions], str] | None,
     choices: tuple[str, ...] = (),
+    in_life_history: bool = False,
 ) -> _Value:
-    return field(default=default, metadata={"help": help, "words": words, "choices": choices})
+    facts = {"help": help, "words": words, "choices": choices, "in_life_history": in_life_history}
+    return field(default=default, metadata=facts)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +67,7 @@ class Assumptions:
     m_rule: str = _assumption(
         Unchosen("survivorship"),
         choices=tuple(_M_RULE_WORDS),
+        in_life_history=True,
         help="How M follows from max_age where m is not given; for integrated, hamel-cope.",
         words=lambda chosen: (
             "Where natural mortality M is not given, it is "
@@ -71,7 +76,10 @@ class Assumptions:
         ),
     )
     survivorship: float = _assumption(
-        0.05, help="The share of unfished fish that reach max_age.", words=None
+        0.05,
+        help="The share of unfished fish that reach max_age.",
+        words=None,
+        in_life_history=True,
     )
     lorenzen: bool = _assumption(  # Lorenzen 1996
         False,
@@ -94,6 +102,14 @@ class Assumptions:
     def sentences(self) -> list[str]:
         """Returns what the report says about the assumptions."""
         return [each.words(self) for each in self.declarations() if each.words]
+
+    def changes_of_the_model(self) -> dict[str, Any]:
+        """Returns the choices that differ from their defaults and act on the per-recruit model."""
+        return {
+            each.name: value
+            for each in self.declarations()
+            if not each.in_life_history and (value := getattr(self, each.name)) != each.default
+        }
 
     def __post_init__(self) -> None:
         for each in self.declarations():

@@ -177,12 +177,21 @@ class LifeHistory:
             name: fault for name, value in given.items() if (fault := _range_fault(name, value))
         }
         usable = {name: value for name, value in given.items() if name not in out_of_range}
-        return (*_missing(given), *out_of_range.values(), *_contradictions(usable))
+        return (*_missing(given, self), *out_of_range.values(), *_contradictions(usable))
 
 
-def _missing(given: dict[str, float]) -> Iterator[Check]:
+def _missing(given: dict[str, float], life: LifeHistory) -> Iterator[Check]:
     missing = partial(LIFE.refusal, MISSING_PARAMETER)
-    for name, cure in _REQUIRED.items():
+    if life.lmax and "linf" not in given:
+        cause = say("linf is missing, and lmax cannot stand in for it here.")
+        cure = say(
+            "Give linf, k, lm, and max_age or m. The command life-prior gives likely values of "
+            "them from this table."
+        )
+        yield missing(cause, cure)
+        return
+    cures = _REQUIRED | ({"k": say("Give k, or give m beside mk.")} if life.mk else {})
+    for name, cure in cures.items():
         if name not in given:
             yield missing(say("{name} is missing.", name=name), cure)
     for name in ("t0", "weight_b", "linf_k_corr"):

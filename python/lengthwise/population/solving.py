@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from lengthwise import arguments
 from lengthwise._core import reference as core
+from lengthwise.errors import InputError
 from lengthwise.protocols.models import FloatArray, Index, PerRecruitModel
 
 
@@ -25,7 +27,7 @@ def f_at_spr(model: PerRecruitModel, spr: float) -> FloatArray:
 
     Raises
     ------
-    ValueError
+    InputError
         If `spr` is not between 0 and 1.
 
     Examples
@@ -36,6 +38,7 @@ def f_at_spr(model: PerRecruitModel, spr: float) -> FloatArray:
     >>> lw.f_at_spr(model, 0.4).round(2).tolist()
     [0.18]
     """
+    spr = arguments.share("spr", spr)
     return core.f_at_spr(model.spr, spr, model.m, model.size)
 
 
@@ -56,7 +59,7 @@ def f_at_yield_slope(model: PerRecruitModel, share: float) -> FloatArray:
 
     Raises
     ------
-    ValueError
+    InputError
         If `share` is below 0, or is 1 or more.
 
     Examples
@@ -67,6 +70,8 @@ def f_at_yield_slope(model: PerRecruitModel, share: float) -> FloatArray:
     >>> lw.f_at_yield_slope(model, 0.1).round(2).tolist()
     [0.18]
     """
+    if (share := arguments.one_number("share", share, 0.0, 1.0)) == 1:
+        raise InputError("share is 1, which is the slope at F = 0: give a number below 1.")
 
     def yield_at(f: FloatArray) -> FloatArray:
         return np.ravel(model.spr_and_yield(f)[1])
