@@ -56,6 +56,7 @@ from .protocols.estimators import (
     Estimator as Estimator,
     Figure as Figure,
     Option as Option,
+    RegulationChange as RegulationChange,
     Task as Task,
 )
 from .protocols.hooks import hookimpl as hookimpl

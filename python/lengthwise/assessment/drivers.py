@@ -266,7 +266,7 @@ def _split(case: Case) -> Split | None:
     spr, life = draws.spr[:DRIVER_DRAWS], case.life_draws.take(draws.kept)
     if spr.min() == spr.max():
         return None
-    drawn, modelled = life._parameters(), case.method.estimator._models_its_data
+    drawn, modelled = life._parameters(), case.method.estimator.models_its_data
     if modelled:
         drawn |= {name: case.estimate.draw_columns[name][draws.kept] for name in _OF_THE_MODEL}
     given = {name: np.ravel(each)[:DRIVER_DRAWS] for name, each in drawn.items()}

@@ -168,12 +168,12 @@ def _with_usual_m_rules(
         or chosen.get("survivorship", Assumptions.survivorship) != Assumptions.survivorship
     ):
         return chosen, methods
-    rules = [method.estimator._usual_m_rule for method in methods]
+    rules = [method.estimator.default_m_rule for method in methods]
     if rules[0] and len(set(rules)) == 1:
         return chosen | {"m_rule": rules[0]}, methods
     return chosen, tuple(
         replace(method, options={**method.options, "m_rule": method.options["m_rule"] or rule})
-        if rule
+        if rule and "m_rule" in method.options
         else method
         for method, rule in zip(methods, rules, strict=True)
     )

@@ -232,8 +232,8 @@ class Plan:
             stream=stream,
             progress=progress,
             fleets=stock.fleets,
-            _regulations=stock.regulations,
-            _life_as_given=stock.life,
-            _joint=joint,
+            regulations=tuple(rule.change_for(stock.life) for rule in stock.regulations),
+            life_as_given=stock.life,
+            given_draws=joint,
             _spr_limit=lambda model: limit or self.rule.solve(model, point.life).spr_ref,
         )

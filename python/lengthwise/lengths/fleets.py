@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 SERIES = ("catch", "effort", "index", "index_cv")
+UNNAMED_FLEET = "fishery"
+"""What results call the fleet of lengths that name none."""
 
 
 @dataclass(frozen=True)

@@ -16,14 +16,16 @@ from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths.mean_length import Side, welch_test
 from lengthwise.lengths.periods import parse_period, year_of_date
 from lengthwise.protocols.checks import Check, Topic
+from lengthwise.protocols.estimators import RegulationChange
 from lengthwise.protocols.wording import say
 from lengthwise.tables import InputFile, Source, Table, name_key, read_table
-from lengthwise.tables.headers import heading, length_type_named, unit_named
+from lengthwise.tables.headers import MILLIMETRES, heading, length_type_named, unit_named
 from lengthwise.tables.labels import shown
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from lengthwise.biology.life_history import LifeHistory
     from lengthwise.lengths.sample import Sample
 
 MAX_REGULATIONS = 10_000
@@ -59,6 +61,14 @@ class Regulation:
         limits = [f"size limit {' '.join(size.split())}"] * (self.size_limit is not None)
         limits += [f"bag limit {self.bag_limit or 0:g}"] * (self.bag_limit is not None)
         return self.rule or ", ".join(limits) or "a change of rules"
+
+    def change_for(self, life: LifeHistory) -> RegulationChange:
+        size = self.size_limit
+        if size and self.length_type and life.length_type not in (None, self.length_type):
+            size = math.nan
+        elif size and self.unit and life.unit:
+            size *= MILLIMETRES[self.unit] / MILLIMETRES[life.unit]
+        return RegulationChange(self.start, size, self.bag_limit)
 
     def phase(self, first: float, last: float | None = None) -> str:
         """Whether these whole years are `before` the rule, `after` its start, or `split` by it."""

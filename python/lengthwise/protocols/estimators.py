@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from lengthwise._core import Execution
 from lengthwise.protocols import codes
 from lengthwise.protocols.checks import (
@@ -23,10 +25,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
-    from lengthwise.biology.life_draws import JointDraws, LifeDraws
+    from lengthwise.biology.life_draws import LifeDraws
     from lengthwise.biology.life_history import LifeHistory
     from lengthwise.lengths import Fleet, Sample
-    from lengthwise.lengths.regulations import Regulation
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,32 @@ class Option:
     maximum: float | None = None
 
 
+@dataclass(frozen=True)
+class RegulationChange:
+    """One row of the user's `regulations`, as an estimator gets it.
+
+    Attributes
+    ----------
+    start
+        The year in which it took effect, with a fraction for the month.
+    size_limit
+        The new minimum size, in the unit of the life history. It is None if the row sets none, and
+        NaN if the row states it in another type of length.
+    bag_limit
+        The new bag limit, or None. A row with neither limit is some other change of the rules.
+
+    Examples
+    --------
+    >>> import lengthwise as lw
+    >>> lw.RegulationChange(1994.5, size_limit=305).bag_limit is None
+    True
+    """
+
+    start: float
+    size_limit: float | None = None
+    bag_limit: float | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Task:
     """All that an estimator is given: every period of one stock, and its life history.
@@ -85,6 +112,12 @@ class Task:
         The call also lets Ctrl-C stop the run.
     fleets
         The catches, indices and other facts of each fleet that `catch_series` or `fleets` names.
+    regulations
+        The changes of the fishing rules for this stock, in time order.
+    life_as_given
+        The life history before a rule has filled in `m` or `max_age`, so that one may be NaN.
+    given_draws
+        The user's own table of draws for this stock, by parameter. It is None without one.
 
     Examples
     --------
@@ -106,9 +139,9 @@ class Task:
     stream: Stream
     progress: Callable[[float], None] = lambda share_done: None
     fleets: tuple[Fleet, ...] = ()
-    _regulations: tuple[Regulation, ...] = ()
-    _life_as_given: LifeHistory | None = None
-    _joint: JointDraws | None = None
+    regulations: tuple[RegulationChange, ...] = ()
+    life_as_given: LifeHistory | None = None
+    given_draws: Mapping[str, FloatArray] | None = None
     _spr_limit: Callable[[PerRecruitModel], Numbers] = lambda model: 0.4
 
     @property
@@ -125,6 +158,21 @@ class Task:
     def execution(self) -> Execution:
         """The threads that the estimator may use. Pass this object on to `CohortModel`."""
         return self.stream.execution
+
+    def spr_limit(self, model: PerRecruitModel) -> float:
+        """Give the SPR below which the run counts the stock as overfished.
+
+        Parameters
+        ----------
+        model
+            The per-recruit model at the point estimate. Some reference rules depend on it.
+
+        Returns
+        -------
+        float
+            The limit, from 0 to 1. It is NaN where the rule has no answer.
+        """
+        return float(np.ravel(self._spr_limit(model))[0])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -271,6 +319,12 @@ class Estimator(ABC):
     estimates_growth
         True if the estimator learns Linf from the lengths. Only such an estimator is given a stock
         with no known length. The task's draws are then a wide prior, and its point is only a start.
+    models_its_data
+        True if the fit allows for gears, trips and regulations, and the estimator checks that fit
+        itself. The checklist then leaves out its tests of the lengths' shape, trend and sources.
+    default_m_rule
+        The `m_rule` of a run in which the user chooses none. Where the run's methods differ in it,
+        an estimator gets its rule only through an option named `m_rule`, if it declares one.
 
     Examples
     --------
@@ -300,11 +354,9 @@ class Estimator(ABC):
     costly: bool = False
     takes_stress: bool = True
     takes_fleets: bool = False
-    _usual_m_rule: str = ""
-    """Its rule for M where the user chooses none. It must have the option `m_rule`."""
-    _models_its_data: bool = False
-    """Its fit allows for gears, trips and regulations, and it checks that fit itself."""
     estimates_growth: bool = False
+    models_its_data: bool = False
+    default_m_rule: str | None = None
 
     @abstractmethod
     def estimate(self, task: Task) -> Iterable[Estimate]:

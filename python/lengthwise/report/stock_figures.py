@@ -114,7 +114,7 @@ def workings(case: Case) -> Iterator[Block]:
     if not case.sample.has_lengths:
         title = "Lengths expected in the catch"
         yield from figure("length_composition", title, lambda: lengths.composition(case))
-    elif not case.method.estimator._models_its_data:
+    elif not case.method.estimator.models_its_data:
         yield from figure(
             "z_against_lc",
             "Does the choice of Lc matter?",

@@ -12,7 +12,6 @@ from lengthwise.assessment.case import Case, scalar
 from lengthwise.assessment.checks.lengths import PICK_SOURCE, extreme_f, length_checks, shape_misfit
 from lengthwise.assessment.checks.life import plausibility, prior_cautions
 from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_of
-from lengthwise.biology.assumptions import Assumptions
 from lengthwise.display.numbers import risk_text
 from lengthwise.errors import NotAssessableError
 from lengthwise.lengths import MeanLength, Sample
@@ -62,14 +61,14 @@ def data_checks(sample: Sample) -> list[Check]:
 
 
 def data_remarks(case: Case) -> list[Check]:
-    modelled = _MODELLED if case.method.estimator._models_its_data else ()
+    modelled = _MODELLED if case.method.estimator.models_its_data else ()
     return [remark for remark in case.sample._remarks if remark.code not in modelled]
 
 
 def checklist(case: Case) -> Iterator[Check]:
     """It stops at a check that refuses the case, since the later ones may then mean nothing."""
     yield from prior_cautions(case)
-    modelled = case.method.estimator._models_its_data
+    modelled = case.method.estimator.models_its_data
     found_in_data = data_checks(case.sample) + _sampling(case)
     yield from (check for check in found_in_data if not (modelled and check.code in _MODELLED))
     shaped = not modelled and case.sample.has_lengths and observed_mean(case.sample) is not None
@@ -96,7 +95,7 @@ def _sampling(case: Case) -> list[Check]:
     """Doubts about Lc concern only a method that rests on it. The others concern every method."""
     observed = observed_mean(case.sample) if case.rests_on_lc else None
     found = list(observed._cautions if observed else sampling_cautions(case.sample))
-    if not case.method.estimator._models_its_data:
+    if not case.method.estimator.models_its_data:
         return found
     # Such a fit allows for unlike trips. It is still misled if one small sample is all that it has.
     alone = sum(len(sample._parts) for sample in case.stock.samples) == 1
@@ -108,7 +107,7 @@ def _sampling(case: Case) -> list[Check]:
 
 def _sample_size(case: Case) -> Check:
     topic, n = Topic("sample size"), fish_measured(case)
-    if n is not None and case.method.estimator._models_its_data and case.sample.year is not None:
+    if n is not None and case.method.estimator.models_its_data and case.sample.year is not None:
         dated = (sample for sample in case.stock.samples if sample.year is not None)
         if (total := round(sum(fish_around_lc(each)[1] for each in dated))) >= FEW_FISH > n:
             size = say(
@@ -268,20 +267,17 @@ def _draws(case: Case) -> Check | None:
 
 
 def _own_model(case: Case) -> Check | None:
-    chosen, plain = case.plan.settings.assumptions, Assumptions()
-    if case.model.built_on() is not None or (
-        (chosen.lorenzen, chosen.spawning) == (plain.lorenzen, plain.spawning)
-    ):
+    chosen = case.plan.settings.assumptions
+    ignored = [
+        say("It ignores the choice of {name} ({flag}).", name=name, flag=setting(name, value))
+        for name, value in chosen.changes_of_the_model().items()
+    ]
+    if not ignored or case.model.built_on() is not None:
         return None
+    own = say("The method {method} has its own per-recruit model.", method=case.method.name)
     return Topic("model").caution(
         "own-model",
-        say(
-            "The method {method} has its own per-recruit model. It ignores the choice of natural "
-            "mortality by size ({lorenzen}) and of spawning output ({spawning}).",
-            method=case.method.name,
-            lorenzen=setting("lorenzen", True),
-            spawning=setting("spawning"),
-        ),
+        [own, *ignored],
         say(
             "To apply those choices, use the mean-length method ({method}).",
             method=setting("method", "lbar"),

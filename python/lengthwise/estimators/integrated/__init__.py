@@ -53,9 +53,9 @@ class Integrated(Estimator):
     columns = ("sel50", "sel95", "dome", "p_overfished_prior", "ess", "r_hat")
     assumes_equilibrium = assumes_knife_edge = assumes_max_age = False
     assumed_length_cv = Priors.length_cv
-    costly = takes_fleets = estimates_growth = _models_its_data = True
+    costly = takes_fleets = estimates_growth = models_its_data = True
     takes_stress = False
-    _usual_m_rule = "hamel-cope"
+    default_m_rule = "hamel-cope"
 
     def estimate(self, task: Task) -> list[Estimate]:
         from lengthwise.estimators.integrated.estimates import estimates_of

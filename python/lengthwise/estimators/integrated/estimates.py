@@ -81,7 +81,7 @@ def _estimates(
     before, found = prior.quantities(years, execution), own.quantities
 
     latest = max(observed.years.values())
-    limit = float(np.ravel(task._spr_limit(own.point(latest)))[0])
+    limit = task.spr_limit(own.point(latest))
     f = np.column_stack([own.model(model.first_year + year).f for year in range(model.years)])
     key = stream.child("replicates").key
     diagnosis = diagnose(observed, own.draws, found, before, f, limit, years, key)

@@ -151,7 +151,7 @@ def _life(task: Task, observed: Observed) -> Iterator[Check]:
                 m=observed.problem.life.m,
             ),
         )
-    distances = distance_from_lognormal(task._joint or {})
+    distances = distance_from_lognormal(task.given_draws or {})
     if odd := [name for name, distance in distances.items() if distance > _NOT_LOGNORMAL]:
         yield _LIFE.caution(
             "draws-not-lognormal",

@@ -70,7 +70,7 @@ def _assumptions(task: Task) -> Assumptions:
 
 def _joint_draws(task: Task) -> JointDraws:
     """The user's own draws, and those of a life history that a prior has completed."""
-    given, joint = task._life_as_given, task._joint or {}
+    given, joint = task.life_as_given, task.given_draws or {}
     if given is None or (prior := given._prior) is None:
         return joint
     point = LifeDraws.point(given, _assumptions(task))
@@ -83,8 +83,8 @@ def _joint_draws(task: Task) -> JointDraws:
 
 
 def m_from_age(task: Task) -> bool:
-    given = task._life_as_given
-    return given is not None and math.isnan(given.m) and "m" not in (task._joint or {})
+    given = task.life_as_given
+    return given is not None and math.isnan(given.m) and "m" not in (task.given_draws or {})
 
 
 def distance_from_lognormal(joint: JointDraws) -> dict[str, float]:

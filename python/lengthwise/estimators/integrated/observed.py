@@ -31,9 +31,9 @@ from lengthwise.lengths.records import FEMALE, MALE, NO_FISH, Records, Summary
 from lengthwise.protocols.checks import ESTIMATE, Check
 from lengthwise.protocols.estimators import Task
 from lengthwise.protocols.wording import say
-from lengthwise.tables.headers import MILLIMETRES, header_words
+from lengthwise.tables.headers import header_words
 
-UNNAMED = "fishery"
+UNNAMED = stated.UNNAMED_FLEET
 _ANY_YEAR = 2000
 _FEWEST_SEXED = 20
 _FADING = 0.6
@@ -251,7 +251,7 @@ def _fleet(
         catch=facts.catch,
         effort=facts.effort,
         changes=changes,
-        minimum_size=0.0 if any(r.size_limit for r in task._regulations) else fleet.minimum_size,
+        minimum_size=0.0 if any(r.size_limit for r in task.regulations) else fleet.minimum_size,
     )
 
 
@@ -272,14 +272,12 @@ def _guessed_share(seen: Sequence[Lengths | Mean], last: int) -> float:
 
 def _changes(task: Task, size: float) -> Iterator[Regulation]:
     """A rule counts from the year that it covers the most of. A bag limit changes no gear."""
-    life, by_year = task.life, {}
-    size = 0.0 if any(rule.size_limit for rule in task._regulations) else size
-    for rule in task._regulations:
+    by_year = {}
+    size = 0.0 if any(rule.size_limit for rule in task.regulations) else size
+    for rule in task.regulations:
         if rule.size_limit is not None:
-            convert = rule.unit and life.unit and MILLIMETRES[rule.unit] / MILLIMETRES[life.unit]
-            size = rule.size_limit * (convert or 1.0)
-            if rule.length_type and life.length_type not in (None, rule.length_type):
-                size = 0.0  # the new selectivity is then left to the lengths
+            # With a size in another type of length, the new selectivity is left to the lengths.
+            size = 0.0 if math.isnan(rule.size_limit) else rule.size_limit
         elif rule.bag_limit is not None:
             continue
         by_year[math.ceil(rule.start - 0.5)] = size
