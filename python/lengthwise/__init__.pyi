@@ -22,6 +22,7 @@ from .api.project_draws import project_draws as project_draws
 from .api.repeat import repeat as repeat
 from .api.results import Result as Result
 from .api.selftest import SelftestResult as SelftestResult, selftest as selftest
+from .api.sensitivity import SensitivityResult as SensitivityResult, sensitivity as sensitivity
 from .api.simulate import SimulationResult as SimulationResult, simulate as simulate
 from .api.standardize import StandardizeResult as StandardizeResult, standardize as standardize
 from .assessment.scan import Progress as Progress

@@ -3,37 +3,44 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+import lengthwise
 from lengthwise.api import folders
 from lengthwise.api.results import Result
 from lengthwise.assessment.community import community_table
 from lengthwise.assessment.outcomes import KEY_COLUMNS
+from lengthwise.assessment.pool import thread_count
 from lengthwise.assessment.present import assessment_summary
 from lengthwise.assessment.record import write_record
-from lengthwise.assessment.run import prepare
-from lengthwise.assessment.scan import Progress, Scan, scan
+from lengthwise.assessment.run import Run, prepare
+from lengthwise.assessment.scan import Progress, Scan, folder_for_fits, scan
+from lengthwise.assessment.sensitivity.present import sensitivity_section, sensitivity_summary
+from lengthwise.assessment.sensitivity.trials import Trials, base_progress, try_changes
 from lengthwise.assessment.settings import USUAL_METHOD, Settings
 from lengthwise.assessment.verdicts import UNLIKELY
 from lengthwise.biology.assumptions import Assumptions
-from lengthwise.display.blocks import Page, Section
+from lengthwise.display.blocks import Page, Section, Text
 from lengthwise.errors import InputError
-from lengthwise.protocols.estimators import Estimator
+from lengthwise.protocols.estimators import Estimator, Figure
 from lengthwise.protocols.models import take
 from lengthwise.protocols.references import ReferenceRule
+from lengthwise.protocols.wording import Reader
 from lengthwise.tables import Source
 from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from lengthwise.display.blocks import Section
+    from lengthwise.api.catch import CatchResult
+    from lengthwise.api.options import OptionsResult
+    from lengthwise.api.sensitivity import SensitivityResult
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -55,6 +62,8 @@ class Assessment(Result):
     """
 
     _findings: Scan
+    _trials: tuple[Trials, ...] = ()
+    """The sensitivity analysis that the report is to include."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -174,6 +183,53 @@ class Assessment(Result):
         found = findings.fit(place.stock, place.method)
         return dict(estimator.tables(found.task, list(found.estimates)))
 
+    # These three go through the package, which loads its names late, because their results
+    # import this class.
+    def options(self, **arguments: Any) -> OptionsResult:
+        """Try size limits and effort cuts on this assessment, without a new fit.
+
+        Parameters
+        ----------
+        **arguments
+            The keywords of `lengthwise.options`, such as `lc`. Those of `assess` are settled.
+
+        Returns
+        -------
+        OptionsResult
+            The same numbers as `lengthwise.options` gives for the same inputs.
+        """
+        return lengthwise.options(self, **arguments)
+
+    def catch(self, **arguments: Any) -> CatchResult:
+        """Find catch limits from this assessment, without a new fit.
+
+        Parameters
+        ----------
+        **arguments
+            The keywords of `lengthwise.catch`, such as `p_star`. Those of `assess` are settled.
+
+        Returns
+        -------
+        CatchResult
+            The same numbers as `lengthwise.catch` gives for the same inputs.
+        """
+        return lengthwise.catch(self, **arguments)
+
+    def sensitivity(self, **arguments: Any) -> SensitivityResult:
+        """Find which choices change the verdicts, with this assessment as the base.
+
+        Parameters
+        ----------
+        **arguments
+            The keywords of `lengthwise.sensitivity`. Those of `assess` are settled.
+
+        Returns
+        -------
+        SensitivityResult
+            The same numbers as `lengthwise.sensitivity` gives for the same inputs.
+        """
+        return lengthwise.sensitivity(self, **arguments)
+
     @folders.staged(folders.ASSESS)
     def report(self, out: str | os.PathLike[str], *, stock_pages: bool | None = None) -> Path:
         """Write the report, with its tables, its figures and the record of the run.
@@ -213,6 +269,8 @@ class Assessment(Result):
         write_record(self._findings.run, folder)
         for name, table in ("checks", self.checks), ("community", shares), ("ledger", self.ledger):
             write_csv(folder / f"{name}.csv", table)
+        if self._trials:
+            sections = [*sections, sensitivity_section(self._trials)]
         return write_report(
             self._findings,
             shares,
@@ -222,18 +280,62 @@ class Assessment(Result):
             max_risk=max_risk,
         )
 
+    def _figures(self, stock: str | None) -> Iterator[Figure]:
+        from lengthwise.report.figures import figures_of
+
+        return figures_of(self._findings, stock)
+
     def _input_files(self) -> tuple[Path, ...]:
         read = folders.files_among(each.path for each in self._findings.run.inputs)
         return (*self._inputs, *read)
 
     def _page(self) -> Page:
-        return assessment_summary(self._findings)
+        return self._with_trials(assessment_summary(self._findings), "terminal")
 
     def _whole_page(self) -> Page:
-        return assessment_summary(self._findings, whole=True)
+        return self._with_trials(assessment_summary(self._findings, whole=True), "terminal")
 
     def _python_page(self) -> Page:
-        return assessment_summary(self._findings, "python")
+        return self._with_trials(assessment_summary(self._findings, "python"), "python")
+
+    def _with_trials(self, page: Page, reader: Reader) -> Page:
+        if not self._trials:
+            return page
+        more = sensitivity_summary(self._trials, reader)
+        return replace(page, blocks=[*page.blocks, Text(more.headline, "lead"), *more.blocks])
+
+
+def run_of(
+    data: Source | Sequence[Source] | Assessment,
+    life_history: Source | None,
+    threads: int | None,
+    assessing: Mapping[str, Any],
+) -> Run:
+    """For a command that starts either from files or from a finished assessment."""
+    if not isinstance(data, Assessment):
+        return prepare(data, life_history, threads=threads, **assessing)
+    if given := [*assessing, *["life_history"] * (life_history is not None)]:
+        raise InputError(
+            f"The argument {given[0]} cannot be used with a finished assessment. Check its "
+            "spelling or, if it is an argument of assess, call assess again with it."
+        )
+    return data._findings.run
+
+
+def findings_of(
+    data: object,
+    run: Run,
+    threads: int | None,
+    executor: Executor | None,
+    out: str | os.PathLike[str] | None,
+    progress: Callable[[Progress], None] | None,
+) -> Scan:
+    """Those of `data` if it is an assessment, and otherwise a new scan of the run."""
+    if isinstance(data, Assessment):
+        found = data._findings
+        return found if threads is None else replace(found, threads=thread_count(threads))
+    folder = folder_for_fits(run, out)
+    return scan(run, threads=threads, executor=executor, out=folder, progress=progress)
 
 
 @folders.writes(folders.ASSESS)
@@ -262,6 +364,7 @@ def assess(
     executor: Executor | None = None,
     out: str | os.PathLike[str] | None = None,
     stock_pages: bool | None = None,
+    sensitivity: bool = False,
     progress: Callable[[Progress], None] | None = None,
     plugins: Sequence[object] = (),
     **reading: Any,
@@ -273,10 +376,12 @@ def assess(
     Parameters
     ----------
     data
-        Lengths or mean lengths: a path, a DataFrame, or a list of them.
+        Lengths or mean lengths: a path, a DataFrame, or a list of them. It may also be an array of
+        lengths, a dict from each year to its lengths, or a dict of columns.
     life_history
-        The growth, maturity and mortality of each stock: a path or a DataFrame. What it leaves out
-        is drawn from priors. Without it, the default method is `integrated`.
+        The growth, maturity and mortality of each stock: a path, a DataFrame, a dict or a
+        `LifeHistory`. What it leaves out is drawn from priors.
+        Without it, the default method is `integrated`.
     method
         One or more estimators; `plugins()` lists them. The default needs only a mean length.
     options
@@ -327,6 +432,9 @@ def assess(
         A folder for the report. A run that was killed resumes from it.
     stock_pages
         Whether the report has a page for each stock. By default it does for up to 200 stocks.
+    sensitivity
+        Whether the summary and the report also show which choices change the verdict, as
+        `lengthwise.sensitivity` does. This repeats the assessment about twenty times.
     progress
         A function that is called with a `Progress` as the work advances.
     plugins
@@ -382,8 +490,10 @@ def assess(
         **reading,
     )
     folder = None if out is None else Path(out)
-    findings = scan(run, threads=threads, executor=executor, out=folder, progress=progress)
-    result = Assessment(findings.summary(), findings)
+    steps = base_progress(progress) if sensitivity else progress
+    findings = scan(run, threads=threads, executor=executor, out=folder, progress=steps)
+    trials = try_changes(findings, progress) if sensitivity else ()
+    result = Assessment(findings.summary(), findings, trials)
     if folder is not None:
         result.report(folder, stock_pages=stock_pages)
     return result

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -24,6 +24,7 @@ from lengthwise.briefing.tables import choices_table, stocks_table
 from lengthwise.display.blocks import Page
 from lengthwise.display.languages import Language
 from lengthwise.errors import InputError
+from lengthwise.protocols.estimators import Figure
 from lengthwise.tables import Source
 from lengthwise.tables.writing import write_csv, write_file
 
@@ -128,6 +129,9 @@ class Briefing(Result):
         write_file(folder / "briefing.docx", briefing_docx(page, code))
         write_file(folder / "briefing.html", briefing_html(page, code).encode(errors="replace"))
         return folder / "briefing.html"
+
+    def _figures(self, stock: str | None) -> Iterator[Figure]:
+        return self._assessment._figures(stock)
 
     def _input_files(self) -> tuple[Path, ...]:
         return (*self._inputs, *self._assessment._input_files())

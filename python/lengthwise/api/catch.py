@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lengthwise.api import folders
-from lengthwise.api.assess import Assessment
+from lengthwise.api.assess import Assessment, findings_of, run_of
 from lengthwise.api.results import Result
 from lengthwise.arguments import one_number
 from lengthwise.assessment.outcomes import KEY_COLUMNS
-from lengthwise.assessment.run import prepare
-from lengthwise.assessment.scan import Progress, folder_for_fits, scan
+from lengthwise.assessment.scan import Progress
 from lengthwise.catch_limits.arguments import (
     by_stock,
     check_projection_size,
@@ -28,7 +27,9 @@ from lengthwise.catch_limits.projection import Noise, Policy
 from lengthwise.catch_limits.scaling import Amount
 from lengthwise.catch_limits.tables import LIMITS, advice_table
 from lengthwise.display.blocks import Page
+from lengthwise.display.pictures import figures_in
 from lengthwise.errors import InputError
+from lengthwise.protocols.estimators import Figure
 from lengthwise.protocols.wording import Reader
 from lengthwise.tables import Source
 from lengthwise.tables.labels import listed
@@ -103,6 +104,16 @@ class CatchResult(Result):
         section = catch_section(page, warnings, self._advice, self._request)
         return self._assessment._report(out, sections=[section])
 
+    def _figures(self, stock: str | None) -> Iterator[Figure]:
+        findings = self._assessment._findings
+        name = findings.outcome(findings.find(stock=stock)).row["stock"]
+        own = [each for each in self._advice if each.row["stock"] == name]
+        yield from figures_in([catch_section(self._page("page"), [], own, self._request)])
+        yield from self._assessment._figures(name)
+
+    def _input_files(self) -> tuple[Path, ...]:
+        return (*self._inputs, *self._assessment._input_files())
+
     def _own_warnings(self, reader: Reader) -> list[str]:
         request, found = self._request, []
         if draws := [advice.row["draws"] for advice in self._advice if advice.yearly]:
@@ -133,7 +144,7 @@ class CatchResult(Result):
 
 @folders.writes(folders.CATCH)
 def catch(
-    data: Source | Sequence[Source],
+    data: Source | Sequence[Source] | Assessment,
     life_history: Source | None = None,
     *,
     p_star: float | Sequence[float],
@@ -159,7 +170,7 @@ def catch(
     Parameters
     ----------
     data, life_history
-        As in `assess`.
+        As in `assess`. `data` may also be a result of `assess`, which is not fitted again.
     p_star
         One or more chances of overfishing in a year, each above 0 and at most 0.5.
     catch
@@ -224,12 +235,13 @@ def catch(
     catch_cv = one_number("catch_cv", catch_cv, 0.0, 5.0)
     biomass_cv = one_number("biomass_cv", biomass_cv, 0.0, 5.0)
     catches, surveys = given_amounts("catch", catch), given_amounts("biomass", biomass)
-    if assessing.get("draws") == 0:
+    settled = data._findings.run.plan.settings.draws if isinstance(data, Assessment) else None
+    if assessing.get("draws", settled) == 0:
         raise InputError("A chance of overfishing needs draws: leave out --draws 0.")
 
     threads, executor = assessing.pop("threads", None), assessing.pop("executor", None)
     assessing.pop("stock_pages", None)  # `assess` takes it, and it concerns only that report
-    run = prepare(data, life_history, threads=threads, **assessing)
+    run = run_of(data, life_history, threads, assessing)
     stocks = run.dataset.stocks
     check_projection_size(run, policies[0].years)
     catches, surveys = by_stock("catch", catches, stocks), by_stock("biomass", surveys, stocks)
@@ -246,13 +258,7 @@ def catch(
         catches=catches,
         surveys={name: Amount(mean, biomass_cv) for name, mean in surveys.items()},
     )
-    findings = scan(
-        run,
-        threads=threads,
-        executor=executor,
-        out=folder_for_fits(run, out),
-        progress=half_of(progress, 0),
-    )
+    findings = findings_of(data, run, threads, executor, out, half_of(progress, 0))
     assessment = Assessment(findings.summary(), findings)
     advice = tuple(advise(findings, request, half_of(progress, 1)))
     result = CatchResult(advice_table(advice, request), assessment, request, advice)

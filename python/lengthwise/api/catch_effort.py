@@ -80,8 +80,10 @@ class CatchEffortResult(Result):
         from lengthwise.display.html import write_page
 
         self._write(out, "summary")
-        page = fit_page(self._title, self._findings, self._shown(), self._footer())
-        return write_page(page, out)
+        return write_page(self._report_page(), out)
+
+    def _report_page(self) -> Page:
+        return fit_page(self._title, self._findings, self._shown(), self._footer())
 
     def _shown(self) -> DataFrame:
         """The table that people see first."""

@@ -73,7 +73,10 @@ class IndicatorsResult(Result):
         self._write(out, "indicators")
         if len(gears := self.by_gear):
             write_csv(Path(out) / "indicators_by_gear.csv", gears)
-        return write_page(indicators_page(self._series, self._choices), out)
+        return write_page(self._report_page(), out)
+
+    def _report_page(self) -> Page:
+        return indicators_page(self._series, self._choices)
 
     def _page(self) -> Page:
         return indicators_summary(self._series, self._choices, "terminal")

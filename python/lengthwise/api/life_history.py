@@ -111,7 +111,6 @@ class LifeHistoryResult(Result):
         pathlib.Path
             The path of the page.
         """
-        from lengthwise.biology.present import life_history_page
         from lengthwise.display.html import write_page
 
         parameters = self.parameters
@@ -120,8 +119,12 @@ class LifeHistoryResult(Result):
         write_csv(Path(out) / "fitted_life_draws.csv", self.draws())
         write_csv(Path(out) / "parameters.csv", parameters)
         write_csv(Path(out) / "correlations.csv", self.correlations)
-        page = life_history_page(self._stocks, parameters)
-        return write_page(page, out)
+        return write_page(self._report_page(), out)
+
+    def _report_page(self) -> Page:
+        from lengthwise.biology.present import life_history_page
+
+        return life_history_page(self._stocks, self.parameters)
 
     def _page(self) -> Page:
         from lengthwise.biology.present import life_history_summary

@@ -100,7 +100,10 @@ class LifePriorResult(Result):
 
         self._write(out, "life_prior")
         write_csv(Path(out) / "ledger.csv", self.ledger)
-        return write_page(life_prior_page(self._stocks), out)
+        return write_page(self._report_page(), out)
+
+    def _report_page(self) -> Page:
+        return life_prior_page(self._stocks)
 
     def _page(self) -> Page:
         return life_prior_summary(self._stocks, "terminal")

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lengthwise.api import folders
-from lengthwise.api.assess import Assessment
+from lengthwise.api.assess import Assessment, findings_of, run_of
 from lengthwise.api.results import Result
 from lengthwise.arguments import one_number
-from lengthwise.assessment.run import prepare
-from lengthwise.assessment.scan import Progress, Scan, folder_for_fits, scan
+from lengthwise.assessment.scan import Progress, Scan
 from lengthwise.display.blocks import Page
 from lengthwise.errors import InputError
+from lengthwise.protocols.estimators import Figure
 from lengthwise.protocols.wording import Reader
 from lengthwise.size_limits.arguments import MAX_EFFORT, MAX_ROWS, gear_argument, menu_of
+from lengthwise.size_limits.charts import risk_figures
 from lengthwise.size_limits.gears import gear_named
 from lengthwise.size_limits.grid import DEFAULT_LIMITS, Advice, Menu, try_options
 from lengthwise.size_limits.outlook import require_verdict
@@ -161,6 +162,14 @@ class OptionsResult(Result):
         """With `fixes`, `community` or `gears` as the table that a command prints."""
         return replace(self, _table=getattr(self, name))
 
+    def _figures(self, stock: str | None) -> Iterator[Figure]:
+        name = self._findings.outcome(self._findings.find(stock=stock)).row["stock"]
+        yield from risk_figures(self._table[self._table["stock"] == name], self._menu.max_risk)
+        yield from self.assessment._figures(name)
+
+    def _input_files(self) -> tuple[Path, ...]:
+        return (*self._inputs, *self.assessment._input_files())
+
     def _answered(self) -> bool:
         return any(each.grid for each in self._advice)
 
@@ -178,7 +187,7 @@ class OptionsResult(Result):
 
 @folders.writes(folders.OPTIONS)
 def options(
-    data: Source | Sequence[Source],
+    data: Source | Sequence[Source] | Assessment,
     life_history: Source | None = None,
     *,
     lc: float | Sequence[float] | None = None,
@@ -202,7 +211,7 @@ def options(
     Parameters
     ----------
     data, life_history
-        As in `assess`.
+        As in `assess`. `data` may also be a result of `assess`, which is not fitted again.
     lc, effort
         Minimum sizes in the unit of the life history, and multiples of today's fishing mortality.
         Each limit is tried at each effort. If you give only one, the other stays as it is today. If
@@ -252,7 +261,7 @@ def options(
     menu = menu_of(lc, effort, max_risk, lc_max, release_mortality, transitions)
     menu = replace(menu, lower_limit=bool(lower_limit), gear=gear_argument(gear))
     protect = one_number("protect", protect, 0.0, 1.0, above=True)
-    run = prepare(data, life_history, threads=threads, **assessing)
+    run = run_of(data, life_history, threads, assessing)
     rows = sum(len(stock.samples) for stock in run.dataset.stocks) * len(run.plan.methods)
     if rows * len(menu.efforts) * (len(menu.lc or ()) or DEFAULT_LIMITS) > MAX_ROWS:
         raise InputError(
@@ -266,12 +275,8 @@ def options(
         if progress:
             progress(Progress(halves_done * stocks / 2, stocks))
 
-    findings = scan(
-        run,
-        threads=threads,
-        executor=executor,
-        out=folder_for_fits(run, out),
-        progress=lambda step: advance(step.done / stocks),
+    findings = findings_of(
+        data, run, threads, executor, out, lambda step: advance(step.done / stocks)
     )
     advice = tuple(try_options(findings, menu, lambda done: advance(1 + done)))
     advance(2)

@@ -86,8 +86,10 @@ class ProjectionResult(Result):
         from lengthwise.display.html import write_page
 
         self._write(out, "projection")
-        page = projection_page(self._scenario, self._table, self.warnings)
-        return write_page(page, out)
+        return write_page(self._report_page(), out)
+
+    def _report_page(self) -> Page:
+        return projection_page(self._scenario, self._table, self.warnings)
 
     def _page(self) -> Page:
         return projection_summary(self._scenario, self._table)

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lengthwise.display.blocks import Page, Table, Text, shortened, summary_page
 from lengthwise.display.text import notebook_html, plain_text
+from lengthwise.protocols.estimators import Figure
+from lengthwise.tables import name_key
 from lengthwise.tables.writing import write_csv
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from pandas import DataFrame
 
 _REPR_ROWS = 40
@@ -44,6 +48,50 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         """What the user should know about the inputs as a whole."""
         return ()
+
+    def plot(
+        self, figure: str | None = None, *, stock: str | None = None, ax: Axes | None = None
+    ) -> Axes:
+        """Draw the result's main figure, or another figure of its report.
+
+        Parameters
+        ----------
+        figure
+            The name of a figure, which is that of its file in the report. A wrong name gives the
+            list of names.
+        stock
+            The stock whose figure to draw, where there are several.
+        ax
+            The Matplotlib axes to draw on. By default pyplot makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        InputError
+            If there is no such figure or stock.
+        NotAssessableError
+            If the result has no figure at all.
+        """
+        from lengthwise.display.pictures import chosen, drawn
+
+        return drawn(chosen(self._figures(stock), figure), ax)
+
+    def _figures(self, stock: str | None) -> Iterator[Figure]:
+        """Those that `plot` offers, with the main one first."""
+        from lengthwise.display.pictures import figures_in
+
+        names = self._table["stock"].unique() if "stock" in self._table else ()
+        if len(names) == 1 and stock is not None and name_key(stock) == name_key(names[0]):
+            stock = None
+        return figures_in(self._report_page().blocks, stock)
+
+    def _report_page(self) -> Page:
+        """The page that `report` writes, if the result has a page of its own."""
+        return self._page()
 
     def _page(self) -> Page:
         """The summary for people. By default it is the whole table, rounded."""

@@ -89,7 +89,10 @@ class SelftestResult(Result):
         folder = Path(out)
         self._write(folder, "selftest")
         write_csv(folder / "replicates.csv", self._replicates)
-        return write_page(selftest_page(self._page(), self._warnings, self._replicates), folder)
+        return write_page(self._report_page(), folder)
+
+    def _report_page(self) -> Page:
+        return selftest_page(self._page(), self._warnings, self._replicates)
 
     def _page(self) -> Page:
         return selftest_summary(self._table)

@@ -23,6 +23,7 @@ from lengthwise.display.numbers import risk_text
 from lengthwise.lengths import Sample, Stock
 from lengthwise.protocols import codes
 from lengthwise.protocols.checks import (
+    ESTIMATE,
     STATUSES,
     Check,
     Topic,
@@ -87,6 +88,13 @@ class Outcome:
         """False where the row was refused, or where a check took its verdict away."""
         return self.assessed and _allow_a_verdict(self.checks)
 
+    @property
+    def reasons(self) -> list[Check]:
+        """The checks that refused the row, or that took its verdict away."""
+        return [
+            c for c in self.cautions if c.status == "not_assessed" or c.code in codes.NO_VERDICT
+        ]
+
     def found(self, code: str) -> Check | None:
         """The first check with this code."""
         return next((check for check in self.checks if check.code == code), None)
@@ -137,6 +145,28 @@ def assess_stock(
             judged.append(_judge_safely(case, sample, row, partial(stress.risk, i)))
         by_method.append(judged)
     return [outcome for period in zip(*by_method, strict=True) for outcome in _compared(period)]
+
+
+def assess_period(
+    plan: Plan,
+    stock: Stock,
+    period: str,
+    execution: Execution,
+    on_progress: OnProgress | None = None,
+    store: FitStore | None = None,
+) -> Outcome:
+    """One row, by the plan's only method. The plan must ask for no stressed run."""
+    (method,) = plan.methods
+    samples = method.view_of(stock).samples
+    found = cases(plan, stock, method, execution, on_progress=on_progress, store=store)
+    if period not in (periods := [sample.period for sample in samples]):
+        cause = say("No lengths are left for {period}.", period=period)
+        row = _row_of_data(stock, samples[-1], method)
+        row = {name: row[name] for name in (*KEY_COLUMNS, "verdict", "draws")}
+        return _outcome(row | {"period": period}, [ESTIMATE.refusal(codes.REFUSED, cause)], ())
+    index = periods.index(period)
+    case, row = next(islice(found, index, None)), _row_of_data(stock, samples[index], method)
+    return _judge_safely(case, samples[index], row, lambda: math.nan)
 
 
 def _compared(outcomes: Sequence[Outcome]) -> Iterator[Outcome]:

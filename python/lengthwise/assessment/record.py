@@ -37,7 +37,13 @@ def command_line(run: Run) -> str:
     for each in sorted(sources(run), key=lambda each: each.role != "data"):
         if each.role == "data" or each.role in _FLAGS:
             words += [*([_FLAGS[each.role]] if each.role in _FLAGS else []), each.path or each.name]
-    return shlex.join([*words, *run.plan.settings.as_flags(), *run.reading.as_flags()])
+    words += run.plan.settings.as_flags()
+    methods = run.plan.methods
+    if "--m-rule" not in words and any(
+        each.estimator._usual_m_rule and not each.options["m_rule"] for each in methods
+    ):  # The user chose the default rule, which is not this method's own.
+        words += ["--m-rule", run.plan.settings.assumptions.m_rule]
+    return shlex.join([*words, *run.reading.as_flags()])
 
 
 def write_record(run: Run, folder: Path) -> None:

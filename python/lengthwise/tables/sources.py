@@ -10,7 +10,7 @@ import lzma
 import os
 import re
 import zlib
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -23,6 +23,7 @@ from lengthwise.tables import limits
 from lengthwise.tables.cells import Cells, name_columns
 from lengthwise.tables.delimited import parse_text, separator_of
 from lengthwise.tables.labels import Labels, listed, number_text, tidy
+from lengthwise.tables.objects import as_frame
 from lengthwise.tables.other_tools.r_data import is_r_data, r_frames
 from lengthwise.tables.parsing import Text
 from lengthwise.tables.sniffing import SEPARATORS, to_utf8
@@ -32,8 +33,14 @@ from lengthwise.tables.tidying import drop_filler
 
 if TYPE_CHECKING:
     import pandas as pd
+    from numpy.typing import ArrayLike
 
-Source: TypeAlias = Union[str, "os.PathLike[str]", "pd.DataFrame"]
+    from lengthwise.biology.life_history import LifeHistory
+
+Source: TypeAlias = Union[
+    str, "os.PathLike[str]", "pd.DataFrame", "ArrayLike", Mapping[Any, Any], "LifeHistory"
+]
+"""A path or a table. Lengths may also be an array, and a life history a `LifeHistory`."""
 
 _PACKED: dict[str, tuple[bytes, Callable[[io.BytesIO], io.BufferedIOBase]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -216,12 +223,7 @@ def _from_parquet(data: bytes, file: InputFile) -> Table:
 
 
 def _from_frame(frame: Any, name: str, file: InputFile | None = None) -> Table:
-    import pandas as pd
-
-    if isinstance(frame, pd.Series):
-        frame = frame.to_frame()
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"Give a path or a pandas DataFrame, not a {type(frame).__name__}.")
+    frame = as_frame(frame)
     limits.check_size(name, *frame.shape)
     levels = [level for level in frame.index.names if level is not None]
     if levels and not set(levels) & set(frame.columns):

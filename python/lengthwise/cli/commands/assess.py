@@ -17,6 +17,7 @@ from lengthwise.cli.output import (
 
 @click.command("assess")
 @assess_flags
+@click.option("--sensitivity", is_flag=True, help="Also show which choices change the verdict.")
 @stock_pages_flag
 @scheduler_flag
 @all_flag

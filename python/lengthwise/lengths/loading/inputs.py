@@ -13,6 +13,7 @@ from lengthwise._memory import stop_if_out_of_memory
 from lengthwise.biology.life_table import LIFE_COLUMNS, LifeTable, read_life_table, turned
 from lengthwise.errors import InputError, LengthwiseError, PluginError
 from lengthwise.lengths.builtin_readers import BUILTIN_READERS
+from lengthwise.lengths.loading.objects import length_sources, life_source
 from lengthwise.lengths.loading.selection import Condition, conditions_of, filter_table
 from lengthwise.lengths.loading.unread_formats import refuse_parameter_blocks, refuse_unread_format
 from lengthwise.lengths.observations import Observations, Reader
@@ -40,6 +41,7 @@ def open_data(
     """The tables of all the sources by reader, the files in their given order, and warnings."""
     if not sources:
         raise InputError("No data were given: name at least one file of lengths.")
+    sources = length_sources(sources)
     known = _DATA_KEYS | set(map(column_key, options.mapped_columns().values()))
     files = [
         read_tables(
@@ -223,7 +225,7 @@ def _dated_by_sheet(found: Observations, sheet: str | None) -> Observations:
 def open_life_table(source: Source, options: ReadOptions) -> Table:
     mapped = options.mapped_columns()
     tables = read_tables(
-        source,
+        life_source(source),
         [options.life_sheet] if options.life_sheet else (),
         known=_LIFE_KEYS | {"parameter", "value"} | set(map(column_key, mapped.values())),
         decimal=options.decimal_mark,

@@ -1,0 +1,45 @@
+"""The figure of the options: how the risk falls with the size limit or with effort."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lengthwise.display import style
+from lengthwise.display.chart import Axis, Chart, Line, Mark, Points, horizontal
+from lengthwise.protocols.estimators import Figure
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def risk_figures(options: DataFrame, max_risk: float) -> Iterator[Figure]:
+    """One for each method and life history among a stock's options, in its latest period."""
+    known = options.dropna(subset="p_overfished")
+    groups = known.groupby(["method", "life_history"], sort=False)
+    for (method, life), rows in groups:
+        period, stock = rows["period"].iloc[-1], rows["stock"].iloc[-1]
+        chart = _risk_chart(rows[rows["period"] == period], max_risk)
+        which = f"{method} {life}" * (len(groups) > 1)
+        title = ", ".join(filter(None, [stock, period * (period != "all"), which]))
+        yield Figure(f"risk {which}".strip(), f"{title}: the risk under each option", chart)
+
+
+def _risk_chart(rows: DataFrame, max_risk: float) -> Chart:
+    by_size = rows["lc"].nunique() > 1
+    along, x = "effort", Axis("Effort, as a share of today's", percent=True)
+    lines = [("", rows)]
+    if by_size:
+        along, x = "lc", Axis("Minimum size")
+        lines = [(f"Effort {effort:.0%}", own) for effort, own in rows.groupby("effort")][::-1]
+    shown = np.unique(np.linspace(0, len(lines) - 1, len(style.SERIES)).round().astype(int))
+    marks: list[Mark] = [horizontal(max_risk, label="Accepted risk")]
+    for number, (index, colour) in enumerate(zip(shown, style.SERIES, strict=False)):
+        label, own = lines[index]
+        points = own.sort_values(along)[[along, "p_overfished"]].to_numpy(float).T
+        marker = style.MARKERS[number % len(style.MARKERS)]
+        marks += [Line(*points, colour), Points(*points, colour, label=label, marker=marker)]
+    y = Axis("Chance of being overfished", -0.02, 1.02, percent=True)
+    return Chart(x, y, marks, style.METHOD)
