@@ -234,7 +234,10 @@ class Writer:
                 limit="-".join(dict.fromkeys(map(self._share, (limits[0], limits[-1])))),
             )
             marked = any(each.cautions for each in judged)
-            young = say("“Too young” means below the spawning size, and counts all years.")
+            young = say(
+                "“Too young” means below the spawning size, at which half the fish are adult. That "
+                "share is of all years."
+            )
             yield Text(self._join(meaning, young, _MARKED if marked else None), "small")
         if unshown := [s for s in self.stocks if not s.fish and not s.outcome.assessed]:
             yield Bullets([f"{each.name}: {self._join(*doubts(each))}" for each in unshown])
@@ -288,14 +291,15 @@ class Writer:
             yield self.text(say("The data cannot show what any new rule would do."))
             return
         if not self.letters:
-            years = _years(advice, last_only=True)
-            yield self._join(
-                say(
+            names = [self._marked(each.name, each) for each in advice]
+            enough = say("At the fishing sampled, no new rule is needed for {names}.", names=names)
+            if years := _years(advice, last_only=True):
+                enough = say(
                     "At the level of fishing of {years}, no new rule is needed for {names}.",
-                    years=years or self.text(say("the time of the samples")),
-                    names=[self._marked(each.name, each) for each in advice],
+                    years=years,
+                    names=names,
                 )
-            )
+            yield self.text(enough)
             return
         yield self._join(
             say(
@@ -342,12 +346,14 @@ class Writer:
     def _small_print(self) -> Iterator[Phrase]:
         advice, most = self.choices.advice, self.choices.max_risk
         yield say(
-            "Changes in catch are by weight, compared with no change. Low risk means at most a {risk:.0%} "
-            "chance of being overfished.",
+            "Changes in catch are by weight, compared with no change. Low risk means at most a "
+            "{risk:.0%} chance of being overfished.",
             risk=most,
         )
         if len(advice) > 1:
             yield say("The costs differ between stocks; each stock's own are given below.")
+        if len(advice) < len(self.stocks):
+            yield say("Stocks with no answer are left out.")
         yield say("The figures are best estimates, and assume that everyone follows the rule.")
         yield say("They leave out any extra young fish that more spawning may bring.")
 
@@ -434,7 +440,8 @@ class Writer:
         )
         if young and young[-1][0] - young[0][0] >= _MORE_YOUNG:
             yield say(
-                "Of the fish caught with {gear}, {high} were too young, against {low} with {other}.",
+                "Of the fish caught with {gear}, {high} were too young, against {low} with "
+                "{other}.",
                 high=self._share(young[-1][0]),
                 gear=young[-1][1],
                 low=self._share(young[0][0]),
@@ -462,7 +469,7 @@ class Writer:
             blocks.append(self._figure(stock, charts.SMALL))
         young = None if shown_above else self._young(stock)
         verdict = f"{self._badge(stock).text}. "
-        blocks.append(verdict + self._join(young, self._spawning(stock)))
+        blocks.append(verdict + self._join(young, *self._spawning(stock)))
         if stock in self.choices.advice and self.letters:
             blocks += self._effects(stock)
         if found := doubts(stock):
@@ -471,20 +478,21 @@ class Writer:
         title = f"{stock.name} ({stock.other_name})" if stock.other_name else stock.name
         return Section(title, blocks, name="stock")
 
-    def _spawning(self, stock: Standing) -> Phrase | None:
+    def _spawning(self, stock: Standing) -> Iterator[Phrase]:
         if stock.verdict == "unknown":
-            return None
-        middle, low, high = (
+            return
+        share, low, high = (
             self._chance(stock.outcome.number(f"spr_{end}")) for end in ("median", "p05", "p95")
         )
-        return say(
-            "Fishing at the level of {years} leaves {share} of the natural spawning. The true "
-            "figure could be from {low} to {high}.",
-            years=_year(stock) or say("the time of the samples"),
-            share=middle,
-            low=low,
-            high=high,
-        )
+        if years := _year(stock):
+            yield say(
+                "Fishing at the level of {years} leaves {share} of the natural spawning.",
+                years=years,
+                share=share,
+            )
+        else:
+            yield say("The fishing sampled leaves {share} of the natural spawning.", share=share)
+        yield say("The true figure could be from {low} to {high}.", low=low, high=high)
 
     def _effects(self, stock: Standing) -> Iterator[Block]:
         effects, rows = self.choices.advice[stock].effects, []
