@@ -19,6 +19,7 @@ from lengthwise.cli import main as program
 
 SITE = Path(__file__).resolve().parent
 DOCS = SITE.parent
+PINNED = set((DOCS.parent / "tests" / "public_interface.txt").read_text("utf-8").splitlines())
 SUBMODULES = ("lengthwise.arrays", "lengthwise.figures", "lengthwise.testing")
 
 
@@ -56,6 +57,14 @@ def commands_page() -> str:
     return "\n".join(parts)
 
 
+def class_entry(name: str, kind: type) -> str:
+    """The directive for a class, without a constructor or members that are not promised."""
+    private = [each for each in dir(kind) if not {f"{name}.{each}", f"{name}.{each}()"} & PINNED]
+    signature = "" if f"{name}()" in PINNED else "()"
+    options = [":members:", ":inherited-members:", f":exclude-members: {', '.join(private)}"]
+    return "\n   ".join([f".. autoclass:: {name}{signature}", *options]) + "\n"
+
+
 def entries(module_name: str) -> dict[str, list[str]]:
     """The autodoc directives for a module's public names, by kind."""
     module = importlib.import_module(module_name)
@@ -63,7 +72,7 @@ def entries(module_name: str) -> dict[str, list[str]]:
     for name in sorted(module.__all__):
         thing = getattr(module, name)
         if inspect.isclass(thing):
-            found["classes"].append(f".. autoclass:: {module_name}.{name}\n   :members:\n")
+            found["classes"].append(class_entry(f"{module_name}.{name}", thing))
         elif inspect.isfunction(thing):
             found["functions"].append(f".. autofunction:: {module_name}.{name}\n")
     return found

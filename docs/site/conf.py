@@ -14,7 +14,7 @@ smartquotes = False  # They would turn the two hyphens of a flag into a dash.
 default_role = "literal"
 
 autodoc_member_order = "bysource"
-autodoc_typehints = "none"  # The docstrings give the types.
+autodoc_typehints = "none"
 python_maximum_signature_line_length = 90
 numpydoc_show_class_members = False
 toc_object_entries_show_parents = "hide"
