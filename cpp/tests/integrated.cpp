@@ -1,5 +1,6 @@
 #include "lengthwise/integrated.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "testing.hpp"
@@ -112,6 +113,17 @@ TEST(integrated_samples_its_posterior) {
   const Posterior posterior = sample(model, 1, 40, Stream{6});
   CHECK(posterior.draws.size() == 40 * dimension(model));
   CHECK(posterior.effective_draws > 4.0);
+}
+
+TEST(integrated_sampling_reports_its_progress) {
+  std::vector<std::size_t> seen;
+  std::size_t all = 0;
+  sample(example(1), 1, 10, Stream{6}, {}, [&](std::size_t done, std::size_t total) {
+    seen.push_back(done);
+    all = total;
+  });
+  CHECK(seen.size() > 1 && std::ranges::is_sorted(seen));
+  CHECK(all > 10 && seen.back() == all);
 }
 
 TEST(integrated_sampling_can_be_stopped) {

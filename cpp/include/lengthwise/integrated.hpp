@@ -8,6 +8,7 @@
 
 #include <array>
 #include <cstddef>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -185,10 +186,14 @@ struct Posterior {
   double effective_draws = 0.0;
 };
 
+// The transitions of each chain, with the warm-up: those done, and all. It is called on the
+// caller's thread, and may throw to end the run.
+using Progress = std::function<void(std::size_t done, std::size_t total)>;
+
 // Runs the No-U-Turn sampler, with `draws` in each chain after its warm-up. It throws
 // std::domain_error if the density is nowhere finite, or if the sampler reaches its limit of work.
 Posterior sample(const Model& model, std::size_t chains, std::size_t draws, Stream stream,
-                 const Execution& execution = {});
+                 const Execution& execution = {}, const Progress& progress = {});
 
 // What follows from draws. Each table starts with an index for the draw. Numbers of fish and
 // biomass are for one recruit a year in the unfished stock.

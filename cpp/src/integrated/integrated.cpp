@@ -119,12 +119,12 @@ std::vector<double> sample_prior(const Model& model, std::size_t draws, Stream s
 }
 
 Posterior sample(const Model& model, std::size_t chains, std::size_t draws, Stream stream,
-                 const Execution& execution) {
+                 const Execution& execution, const Progress& progress) {
   const sampling::Target density = target(model, execution);
   sampling::Sampler sampler(density,
                             sampling::fit_laplace(density, {}, stream.child("mode"), execution),
                             {.chains = chains}, stream.child("chains"));
-  sampler.run(draws, execution);
+  sampler.run(draws, execution, progress);
   sampling::Draws made = sampler.draws();
   if (made.out_of_gradients) throw std::domain_error("the sampler reached its limit of work");
   const std::vector<double> spr = derive(model, made.x, 1, 1.0, execution).spr;
