@@ -87,7 +87,7 @@ def test_only_the_rows_of_the_stock_count():
     frame = pd.concat([series((1, 1)).assign(stock="dab"), series().assign(stock="sole")])
     assert advise(frame=frame, life={"stock": "Sole"})["advice"] == pytest.approx(1051.975)
     assert advise("rb", frame, data=(), where="stock=sole")["advice"] == 700
-    with pytest.raises(lw.InputError, match="several stocks"):
+    with pytest.raises(lw.InputError, match="cannot serve 2 stocks"):
         advise("rb", frame, data=())
 
 

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from lengthwise.api import folders
 from lengthwise.api.results import Result
-from lengthwise.arguments import one_number
 from lengthwise.display.blocks import Page, Section, Text
 from lengthwise.errors import InputError
-from lengthwise.ices.advice_sheet import advice_row, advice_sheet
-from lengthwise.ices.evidence import NEEDS_INDEX, evidence_of
+from lengthwise.ices.advice_sheet import advice_sheet, advice_summary, advice_table
+from lengthwise.ices.evidence import NEEDS_INDEX
 from lengthwise.ices.inputs import read_lengths, reading_options
-from lengthwise.ices.rules import RULES, Advice, Request, advise
+from lengthwise.ices.rules import RULES, Advice, NoAdvice
+from lengthwise.ices.stocks import Requests, advise_each
 from lengthwise.lengths.loading.fleet_tables import read_catch_series
 from lengthwise.tables import Source
 from lengthwise.tables.folder import Layout
@@ -28,7 +27,7 @@ _LAYOUT = Layout((PAGE, "figures/", "tables/", "advice.csv"))
 
 @dataclass(frozen=True, repr=False, eq=False)
 class HarvestRuleResult(Result):
-    """The result of `harvest_rule`. Its `summary` has one row, and it prints as an advice sheet.
+    """The result of `harvest_rule`. Its `summary` has a row for each stock.
 
     Examples
     --------
@@ -40,7 +39,7 @@ class HarvestRuleResult(Result):
     True
     """
 
-    _advice: Advice
+    _advice: tuple[Advice | NoAdvice, ...]
     _warnings: tuple[str, ...]
 
     @property
@@ -49,7 +48,7 @@ class HarvestRuleResult(Result):
 
     @folders.staged(_LAYOUT)
     def report(self, out: str | os.PathLike[str]) -> Path:
-        """Write the advice sheet and its table.
+        """Write the advice sheets and their table.
 
         Parameters
         ----------
@@ -64,16 +63,20 @@ class HarvestRuleResult(Result):
         from lengthwise.display.html import write_page
 
         self._write(out, "advice")
-        sheet = advice_sheet(self._advice, "page")
+        sheet = advice_summary(self._advice, "page")
         blocks = [*sheet.blocks, *(Text(text, "warning") for text in self.warnings)]
         sections = [Section("The basis of the advice", blocks, name="advice")]
+        for number, each in enumerate(self._advice if len(self._advice) > 1 else (), 1):
+            if isinstance(each, Advice):
+                own = advice_sheet(each, "page")
+                sections.append(Section(each.stock, own.blocks, name=f"stock-{number}"))
         return write_page(replace(sheet, title="Catch advice", blocks=sections), out)
 
     def _page(self) -> Page:
-        return advice_sheet(self._advice, "terminal")
+        return advice_summary(self._advice, "terminal")
 
     def _python_page(self) -> Page:
-        return advice_sheet(self._advice, "python")
+        return advice_summary(self._advice, "python")
 
 
 @folders.writes(_LAYOUT)
@@ -83,17 +86,17 @@ def harvest_rule(
     *,
     catch_series: Source | None = None,
     rule: str,
-    previous_advice: float,
-    i_trigger: float | None = None,
-    lf_m: float | None = None,
-    harvest_rate: float | None = None,
+    previous_advice: float | Mapping[str, float] | None = None,
+    i_trigger: float | Mapping[str, float] | None = None,
+    lf_m: float | Mapping[str, float] | None = None,
+    harvest_rate: float | Mapping[str, float] | None = None,
     discard_rate: float = 0.0,
     index_fleet: str | None = None,
     out: str | os.PathLike[str] | None = None,
     plugins: Sequence[object] = (),
     **reading: Any,
 ) -> HarvestRuleResult:
-    """Give catch advice for one stock by the ICES rule rfb, rb or chr.
+    """Give catch advice for each stock by the ICES rule rfb, rb or chr.
 
     Parameters
     ----------
@@ -104,7 +107,8 @@ def harvest_rule(
     rule
         "rfb", "rb" or "chr".
     previous_advice
-        The last catch advice, or the recent mean catch if the two differ greatly.
+        The last catch advice. The default is the mean of the last three catches. For several
+        stocks, give this and the next three arguments as mappings from the stock's name.
     i_trigger
         The index below which the advice is cut further. The default is 1.4 times the lowest index.
     lf_m
@@ -131,7 +135,7 @@ def harvest_rule(
     Raises
     ------
     InputError
-        If a file or an argument cannot be used, or the rule does not apply to this stock.
+        If a file or an argument cannot be used, or the rule applies to none of the stocks.
 
     Examples
     --------
@@ -144,36 +148,24 @@ def harvest_rule(
     >>> round(result.summary["advice"].item())
     1018
     """
-    import pandas as pd
-
     options, rule = reading_options("harvest_rule", reading), str(rule).strip().lower()
     if rule not in RULES:
         raise InputError(f"There is no rule {rule!r}: choose rfb, rb or chr.")
     if catch_series is None:
         raise InputError(NEEDS_INDEX)
-    if harvest_rate is not None and rule != "chr":
-        raise InputError(f"Only the chr rule has a harvest rate: leave it out for {rule}.")
-    if lf_m is not None and rule == "rb":
-        raise InputError("The rb rule uses no lengths: leave out LF=M, or choose rfb.")
-    fixed = {"i_trigger": i_trigger, "lf_m": lf_m, "harvest_rate": harvest_rate}
-    request = Request(
-        rule=rule,
-        previous=one_number("previous_advice", previous_advice, 0, math.inf, above=True),
-        lc=options.current_lc,
-        discard_rate=one_number("discard_rate", discard_rate, 0, 1),
-        **{
-            name: one_number(name, value, 0, math.inf, above=True)
-            for name, value in fixed.items()
-            if value is not None
-        },
-    )
+    given = {
+        "previous_advice": previous_advice,
+        "i_trigger": i_trigger,
+        "lf_m": lf_m,
+        "harvest_rate": harvest_rate,
+    }
+    requests = Requests.of(rule, discard_rate, given)
     rows, _, warnings = read_catch_series(catch_series, options.decimal_mark)
     no_lengths = data is None or (isinstance(data, list | tuple) and not data)
     dataset = None if no_lengths else read_lengths(data, life_history, options, plugins)
-    evidence, more = evidence_of(dataset, rows, options, index_fleet)
-    advice = advise(request, evidence)
+    every, more = advise_each(requests, dataset, rows, options, index_fleet)
     warnings = [*(dataset.warnings if dataset else ()), *warnings, *more]
-    result = HarvestRuleResult(pd.DataFrame([advice_row(advice)]), advice, tuple(warnings))
+    result = HarvestRuleResult(advice_table(every), every, tuple(warnings))
     if out is not None:
         result.report(out)
     return result

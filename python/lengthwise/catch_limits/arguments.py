@@ -6,19 +6,13 @@ import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from lengthwise.assessment.run import Run
 from lengthwise.assessment.scan import Progress
 from lengthwise.catch_limits.projection import check_size
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths import Stock
-from lengthwise.tables import name_key
-from lengthwise.tables.labels import listed
-
-if TYPE_CHECKING:
-    pass
-
+from lengthwise.tables.by_stock import matched
 
 _MOST_AMOUNT = 1e15
 
@@ -53,26 +47,8 @@ def given_amounts(name: str, given: object) -> dict[str, float]:
 
 
 def by_stock(name: str, amounts: Mapping[str, float], stocks: Sequence[Stock]) -> dict[str, float]:
-    names = {name_key(stock.name): stock.name for stock in stocks}
-    found: dict[str, float] = {}
-    for typed, amount in amounts.items():
-        if typed:
-            if (stock := names.get(name_key(typed))) is None:
-                raise InputError(
-                    f"A {name} is given for {typed!r}, which is not among the stocks: "
-                    f"{listed(list(names.values()), 12)}."
-                )
-        else:
-            stock, *others = dict.fromkeys(each.name for each in stocks if each.life) or [""]
-            if others:
-                raise InputError(
-                    f"One {name} cannot serve {len(others) + 1:,} stocks: name each, as in "
-                    f'--{name} "{stock}={amount:g}", or choose one stock with --where.'
-                )
-        if stock in found:
-            raise InputError(f"The {name} of {stock} is given twice: keep one.")
-        found[stock] = amount
-    return found
+    usable = (stock.name for stock in stocks if stock.life)
+    return matched(name, amounts, (stock.name for stock in stocks), usable)
 
 
 def half_of(

@@ -267,3 +267,19 @@ policy_flags = together(
         "--p-exceed", type=float, help="Set the target for this chance of exceeding the limit."
     ),
 )
+
+
+def stock_amounts(
+    _: click.Context, __: click.Parameter, items: tuple[str, ...]
+) -> dict[str, float]:
+    """The callback of a flag that is given as [STOCK=]AMOUNT, once for each stock."""
+    found = {}
+    for item in items:
+        stock, _equals, amount = (part.strip() for part in item.rpartition("="))
+        if stock in found:
+            raise click.BadParameter("give it once for each stock, as STOCK=AMOUNT.")
+        try:
+            found[stock] = float(amount)
+        except ValueError:
+            raise click.BadParameter(f"{item!r} is not like 88.7 or Hogfish=88.7.") from None
+    return found

@@ -3,20 +3,36 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 from lengthwise.display.blocks import Page, Table, summary_page
-from lengthwise.display.numbers import amount_text, length_text
-from lengthwise.ices.rules import CEILING, FLOOR, YEARS_VALID, Advice
+from lengthwise.display.numbers import amount_text, cell_text, length_text
+from lengthwise.ices.rules import CEILING, FLOOR, YEARS_VALID, Advice, NoAdvice
 from lengthwise.protocols.checks import paragraph, worded
 from lengthwise.protocols.wording import Reader
 from lengthwise.tables.labels import listed
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 _FORMULAS = {"rfb": "A * r * f * b * m", "rb": "A * r * b * m", "chr": "I * H * b * m"}
 
 
-def advice_row(advice: Advice) -> dict[str, Any]:
+def advice_table(every: Sequence[Advice | NoAdvice]) -> DataFrame:
+    import pandas as pd
+
+    rows = [
+        _row(each)
+        if isinstance(each, Advice)
+        else {"stock": each.stock, "rule": each.rule, "capped": False}
+        | {"status": "not_assessed", "notes": each.reason}
+        for each in every
+    ]
+    return pd.DataFrame(rows, columns=list(max(rows, key=len)))
+
+
+def _row(advice: Advice) -> dict[str, Any]:
     request = advice.request
     return {
         "stock": advice.stock,
@@ -40,18 +56,45 @@ def advice_row(advice: Advice) -> dict[str, Any]:
     }
 
 
+def advice_summary(every: Sequence[Advice | NoAdvice], reader: Reader) -> Page:
+    """The sheet of a lone stock, or a line for each of several."""
+    advised = [each for each in every if isinstance(each, Advice)]
+    if len(every) == 1:
+        return advice_sheet(advised[0], reader)
+    rule = advised[0].request.rule
+    headline = f"The {rule} rule gives advice for {len(advised):,} of {len(every):,} stocks."
+    header = ["stock", "A", "r", "f", "b", "m", "advice", "change", "capped"]
+    cells = [
+        [
+            *(each.stock, amount_text(each.request.previous)),
+            *(cell_text(value, 3) for value in (each.r, each.f, each.b, each.multiplier)),
+            *(amount_text(each.catch), f"{each.change:+.0%}", "yes" * each.capped),
+        ]
+        for each in advised
+    ]
+    notes = [
+        f"{each.stock}, no advice: {each.reason}" for each in every if isinstance(each, NoAdvice)
+    ]
+    stocks: dict[str, list[str]] = {}
+    for each in advised:
+        for note in each.notes:
+            stocks.setdefault(worded(note, reader), []).append(each.stock)
+    notes += [f"{listed(names, 6)}: {text}" for text, names in stocks.items()]
+    footer = "A is the previous advice, or else the recent mean catch. The advice is in its unit."
+    return summary_page(headline, Table(header, cells), notes, [footer])
+
+
 def advice_sheet(advice: Advice, reader: Reader) -> Page:
     rule = advice.request.rule
     span = "for one year" if YEARS_VALID[rule] == 1 else "in each of two years"
+    start = "recent mean catch" if advice.from_catch else "previous advice"
     headline = (
         f"{advice.stock}: the {rule} rule advises a catch of at most {amount_text(advice.catch)} "
-        f"{span}. That is a change of {advice.change:+.0%} from the previous advice."
+        f"{span}. That is a change of {advice.change:+.0%} from the {start}."
     )
     notes = [worded(each, reader) for each in sorted(advice.notes, key=lambda n: n.status == "ok")]
     table = Table(["Basis of the advice", "Value"], [*_lines(advice)])
-    footer = (
-        "Catches are in the unit of the previous advice. The figures are rounded only for display."
-    )
+    footer = f"Catches are in the unit of the {start}. The figures are rounded only for display."
     return summary_page(headline, table, notes, [footer])
 
 
@@ -61,7 +104,8 @@ def _lines(advice: Advice) -> Iterator[tuple[str, str]]:
     def basis(value: float | None, derived: str) -> str:
         return derived if value is None else "given"
 
-    yield "A: previous catch advice", amount_text(request.previous)
+    start = "recent mean catch" if advice.from_catch else "previous catch advice"
+    yield f"A: {start}", amount_text(request.previous)
     if rule != "chr":
         yield f"Index A (mean of {year - 1}-{year})", amount_text(advice.index_a)
         yield f"Index B (mean of {year - 4}-{year - 2})", amount_text(advice.index_b)

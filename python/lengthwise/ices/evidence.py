@@ -1,4 +1,4 @@
-"""The index, the catches and the lengths of the one stock that a rule advises on."""
+"""The index, the catches and the lengths of each stock that a rule advises on."""
 
 from __future__ import annotations
 
@@ -20,48 +20,66 @@ NEEDS_INDEX = (
     "Lengths alone are not enough. Give a table with the columns year and index (--catch-series). "
     "Without an index, use `lengthwise indicators` or `lengthwise catch`."
 )
-_ONE_STOCK = "The previous advice is for one stock: choose it with --where stock=NAME."
+
+
+def rows_by_stock(
+    dataset: Dataset | None, rows: Sequence[FleetYear], options: ReadOptions
+) -> tuple[dict[str, list[FleetYear]], list[str]]:
+    """The series of each stock that gets advice, and warnings about the stocks that get none."""
+    named = list(dict.fromkeys(row.stock for row in rows if row.stock))
+    conditions = [each for each in conditions_of(options.where, "--where") if each.on_stock]
+    if dataset is None:
+        stocks = [v for each in conditions if not each.negated for v in each.values] or named
+        barred = {name_key(v) for each in conditions if each.negated for v in each.values}
+        stocks = [name for name in stocks if name_key(name) not in barred]
+    else:
+        stocks = [each.name for each in dataset.stocks]
+    stocks = list({name_key(name): name for name in stocks}.values()) or ["stock"]
+    if stocks == ["stock"] and len(named) == 1 and not conditions:  # the lengths name no stock
+        return {named[0]: [*rows]}, []
+    if len(stocks) > 1 and not all(row.stock for row in rows):
+        raise InputError(
+            f"There are several stocks ({listed(stocks, 6)}), and the catch series has rows that "
+            "name none: fill in its column stock, or choose one stock with --where stock=NAME."
+        )
+    keys = {name: name_key(dataset._resolve(name) if dataset else name) for name in named}
+    by_key: dict[str, list[FleetYear]] = {}
+    for row in rows:
+        by_key.setdefault(keys[row.stock] if row.stock else name_key(stocks[0]), []).append(row)
+    found = {name: own for name in stocks if (own := by_key.pop(name_key(name), None))}
+    lacking = listed((shown(name) for name in stocks if name not in found), 6)
+    if not found:
+        raise InputError(
+            f"The catch series has no rows for {lacking}, only for {listed(named, 6)}. "
+            "Correct the name, or link the names with --alias."
+        )
+    warnings = []
+    if lacking:
+        warnings.append(f"There is no advice for {lacking}, for lack of rows in the catch series.")
+    if by_key and not conditions:
+        unused = listed((shown(own[0].stock) for own in by_key.values()), 6)
+        warnings.append(f"There is no advice for {unused}, for lack of lengths under that name.")
+    return found, warnings
 
 
 def evidence_of(
-    dataset: Dataset | None, rows: Sequence[FleetYear], options: ReadOptions, fleet: str | None
+    stock: str,
+    dataset: Dataset | None,
+    rows: Sequence[FleetYear],
+    options: ReadOptions,
+    fleet: str | None,
 ) -> tuple[Evidence, list[str]]:
-    """The evidence, and warnings about what was left out of it."""
-    stock, own = _of_one_stock(dataset, rows, options)
-    choices = Choices(lc=options.current_lc, mk=ICES_MK)
-    lengths = series_of(dataset.stocks[0], choices) if dataset else None
-    catch, warnings = _catch(own)
-    return Evidence(stock, _index(own, fleet), catch, lengths), warnings
-
-
-def _of_one_stock(
-    dataset: Dataset | None, rows: Sequence[FleetYear], options: ReadOptions
-) -> tuple[str, list[FleetYear]]:
-    named = list(dict.fromkeys(row.stock for row in rows if row.stock))
-    if dataset is None:
-        conditions = [each for each in conditions_of(options.where, "--where") if each.on_stock]
-        stocks = [v for each in conditions if not each.negated for v in each.values] or named
-    else:
-        stocks = [each.name for each in dataset.stocks]
-    if len({*map(name_key, stocks)}) > 1:
-        raise InputError(
-            f"There are several stocks ({listed(dict.fromkeys(stocks), 6)}). {_ONE_STOCK}"
-        )
-    if dataset and len(stocks) > 1:
-        raise InputError(
-            f"{stocks[0]} has several life histories: choose one with --pick COLUMN=VALUE."
-        )
-    stock = stocks[0] if stocks else "stock"
-    if stock == "stock" and len(named) == 1:  # the lengths name no stock
-        return named[0], [*rows]
-    keys = {name: name_key(dataset._resolve(name) if dataset else name) for name in named}
-    own = [row for row in rows if not row.stock or keys[row.stock] == name_key(stock)]
-    if not own:
-        raise InputError(
-            f"The catch series has no rows for {shown(stock)}, only for {listed(named, 6)}. "
-            "Correct the name, or link the names with --alias."
-        )
-    return stock, own
+    """The evidence on one stock, and warnings about what was left out of it."""
+    lengths = None
+    if dataset:
+        first, *others = [each for each in dataset.stocks if each.name == stock] or dataset.stocks
+        if others:
+            raise InputError(
+                f"{stock} has several life histories: choose one with --pick COLUMN=VALUE."
+            )
+        lengths = series_of(first, Choices(lc=options.current_lc, mk=ICES_MK))
+    catch, warnings = _catch(rows)
+    return Evidence(stock, _index(rows, fleet), catch, lengths), warnings
 
 
 def _index(rows: Sequence[FleetYear], fleet: str | None) -> dict[int, float]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import fmean
+from typing import NamedTuple
 
 from lengthwise.errors import InputError
 from lengthwise.ices.formulas import ICES_MK, MSY
@@ -28,7 +29,8 @@ class Request:
     """What the analyst sets. A reference value that is None is worked out from the data."""
 
     rule: str
-    previous: float
+    previous: float = math.nan
+    """The previous advice. NaN asks for the recent mean catch in its place."""
     i_trigger: float | None = None
     lc: float | None = None
     lf_m: float | None = None
@@ -64,6 +66,8 @@ class Advice:
     lf_m: float = math.nan
     harvest_rate: float = math.nan
     rate_years: tuple[int, ...] = ()
+    from_catch: bool = False
+    """Whether the recent mean catch stands for the previous advice."""
     notes: list[Check] = field(default_factory=list)
 
     @property
@@ -93,10 +97,20 @@ class Advice:
         return self.catch / self.request.previous - 1
 
 
+class NoAdvice(NamedTuple):
+    """One of several stocks, to which the rule cannot be applied."""
+
+    stock: str
+    rule: str
+    reason: str
+
+
 def advise(request: Request, evidence: Evidence) -> Advice:
     """Raises `InputError` where the rule cannot be applied."""
     year = max(evidence.index)
     advice = Advice(request, evidence.stock, year, evidence.index[year])
+    if math.isnan(request.previous):
+        _start_from_catch(advice, evidence.catch)
     _add_safeguard(advice, evidence.index)
     if request.rule != "chr":
         _add_trend(advice, evidence.index)
@@ -112,6 +126,26 @@ def advise(request: Request, evidence: Evidence) -> Advice:
 
 def _refusal(code: str, cause: Sentences, cure: Sentences) -> InputError:
     return InputError(_RULE.refusal(code, cause, cure).text)
+
+
+def _recent_catch(catch: Mapping[int, float]) -> tuple[list[int], float]:
+    """The last three years that have a catch, and their mean."""
+    years = sorted(catch)[-3:]
+    return years, fmean(catch[year] for year in years) if years else math.nan
+
+
+def _start_from_catch(advice: Advice, catch: Mapping[int, float]) -> None:
+    years, recent = _recent_catch(catch)
+    cure = say("If there is an earlier advice, give it ({flag}).", flag=setting("previous_advice"))
+    if not recent > 0:
+        cause = say("The rule starts from the previous advice or a recent catch, and has neither.")
+        raise _refusal("no-start", cause, [cure, say("Otherwise, add the catches to the series.")])
+    advice.request, advice.from_catch = replace(advice.request, previous=recent), True
+    cause = say(
+        "No previous advice is given, so the rule starts from the mean catch of {years}.",
+        years=years,
+    )
+    advice.notes.append(_RULE.caution("starts-from-catch", cause, cure))
 
 
 def _add_safeguard(advice: Advice, index: Mapping[int, float]) -> None:
@@ -260,11 +294,10 @@ def _add_harvest_rate(advice: Advice, evidence: Evidence) -> None:
 
 
 def _series_cautions(advice: Advice, evidence: Evidence) -> Iterator[Check]:
-    years = sorted(evidence.catch)[-3:]
+    years, recent = _recent_catch(evidence.catch)
     if not years:
         return
-    recent, previous = fmean(evidence.catch[year] for year in years), advice.request.previous
-    if abs(recent / previous - 1) > _FAR_FROM_CATCH:
+    if abs(recent / advice.request.previous - 1) > _FAR_FROM_CATCH:
         cause = say(
             "The mean catch of {years} is {recent:,.6g}, far from the previous advice.",
             years=years,

@@ -80,7 +80,8 @@ class Series:
 
     @property
     def name(self) -> str:
-        details = [self.life.label * (self.life.label != "base"), self.gear]
+        details = [(self.life.scientific_name or "") * self.stock.isdigit()]  # as in DATRAS
+        details += [self.life.label * (self.life.label != "base"), self.gear]
         return f"{self.stock} ({', '.join(filter(None, details))})" if any(details) else self.stock
 
     @property

@@ -4,21 +4,8 @@ import click
 
 from lengthwise.api.catch import catch
 from lengthwise.cli.cluster import executor_at, scheduler_flag
-from lengthwise.cli.flags import assess_flags, policy_flags
+from lengthwise.cli.flags import assess_flags, policy_flags, stock_amounts
 from lengthwise.cli.output import all_flag, progress_bar, show
-
-
-def _amounts(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> dict[str, float]:
-    found = {}
-    for item in items:
-        stock, _equals, amount = (part.strip() for part in item.rpartition("="))
-        if stock in found:
-            raise click.BadParameter("give it once for each stock, as STOCK=AMOUNT.")
-        try:
-            found[stock] = float(amount)
-        except ValueError:
-            raise click.BadParameter(f"{item!r} is not like 88.7 or Hogfish=88.7.") from None
-    return found
 
 
 @click.command("catch")
@@ -27,7 +14,7 @@ def _amounts(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> d
     "--catch",
     multiple=True,
     metavar="[STOCK=]AMOUNT",
-    callback=_amounts,
+    callback=stock_amounts,
     help="The recent dead catch of all sectors. Without it, limits are multiples of that catch.",
 )
 @click.option("--catch-cv", default=0.0, help="The relative error of that catch.")
@@ -37,7 +24,7 @@ def _amounts(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> d
     "--biomass",
     multiple=True,
     metavar="[STOCK=]AMOUNT",
-    callback=_amounts,
+    callback=stock_amounts,
     help="A survey's biomass of catchable fish, for a second answer.",
 )
 @click.option("--biomass-cv", default=0.0, help="The relative error of that biomass.")

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -7,15 +8,21 @@ from lengthwise.cli import flags, output
 from lengthwise.ices.rules import RULES
 
 
+def _for_each_stock(flag: str, help: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    return click.option(
+        flag, multiple=True, metavar="[STOCK=]NUMBER", callback=flags.stock_amounts, help=help
+    )
+
+
 @click.command("harvest-rule")
 @click.argument("data", nargs=-1)
-@click.option("--life-history", metavar="FILE", help="Linf and k of the stock.")
+@click.option("--life-history", metavar="FILE", help="Linf and k of each stock.")
 @click.option("--catch-series", metavar="FILE", help="The biomass index, and the catch, by year.")
 @click.option("--rule", type=click.Choice(RULES), required=True, help="The ICES rule to apply.")
-@click.option("--previous-advice", type=float, required=True, help="The last catch advice.")
-@click.option("--i-trigger", type=float, help="Itrigger; by default 1.4 times the lowest index.")
-@click.option("--lf-m", type=float, help="LF=M; by default 0.75 Lc + 0.25 Linf.")
-@click.option("--harvest-rate", type=float, help="The target of chr, as catch over index.")
+@_for_each_stock("--previous-advice", "The last catch advice; by default the recent mean catch.")
+@_for_each_stock("--i-trigger", "Itrigger; by default 1.4 times the lowest index.")
+@_for_each_stock("--lf-m", "LF=M; by default 0.75 Lc + 0.25 Linf.")
+@_for_each_stock("--harvest-rate", "The target of chr, as catch over index.")
 @click.option("--discard-rate", default=0.0, help="The share of the catch that is discarded.")
 @click.option("--index-fleet", metavar="NAME", help="Whose index to use, if there are several.")
 @flags.reading_options
