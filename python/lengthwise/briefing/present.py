@@ -83,7 +83,8 @@ class Writer:
         offered = [self._overview()] if self.letters else []
         marked = any(stock.cautions and stock.verdict != "unknown" for stock in self.stocks)
         note = [Text(self.text(_MARKED), "small")] * marked
-        return Page("Summary", self._answer(), [self._table(), *note, *offered])
+        sure = [Text(str(each), "small") for each in self._sureness()]
+        return Page("Summary", self._answer(), [self._table(), *note, *offered, *sure])
 
     def _join(self, *sentences: Phrase | None) -> str:
         return " ".join(self.text(each) for each in sentences if each)
@@ -211,15 +212,28 @@ class Writer:
         return Badge(self._marked(self.text(_VERDICTS[stock.verdict]), stock), stock.verdict)
 
     def _table(self) -> Table:
-        header = (say("Stock"), say("Year"), say("Result"), _CHANCE, say("Caught too young"))
+        """The year stands in the header if all the stocks share it, which suits a phone."""
+        shared = len({_year(each) for each in self.stocks}) == 1
+
+        def dated(text: str, stock: Standing) -> str:
+            return f"{text} ({_year(stock)})" if _year(stock) else text
+
+        result = self.text(say("Result"))
+        header = [
+            self.text(say("Stock")),
+            dated(result, self.stocks[0]) if shared else result,
+            *map(self.text, (_CHANCE, say("Caught too young"))),
+        ]
         rows = [
             (
-                *(each.name, _year(each) or "-", self._badge(each), self._chance(each.risk)),
+                each.name if shared else dated(each.name, each),
+                self._badge(each),
+                self._chance(each.risk),
                 self._share(each.immature),
             )
             for each in self.stocks
         ]
-        return Table([self.text(each) for each in header], rows, text_columns=3)
+        return Table(header, rows, text_columns=2)
 
     def _standing(self) -> Iterator[Block]:
         yield Text(self._answer(), "lead")
@@ -238,7 +252,9 @@ class Writer:
                 "“Too young” means below the spawning size, at which half the fish are adult. That "
                 "share is of all years."
             )
-            yield Text(self._join(meaning, young, _MARKED if marked else None), "small")
+            if marked:
+                yield Text(self.text(_MARKED), "small")
+            yield Text(self._join(meaning, young), "small")
         if unshown := [s for s in self.stocks if not s.fish and not s.outcome.assessed]:
             yield Bullets([f"{each.name}: {self._join(*doubts(each))}" for each in unshown])
 
@@ -274,6 +290,8 @@ class Writer:
             verdicts=record.verdicts,
             wrong=record.wrong,
         )
+        if record.missed > record.wrong / 2:
+            yield say("Most of its errors made an overfished stock look healthy.")
 
     def _choice(self, name: str) -> str:
         cut = 1 - self.choices.efforts[name]
@@ -299,7 +317,7 @@ class Writer:
                     years=years,
                     names=names,
                 )
-            yield self.text(enough)
+            yield self._join(enough, _MARKED if any(each.cautions for each in advice) else None)
             return
         yield self._join(
             say(
@@ -373,6 +391,10 @@ class Writer:
         dying = self.choices.release_mortality
         yield self._join(
             None if mixed else _MEASURED[kinds.pop()],
+            say(
+                "The banned fish are small and keep growing, so the loss is less by weight than "
+                "by number."
+            ),
             say("The figures assume that {share:.0%} of the small fish put back die.", share=dying)
             if dying
             else say(

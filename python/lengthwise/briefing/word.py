@@ -14,13 +14,14 @@ from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
 from lengthwise._version import VERSION
+from lengthwise.briefing.charts import SMALL
 from lengthwise.display.blocks import Badge, Block, Bullets, Page, Section, Table, Text
 from lengthwise.display.chart import Chart
 from lengthwise.display.plotting import new_axes
 from lengthwise.protocols.estimators import Figure
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_WIDTH, _MARGIN, _PICTURE = 210, 16, 72
+_WIDTH, _MARGIN, _PICTURE = 210, 16, 66
 """In millimetres: an A4 page, and the column of a picture that has text beside it."""
 _PROPERTY = 255
 """The longest title or author that the properties of a file can hold."""
@@ -94,15 +95,15 @@ def _add(place: Any, blocks: Iterable[Block], level: int, width: float) -> None:
 def _beside(place: Any, figure: Figure, blocks: list[Block], level: int, width: float) -> None:
     """The picture at the left, and the blocks at its right."""
     assert isinstance(figure.draw, Chart)
-    grid, wide = place.add_table(1, 2), _PICTURE * figure.draw.size[0] / 310
-    _set_widths(grid, [wide + 4, width - wide - 4])
+    grid, wide = place.add_table(1, 2), _PICTURE * figure.draw.size[0] / SMALL[0]
+    _set_widths(grid, [wide + 5, width - wide - 5])
     row = grid.rows[0]
     row._tr.get_or_add_trPr().append(row._tr.makeelement(qn("w:cantSplit")))
     left, right = row.cells
     content = _png(figure.draw)
     picture = left.paragraphs[0].add_run().add_picture(content, Mm(wide))
     picture._inline.docPr.set("descr", _clean(figure.title))
-    _add(right, blocks, level, width - wide - 8)
+    _add(right, blocks, level, width - wide - 9)
     for each in right.paragraphs[:-1]:  # a new cell, and a table in it, bring an empty one
         if not each.text:
             each._p.getparent().remove(each._p)
@@ -121,7 +122,9 @@ def _table(place: Any, table: Table, width: float) -> None:
     grid.style = "Light List Accent 1"
     grid._tbl.tblPr.find(qn("w:tblLook")).set(qn("w:firstColumn"), "0")
     texts = [[_clean(getattr(cell, "text", cell)) for cell in row] for row in rows]
-    needs = [max(12, *map(len, column[1:])) ** 0.8 for column in zip(*texts, strict=True)]
+    needs = [
+        3 + max(map(len, [*top.split(), *cells])) ** 0.9 for top, *cells in zip(*texts, strict=True)
+    ]
     _set_widths(grid, [width * each / sum(needs) for each in needs])
     for row, own, words in zip(grid.rows, rows, texts, strict=True):
         for column, cell in enumerate(row.cells):
