@@ -3,7 +3,7 @@
     python bench/calibration.py run FOLDER      # saves each cell as it ends, and skips those saved
     python bench/calibration.py report FOLDER   # prints the tables, and draws reliability.png
 
-docs/choosing-a-method.md holds the results.
+docs/calibration.md holds the results.
 """
 
 from __future__ import annotations

@@ -3,7 +3,7 @@ that starts above the stated Lc.
 
     python bench/shape.py [--seed 2] [--stocks 400] [--methods lbar kl]
 
-All the data are simulated. docs/results.md holds the results.
+All the data are simulated. docs/checks.md holds the results.
 """
 
 from __future__ import annotations

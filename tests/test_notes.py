@@ -73,7 +73,7 @@ def test_templates_are_literals_whose_fields_are_all_given():
 
 
 def test_the_manual_lists_every_code():
-    manual = (TESTS.parent / "docs" / "results.md").read_text(encoding="utf-8")
+    manual = (TESTS.parent / "docs" / "checks.md").read_text(encoding="utf-8")
     used = {each for name, each in vars(codes).items() if name.isupper() and type(each) is str}
     makers = {"ok", "remark", "caution", "refusal", "note"}
     for _, call in calls(makers, PACKAGE / "assessment", PACKAGE / "estimators"):

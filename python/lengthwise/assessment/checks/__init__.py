@@ -1,1 +1,1 @@
-"""The checks that every method's result goes through. docs/results.md lists them."""
+"""The checks that every method's result goes through. docs/checks.md lists them."""

@@ -1,4 +1,4 @@
-"""The checklist that every estimator's result goes through. docs/results.md lists the rules."""
+"""The checklist that every estimator's result goes through. docs/checks.md lists the rules."""
 
 from __future__ import annotations
 
