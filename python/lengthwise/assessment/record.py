@@ -40,7 +40,7 @@ def command_line(run: Run) -> str:
     words += run.plan.settings.as_flags()
     methods = run.plan.methods
     if "--m-rule" not in words and any(
-        each.estimator._usual_m_rule and not each.options["m_rule"] for each in methods
+        each.estimator.default_m_rule and not each.options.get("m_rule") for each in methods
     ):  # The user chose the default rule, which is not this method's own.
         words += ["--m-rule", run.plan.settings.assumptions.m_rule]
     return shlex.join([*words, *run.reading.as_flags()])

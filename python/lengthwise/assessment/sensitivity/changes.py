@@ -69,7 +69,7 @@ def _mortality(base: Change, life: LifeHistory) -> Iterator[Change | str]:
         return
     method, assumptions = base.method, base.plan.settings.assumptions
     used = assumptions.m_rule
-    if method.estimator._usual_m_rule:
+    if method.estimator.default_m_rule and "m_rule" in method.options:
         used = method.options["m_rule"] or used
         method = replace(method, options={**method.options, "m_rule": None})
     for rule in next(a.choices for a in Assumptions.declarations() if a.name == "m_rule"):

@@ -155,7 +155,7 @@ def _planned(findings: Scan, place: Place) -> list[Change | str]:
     plan = replace(plan, methods=(method,), settings=replace(plan.settings, stress=False))
     changes = changes_of(Change(plan, stock, outcome.row["period"]), rests_on_lc)
     misfit = outcome.found(codes.SHAPE) or outcome.found(codes.SHAPE_FLATTERS)
-    if misfit and method.estimator._models_its_data:
+    if misfit and method.estimator.models_its_data:
         # The fit itself then decides, from the limit, whether the misfit leaves a verdict.
         return [replace(c, same_fit=False) if isinstance(c, Change) else c for c in changes]
     return list(changes)
