@@ -129,7 +129,7 @@ def test_the_diagnostics_are_in_the_appendix_and_the_histograms_are_last(page):
 
 
 def test_only_the_command_on_the_page_has_flags(result, page, words):
-    assert any("(--where) leaves out" in text for text in result.warnings)
+    assert any("--where port leaves out" in text for text in result.warnings)
     assert any("--column" in text for text in result.warnings)
     before, _, after = re.split(r"(lengthwise assess .*? Or run)", words(page))
     assert "the filter on port leaves out" in before
@@ -152,7 +152,7 @@ def test_the_trend_has_a_panel_for_each_method(result):
     panels = trend(subjects_of(result._findings)[0]).charts
     assert list(panels) == ["Method lbar", "Method beverton-holt"]
     for title, chart in panels.items():
-        rows = result.summary.query("stock == 'Ay' and method == @title[7:]")
+        rows = result.summary.query(f"stock == 'Ay' and method == {title.split()[1]!r}")
         np.testing.assert_allclose(chart.marks[-1].y, rows["spr"])
         np.testing.assert_allclose(chart.marks[-1].x, range(2016, 2021))
 

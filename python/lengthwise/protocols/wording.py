@@ -89,8 +89,9 @@ class Worded(str):
     phrase: Phrase
 
 
-def as_text(phrase: Phrase) -> str:
-    text = Worded(phrase.worded())
+def as_text(phrase: Phrase, terminal: str = "") -> str:
+    """`terminal` replaces the phrase there, where a flag is the subject of the sentence."""
+    text = Worded(terminal or phrase.worded())
     text.phrase = phrase
     return text
 

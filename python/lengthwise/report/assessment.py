@@ -57,6 +57,7 @@ def write_report(
         else:
             closing.insert(0, Section("Where the stock stands", together, name="community"))
     folded = len(subjects) > _UNFOLDED_STOCKS
+    apart = {each.name for each in subjects if each.outcome.assessed and len(subjects) > 1}
     appendix = [*_appendices(pages, anchors, taken, folded)]
     if len(subjects) > 1 and (families := [*community_appendix(findings)]):
         appendix.insert(0, Section("The families", families, folder="community"))
@@ -67,7 +68,7 @@ def write_report(
         Widget("contents.html", {"sections": [s for s in (*sections, *closing) if s.name]}),
         *sections,
         *(
-            Section(name, page.blocks, name=anchors[name], folded=folded, new_page=len(pages) > 1)
+            Section(name, page.blocks, name=anchors[name], folded=folded, new_page=name in apart)
             for name, page in pages.items()
         ),
         *closing,

@@ -47,17 +47,19 @@ class CommunityCut:
             cutting = cutting if gear is None else f"Cutting the effort of {gear}"
             text = (
                 f"{cutting} by {cut_text(self.effort)} "
-                f"protects {self.protected:,} of {self.stocks:,} stocks ({self.protected_today:,} "
-                f"today); {self.set_by} sets that cut."
+                f"protects {self.protected:,} of {self.stocks:,} stocks. Without a cut, the "
+                f"number is {self.protected_today:,}. {self.set_by} sets that cut."
             )
         if self.in_doubt:
             text += (
-                f" The advice for {listed(self.in_doubt)} is in doubt, so it does not set the cut; "
-                "if that advice is right, a deeper cut may be needed."
+                f" The advice for {listed(self.in_doubt)} is in doubt, so it does not set the cut. "
+                "If that advice is right, a deeper cut may be needed."
             )
         if self.unknown:
-            text += f" {self.unknown:,} more {'has' if self.unknown == 1 else 'have'} no verdict"
-            text += " and may need a deeper cut."
+            text += (
+                " One other stock has" if self.unknown == 1 else f" {self.unknown:,} others have"
+            )
+            text += " no verdict, and may need a deeper cut."
         return text
 
 

@@ -12,7 +12,7 @@ from lengthwise.errors import InputError
 from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.periods import parse_period
 from lengthwise.lengths.vocabulary import DATA_COLUMNS
-from lengthwise.protocols.wording import Setting, as_text, say
+from lengthwise.protocols.wording import as_text, say, verbatim
 from lengthwise.tables import Labels, Table, name_key
 from lengthwise.tables.arrays import Mask
 from lengthwise.tables.columns import known_keys
@@ -55,12 +55,8 @@ class Condition:
 
     @property
     def reason(self) -> str:
-        words = say("not selected by the filter on {column} ({flag})", **self._named)
-        return as_text(words)
-
-    @property
-    def _named(self) -> dict[str, object]:
-        return {"column": self.column, "flag": Setting(self.flag, f"{self.flag.strip('-')}=...")}
+        words = say("not selected by the filter on {column}", column=self.column)
+        return as_text(words, f"not selected by {self.flag} {self.column}")
 
     def holds(self, labels: Labels) -> Mask:
         """The rows that hold one of the values, whether or not the condition is negated."""
@@ -93,16 +89,9 @@ class Condition:
             values = (f"{shown(labels.names[c])} ({rows[c]:,})" for c in codes[:6].tolist())
             more = f" and {len(codes) - 6:,} more values" * (len(codes) > 6)
             which = "" if self._is_private else f": those with {listed(values)}{more}"
-            text = say(
-                "{file}: the filter on {column} ({flag}) leaves out {lost:,} of {rows:,} "
-                "rows{which}.",
-                file=file,
-                lost=lost,
-                rows=len(labels),
-                which=which,
-                **self._named,
-            )
-            self.dropped.append(as_text(text))
+            loss = f"{self.column} leaves out {lost:,} of {len(labels):,} rows{which}."
+            words = verbatim(f"{file}: the filter on {loss}")
+            self.dropped.append(as_text(words, f"{file}: {self.flag} {loss}"))
         return rejected
 
     @property
@@ -116,13 +105,8 @@ class Condition:
             return None
         offered = sorted(name for name in self._offered if name)
         choices = "" if self._is_private else f" It holds {listed(offered, 20)}."
-        text = say(
-            "Check the filter ({flag}): no row has {column} {values}.{choices}",
-            values=listed(map(shown, missing)),
-            choices=choices,
-            **self._named,
-        )
-        return as_text(text)
+        fact = f"no row has {self.column} {listed(map(shown, missing))}.{choices}"
+        return as_text(verbatim(f"Check the filter: {fact}"), f"{self.flag}: {fact}")
 
     def check(self) -> list[str]:
         """Raises if nothing at all was selected; otherwise returns any warning."""
