@@ -18,6 +18,7 @@ from lengthwise.display.blocks import Page, Table, summary_page
 from lengthwise.display.numbers import cell_text, risk_text, spr_range_text
 from lengthwise.display.words import WITH_CAUTION, column_title, status_text
 from lengthwise.lengths.loading.dataset import Reading
+from lengthwise.protocols import codes
 from lengthwise.protocols.wording import Reader, say_count
 from lengthwise.tables.headers import column_key
 from lengthwise.tables.labels import listed, shown
@@ -187,17 +188,38 @@ def _qualified_headline(subjects: Sequence[Subject]) -> str:
         when = f" in {rows[0]['period']}" if dated and len(rows) == 1 and rows[0]["draws"] else ""
         return f"{text}." if point_only else f"{text}{when}; the notes say why."
     cautions = sum(row["status"] == "caution" for row in rows)
+    depleted = _depleted_text(subjects)
     if len(subjects) == 1:
         facts = [rows[0]["period"]] if dated else []
         if not subjects[0].dissenters:
             facts.append(f"risk {risk_text(rows[0]['p_overfished'])}")
-        return text + (f" ({', '.join(facts)})." if facts else ".") + WITH_CAUTION * cautions
+        return (
+            text
+            + (f" ({', '.join(facts)})." if facts else ".")
+            + (depleted or WITH_CAUTION * cautions)
+        )
     disputed = [each.name for each in subjects if each.dissenters and not each.depends_on_life]
     return (
         f"{text}."
         + (f" {cautions:,} {'needs' if cautions == 1 else 'need'} caution." if cautions else "")
         + (" Each is judged by its latest usable period." if dated else "")
         + dispute_text(disputed)
+        + depleted
+    )
+
+
+def _depleted_text(subjects: Sequence[Subject]) -> str:
+    """A sentence for a headline, with a space before it, on good news that may mislead."""
+    names = [
+        each.name
+        for each in subjects
+        if each.verdict == "unlikely_overfished" and each.outcome.found(codes.CATCH_COLLAPSED)
+    ]
+    if not names:
+        return ""
+    return (
+        f" The catch of {listed(names)} has collapsed: this verdict is about recent fishing, and "
+        "the stock may still be depleted."
     )
 
 

@@ -15,6 +15,7 @@ IMPLAUSIBLE_LIFE = "implausible-life-history"
 SOURCE_CHANGED = "source-changed"
 METHODS_DISAGREE = "methods-disagree"
 M_RULE = "m-rule"
+CATCH_COLLAPSED = "catch-collapsed"
 INDICATORS_ONLY = "indicators-only"
 """The method gave indicators or figures, but no F."""
 STRESS_CHANGES, STRESS_HOLDS, STRESS_FAILED = "stress-changes", "stress-holds", "stress-failed"
@@ -32,12 +33,13 @@ NO_VERDICT = frozenset({NO_FISHING, SHAPE_FLATTERS, REMNANT})
 """A check with one of these codes takes the verdict away, and no advice is given."""
 
 MAY_CHANGE_VERDICT = (
+    CATCH_COLLAPSED,  # It limits what the verdict means.
     # Another choice was tried, and it gives another answer.
     *(METHODS_DISAGREE, "advice-disagrees", "sources-disagree", STRESS_CHANGES, M_RULE),
     *("overfished-earlier", "too-large-earlier"),
     # An input or the fit may be wrong as a whole.
     *(IMPLAUSIBLE_LIFE, "prior-conflict", "lmax-unit", "near-name", "not-converged"),
-    *("catch-collapsed", "unused-counts", "unused-dates", "unlike-groups", "files-differ"),
+    *("stock-vanishes", "unused-counts", "unused-dates", "unlike-groups", "files-differ"),
     "lc-guessed",
 )
 """The cautions that could change the verdict, in the order in which they are shown."""

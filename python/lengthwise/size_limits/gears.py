@@ -9,11 +9,14 @@ import numpy as np
 
 from lengthwise.assessment.agreement import ADVICE
 from lengthwise.assessment.case import Case
-from lengthwise.errors import NotAssessableError
+from lengthwise.assessment.run import Run
+from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.lengths.fleets import UNNAMED_FLEET
 from lengthwise.protocols.checks import Check
 from lengthwise.protocols.models import FloatArray, PerRecruitModel
 from lengthwise.protocols.wording import say, setting
 from lengthwise.tables import name_key
+from lengthwise.tables.labels import listed
 
 NO_GEARS, UNKNOWN_GEAR = "no-gears", "unknown-gear"
 _SMALL_CUT, _SMALL_SHARE, _PERIODS_BACK = 1e-4, 0.05, 3
@@ -71,6 +74,21 @@ def gear_named(case: Case, typed: str) -> str:
             "The stock has only one gear, so leave the gear out ({gear}).", gear=setting("gear")
         )
     raise NotAssessableError(ADVICE.refusal(UNKNOWN_GEAR, cause, cure, gist=cause))
+
+
+def require_known_gear(run: Run, typed: str | None) -> None:
+    """Refuses a gear that the data never name, before a long fit of the methods that use them."""
+    if typed is None or not all(method.estimator.takes_fleets for method in run.plan.methods):
+        return
+    names: set[str] = set()
+    for stock in run.dataset.stocks:
+        names.update(fleet.name for fleet in stock.fleets if fleet.name)
+        for sample in run.plan.methods[0].view_of(stock).samples:
+            names.update(name or UNNAMED_FLEET for name in sample.sources)
+    if name_key(typed) not in map(name_key, names):
+        known = listed(sorted(names), 30)
+        cure = f"choose one of {known}" if len(names) > 1 else "leave out --gear"
+        raise InputError(f"The data have no gear {typed!r}: {cure}.")
 
 
 def gear_costs(model: PerRecruitModel, f: FloatArray, has_draws: bool) -> list[GearCost]:

@@ -38,6 +38,8 @@ _SHIFT, _FAR_SHIFT = 2.5, 3.5
 _LASTING, _SCATTER = 3.0, 2.0
 _LITTLE, _SAME_RISK = 0.8, 0.1
 _EVEN = 0.5
+_VANISHED, _MANY_VANISHED = 1e-4, 0.05
+"""Spawning over that of the unfished stock, and a share of the draws."""
 _NAMES = {"linf": "Linf", "k": "k", "m": "M", "lm": "Lm"}
 _NO_VERDICT = say("Such lengths do not show that the stock is healthy, so there is no verdict.")
 
@@ -226,6 +228,24 @@ def _conflicts(found: Diagnosis) -> Iterator[Check]:
 def _scattered(residuals: FloatArray) -> bool:
     squares = float(np.square(residuals).sum())
     return squares > _SCATTER**2 * len(residuals) + _LASTING**2
+
+
+def vanishing(spawning: FloatArray) -> Iterator[Check]:
+    """Lengths show no abundance, so a fit may explain old fish by a recruitment that has failed."""
+    if (share := float(np.mean(spawning < _VANISHED))) < _MANY_VANISHED:
+        return
+    cause = say(
+        "In {share:.0%} of the draws the stock has almost vanished: it has under {level:.2%} of "
+        "its unfished spawning. Lengths cannot rule that out. Those draws lower the catch limits "
+        "and the catches after a change, and they count in the risk and the ranking of gears.",
+        share=share,
+        level=_VANISHED,
+    )
+    cure = say(
+        "Add the catches, the effort or an index ({series}).", series=setting("catch_series")
+    )
+    gist = say("The stock may have almost vanished, so the advice on catches is very uncertain.")
+    yield Topic("size of the stock").caution("stock-vanishes", cause, cure, gist=gist)
 
 
 def learning(spr: FloatArray, prior_spr: FloatArray, limit: float) -> Check:

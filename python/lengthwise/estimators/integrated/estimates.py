@@ -103,6 +103,7 @@ def _estimates(
             checks=[
                 *(each.at(risk) if isinstance(each, checks.Flaw) else each for each in lasting),
                 checks.learning(spr, prior_spr, limit),
+                *checks.vanishing(found.spawning[:, index]),
                 *(note for note in guessed if note.status != "ok"),
             ],
             remarks=[note for note in guessed if note.status == "ok"],

@@ -112,8 +112,8 @@ def _patterns(
         patterns[i] = shape * share
     if not patterns.any():
         raise NotAssessableError(
-            f"Every catch or catch share from {years[0]} on is 0, so there is no fishing to "
-            "estimate: correct them, or leave them out."
+            "Every catch or catch share in the years that are fitted is 0, so there is no fishing "
+            "to estimate: correct them, or leave them out."
         )
     alone = len(rest) + with_catch == 1
     share_sds = [priors.share_sd * (i in unstated and not alone) for i in range(len(fleets))]

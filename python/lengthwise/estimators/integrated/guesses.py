@@ -8,6 +8,7 @@ from lengthwise.estimators.integrated.diagnosis import Diagnosis
 from lengthwise.estimators.integrated.life import distance_from_lognormal, m_from_age
 from lengthwise.estimators.integrated.model import Measure, Model
 from lengthwise.estimators.integrated.observed import Observed
+from lengthwise.protocols import codes
 from lengthwise.protocols.checks import Check, Topic
 from lengthwise.protocols.estimators import Task
 from lengthwise.protocols.wording import say, setting
@@ -126,17 +127,21 @@ def _catches(observed: Observed, model: Model) -> Iterator[Check]:
         yield _CATCH.caution("catches-not-used", cause, cure, gist=say("The catches are too old."))
     elif sum(totals[-3:]) / len(totals[-3:]) < _COLLAPSE * max(totals):
         yield _CATCH.caution(
-            "catch-collapsed",
+            codes.CATCH_COLLAPSED,
             say(
                 "The catch has fallen to under {share:.0%} of its peak. The model cannot tell a "
-                "closure from a collapse, and after a collapse its risk is too low.",
+                "closure from a collapse, and after a collapse its risk is too low. The verdict is "
+                "about recent fishing, and the stock may still be depleted.",
                 share=_COLLAPSE,
             ),
             say(
                 "Add the effort or an index to the series ({series}).",
                 series=setting("catch_series"),
             ),
-            gist=say("The catch has fallen very far, and the stock may have collapsed."),
+            gist=say(
+                "The catch has fallen very far. The verdict is about recent fishing, and the stock "
+                "may still be depleted."
+            ),
         )
 
 

@@ -111,7 +111,8 @@ def _lmax_cautions(life: LifeHistory, lmax: float, pieces: Sequence[Piece]) -> l
     if large < _TINY * lmax or large > _SLIP * lmax:
         slip, cure = likely_slip(large / (0.7 * lmax))
         cause = say("The lengths (up to about {large:.4g}) do not fit lmax ({lmax:g}).", **found)
-        raise NotAssessableError(LIFE.refusal("lmax-unit", [cause, slip], cure))
+        other = say("If the tables already state their units, correct lmax or its unit there.")
+        raise NotAssessableError(LIFE.refusal("lmax-unit", [cause, slip], [cure, other]))
     cure = say("Give the greatest length known for the species, in the same unit and length type.")
     if large > (1 if is_record else _SAMPLING_SLACK) * lmax + error:
         cause = say(
