@@ -97,7 +97,7 @@ def test_geometric_mean_comes_with_its_warning(sample):
 
 def test_coarse_rounding_is_pointed_out():
     found = Sample.from_lengths([40, 45, 50, 60], counts=[20, 10, 5, 1], lc=40).mean_length
-    assert "steps of 5" in found.remarks[-1]
+    assert "steps of 5" in found.cautions[-1]
 
 
 def test_composition_holds_all_fish_in_the_same_classes_for_mm_and_cm():

@@ -17,7 +17,7 @@ from lengthwise.api.results import Result
 from lengthwise.assessment.community import community_table
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.pool import thread_count
-from lengthwise.assessment.present import assessment_summary
+from lengthwise.assessment.present import assessment_summary, renamed_lines
 from lengthwise.assessment.record import write_record
 from lengthwise.assessment.run import Run, prepare
 from lengthwise.assessment.scan import Progress, Scan, folder_for_fits, scan
@@ -291,6 +291,9 @@ class Assessment(Result):
 
     def _page(self) -> Page:
         return self._with_trials(assessment_summary(self._findings), "terminal")
+
+    def _columns_read(self) -> list[str]:
+        return renamed_lines(self._findings)
 
     def _whole_page(self) -> Page:
         return self._with_trials(assessment_summary(self._findings, whole=True), "terminal")

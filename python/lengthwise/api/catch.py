@@ -129,6 +129,9 @@ class CatchResult(Result):
             )
         return found
 
+    def _columns_read(self) -> list[str]:
+        return self._assessment._columns_read()
+
     def _whole_page(self) -> Page:
         return self._page(whole=True)
 

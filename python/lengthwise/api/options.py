@@ -178,6 +178,9 @@ class OptionsResult(Result):
             self._findings, self._menu, self._advice, self._protect, reader, whole=whole
         )
 
+    def _columns_read(self) -> list[str]:
+        return self.assessment._columns_read()
+
     def _whole_page(self) -> Page:
         return self._page(whole=True)
 

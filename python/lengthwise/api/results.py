@@ -105,6 +105,10 @@ class Result:
         """The summary for `repr` and notebooks, whose notes name arguments in place of flags."""
         return self._page()
 
+    def _columns_read(self) -> list[str]:
+        """The columns that were read under another name, for output that has no footer."""
+        return []
+
     def _answered(self) -> bool:
         """False makes the command exit with status 3."""
         table = self._table

@@ -232,14 +232,16 @@ def selftest(
     )
     check_total(len(lives) * len(plan.methods) * len(names) * replicates)
     joint: dict[str, JointDraws] = {}
+    unseen: tuple[str, ...] = ()
     if life_draws is not None:
         unpicked = replace(ReadOptions(**reading), pick=())
         whole = load_life_histories(life_history, unpicked)
         tested, others = ({name_key(life.stock) for life in each} for each in (lives, whole))
-        joint = read_joint_draws(read_table(life_draws), tested, others)
+        table = read_table(life_draws)
+        joint, unseen = read_joint_draws(table, tested, others), table._warnings
     todo = trials_of(plan, lives, names, design, joint)
     summary, rows = score_trials(todo, replicates, thread_count(threads), executor, progress)
-    result = SelftestResult(summary, rows, selftest_warnings(lives, names, joint))
+    result = SelftestResult(summary, rows, (*unseen, *selftest_warnings(lives, names, joint)))
     if out is not None:
         result.report(out)
     return result

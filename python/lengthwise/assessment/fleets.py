@@ -48,7 +48,8 @@ def load_for(
     dataset = apart = read(by_gear=not others)
     if not (wanted or files):
         return dataset
-    if others and (dataset._series or any(has_gear_or_sex(r.unused) for r in dataset.readings)):
+    unused = (header for each in dataset.readings for header in each.unused)
+    if others and (dataset._series or has_gear_or_sex(unused, reading)):
         apart = read(by_gear=True)
     stocks, more = with_fleets(apart.stocks, series, facts, apart._series * wanted, apart._resolve)
     if apart is not dataset:

@@ -129,7 +129,7 @@ def assessment_summary(findings: Scan, reader: Reader = "terminal", *, whole: bo
             *_left_out(findings, outcomes, reader),
             f"Risk is the chance of being overfished. {MEANING}",
             _method_line(findings),
-            *(_renamed_lines(findings) if short else _column_lines(findings.run.dataset.readings)),
+            *(renamed_lines(findings) if short else _column_lines(findings.run.dataset.readings)),
         ],
     )
 
@@ -247,7 +247,7 @@ def _column_lines(readings: Sequence[Reading]) -> list[str]:
     return [f"Columns used from {listed(names, 3)}: {text}" for text, names in files.items()]
 
 
-def _renamed_lines(findings: Scan) -> list[str]:
+def renamed_lines(findings: Scan) -> list[str]:
     """Only the data's columns that were read under another name. Warnings name the unused."""
     lives = {each.name for each in findings.run.inputs if each.role != "data"}
     renamed = dict.fromkeys(

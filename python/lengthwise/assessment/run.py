@@ -31,6 +31,7 @@ from lengthwise.lengths.regulations import (
     compare_mean_lengths,
     read_regulations,
 )
+from lengthwise.protocols.checks import as_texts
 from lengthwise.protocols.references import ReferenceRule
 from lengthwise.registry import Registry
 from lengthwise.tables import InputFile, Source, name_key, read_table
@@ -83,6 +84,7 @@ def prepare(
         others = {name_key(life.stock) for life in dataset.life_histories}
         joint = read_joint_draws(table, assessed, others)
         inputs += (replace(table.file, role="life_draws"),)
+        dataset = replace(dataset, warnings=dataset.warnings + table._warnings)
     plan = Plan(settings, methods, _prepared(rule, dataset.life_histories, settings), joint)
     used = {*settings.method, *dataset.readers}
     run = Run(dataset, reading, plan, inputs, registry.versions(used, settings.reference))
@@ -109,11 +111,12 @@ def _with_regulations(run: Run, regulations: Regulations) -> Run:
         found = tuple(compare_mean_lengths(own, stock.samples))
         cautions = tuple(each.caution for each in found)
         samples = tuple(
-            replace(each, _cautions=each._cautions + cautions) for each in stock.samples
+            replace(each, cautions=each.cautions + as_texts(cautions)) for each in stock.samples
         )
         stocks.append(replace(stock, samples=samples, regulations=own.rules))
         comparisons.append(found)
-    warnings = run.dataset.warnings + tuple(
+    warnings = run.dataset.warnings + regulations.warnings
+    warnings += tuple(
         f"The regulations name {name!r}, which is not a stock in the data: check its spelling."
         for name in regulations.stocks
         if name_key(name) not in known

@@ -78,6 +78,14 @@ _TEXTS = (*_NAMES, "life_history", "family", "source", "unit", "length_type", "c
 _LMAX_TYPES = {"99": "p99", "l99": "p99", "99th percentile": "p99", "max": "record"}
 _LENGTHS = ("lm", "lm95", "lc", "linf_se", "lm_se", "linf_male")
 _MAY_BE_NEGATIVE = ("t0", "t0_male", "female_b0")
+_POWER_OF_TIME = dict.fromkeys(("max_age", "t0", "t0_male"), 1) | dict.fromkeys(
+    ("k", "k_se", "k_male", "m", "m_se", "m_male"), -1
+)
+_YEARS_IN = (
+    dict.fromkeys(("month", "monthly", "mese", "moi", "bulan"), 1 / 12)
+    | dict.fromkeys(("week", "weekly", "semana", "semaine", "minggu"), 7 / 365.25)
+    | dict.fromkeys(("day", "daily", "dia", "jour", "hari"), 1 / 365.25)
+)
 _ALL_KEYS = known_keys(LIFE_COLUMNS)
 _MATURITY_TYPES = ("typelm", "lmtype")
 _PLACES = ("state", "region", "country", "area", "locality")  # FL is also Florida
@@ -335,10 +343,22 @@ def _numbers(
             where = table.where_is(int((values == -9).argmax()), column)
             warnings.append(f"{where}: -9 is read as missing. If it is the value, write -9.001.")
         values[coded] = np.nan
+        if role in _POWER_OF_TIME and (years := _years_in_unit(column)):
+            values *= years ** _POWER_OF_TIME[role]
+            warnings.append(
+                f"{table.name}: the header {shown(column)} names a unit of time, so its values "
+                "are converted to years."
+            )
         for index in np.flatnonzero(unreadable).tolist():
             faults.setdefault(index, []).append(_not_a_number(table, index, column))
         fields[role] = values.tolist()
     return fields
+
+
+def _years_in_unit(header: str) -> float | None:
+    """The length in years of the month, week or day that a header names."""
+    words = (word.removesuffix("s") for word in header_words(header))
+    return next((_YEARS_IN[word] for word in words if word in _YEARS_IN), None)
 
 
 def _unit_of(table: Table, column: str) -> str | None:

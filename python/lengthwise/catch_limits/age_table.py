@@ -63,7 +63,7 @@ def read_age_table(source: Source) -> AgeTable:
         for name in _BY_DRAW
         if (column := columns.find(name))
     }
-    warnings = [str(entry) for entry in table.ledger]
+    warnings = [*map(str, table.ledger), *table._warnings]
     if unused := columns.unused():
         warnings.append(f"{table.name}: these columns are not used: {listed(map(shown, unused))}.")
     if ages.min() > 1:

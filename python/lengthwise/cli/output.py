@@ -46,6 +46,8 @@ def show(result: Result, form: str, everything: bool = False) -> None:
     if form == "table":
         print_page(result._whole_page() if everything else result._page())
     else:
+        for text in result._columns_read():
+            warn(text, "Note")
         table = result.summary
         click.echo(
             (csv_text if form == "csv" else json_text)(table).encode(errors="replace"), nl=False

@@ -11,7 +11,7 @@ import numpy as np
 
 from lengthwise.errors import NotAssessableError
 from lengthwise.lengths.records import NO_FISH, UNKNOWN_SIZE, Records, Summary
-from lengthwise.protocols.checks import Check, Topic
+from lengthwise.protocols.checks import Check, Topic, as_notes, as_texts
 from lengthwise.protocols.combining import labelled
 from lengthwise.protocols.wording import say, setting
 from lengthwise.tables.labels import listed
@@ -50,6 +50,8 @@ def welch_test(first: Side, second: Side) -> Difference:
 
 SMALL_SOURCE = 30
 _FEW_UNITS = 5
+_TOO_COARSE = 0.5
+"""The share by which rounding may move Z before that is a caution."""
 MEAN_LENGTH = Topic("mean length")
 _NO_TRIPS = MEAN_LENGTH.remark(
     "no-trips",
@@ -93,6 +95,10 @@ class MeanLength:
         that was kept.
     class_width
         The width of the length classes, if there are any.
+    cautions
+        Reasons to doubt this mean or its standard error.
+    remarks
+        Facts about how the mean was found, which cast no doubt on it.
     sources
         The mean of each source of data.
 
@@ -111,19 +117,17 @@ class MeanLength:
     n_effective: float | None
     lc: float
     class_width: float | None = None
-    _cautions: tuple[Check, ...] = field(default=(), repr=False)
-    _remarks: tuple[Check, ...] = field(default=(), repr=False)
+    cautions: tuple[str, ...] = field(default=(), repr=False)
+    remarks: tuple[str, ...] = field(default=(), repr=False)
     sources: tuple[SourceMean, ...] = ()
 
     @property
-    def cautions(self) -> tuple[str, ...]:
-        """Reasons to doubt this mean or its standard error."""
-        return tuple(map(str, self._cautions))
+    def _cautions(self) -> tuple[Check, ...]:
+        return as_notes(self.cautions, MEAN_LENGTH, "caution")
 
     @property
-    def remarks(self) -> tuple[str, ...]:
-        """Facts about how the mean was found, which cast no doubt on it."""
-        return tuple(map(str, self._remarks))
+    def _remarks(self) -> tuple[Check, ...]:
+        return as_notes(self.remarks, MEAN_LENGTH, "ok")
 
 
 @dataclass(frozen=True)
@@ -164,8 +168,8 @@ def mean_length_of(
         n_effective=_total([each.n_effective for each in means]),
         lc=means[0].lc if len(lcs) == 1 else sum(each.lc for each in means) / len(means),
         class_width=max(each.class_width or 0 for each in means) or None,
-        _cautions=_notes(used, "cautions"),
-        _remarks=(*_notes(used, "remarks"), *_on_sources(sources, absent)),
+        cautions=as_texts(_notes(used, "cautions")),
+        remarks=as_texts([*_notes(used, "remarks"), *_on_sources(sources, absent)]),
         sources=sources,
     )
 
@@ -253,7 +257,9 @@ def _of_records(records: Records, lc: float, geometric: bool) -> _Finding | None
         n_effective=moments.n_effective,
         class_width=float(f"{width:.9g}") if width else None,
     )
-    return _Finding(mean, tuple(_cautions(kept, mean)), tuple(_remarks(kept, mean, lc)))
+    notes = [*_cautions(kept, mean), *_remarks(kept, mean, lc)]
+    cautions = tuple(note for note in notes if note.status == "caution")
+    return _Finding(mean, cautions, tuple(note for note in notes if note.status == "ok"))
 
 
 def _cautions(kept: Records, mean: SourceMean) -> Iterator[Check]:
@@ -300,7 +306,8 @@ def _remarks(kept: Records, mean: SourceMean, lc: float) -> Iterator[Check]:
     if kept.width is None and mean.mean > lc:
         shift = kept.resolution / 2 / (mean.mean - lc)
         if shift > 0.05:
-            yield MEAN_LENGTH.remark(
+            yield MEAN_LENGTH.note(
+                "caution" if shift > _TOO_COARSE and kept.count.sum() >= FEW_FISH else "ok",
                 "rounded-lengths",
                 say(
                     "Lengths are rounded to steps of {step:g}, and half a step in Lc moves Z by "
@@ -312,4 +319,5 @@ def _remarks(kept: Records, mean: SourceMean, lc: float) -> Iterator[Check]:
                     "If they are class midpoints, give the width ({width}).",
                     width=setting("class_width"),
                 ),
+                gist=say("The lengths are coarsely rounded."),
             )

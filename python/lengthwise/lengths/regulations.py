@@ -83,6 +83,7 @@ class Regulations:
 
     rules: tuple[Regulation, ...] = ()
     file: InputFile | None = None
+    warnings: tuple[str, ...] = ()
 
     def of_stock(self, *names: str | None) -> Regulations:
         """The rules for a stock known by any of these names, and those for every stock."""
@@ -173,7 +174,7 @@ def read_regulations(source: Source) -> Regulations:
         strict=True,
     )
     found = sorted((Regulation(*row[0], *row[1:]) for row in rules), key=lambda rule: rule.start)
-    return Regulations(tuple(found), replace(table.file, role="regulations"))
+    return Regulations(tuple(found), replace(table.file, role="regulations"), table._warnings)
 
 
 def _texts(table: Table, *names: str) -> list[str]:

@@ -67,6 +67,11 @@ class Rows:
         entry = LedgerEntry.of(self.file, reason, numbers, suspect=suspect)
         return replace(self, ledger=self.ledger + entry)
 
+    def _doubting(self, rows: Mask, message: str) -> Self:
+        """With a caution for the samples that hold these rows."""
+        caution, earlier = Labels(rows.astype(np.int8), ["", message]), self._text.get("caution")
+        return self._with(caution=caution if earlier is None else earlier.filled_from(caution))
+
     def _take(self, rows: Mask) -> Self:
         if rows.all():
             return self

@@ -18,7 +18,7 @@ from lengthwise.lengths.density import Density, density_of
 from lengthwise.lengths.mean_length import MEAN_LENGTH, MeanLength, mean_length_of
 from lengthwise.lengths.periods import parse_period
 from lengthwise.lengths.records import DATA, NO_FISH, UNKNOWN_SIZE, Records, Summary
-from lengthwise.protocols.checks import Check
+from lengthwise.protocols.checks import Check, as_notes, as_texts
 from lengthwise.protocols.models import FloatArray
 from lengthwise.protocols.wording import Setting, say, setting
 from lengthwise.tables.labels import listed, shown
@@ -44,6 +44,10 @@ class Sample:
         A year, a range of years, or "all".
     year
         The middle of the period.
+    cautions
+        Reasons to doubt the result of any method.
+    remarks
+        Facts about the data that cast no doubt on a result.
 
     Examples
     --------
@@ -57,14 +61,16 @@ class Sample:
     year: float | None
     _parts: tuple[Records | Summary, ...]
     _lc: float
-    _cautions: tuple[Check, ...] = ()
-    _remarks: tuple[Check, ...] = ()
+    cautions: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
     _lc_cautions: tuple[Check, ...] = ()
     _fault: Check | None = None
     _geometric: bool = False
     _lc_guessed: bool = False
     _source_lcs: tuple[tuple[str, float, bool], ...] = ()
     """For sources that were joined: the name, its own Lc, and whether that Lc was guessed."""
+    _source_notes: tuple[tuple[str, str], ...] = ()
+    """The name of a source, and a caution or remark that concerns it alone."""
 
     @classmethod
     def from_lengths(
@@ -174,14 +180,12 @@ class Sample:
         return f"<Sample {self.period}: Lc {self.lc:g}, {found}>"
 
     @property
-    def cautions(self) -> tuple[str, ...]:
-        """Reasons to doubt the result of any method."""
-        return tuple(map(str, self._cautions))
+    def _cautions(self) -> tuple[Check, ...]:
+        return as_notes(self.cautions, DATA, "caution")
 
     @property
-    def remarks(self) -> tuple[str, ...]:
-        """Facts about the data that cast no doubt on a result."""
-        return tuple(map(str, self._remarks))
+    def _remarks(self) -> tuple[Check, ...]:
+        return as_notes(self.remarks, DATA, "ok")
 
     @property
     def has_lengths(self) -> bool:
@@ -198,12 +202,17 @@ class Sample:
         found = {}
         for name in dict.fromkeys(part.source for part in self._parts):
             lc, guessed = own.get(name, (self._lc, self._lc_guessed))
+            foreign = {text for source, text in self._source_notes if source != name}
             found[name] = replace(
                 self,
+                cautions=tuple(text for text in self.cautions if text not in foreign),
+                remarks=tuple(text for text in self.remarks if text not in foreign),
                 _parts=tuple(part for part in self._parts if part.source == name),
                 _lc=lc,
                 _lc_guessed=guessed,
-                _lc_cautions=self._lc_cautions if lc == self._lc else (),
+                _lc_cautions=self._lc_cautions
+                if (lc, guessed) == (self._lc, self._lc_guessed)
+                else (),
                 _source_lcs=(),
             )
         return found
@@ -268,7 +277,7 @@ class Sample:
         found = self.mean_length_at(self._lc)
         if not self._lc_cautions:
             return found
-        return replace(found, _cautions=self._lc_cautions + found._cautions)
+        return replace(found, cautions=as_texts(self._lc_cautions) + found.cautions)
 
     def mean_length_at(self, lc: float) -> MeanLength:
         """Give the mean length for another length at first capture.
@@ -304,7 +313,7 @@ class Sample:
             )
         found = mean_length_of(parts, lc, geometric=self._geometric)
         if self._geometric and self.has_lengths:
-            return replace(found, _cautions=(*found._cautions, _GEOMETRIC))
+            return replace(found, cautions=found.cautions + as_texts([_GEOMETRIC]))
         return found
 
     def composition(

@@ -6,7 +6,8 @@ DATA_COLUMNS = vocabulary(
     stock="stock_name species species_name scientific_name sci_name latin_name common_name common "
     "comname taxon fish_species spp sp species_code species_cd sp_code spec_code valid_aphia "
     "especie especies espece especes nombre_cientifico nombre_comun nome_cientifico nome_comum "
-    "nom_scientifique nom_commun spesies jenis_ikan nama_ikan nama_ilmiah nama_latin",
+    "nom_scientifique nom_commun spesies jenis_ikan nama_ikan nama_ilmiah nama_latin "
+    "sp_name spp_name spec_name spp_code taxa taxon_name",
     genus="",
     year="yr sample_year survey_year ano anio annee tahun jahr thn",
     period="years",
@@ -18,7 +19,7 @@ DATA_COLUMNS = vocabulary(
     "talla longueur taille comprimento panjang lengths tallas largo tamanho panjang_ikan "
     "ukuran clase_de_talla classe_de_comprimento classe_de_taille kelas_panjang lngt_class "
     "longitud_total longitud_horquilla longitud_furcal longitud_estandar longitud_cm "
-    "longitud_mm longitud",
+    "longitud_mm longitud lange laenge lengde lengte langd lunghezza",
     mid="midpoint mid_length length_mid length_midpoint class_mid bin_mid lmid lmids mids "
     "mid_lengths marca_de_clase punto_medio ponto_medio centre_de_classe nilai_tengah",
     lower="lower_edge lower_length length_lower bin_lower lower_bound lower_limit length_from "

@@ -112,6 +112,28 @@ class Topic:
         return check
 
 
+class _NoteText(str):
+    """The text of a note, which remembers the note."""
+
+    note: Check
+
+
+def as_texts(notes: Iterable[Check]) -> tuple[str, ...]:
+    """For a public field of strings, from which `as_notes` gets the codes and templates back."""
+
+    def text_of(note: Check) -> str:
+        text = _NoteText(note.text)
+        text.note = note
+        return text
+
+    return tuple(map(text_of, notes))
+
+
+def as_notes(texts: Iterable[str], topic: Topic, status: Status) -> tuple[Check, ...]:
+    """A string that a program added becomes a note on this topic with this status."""
+    return tuple(t.note if isinstance(t, _NoteText) else topic.adopt(t, status) for t in texts)
+
+
 ESTIMATE = Topic("estimate")
 """The topic of any reason why a period has no answer."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bz2
+import csv
 import gzip
 import hashlib
 import io
@@ -13,6 +14,7 @@ import zlib
 from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
@@ -89,8 +91,12 @@ def read_tables(
     decimal: str | None = None,
     name: str = "DataFrame",
     threads: int = 1,
+    for_plugins: bool = False,
 ) -> list[Table]:
-    """Every table in `source`: at least one. `name` is what messages call a DataFrame."""
+    """Every table in `source`: at least one. `name` is what messages call a DataFrame.
+
+    `for_plugins` also returns a known format that lengthwise does not read, with its `_refusal`.
+    """
     if not isinstance(source, str | os.PathLike):
         return [replace(_from_frame(source, name), _decimal=decimal)]
     path = Path(source).expanduser()
@@ -104,6 +110,8 @@ def read_tables(
     else:
         digest = hashlib.sha256(data)
         tables = _from_bytes(data, file, sheets, known, decimal, threads)
+    if tables[0]._refusal and not for_plugins:
+        raise InputError(tables[0]._refusal)
     return [replace(each, file=replace(each.file, sha256=digest.hexdigest())) for each in tables]
 
 
@@ -185,11 +193,25 @@ def _unpacked(data: bytes, name: str) -> bytes:
 def _from_text(text: Text) -> list[Table]:
     for kind, opening in _RECORD_FORMATS.items():
         if re.match(opening, text.data):
-            raise InputError(
+            refusal = (
                 f"{text.name} is {kind}, which lengthwise does not read. Export the lengths as a "
                 "table with the columns stock, year, length and count."
             )
+            return [replace(_records(text), _refusal=refusal)]
     return list(parse_text(text))
+
+
+def _records(text: Text) -> Table:
+    """Rows of unequal length, as a table without a header."""
+    reader = csv.reader(io.StringIO(text.data.decode(errors="replace"), newline=""))
+    try:
+        lines = {number: cells for number, cells in enumerate(reader, 1) if cells}
+    except csv.Error as error:
+        raise InputError(f"{text.name} is damaged ({error}): fetch or save it again.") from None
+    limits.check_size(text.name, len(lines), max(map(len, lines.values())))
+    columns = zip_longest(*lines.values(), fillvalue="")
+    named, _ = name_columns([], [Labels.of(np.array(cells, object)) for cells in columns])
+    return Table(text.name, named, np.array(list(lines), np.int32), text.file, has_header=False)
 
 
 def _from_r(data: bytes, file: InputFile, names: Sequence[str], decimal: str | None) -> list[Table]:

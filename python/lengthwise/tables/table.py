@@ -78,6 +78,10 @@ class Table:
     """The sheets of the same workbook that were not read."""
     _unsaved: bool = False
     """Whether the sheet has formulas without a saved value."""
+    _merged: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    """For a column, the rows in which a number is merged with other cells."""
+    _refusal: str = ""
+    """Why only a plugin's reader may take this table."""
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -54,7 +54,8 @@ def check_reader(reader: Reader, *files: Source) -> None:
         raise PluginError(f"{reader!r} lacks one of name, summary, claim and read: add it.")
     if not files:
         raise PluginError("check_reader needs at least one file in the reader's format: pass one.")
-    trial = _Trial(reader, [table for file in files for table in read_tables(file)])
+    tables = [table for file in files for table in read_tables(file, for_plugins=True)]
+    trial = _Trial(reader, tables)
     run_probes("reader", reader, [trial.claims, trial.reads, trial.spoiled_cells, trial.no_rows])
 
 

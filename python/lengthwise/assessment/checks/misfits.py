@@ -32,6 +32,8 @@ _CELLS = 40
 _AROUND_THE_MEAN = math.exp(-0.5) - math.exp(-1.5)
 """The share of fish that exceed Lc by 0.5 to 1.5 times the mean excess, if their numbers fall
 exponentially with length. That is the limit of a very high Z. A lower Z gives a larger share."""
+_ABOVE_THE_MEAN, _FAR_ABOVE = math.exp(-1.5) - math.exp(-2.5), math.exp(-2.5)
+"""Likewise the shares from 1.5 to 2.5 times the mean excess, and beyond that."""
 _FEWEST_ALIKE = 10
 SHAPE = Topic("shape of the lengths")
 
@@ -66,26 +68,54 @@ def of_one_length(shape: Shape) -> Misfit | None:
 
 
 def of_two_peaks(shape: Shape, sources: int) -> Misfit | None:
+    if shape.mean <= shape.lc:
+        return None
+    return _trough_at_the_mean(shape, sources) or _trough_above_the_mean(shape, sources)
+
+
+def _trough_above_the_mean(shape: Shape, sources: int) -> Misfit | None:
+    """A small group of much larger fish, such as another species, raises the mean."""
+    excess = shape.mean - shape.lc
+    low, width = shape.lc + 1.5 * excess - shape.step / 2, excess + shape.step
+    below, through = shape.shares_below(low, width, 1)
+    inside, beyond = through - below, 1 - through
+    if inside >= _TROUGH * _ABOVE_THE_MEAN or beyond <= _FAR_ABOVE:
+        return None
+    if not _beyond_chance(inside, _ABOVE_THE_MEAN, shape.size / 3, sources):
+        return None
+    cause = say(
+        "The lengths fall into separate groups: only {share} of the fish lie from {low:.4g} to "
+        "{high:.4g}, but {beyond:.0%} are longer. One gear and one mortality cannot give that.",
+        share=_few(inside),
+        low=low,
+        high=low + width,
+        beyond=beyond,
+    )
+    return _separate_groups(cause)
+
+
+def _trough_at_the_mean(shape: Shape, sources: int) -> Misfit | None:
     excess = shape.mean - shape.lc
     low, width = shape.lc + (excess - shape.step) / 2, excess + shape.step
-    if excess <= 0:
-        return None
     below, through = shape.shares_below(low, width, 1)
     if through - below >= _TROUGH * _AROUND_THE_MEAN:
         return None
     # Two unlike trips can give a trough by chance, so a trough needs three times the evidence.
     if not _beyond_chance(through - below, _AROUND_THE_MEAN, shape.size / 3, sources):
         return None
+    cause = say(
+        "The lengths fall into separate groups: only {share} of the fish lie around their "
+        "mean, from {low:.4g} to {high:.4g}. One gear and one mortality cannot give that.",
+        share=_few(through - below),
+        low=low,
+        high=low + width,
+    )
+    return _separate_groups(cause)
+
+
+def _separate_groups(cause: Phrase) -> Misfit:
     return Misfit(
-        (
-            say(
-                "The lengths fall into separate groups: only {share} of the fish lie around their "
-                "mean, from {low:.4g} to {high:.4g}. One gear and one mortality cannot give that.",
-                share=_few(through - below),
-                low=low,
-                high=low + width,
-            ),
-        ),
+        (cause,),
         say(
             "Look for mixed gears, species or units, and assess each apart. If the groups are "
             "year classes, pool several years ({pool}).",

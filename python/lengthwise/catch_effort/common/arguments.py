@@ -57,6 +57,7 @@ def regulations_of(
         return None
     regulations = read_regulations(source)
     reading.files += filter(None, [regulations.file])
+    reading.cautions += [FIT.adopt(text, "caution", "reader") for text in regulations.warnings]
     if life is not None and life.stock != "stock":
         regulations = regulations.of_stock(life.stock, life.scientific_name)
         if not regulations.rules:

@@ -24,6 +24,7 @@ _DATE = re.compile(
     r"([0-9]{1,4}([-/.])[0-9]{1,2}\2[0-9]{1,4}|[0-9]{4}[-/][0-9]{2}|[0-9]{1,2}/[0-9]{4}"
     r"|([0-9]{1,2}[-/ ]?)?(de )?(jan|ene|f[eé][bv]|ma[riy]|mei|a[pbv]r|ju[nli]|a[ugo][gouû]"
     r"|se[pt]|o[cku]t|nov|d[eéi][csz])[a-zé]*[-/ .,]*(de |[0-9]{1,2}, )?[0-9]{2,4}"
+    r"|(19|20)[0-9]{2}[-_ ]?[qtsm][0-9]{1,2}|[qts][1-4][-_/ ]?(19|20)[0-9]{2}"
     r"|(19|20)[0-9]{2}[01][0-9][0-3][0-9])([ t][0-9]{1,2}:.*)?"
 )
 _OF_THE_FISH = word_set(
@@ -35,6 +36,7 @@ _OF_THE_RECORD = word_set(
     "lat latitude latitud lon long longitude longitud lintang bujur month mes mois bulan day "
     "dia jour hari time hour hora heure week quarter"
 )
+_OF_BIRTH = word_set("cohort cohorte coorte yearclass yc birth born hatch brood")
 _OF_A_FACTOR = word_set(
     "sample sampling survey design stat statistical raising factor muestral amostral sampel"
 )
@@ -123,6 +125,8 @@ class Column:
             period = parse_period(text) if text[0].isdigit() else None
             return period is not None and _YEARS[0] <= period.first <= period.last <= _YEARS[1]
 
+        if self.words & _OF_BIRTH or {"year", "class"} <= self.words:
+            return False
         return not self.describes_the_fish and self.share(is_year) >= 0.95
 
     @cached_property

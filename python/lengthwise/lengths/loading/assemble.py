@@ -19,7 +19,7 @@ from lengthwise.lengths.periods import Period
 from lengthwise.lengths.records import DATA, Records, Summary, pool_summaries
 from lengthwise.lengths.regulations import Regulation
 from lengthwise.lengths.sample import Sample
-from lengthwise.protocols.checks import Check
+from lengthwise.protocols.checks import Check, as_texts
 from lengthwise.protocols.combining import labelled, merged
 from lengthwise.protocols.wording import Setting, say, setting
 
@@ -89,6 +89,7 @@ def _sample(
     cautions: list[Check] = []
     remarks: list[Check] = []
     faults: list[Check] = []
+    own: list[tuple[str, str]] = []
     for piece in pieces:
         if isinstance(piece.part, Summary):
             summaries.setdefault(piece.part.source, []).append(piece.part)
@@ -97,6 +98,9 @@ def _sample(
         name = piece.part.source if len(pieces) > 1 and piece.part else ""
         cautions += [labelled(name, note) for note in piece.cautions]
         remarks += [labelled(name, note) for note in piece.remarks]
+        if piece.part is not None and len(pieces) > 1:
+            notes = (*piece.cautions, *piece.remarks)
+            own += [(name, labelled(name, note).text) for note in notes]
         faults += [labelled(name, note) for note in piece.faults]
     for rows in summaries.values():
         parts.append(pool_summaries(rows))
@@ -111,8 +115,9 @@ def _sample(
         period.middle,
         tuple(parts),
         math.nan if lc is None else lc,
-        tuple(dict.fromkeys(cautions)),
-        tuple(dict.fromkeys(remarks)),
+        as_texts(dict.fromkeys(cautions)),
+        as_texts(dict.fromkeys(remarks)),
+        _source_notes=tuple(own),
         _fault=merged(faults) if faults else None if parts else _NO_MEAN,
         _geometric=options.geometric_mean,
     )
@@ -200,7 +205,9 @@ class _Lcs:
             cautions.append(_other_lc(lc, self._life))
         if not cautions and not remarks:
             return sample
-        return replace(sample, _lc_cautions=tuple(cautions), _remarks=(*sample._remarks, *remarks))
+        return replace(
+            sample, _lc_cautions=tuple(cautions), remarks=sample.remarks + as_texts(remarks)
+        )
 
 
 def _guessed_lc(lc: float) -> Check:

@@ -93,6 +93,29 @@ def converted(piece: Piece, life: LifeHistory, conversion: Conversion | None) ->
     return piece._replace(part=part, lcs=lcs, remarks=remarks)
 
 
+def with_types_compared(
+    pieces: list[Piece], life: LifeHistory, conversion: Conversion | None
+) -> list[Piece]:
+    """With a caution if the data mix length types, and nothing says which one Linf is in."""
+    kinds = sorted({kind for piece in pieces for _, kind in piece.scales if kind})
+    if len(kinds) < 2 or life.length_type or conversion:
+        return pieces
+    caution = DATA.caution(
+        "mixed-length-types",
+        say(
+            "The data mix the length types {kinds}. They are not converted, because the life "
+            "history states no length type.",
+            kinds=listed(kinds),
+        ),
+        say(
+            "Give the life history a column length_type, and give a conversion ({conversion}).",
+            conversion=setting("conversion", f"{kinds[1]}=a*{kinds[0]}+b"),
+        ),
+        gist=say("The fish were measured in different ways."),
+    )
+    return [piece._replace(cautions=(*piece.cautions, caution)) for piece in pieces]
+
+
 def unit_fault(pieces: Sequence[Piece], linf: float) -> Check | None:
     """Why these lengths, taken together, cannot be in the unit of `linf`."""
     if (typical := _misfit(pieces, linf)) is None:

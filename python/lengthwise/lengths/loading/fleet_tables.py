@@ -90,6 +90,7 @@ class _Sheet:
 
     def warnings(self) -> list[str]:
         found = [str(entry) for entry in self.table.ledger if entry.suspect]
+        found += self.table._warnings
         if unused := [name for name in self.columns.unused() if not self.table.is_empty(name)]:
             found.append(
                 f"{self.table.name}: these columns are not used: {listed(map(shown, unused), 30)}. "

@@ -16,7 +16,7 @@ from lengthwise.tables.columns import Columns, known_keys, vocabulary
 from lengthwise.tables.headers import heading
 from lengthwise.tables.labels import listed, shown
 
-_COLUMNS = vocabulary(
+GEAR_AND_SEX = vocabulary(
     gear="gear_type gear_name fishing_gear arte arte_de_pesca aparejo petrecho engin "
     "engin_de_peche alat_tangkap",
     sex="sexo sexe kelamin jenis_kelamin gender",
@@ -27,8 +27,10 @@ _SEXES = dict.fromkeys(_FEMALE, FEMALE) | dict.fromkeys(_MALE, MALE)
 _UNSEXED = ("", "u", "unknown", "unsexed", "both", "combined", "i", "immature", "juvenile")
 
 
-def has_gear_or_sex(headers: Iterable[str]) -> bool:
-    return any(not known_keys(_COLUMNS).isdisjoint(heading(each).keys) for each in headers)
+def has_gear_or_sex(headers: Iterable[str], options: ReadOptions) -> bool:
+    if any(map(options.mapped_columns().get, GEAR_AND_SEX)):
+        return True
+    return any(not known_keys(GEAR_AND_SEX).isdisjoint(heading(each).keys) for each in headers)
 
 
 def _divide(gears: Labels, sources: Labels, header: str) -> bool:
@@ -41,7 +43,7 @@ def _divide(gears: Labels, sources: Labels, header: str) -> bool:
 def with_gear_and_sex(found: Observations, table: Table, options: ReadOptions) -> Observations:
     """With each gear as a source, and with the sex of each fish."""
     places = np.searchsorted(table.rows, found._rows).clip(max=len(table) - 1)
-    columns = Columns(table, _COLUMNS, {})
+    columns = Columns(table, GEAR_AND_SEX, options.mapped_columns())
 
     def unused(role: str) -> Labels | None:
         header = columns.filled(role)
@@ -49,7 +51,8 @@ def with_gear_and_sex(found: Observations, table: Table, options: ReadOptions) -
 
     used = {}
     sources = found._text.get("source")
-    gears = None if "source" in options.mapped_columns() else unused("gear")
+    settled = "source" in options.mapped_columns() and "gear" not in columns.mapped
+    gears = None if settled else unused("gear")
     if gears and (sources is None or _divide(gears, sources, found.columns.get("source", ""))):
         found, used["source"] = found._with(source=gears), columns.used["gear"]
     if not found._is_summary and (sexes := unused("sex")):

@@ -13,6 +13,7 @@ from lengthwise._memory import stop_if_out_of_memory
 from lengthwise.biology.life_table import LIFE_COLUMNS, LifeTable, read_life_table, turned
 from lengthwise.errors import InputError, LengthwiseError, PluginError
 from lengthwise.lengths.builtin_readers import BUILTIN_READERS
+from lengthwise.lengths.loading.gear_and_sex import GEAR_AND_SEX
 from lengthwise.lengths.loading.objects import length_sources, life_source
 from lengthwise.lengths.loading.selection import Condition, conditions_of, filter_table
 from lengthwise.lengths.loading.unread_formats import refuse_parameter_blocks, refuse_unread_format
@@ -51,6 +52,7 @@ def open_data(
             decimal=options.decimal_mark,
             name="DataFrame" if len(sources) == 1 else f"DataFrame {number}",
             threads=threads,
+            for_plugins=True,
         )
         for number, source in enumerate(sources, 1)
     ]
@@ -65,6 +67,9 @@ def open_data(
         if file not in full
     ]
     claims, left = _claims([table for file in full for table in file], options, readers)
+    for table in left:
+        if table._refusal:
+            raise InputError(table._refusal)
     if not options.reader and not options.mapped_columns().keys() & {"length", "mid", "lower"}:
         ours = [table for claim in claims if _is_builtin(claim.reader) for table in claim.tables]
         for table in ours or left:
@@ -130,9 +135,9 @@ def _claims(
         ordered = chosen
     claims = []
     for reader in ordered:
-        if tables:
+        if offered := [t for t in tables if not (t._refusal and reader.name in builtin)]:
             try:
-                wanted = list(reader.claim(tables, options))
+                wanted = list(reader.claim(offered, options))
             except LengthwiseError:
                 raise
             except Exception as error:
@@ -207,12 +212,19 @@ def _as_seen(found: Observations, table: Table) -> Observations:
     """Cautions the samples that hold rows which a person does not see in the sheet."""
     if table._unsaved and "count" in found._numbers and not found._numbers["count"].any():
         raise InputError(f"{table.name} has formulas without a saved value. {SAVE_FORMULAS}")
-    if not table._hidden_rows:
-        return found
-    message = f"Some of these fish are in rows that are hidden or filtered in {table.name}."
-    caution = Labels(np.isin(found._rows, table._hidden_rows).astype(np.int8), ["", message])
-    earlier = found._text.get("caution")
-    return found._with(caution=caution if earlier is None else earlier.filled_from(caution))
+    if table._hidden_rows:
+        message = f"Some of these fish are in rows that are hidden or filtered in {table.name}."
+        found = found._doubting(np.isin(found._rows, table._hidden_rows), message)
+    others = {*found.unused, *(h for role, h in found.columns.items() if role != "count")}
+    for header, rows in table._merged.items():
+        if "count" in found.columns and header not in others:
+            message = (
+                f"{table.name}, row {rows[0]}, column {shown(header)}: a count is merged over "
+                "several cells. It is read again for each row, and only for its first column. "
+                "Unmerge the cells, and give each its own count."
+            )
+            found = found._doubting(np.isin(found._rows, rows), message)
+    return found
 
 
 def _dated_by_sheet(found: Observations, sheet: str | None) -> Observations:
@@ -272,11 +284,12 @@ def life_table_of(
 
 
 def check_mapping(options: ReadOptions, data: Sequence[Table], life: Table | None) -> None:
+    of_data = DATA_COLUMNS | GEAR_AND_SEX
     for role, header in options.mapped_columns().items():
-        tables = [*(data if role in DATA_COLUMNS else ())]
+        tables = [*(data if role in of_data else ())]
         tables += [life] if life is not None and role in LIFE_COLUMNS else []
-        if role not in DATA_COLUMNS and role not in LIFE_COLUMNS:
-            names = listed(sorted({*DATA_COLUMNS, *LIFE_COLUMNS}), 99)
+        if role not in of_data and role not in LIFE_COLUMNS:
+            names = listed(sorted({*of_data, *LIFE_COLUMNS}), 99)
             raise InputError(f"--column {shown(role)} is not one of ours: choose from {names}.")
         if header and tables and not any(table.has(header) for table in tables):
             columns = dict.fromkeys(shown(column) for table in tables for column in table.columns)

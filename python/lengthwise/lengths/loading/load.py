@@ -15,6 +15,7 @@ from lengthwise.lengths.columns.contents import Excerpt
 from lengthwise.lengths.columns.guessing import guesses
 from lengthwise.lengths.design.survey import DESIGN_CHANGED
 from lengthwise.lengths.loading import inputs
+from lengthwise.lengths.loading.counted_twice import without_totals
 from lengthwise.lengths.loading.dataset import Dataset, Reading, merged
 from lengthwise.lengths.loading.gear_and_sex import with_gear_and_sex
 from lengthwise.lengths.loading.match import Matcher, Names, read_aliases
@@ -91,7 +92,7 @@ def load(
     ]
     warnings += [text for condition in on_rows for text in _few(condition.dropped)]
     life = _life(life_source, on_rows, tables, options, warnings)
-    aliases, alias_files = read_aliases(options.aliases)
+    aliases, alias_files = read_aliases(options.aliases, warnings)
     names = Names(life, aliases)
     matcher = Matcher(names, options, estimating_growth)
     every = matcher.name_stocks(settle(every, options), tables, conditions)
@@ -200,8 +201,9 @@ def _observe(
         found = _with_guesses(found, claim, options, stocks)
         own = [table for table in filtered if table.name == found.file] or filtered
         found = with_other_contents(found, own[0], by_gear)
-        if by_gear and _is_plain(claim.reader) and own[0].name == found.file and len(found):
-            found = with_gear_and_sex(found, own[0], options)
+        if _is_plain(claim.reader) and own[0].name == found.file and len(found):
+            found = without_totals(found, own[0])
+            found = with_gear_and_sex(found, own[0], options) if by_gear else found
         for condition in conditions:
             if any(table.has(condition.column) for table in own):
                 continue

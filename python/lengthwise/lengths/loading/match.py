@@ -23,7 +23,9 @@ from lengthwise.lengths.loading.convert import (
     screened,
     unit_fault,
     with_files_compared,
+    with_types_compared,
 )
+from lengthwise.lengths.loading.counted_twice import with_overlap_named
 from lengthwise.lengths.loading.prepare import has_fish
 from lengthwise.lengths.loading.selection import Condition, rejected_stocks
 from lengthwise.lengths.loading.split import Piece
@@ -41,12 +43,14 @@ _MOST_COMPARISONS = 100_000
 _ALIAS_HEADERS = ("alias", "name", "from", "synonym")
 
 
-def read_aliases(items: Sequence[str]) -> tuple[dict[str, str], list[InputFile]]:
+def read_aliases(
+    items: Sequence[str], warnings: list[str]
+) -> tuple[dict[str, str], list[InputFile]]:
     """The stock that each name stands for, and the files that said so."""
     aliases: dict[str, str] = {}
     files: list[InputFile] = []
     for item in items:
-        for name, stock in _pairs(item, files):
+        for name, stock in _pairs(item, files, warnings):
             if name_key(aliases.setdefault(name_key(name), stock)) != name_key(stock):
                 raise InputError(
                     f"{shown(name)} is an alias of both {shown(aliases[name_key(name)])} and "
@@ -55,7 +59,7 @@ def read_aliases(items: Sequence[str]) -> tuple[dict[str, str], list[InputFile]]
     return aliases, files
 
 
-def _pairs(item: str, files: list[InputFile]) -> Iterator[tuple[str, str]]:
+def _pairs(item: str, files: list[InputFile], warnings: list[str]) -> Iterator[tuple[str, str]]:
     if "=" in item and not (len(item) < 250 and Path(item).is_file()):
         name, _, stock = item.partition("=")
         yield tidy(name), tidy(stock)
@@ -63,6 +67,7 @@ def _pairs(item: str, files: list[InputFile]) -> Iterator[tuple[str, str]]:
     table = read_table(item, known=(*_ALIAS_HEADERS, "stock"))
     names = table.text(*_ALIAS_HEADERS)
     files.append(table.file)
+    warnings += table._warnings
     pairs = zip(names, table.text("stock", "to", "species"), strict=True)
     yield from ((name, stock) for name, stock in pairs if name and stock)
 
@@ -268,6 +273,7 @@ class Matcher:
             conversion = Conversion.parse(row.conversion) if row.conversion else self._conversion
             life = with_unit(life, pieces)
             pieces = [converted(piece, life, conversion) for piece in pieces]
+            pieces = with_types_compared(pieces, life, conversion)
             if not faults:
                 life = completed(
                     life, row.pool, pieces, unsized if self._estimating_growth else None
@@ -281,7 +287,8 @@ class Matcher:
             if 0 < life.linf < 1e9 and (fault := unit_fault(pieces, life.linf)):
                 faults += (fault,)
             elif 0 < life.linf < 1e9:
-                pieces = [screened(with_files_compared(piece), life, ledger) for piece in pieces]
+                pieces = [with_overlap_named(with_files_compared(piece)) for piece in pieces]
+                pieces = [screened(piece, life, ledger) for piece in pieces]
         stock = Stock(name, life, samples_of(pieces, life, self._options), faults)
         return _Matched(stock, ledger, type_error)
 
@@ -307,7 +314,8 @@ class Matcher:
             found.append((-fish, f"{name} ({amount}{hint})"))
         if found and self._names.table is not None:
             warning = say(
-                "No life history matches {stocks}. Add rows to {file}, or link the names ({alias}).",
+                "No life history matches {stocks}. Add rows to {file}, or link the names "
+                "({alias}).",
                 stocks=listed(text for _, text in sorted(found)),
                 file=self._names.table.name,
                 alias=Setting("--alias", "aliases=..."),

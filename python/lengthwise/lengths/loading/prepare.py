@@ -19,6 +19,8 @@ from lengthwise.tables import Labels, name_key
 from lengthwise.tables.arrays import Mask, constant
 from lengthwise.tables.labels import listed, shown
 
+_MANY_UNDATED, _FEW_ROWS = 0.25, 10
+
 
 def has_fish(found: Observations) -> Mask:
     return found._numbers["mean_length" if found._is_summary else "count"] > 0
@@ -86,7 +88,14 @@ def _dated(found: Observations, options: ReadOptions) -> Observations:
         return found
     stock, _ = group_ids(len(found), *found._codes("stock"))
     lost = undated & ((np.bincount(stock, ~undated) > 0)[stock] | ~period.blank())
-    return found._noting(lost & has_fish(found), "no readable year", suspect=True)._take(~lost)
+    fish = has_fish(found)
+    if np.count_nonzero(lost & fish) > max(_FEW_ROWS, _MANY_UNDATED * np.count_nonzero(fish)):
+        text = (
+            f"Many rows of {found.file} have no readable year, so they are left out. If a year is "
+            "written only above its first fish, copy it into every row."
+        )
+        found = found._doubting((np.bincount(stock, lost & fish) > 0)[stock], text)
+    return found._noting(lost & fish, "no readable year", suspect=True)._take(~lost)
 
 
 def _measured(found: Observations, options: ReadOptions) -> Observations:

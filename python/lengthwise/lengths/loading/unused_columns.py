@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Collection, Iterator, Sequence
 
@@ -10,6 +11,7 @@ import numpy as np
 from lengthwise.lengths.columns.contents import Column, Excerpt
 from lengthwise.lengths.columns.guessing import may_count
 from lengthwise.lengths.grouping import group_ids
+from lengthwise.lengths.loading.gear_and_sex import GEAR_AND_SEX
 from lengthwise.lengths.loading.split import Piece, period_of
 from lengthwise.lengths.loading.unlike import Contrast, as_measured, contrasts
 from lengthwise.lengths.observations import Observations
@@ -34,6 +36,13 @@ _OF_A_COUNT = word_set(
     "n no nb nr num number numbers count freq catch total ind individuals individuos factor "
     "raising raised expansion sampling survey ponderador fator facteur faktor"
 )
+_OF_A_SPECIES = word_set(
+    "species spp sp taxon taxa especie especies espece spesies art arter fischart soort specie"
+)
+_BINOMIAL = re.compile(
+    r"[A-Z][a-z]+(us|[aeo]s|is|a|um|on|x|o|ys)[ _][a-z]+(us|is|a|um|i|ae|[aeon]s)"
+)
+_LENGTH_KEYS = known_keys({"length": DATA_COLUMNS["length"]}) - {"size", "bin"}
 _Key = tuple[str, str, Period]
 
 
@@ -46,7 +55,7 @@ class Review:
         self._filtered = set(map(column_key, filtered))
         self._refused = known_keys(
             {
-                role: DATA_COLUMNS.get(role, ())
+                role: (DATA_COLUMNS | GEAR_AND_SEX).get(role, ())
                 for role, header in self._mapped.items()
                 if not header
             }
@@ -99,6 +108,14 @@ class Review:
         fish = "mean_length" not in excerpt.numbers and len(excerpt) >= 10
         return fish and (column.is_identifier or column.describes_the_fish)
 
+    def _doubt(self, column: Column, excerpt: Excerpt, found: Observations) -> Check | None:
+        """A caution for every sample, if the column may hold the species or the real lengths."""
+        if "stock" not in found.columns and "stock" not in self._mapped and _names_species(column):
+            return _several_species(column)
+        if "length" not in self._mapped and _holds_lengths(column, excerpt):
+            return _other_lengths(column)
+        return None
+
     def _caution(self, found: Observations, excerpt: Excerpt, columns: list[Column]) -> None:
         text, blank = excerpt.text, Labels.constant("", len(excerpt))
         years = text.get("period", blank)
@@ -116,6 +133,10 @@ class Review:
                     for each in range(len(examples)):
                         notes.setdefault(each, []).append(_undated(column))
                 continue
+            if doubt := self._doubt(column, excerpt, found):
+                for each in range(len(examples)):
+                    notes.setdefault(each, []).append(doubt)
+                continue
             weighed = "count" not in self._mapped and set(_shifted(excerpt, column, sample, fish))
             for each in weighed or ():
                 notes.setdefault(each, []).append(_unweighted(column))
@@ -124,7 +145,8 @@ class Review:
             differing = list(
                 contrasts(sample, column.labels, excerpt.length, fish, _MATERIAL_SHARE)
             )
-            if differing and column.words & _SEX:
+            is_sex = column_key(column.header) == column_key(self._mapped.get("sex", ""))
+            if differing and (is_sex or column.words & _SEX):
                 self._warnings.append(
                     f"{found.file}: the sexes in the column {shown(column.header)} differ in "
                     "length. They are pooled, so the life history must suit both."
@@ -143,13 +165,64 @@ class Review:
             self._cautions.setdefault(key, []).extend(texts)
 
 
+def _names_species(column: Column) -> bool:
+    named = {word.rstrip("0123456789") for word in column.words} & _OF_A_SPECIES
+    return len(column.values) > 1 and bool(named or column.share(_BINOMIAL.fullmatch) >= 0.8)
+
+
+def _holds_lengths(column: Column, excerpt: Excerpt) -> bool:
+    """Whether a column is headed as lengths, and its numbers are like those that were read.
+
+    A second measurement of the same fish goes with the first, so it never gets this far.
+    """
+    keys = {key.rstrip("0123456789") for key in heading(column.header).keys}
+    if keys.isdisjoint(_LENGTH_KEYS) or column.numbers is None or not (excerpt.length > 0).any():
+        return False
+    return bool(0.25 < np.nanmedian(column.numbers) / np.nanmedian(excerpt.length) < 4)
+
+
+def _several_species(column: Column) -> Check:
+    return DATA.caution(
+        "unused-species",
+        say(
+            "The column {name} seems to hold several species ({values}), but all the fish are "
+            "assessed as one stock.",
+            name=shown(column.header),
+            values=listed(column.values, 3),
+        ),
+        say("If it names the species, use it ({use}).", use=_as("stock", column)),
+        gist=say("Several species may be assessed as one."),
+    )
+
+
+def _other_lengths(column: Column) -> Check:
+    return DATA.caution(
+        "unused-lengths",
+        say("The column {name} also holds lengths, but it is not used.", name=shown(column.header)),
+        say(
+            "If it is the right column, name it ({use}). If it holds more fish, put all the "
+            "lengths in one column.",
+            use=_as("length", column),
+        ),
+        gist=say("A second column of lengths is not used."),
+    )
+
+
+def _are_tallies(column: Column, numbers: np.ndarray) -> bool:
+    """Whether the numbers are mostly 1, or whole and ever rarer above 2, as tallies are."""
+    ones, twos, threes, fours = (np.mean(numbers == each) for each in (1, 2, 3, 4))
+    whole = np.nanmin(numbers) == 1 and not (numbers % 1 > 0).any()
+    falling = whole and ones >= 0.25 and min(ones, twos) > threes > fours > 0
+    return bool(ones >= 0.5 or falling) and len(column.values) > 3
+
+
 def _shifted(
     excerpt: Excerpt, column: Column, sample: np.ndarray, fish: np.ndarray
 ) -> Iterator[int]:
     """The samples whose mean length would move, were the column their counts or weights."""
     if column.numbers is None or not may_count(column):
         return
-    tallies = np.mean(column.numbers == 1) >= 0.5 and len(column.values) > 3
+    tallies = _are_tallies(column, column.numbers)
     steps = np.diff(excerpt.length)
     in_order = len(steps) > 1 and np.mean(steps > 0) >= 0.75 and steps.all()
     listing = in_order and np.mean(np.diff(column.numbers) != 0) > 0.5 and fish.max() == 1

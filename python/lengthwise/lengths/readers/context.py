@@ -63,6 +63,20 @@ def _period_label(text: str) -> str:
     return text if (label := _year_label(text)) == UNREADABLE_PERIOD else label
 
 
+def _with_century(years: list[str]) -> list[str]:
+    """Years such as 98, 99, 0 and 1 in full, so that the last is the latest.
+
+    Other small numbers stay, since they may number the years of a simulation.
+    """
+    short = [int(year) for year in years if year.isdecimal() and len(year) <= 2]
+    if any(40 <= year < 70 for year in short) or len({year < 40 for year in short}) < 2:
+        return years
+    if min(year for year in short if year >= 70) - max(year for year in short if year < 40) < 50:
+        return years
+    full = {str(year): str(year + (2000 if year < 40 else 1900)) for year in short}
+    return [full.get(year, year) for year in years]
+
+
 def _periods(columns: Columns) -> Labels | None:
     """From `year`, `period` or `date`; a later one fills the gaps of an earlier."""
     readings = {"year": _year_label, "period": _period_label, "date": _date_label}
@@ -74,7 +88,7 @@ def _periods(columns: Columns) -> Labels | None:
         if labels is None:
             continue
         names = [readings[role](name) if name.lower() != "all" else "all" for name in labels.names]
-        parsed = labels.renamed(names)
+        parsed = labels.renamed(_with_century(names))
         unreadable = parsed.test(lambda name: name == UNREADABLE_PERIOD)
         if unreadable.any() and (unreadable | parsed.blank()).all():
             row = int(unreadable.argmax())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from lengthwise.errors import InputError
 from lengthwise.lengths.design.strata import Strata, is_strata_table, read_strata
+from lengthwise.lengths.grouping import group_ids
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.readers import lengths as classes
 from lengthwise.lengths.readers.context import context_of
@@ -24,6 +26,11 @@ from lengthwise.tables.headers import MILLIMETRES, column_key, heading
 from lengthwise.tables.labels import shown
 
 _MAY_BE_SERIAL = ("n", "no", "num", "number", "catchno", "catchnumber", "individuos", "ekor")
+_FEWEST_TO_JUDGE = 20
+_SAMPLES = (("stock",), ("stock", "period", "source"), ("stock", "period", "source", "trip"))
+_IN_THOUSANDS = re.compile(
+    r"\b000s?\b|\b1,?000s?\b|thousands|millions|\bmil(es|hares|liers)\b", re.I
+)
 
 
 def columns_of(table: Table, options: ReadOptions) -> Columns:
@@ -71,7 +78,8 @@ def read_fish(
         lengths = classes.Lengths("", "length", nothing, np.zeros(len(table), bool), None)
     text = context_of(columns, lengths.column, lengths.unit) | _design(columns)
     mapped = strata is not None and "stratum" in text
-    count = _counts(columns, screen, lengths, mapped)
+    doubts = tuple(_false_counts(columns, lengths, text))
+    count = _counts(columns, screen, lengths, mapped, ignored=bool(doubts))
     width = _widths(lengths, count, text, options, tallies and "count" in columns.used)
     length = lengths.values
     if width is not None and lengths.kind == "lower":
@@ -90,12 +98,12 @@ def read_fish(
         table.name,
         f"{layout}, with stratum sizes from {strata.file}" if strata and mapped else layout,
         table.rows,
-        text | screen.messages,
+        text | classes.with_open_class(screen.messages, lengths, has_fish),
         numbers,
         columns.used,
         columns.unused(),
         (*table.ledger, *screen.ledger),
-        warnings=tuple(_unused_weights(columns, text)),
+        warnings=(*doubts, *_unused_weights(columns, text)),
         _strata=strata if mapped else None,
     )
 
@@ -110,9 +118,48 @@ def _design(columns: Columns) -> dict[str, Labels]:
     return {role: each for role, each in found.items() if each and not each.blank().all()}
 
 
-def _counts(columns: Columns, screen: Screen, lengths: classes.Lengths, mapped: bool) -> FloatArray:
+def _false_counts(
+    columns: Columns, lengths: classes.Lengths, text: dict[str, Labels]
+) -> Iterator[str]:
+    """A warning if a column such as `n` or `number` holds tags, or the size of each sample."""
     table, column = columns.table, columns.filled("count")
-    if column is not None and "count" not in columns.mapped and _is_serial(table, column):
+    if column is None or "count" in columns.mapped or lengths.kind != "length":
+        return
+    if column_key(column) not in _MAY_BE_SERIAL or len(table) < _FEWEST_TO_JUDGE:
+        return
+    values = table.parse(column).values
+    if not np.nanmax(values, initial=0) > 1 or np.isnan(values).any() or _is_serial(table, column):
+        return
+    if (np.diff(values) > 0).all() and not (np.diff(lengths.values) > 0).all():
+        why = say("It rises from row to row, as the numbers of tags do.")
+    elif any(_are_sizes(values, text, roles) for roles in _SAMPLES):
+        why = say("It repeats the number of rows in each sample.")
+    else:
+        return
+    yield as_text(
+        say(
+            "{file}: the column {header} is not read as counts, so each row is one fish. "
+            "{why} If the column does count fish, say so ({column}).",
+            file=table.name,
+            header=shown(column),
+            why=why,
+            column=column_setting("count", column),
+        )
+    )
+
+
+def _are_sizes(values: FloatArray, text: dict[str, Labels], roles: Sequence[str]) -> bool:
+    if len(values) < values[0]:
+        return False
+    sample, _ = group_ids(len(values), *(text[role].codes for role in roles if role in text))
+    return bool((np.bincount(sample)[sample] == values).all())
+
+
+def _counts(
+    columns: Columns, screen: Screen, lengths: classes.Lengths, mapped: bool, *, ignored: bool
+) -> FloatArray:
+    table, column = columns.table, columns.filled("count")
+    if column and "count" not in columns.mapped and (ignored or _is_serial(table, column)):
         del columns.used["count"]
         column = None
     if column is None and lengths.kind != "length" and columns.table.has("count"):
@@ -217,7 +264,8 @@ def _extras(
         if (column := columns.filled("sample_size")) is not None:
             found["sample_size"] = screen.numbers(table, column)
         raised = np.abs(count - count.round()) > 1e-6 * np.minimum(count, 1)
-        if not RAISED_COUNTS.isdisjoint(heading(counted).keys) or "%" in counted:
+        scaled = "%" in counted or _IN_THOUSANDS.search(counted)
+        if scaled or not RAISED_COUNTS.isdisjoint(heading(counted).keys):
             raised[:] = True
         if raised.any():
             found["raised"] = raised.astype(float)

@@ -12,7 +12,7 @@ from lengthwise.lengths.grouping import group_ids, rows_by_group
 from lengthwise.lengths.readers.screen import absurd
 from lengthwise.lengths.records import grid_step
 from lengthwise.protocols.models import FloatArray
-from lengthwise.tables import Table
+from lengthwise.tables import Labels, Table
 from lengthwise.tables.arrays import Ints, Mask
 from lengthwise.tables.columns import Columns
 from lengthwise.tables.headers import LENGTH_UNITS, SHORT_TYPES, heading
@@ -35,6 +35,8 @@ class Lengths(NamedTuple):
     unit: str | None
     width: FloatArray | None = None
     """Where the table itself gives it."""
+    is_open: Mask | None = None
+    """The rows of a class such as 60+."""
 
 
 def has_lengths(columns: Columns) -> bool:
@@ -126,9 +128,23 @@ def _ranges(table: Table, lengths: Lengths) -> Lengths:
     if np.isnan(high).all() or len(units) > 1:
         return lengths
     unreadable = (lengths.unreadable | ~np.isnan(lengths.values)) & np.isnan(low)
-    return Lengths(
-        lengths.column, "lower", low, unreadable, next(iter(units), None), _closed(low, high)
+    unit, is_open = next(iter(units), None), np.isnan(high) & ~np.isnan(low)
+    return Lengths(lengths.column, "lower", low, unreadable, unit, _closed(low, high), is_open)
+
+
+def with_open_class(
+    messages: dict[str, Labels], lengths: Lengths, has_fish: Mask
+) -> dict[str, Labels]:
+    """With a caution on the fish of a class such as 60+. `has_fish` may span several columns."""
+    if lengths.is_open is None:
+        return messages
+    rows = np.resize(lengths.is_open, len(has_fish)) & has_fish
+    text = (
+        "The last class has no upper end, so its fish are counted as only one class longer than "
+        "the class before it. That makes the mean length too low."
     )
+    caution, earlier = Labels(rows.astype(np.int8), ["", text]), messages.get("caution")
+    return messages | {"caution": caution if earlier is None else earlier.filled_from(caution)}
 
 
 def _closed(low: FloatArray, high: FloatArray) -> FloatArray:

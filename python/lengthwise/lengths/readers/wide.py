@@ -219,6 +219,7 @@ def _classes(columns: Columns, periods: dict[str, str], options: ReadOptions) ->
     message = cell_message(table, lengths.column, "is no length, so its fish are left out")
     cells.screen.drop(lost, "no usable length", lambda cell: message(int(cells.row[cell])))
     count[lost] = 0
+    cells.screen.messages = classes.with_open_class(cells.screen.messages, lengths, count > 0)
     numbers = {
         "length": np.where(length > 0, length, np.nan),
         "count": count,

@@ -26,6 +26,8 @@ _CELL = re.compile(rb"<%sc(\s[^>]*)?(?<!/)>(.*?)</%sc>" % (_TAG, _TAG), re.DOTAL
 _VALUE = re.compile(rb"<%sv(?:\s[^>]*)?>([^<]+)<" % _TAG)
 _REFERENCE = re.compile(rb"""\sr=["']([A-Z]*)([0-9]+)""")
 _FAR_CELL = re.compile(rb'c r="([A-Z]{3})[0-9]+"[^>]*(?<!/)>')
+_UNSEEN = (rb"hidden=" + _YES, rb""" ht=["'][01](?:\.[0-9]+)?["']""")
+"""A row under two points high cannot be read either."""
 _LONGEST_TAG = 2000
 
 
@@ -72,7 +74,7 @@ def xlsx_marks(archive: zipfile.ZipFile, sheet: str, name: str) -> Marks:
         marks.texts[_place(xml, cell)] = value[1].decode() if value else "#ERROR"
     never_computed = re.search(rb"fullCalcOnLoad=" + _YES, book) is not None
     marks.texts |= {_place(xml, cell): UNSAVED for cell in _unsaved(xml, prefix, never_computed)}
-    for found in re.finditer(rb"hidden=" + _YES, xml):
+    for found in (each for sign in _UNSEEN for each in re.finditer(sign, xml)):
         start = xml.rfind(b"<", 0, found.start())
         tag = xml[start : xml.find(b">", found.end())]
         if re.match(rb"<%srow\s" % _TAG, tag) and (number := _REFERENCE.search(tag)):

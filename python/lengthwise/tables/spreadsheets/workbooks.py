@@ -18,6 +18,7 @@ from lengthwise.errors import InputError
 from lengthwise.tables import limits
 from lengthwise.tables.delimited import parse_text
 from lengthwise.tables.labels import listed, name_key, number_text, shown, tidy
+from lengthwise.tables.numbers import is_number
 from lengthwise.tables.parsing import Text
 from lengthwise.tables.spreadsheets.sheet_marks import (
     UNSAVED,
@@ -86,7 +87,8 @@ class _Book:
         limits.check_sheet(name, *(last + 1 for last in cells.end or (0, 0)))
         grid: Grid = cells.to_python(skip_empty_area=False)
         _write_in(grid, marks.texts, name)
-        _fill_merged(grid, cells.merged_cell_ranges or marks.merged)
+        merged = cells.merged_cell_ranges or marks.merged
+        _fill_merged(grid, merged)
         warnings = tuple(_warnings(name, grid, found))
         hidden = np.array(marks.hidden_rows, int) + 1
         for table in parse_text(Text(name, _as_text(grid), file, "\t", known, decimal)):
@@ -95,6 +97,7 @@ class _Book:
                 table,
                 sheet=sheet,
                 _hidden_rows=tuple(unseen.tolist()),
+                _merged=_merged_numbers(table, grid, merged),
                 _unsaved=UNSAVED in marks.texts.values(),
                 _warnings=(*warnings, *[_hidden_rows(name, unseen.tolist())] * bool(len(unseen))),
             )
@@ -152,6 +155,35 @@ def _fill_merged(grid: Grid, merged: Sequence[tuple[Place, Place]]) -> None:
     ]
     for row, column, value in fills:
         grid[row][column] = value
+
+
+def _merged_numbers(
+    table: Table, grid: Grid, merged: Sequence[tuple[Place, Place]]
+) -> dict[str, tuple[int, ...]]:
+    """The rows of each column of the table in which a number is merged with other cells."""
+    spans: dict[int, list[int]] = {}
+    for (top, column), (bottom, _) in merged:
+        if top < len(grid) and column < len(grid[top]) and is_number(_typed(grid[top][column])):
+            spans.setdefault(column, []).extend(range(top + 1, min(bottom + 1, len(grid)) + 1))
+    found = {}
+    for column, every in spans.items():
+        rows, places, _ = np.intersect1d(table.rows, every, return_indices=True)
+        if not len(rows):
+            continue
+        # A table leaves out empty columns and joins rows of headers, so the cells identify it.
+        above = {_typed(row[column]) for row in grid[: table.rows[0] - 1]}
+        value = _typed(grid[rows[0] - 1][column])
+        same = [c for c in table.columns if _same_number(table.cell(int(places[0]), c), value)]
+        for header in [c for c in same if table.header(c) in above] or same:
+            found[header] = tuple(rows.tolist())
+    return found
+
+
+def _same_number(cell: str, typed: str) -> bool:
+    try:
+        return float(cell) == float(typed)
+    except ValueError:
+        return cell == typed
 
 
 def _hidden_rows(name: str, rows: list[int]) -> str:
