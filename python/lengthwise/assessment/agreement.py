@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from lengthwise.protocols import codes
 from lengthwise.protocols.checks import STATUSES, Check, Topic, paragraph
 from lengthwise.protocols.wording import Phrase, Reader, say
 from lengthwise.tables.labels import listed
+
+if TYPE_CHECKING:
+    from lengthwise.assessment.outcomes import Outcome
 
 ADVICE = Topic("advice")
 Row = Mapping[str, Any]
@@ -52,6 +56,12 @@ def disagreements(
         for index in group:
             cautions[index] = caution
     return cautions
+
+
+def collapse_caution(outcome: Outcome) -> Check | None:
+    """Advice depends on the size of the stock, which the verdict does not."""
+    found = outcome.found(codes.COLLAPSED_DRAWS)
+    return found and ADVICE.adopt(found, "caution")
 
 
 def with_notes(row: Row, *notes: Check | None) -> Row:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lengthwise._core import Execution
-from lengthwise.assessment.agreement import ADVICE, disagreements, with_notes
+from lengthwise.assessment.agreement import ADVICE, collapse_caution, disagreements, with_notes
 from lengthwise.assessment.case import Case, Refusal
 from lengthwise.assessment.outcomes import KEY_COLUMNS
 from lengthwise.assessment.pool import run_jobs
@@ -165,7 +165,7 @@ def _advise(findings: Scan, place: Place, request: Request, execution: Execution
         *recent_cautions(findings, place),
         *_large_rise(advice),
     ]
-    return replace(advice, row=with_notes(advice.row, *cautions))
+    return replace(advice, row=with_notes(advice.row, *cautions, collapse_caution(outcome)))
 
 
 def _refused(row: Mapping[str, Any], reason: Check) -> Advice:

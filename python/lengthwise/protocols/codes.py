@@ -16,6 +16,8 @@ SOURCE_CHANGED = "source-changed"
 METHODS_DISAGREE = "methods-disagree"
 M_RULE = "m-rule"
 CATCH_COLLAPSED = "catch-collapsed"
+COLLAPSED_DRAWS = "collapsed-draws"
+"""Some draws hold almost no fish. It passes in an assessment, and is a caution in all advice."""
 INDICATORS_ONLY = "indicators-only"
 """The method gave indicators or figures, but no F."""
 STRESS_CHANGES, STRESS_HOLDS, STRESS_FAILED = "stress-changes", "stress-holds", "stress-failed"
@@ -39,7 +41,7 @@ MAY_CHANGE_VERDICT = (
     *("overfished-earlier", "too-large-earlier"),
     # An input or the fit may be wrong as a whole.
     *(IMPLAUSIBLE_LIFE, "prior-conflict", "lmax-unit", "near-name", "not-converged"),
-    *("stock-vanishes", "unused-counts", "unused-dates", "unlike-groups", "files-differ"),
+    *(COLLAPSED_DRAWS, "unused-counts", "unused-dates", "unlike-groups", "files-differ"),
     "lc-guessed",
 )
 """The cautions that could change the verdict, in the order in which they are shown."""

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lengthwise._core import Execution
-from lengthwise.assessment.agreement import ADVICE, disagreements, with_notes
+from lengthwise.assessment.agreement import ADVICE, collapse_caution, disagreements, with_notes
 from lengthwise.assessment.case import Case, Refusal
 from lengthwise.assessment.outcomes import KEY_COLUMNS, Outcome
 from lengthwise.assessment.pool import run_jobs
@@ -168,7 +168,7 @@ def _by_period(
             advice = replace(advice, row=with_notes(advice.row, NO_ADVICE))
         elif case is not None:
             lately = recent_cautions(findings, Place(stock, period, method))
-            advice = replace(advice, row=with_notes(advice.row, *lately))
+            advice = replace(advice, row=with_notes(advice.row, *lately, collapse_caution(outcome)))
             try:
                 advice = _advised(advice, case, under_stress, menu, stage(period))
                 advice = replace(advice, in_doubt=in_doubt(outcome, advice.fixes))

@@ -231,21 +231,24 @@ def _scattered(residuals: FloatArray) -> bool:
 
 
 def vanishing(spawning: FloatArray) -> Iterator[Check]:
-    """Lengths show no abundance, so a fit may explain old fish by a recruitment that has failed."""
+    """Lengths show no abundance, so some draws are of a stock whose recruitment has failed.
+
+    That is no evidence of a collapse. The check passes, and only the advice takes it as a caution.
+    """
     if (share := float(np.mean(spawning < _VANISHED))) < _MANY_VANISHED:
         return
     cause = say(
-        "In {share:.0%} of the draws the stock has almost vanished: it has under {level:.2%} of "
-        "its unfished spawning. Lengths cannot rule that out. Those draws lower the catch limits "
-        "and the catches after a change, and they count in the risk and the ranking of gears.",
+        "In {share:.0%} of the draws the stock has collapsed to under {level:.2%} of its unfished "
+        "spawning. The data do not show a collapse, but they cannot rule one out. Those draws "
+        "count in the catch limits, the transitions and the ranking of gears.",
         share=share,
         level=_VANISHED,
     )
     cure = say(
         "Add the catches, the effort or an index ({series}).", series=setting("catch_series")
     )
-    gist = say("The stock may have almost vanished, so the advice on catches is very uncertain.")
-    yield Topic("size of the stock").caution("stock-vanishes", cause, cure, gist=gist)
+    gist = say("The data cannot rule out a collapse, so the advice on catches is very uncertain.")
+    yield Topic("size of the stock").note("ok", codes.COLLAPSED_DRAWS, cause, cure, gist=gist)
 
 
 def learning(spr: FloatArray, prior_spr: FloatArray, limit: float) -> Check:
