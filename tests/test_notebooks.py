@@ -54,6 +54,7 @@ def test_dicts_by_year_and_by_stock():
     years = {2021: FISH[:150], "2022": list(FISH[150:])}
     table = FRAMES[0].assign(year=[2021] * 150 + [2022] * 250)
     assert summary(years).equals(summary(table))
+    assert summary(table.groupby("year")["length"].apply(list)).equals(summary(table))
     assert lw.indicators(years, LIFE, draws=0).summary["period"].tolist() == ["2021", "2022"]
     lives = {"a": LIFE, "b": lw.LifeHistory(**LIFE | {"linf": 70})}
     found = summary({"stock": ["a", "b"] * 400, "length": FISH.repeat(2)}, lives)

@@ -14,6 +14,8 @@ from lengthwise.protocols.estimators import Figure
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_NAMED_SIZES = 12
+
 
 def risk_figures(options: DataFrame, max_risk: float) -> Iterator[Figure]:
     """One for each method and life history among a stock's options, in its latest period."""
@@ -33,6 +35,13 @@ def _risk_chart(rows: DataFrame, max_risk: float) -> Chart:
     lines = [("", rows)]
     if by_size:
         along, x = "lc", Axis("Minimum size")
+        if len(sizes := np.unique(rows["lc"])) <= _NAMED_SIZES:
+            x = Axis(
+                "Minimum size", names=[f"{size:g}" if size else "no new limit" for size in sizes]
+            )
+            rows = rows.assign(lc=np.searchsorted(sizes, rows["lc"]))
+        else:  # 0 stands for no new limit, and a line from it would suggest gains that are not there
+            rows = rows[rows["lc"] > 0]
         lines = [(f"Effort {effort:.0%}", own) for effort, own in rows.groupby("effort")][::-1]
     shown = np.unique(np.linspace(0, len(lines) - 1, len(style.SERIES)).round().astype(int))
     marks: list[Mark] = [horizontal(max_risk, label="Accepted risk")]

@@ -134,7 +134,7 @@ def _badge(verdict: str) -> Badge:
 def _changes_table(group: Trials, **saved: object) -> Table:
     def cells(trial: Trial) -> list[str | Badge]:
         number, spr = trial.outcome.number, spr_of(trial.outcome)
-        effect = "changed" if trial.changes_verdict else "lost" if trial.loses_verdict else ""
+        effect = "verdict changes" * trial.changes_verdict + "verdict lost" * trial.loses_verdict
         shown = ["", ""]
         if not math.isnan(spr):
             ends = number("spr_p05"), number("spr_p95")
@@ -143,7 +143,7 @@ def _changes_table(group: Trials, **saved: object) -> Table:
             effect = "; ".join(filter(None, [effect, f"full fit {share_text(full)}"]))
         return [trial.name, *shown, _badge(trial.verdict), effect]
 
-    header = ["Change", "SPR (90% range)", "Risk", "Verdict", ""]
+    header = ["Change", "SPR (90% range)", "Risk", "Verdict", "Effect"]
     rows = [cells(trial) for trial in group.trials]
     return Table(header, rows, more_text_columns=(3, 4), **saved)  # type: ignore[arg-type]
 

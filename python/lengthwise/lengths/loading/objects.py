@@ -48,7 +48,13 @@ def length_sources(items: Sequence[Any]) -> list[Source]:
         )
     if plain or isinstance(items[0], pd.Index | pd.api.extensions.ExtensionArray):
         return [_lengths(items[0]), *items[1:]]
-    return [_from_dict(each) if isinstance(each, Mapping) else each for each in items]
+
+    def source(each: Any) -> Any:
+        if isinstance(each, pd.Series) and len(each) and not is_cell(each.iloc[0]):
+            each = each.to_dict()  # as from groupby("year")["length"].apply(list)
+        return _from_dict(each) if isinstance(each, Mapping) else each
+
+    return list(map(source, items))
 
 
 def _is_bare(value: object) -> bool:
