@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -62,7 +62,7 @@ class Assessment(Result):
     """
 
     _findings: Scan
-    _trials: tuple[Trials, ...] = ()
+    _trials: tuple[Trials, ...] = field(default=(), kw_only=True)
     """The sensitivity analysis that the report is to include."""
 
     @property
@@ -496,7 +496,7 @@ def assess(
     steps = base_progress(progress) if sensitivity else progress
     findings = scan(run, threads=threads, executor=executor, out=folder, progress=steps)
     trials = try_changes(findings, progress) if sensitivity else ()
-    result = Assessment(findings.summary(), findings, trials)
+    result = Assessment(findings.summary(), findings, _trials=trials)
     if folder is not None:
         result.report(folder, stock_pages=stock_pages)
     return result

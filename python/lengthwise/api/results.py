@@ -84,7 +84,7 @@ class Result:
         """Those that `plot` offers, with the main one first."""
         from lengthwise.display.pictures import figures_in
 
-        names = self._table["stock"].unique() if "stock" in self._table else ()
+        names = list(self._table["stock"].unique()) if "stock" in self._table else []
         if len(names) == 1 and stock is not None and name_key(stock) == name_key(names[0]):
             stock = None
         return figures_in(self._report_page().blocks, stock)

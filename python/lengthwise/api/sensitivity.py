@@ -138,7 +138,7 @@ def sensitivity(
     findings = findings_of(data, run, threads, executor, out, base_progress(progress))
     groups = try_changes(findings, progress)
     result = SensitivityResult(
-        trials_table(groups), Assessment(findings.summary(), findings, groups)
+        trials_table(groups), Assessment(findings.summary(), findings, _trials=groups)
     )
     if out is not None:
         result.report(out, stock_pages=stock_pages)

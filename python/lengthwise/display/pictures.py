@@ -20,7 +20,8 @@ _PIXELS_AN_INCH = 80
 
 def figures_in(blocks: Iterable[Block], stock: str | None = None) -> Iterator[Figure]:
     """All the figures, or those in the sections whose title is the stock's name."""
-    found, titles = False, []
+    found = False
+    titles: list[str] = []
     for path, figure in _titled(blocks, ()):
         titles += path[-1:]
         if stock is None or any(name_key(stock) in _keys(title) for title in path):

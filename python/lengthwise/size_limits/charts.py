@@ -40,15 +40,15 @@ def _risk_chart(rows: DataFrame, max_risk: float) -> Chart:
                 "Minimum size", names=[f"{size:g}" if size else "no new limit" for size in sizes]
             )
             rows = rows.assign(lc=np.searchsorted(sizes, rows["lc"]))
-        else:  # 0 stands for no new limit, and a line from it would suggest gains that are not there
+        else:  # 0 stands for no new limit, and a line from it would suggest false gains
             rows = rows[rows["lc"] > 0]
         lines = [(f"Effort {effort:.0%}", own) for effort, own in rows.groupby("effort")][::-1]
     shown = np.unique(np.linspace(0, len(lines) - 1, len(style.SERIES)).round().astype(int))
     marks: list[Mark] = [horizontal(max_risk, label="Accepted risk")]
     for number, (index, colour) in enumerate(zip(shown, style.SERIES, strict=False)):
         label, own = lines[index]
-        points = own.sort_values(along)[[along, "p_overfished"]].to_numpy(float).T
+        at, risk = own.sort_values(along)[[along, "p_overfished"]].to_numpy(float).T
         marker = style.MARKERS[number % len(style.MARKERS)]
-        marks += [Line(*points, colour), Points(*points, colour, label=label, marker=marker)]
+        marks += [Line(at, risk, colour), Points(at, risk, colour, label=label, marker=marker)]
     y = Axis("Chance of being overfished", -0.02, 1.02, percent=True)
     return Chart(x, y, marks, style.METHOD)

@@ -145,7 +145,7 @@ def _references(base: Change) -> Iterator[Change]:
 def _sources(base: Change) -> Iterator[Change | str]:
     fish: Counter[str] = Counter()
     for part in (part for sample in base.stock.samples for part in sample._parts):
-        fish[part.source] += round(part.count.sum()) if isinstance(part, Records) else part.n or 1
+        fish[part.source] += round(part.count.sum() if isinstance(part, Records) else part.n or 1)
     names = [name for name, count in fish.most_common() if count]
     if len(names) < 2:
         yield "No source was left out, because the method sees only one source of lengths."
