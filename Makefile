@@ -8,12 +8,16 @@ export PATH := $(BIN):$(PATH)
 CPP := $(shell find cpp -name '*.?pp')
 BUILD_INPUTS := CMakeLists.txt pyproject.toml $(wildcard cmake/* plugins/*/pyproject.toml) $(CPP)
 PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
+EXAMPLE := python/lengthwise/examples/simulated
 SANITIZE := -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -DLENGTHWISE_SANITIZED
 
 .PHONY: demo install test test-python test-cpp build-test-cpp lint lint-python lint-cpp docs bench clean
 
 demo: install
 	$(BIN)/lengthwise demo
+	@printf "\nA briefing for managers, from simulated fish:\n"
+	$(BIN)/lengthwise brief $(EXAMPLE)_lengths.csv --life-history $(EXAMPLE)_life_history.csv \
+		--title "Two simulated stocks" --out lengthwise-demo-briefing
 
 install: .venv/installed
 

@@ -1,3 +1,4 @@
+import math
 import os
 from pathlib import Path
 
@@ -26,3 +27,19 @@ def outside():
     if not folder.is_dir():
         pytest.skip("no outside data; set LENGTHWISE_OUTSIDE_DATA to its folder")
     return folder
+
+
+@pytest.fixture(scope="module")
+def short_chains():
+    """Makes a fit of `integrated` take a fraction of a second."""
+    from lengthwise.estimators.integrated import Integrated, checks, estimates
+    from lengthwise.estimators.integrated.fit import Effort
+
+    effort = Effort(chains=2, starts=2, warmup=50, draws=100, most_draws=100)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(estimates, "EFFORT", effort)
+        patch.setattr(estimates, "_OWN_DRAWS", 200)
+        patch.setattr(Integrated, "default_draws", 200)
+        patch.setattr(checks, "_HOPELESS_R_HAT", math.inf)
+        patch.setattr(checks, "_HOPELESS_DRAWS", 0)
+        yield

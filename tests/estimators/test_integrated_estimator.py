@@ -10,8 +10,8 @@ import pytest
 import lengthwise as lw
 from lengthwise._core import Execution
 from lengthwise.assessment.run import prepare
-from lengthwise.estimators.integrated import Integrated, checks, estimates
-from lengthwise.estimators.integrated.fit import Effort, Fit
+from lengthwise.estimators.integrated import Integrated, checks
+from lengthwise.estimators.integrated.fit import Fit
 from lengthwise.estimators.integrated.life import distance_from_lognormal
 from lengthwise.estimators.integrated.observed import observed_in
 
@@ -19,18 +19,7 @@ LIFE = pd.DataFrame(
     [{"stock": "cod", "linf": 600, "k": 0.25, "max_age": 15, "lm": 300, "unit": "mm"}]
 )
 YEARS = (2020, 2021)
-
-
-@pytest.fixture(autouse=True, scope="module")
-def short_chains():
-    effort = Effort(chains=2, starts=2, warmup=50, draws=100, most_draws=100)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(estimates, "EFFORT", effort)
-        patch.setattr(estimates, "_OWN_DRAWS", 200)
-        patch.setattr(Integrated, "default_draws", 200)
-        patch.setattr(checks, "_HOPELESS_R_HAT", math.inf)
-        patch.setattr(checks, "_HOPELESS_DRAWS", 0)
-        yield
+pytestmark = pytest.mark.usefixtures("short_chains")
 
 
 def fish(z=1.2, l50=220, n=300, seed=0):

@@ -33,7 +33,7 @@ _TOO_CHEAP = 0.9
 """If half the fishing would keep this share of the first year's catch, F is beyond belief."""
 _MORE_RISK, _LESS_LATER, _LESS_AT_FIRST = 0.05, 0.05, 0.15
 """What a stock may lose by taking a group's limit in place of its own."""
-_NEAR_MATURITY, _MOST_OF_THE_GAIN, _MOST_STEPS = 0.95, 0.8, 12
+_MOST_OF_THE_GAIN, _MOST_STEPS = 0.8, 12
 
 
 @dataclass(frozen=True)
@@ -160,7 +160,7 @@ def _own_size(stock: Standing, ask: _Trials, max_risk: float) -> float:
     if math.isnan(stock.maturity):
         return 0.0
     step = _step(stock)
-    size = step * math.ceil(_NEAR_MATURITY * stock.maturity / step)
+    size = step * math.ceil(round(stock.maturity / step, 9))
     for _ in range(_MOST_STEPS):
         larger = ask(size + step)
         if ask(size).risk <= max_risk or larger.first_year < _FIRST_YEAR_KEPT:
@@ -183,7 +183,7 @@ def _shared(
             return False
         if size == own[stock]:
             return True
-        if not _NEAR_MATURITY * stock.maturity <= size <= 1.5 * own[stock]:
+        if not stock.maturity <= size <= 1.5 * own[stock]:
             return False
         alone, shared = trials[stock](own[stock]), trials[stock](size)
         return (

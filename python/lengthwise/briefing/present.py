@@ -33,7 +33,8 @@ _MEASURED = {
 _CLEAR, _MORE_HARM = 0.75, 1.25
 """A gear is named if it is the worst in this share of the draws, and by this ratio to the best."""
 _FISH_A_GEAR, _MORE_YOUNG = 30, 0.2
-_NEARLY_CLOSED = 0.25
+_LITTLE_LEFT, _MOST = 0.25, 0.9
+"""A limit almost closes a fishery if it leaves the first share of the catch, or bans the second."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,10 @@ class Writer:
     def _fish(self) -> Iterator[Block]:
         seen = [(stock, stock.fish) for stock in self.stocks if stock.fish]
         if not seen:
+            if any(each.outcome.assessed for each in self.stocks):
+                yield self.text(
+                    say("The data give only average lengths, so the fish cannot be shown.")
+                )
             return
         # The picture is of the stock in trouble that loses the most young fish.
         stock, _ = max(seen, key=lambda s: (s[0].risk > 0.5, s[1].immature > 0 and s[1].immature))
@@ -233,7 +238,11 @@ class Writer:
             )
             for each in self.stocks
         ]
-        return Table(header, rows, text_columns=2)
+        shown = 4 if self._knows_young() else 3
+        return Table(header[:shown], [row[:shown] for row in rows], text_columns=2)
+
+    def _knows_young(self) -> bool:
+        return not all(math.isnan(each.immature) for each in self.stocks)
 
     def _standing(self) -> Iterator[Block]:
         yield Text(self._answer(), "lead")
@@ -254,7 +263,7 @@ class Writer:
             )
             if marked:
                 yield Text(self.text(_MARKED), "small")
-            yield Text(self._join(meaning, young), "small")
+            yield Text(self._join(meaning, young if self._knows_young() else None), "small")
         if unshown := [s for s in self.stocks if not s.fish and not s.outcome.assessed]:
             yield Bullets([f"{each.name}: {self._join(*doubts(each))}" for each in unshown])
 
@@ -422,6 +431,13 @@ class Writer:
 
     def _gears(self) -> Iterator[Block]:
         several = [each for each in self.stocks if each.gears]
+        if self.letters and not several:
+            yield self.text(
+                say(
+                    "The data do not tell gears apart. If there are several, record which one "
+                    "caught each fish."
+                )
+            )
         said = {each: self._join(*self._gear_findings(each)) for each in several}
         if lines := [f"{stock.name}: {text}" for stock, text in said.items() if text]:
             yield Bullets(lines)
@@ -538,6 +554,15 @@ class Writer:
             )
         if math.isnan(effects[NO_CHANGE].later):
             notes.append(say("The data are too doubtful to say how the catch would change."))
+        best = max(effects, key=lambda name: effects[name].spr)
+        if best != NO_CHANGE and effects[best].risk > self.choices.max_risk:
+            notes.append(
+                say(
+                    "Choice {letter} does most, and leaves {share} of the natural spawning.",
+                    letter=self.letters[best],
+                    share=self._chance(effects[best].spr),
+                )
+            )
         if waits := [each.years for each in effects.values() if each.years > 0]:
             notes.append(
                 say_count(
@@ -548,7 +573,7 @@ class Writer:
             )
         if SIZE in effects and not effects[SIZE].size:
             notes.append(say("No minimum size is proposed."))
-        if SIZE in effects and effects[SIZE].first_year < _NEARLY_CLOSED:
+        if (size := effects.get(SIZE)) and (size.first_year < _LITTLE_LEFT or size.banned > _MOST):
             notes.append(say("At first, this minimum size would almost close the fishery."))
         if notes:
             yield Text(self._join(*notes), "small")

@@ -121,7 +121,7 @@ def _table(place: Any, table: Table, width: float) -> None:
     grid = place.add_table(len(rows), len(table.header))
     grid.style = "Light List Accent 1"
     grid._tbl.tblPr.find(qn("w:tblLook")).set(qn("w:firstColumn"), "0")
-    texts = [[_clean(getattr(cell, "text", cell)) for cell in row] for row in rows]
+    texts = [[_clean(cell if isinstance(cell, str) else cell.text) for cell in row] for row in rows]
     needs = [
         3 + max(map(len, [*top.split(), *cells])) ** 0.9 for top, *cells in zip(*texts, strict=True)
     ]
