@@ -21,6 +21,7 @@ from lengthwise.lengths.observations import Observations, Reader
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import period_of_header
 from lengthwise.lengths.vocabulary import DATA_COLUMNS
+from lengthwise.protocols.wording import as_text, say
 from lengthwise.tables import InputFile, Labels, Source, Table, read_tables
 from lengthwise.tables.columns import Columns, known_keys
 from lengthwise.tables.headers import column_key
@@ -86,7 +87,10 @@ def open_data(
         read = [table for table in file if table not in left]
         _check_sheets(read, claims, options)
         warnings += [text for table in read for text in table._warnings]
-        warnings += [f"{file[0].file.name}: {text}" for text in hidden]
+        for text in hidden:
+            name, sheets = file[0].file.name, listed(map(shown, file[0]._hidden_sheets))
+            words = say("{file}: hidden sheets were not read ({sheets}).", file=name, sheets=sheets)
+            warnings.append(as_text(words, f"{name}: {text}"))
     return claims, [next(t for t in file if t not in left).file for file in files], warnings
 
 
