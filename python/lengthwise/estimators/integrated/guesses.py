@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from lengthwise.estimators.integrated.diagnosis import Diagnosis
 from lengthwise.estimators.integrated.life import distance_from_lognormal, m_from_age
 from lengthwise.estimators.integrated.model import Measure, Model
-from lengthwise.estimators.integrated.observed import Observed
+from lengthwise.estimators.integrated.observed import MOST_ASSUMED_FISH, Observed
 from lengthwise.protocols import codes
 from lengthwise.protocols.checks import Check, Topic
 from lengthwise.protocols.estimators import Task
@@ -74,6 +74,20 @@ def _fleets(observed: Observed, model: Model, found: Diagnosis) -> Iterator[Chec
             yield _FLEETS.caution(
                 "surveys-only", cause, cure, gist=say("The sizes that fishers take are a guess.")
             )
+    if observed.unsized:
+        yield Topic("sample size").caution(
+            "raised-counts",
+            say(
+                "Some counts are raised or fractional, so the number of fish measured is unknown. "
+                "Each such sample is taken as at most {most} fish.",
+                most=MOST_ASSUMED_FISH,
+            ),
+            say(
+                "Give that number in a column sample_size, or as a setting ({size}).",
+                size=setting("sample_size"),
+            ),
+            gist=say("The number of fish measured is a guess."),
+        )
     if observed.joined:
         yield _FLEETS.remark(
             "fleets-joined",

@@ -35,6 +35,7 @@ from lengthwise.tables.headers import header_words
 
 UNNAMED = stated.UNNAMED_FLEET
 _ANY_YEAR = 2000
+MOST_ASSUMED_FISH = 100
 _FEWEST_SEXED = 20
 _FADING = 0.6
 _FEW_FISH = 30
@@ -56,6 +57,8 @@ class Observed:
     """Whether the main fishery's catch stands for that of all fleets."""
     joined: tuple[str, ...]
     """The fisheries whose few fish are counted with those of the main one."""
+    unsized: bool = False
+    """Whether the number of fish behind some raised counts had to be assumed."""
 
 
 def observed_in(task: Task) -> tuple[list[Observed], dict[int, Check]]:
@@ -89,7 +92,7 @@ def _measured(sample: Sample, first: int, last: int, life: LifePrior) -> Iterato
             yield Mean(fleet=fleet, year=last, first_year=first, lc=lc, mean=part.mean, se=se)
             continue
         for sex, fish in _by_sex(part.measured()):
-            effective = sample_size(fish)
+            effective = _assumed_size(fish) if _is_unsized(fish) else sample_size(fish)
             size = effective if fish.raised else float(fish.count.sum())
             edges, counts = _classes(fish)
             found = True
@@ -104,6 +107,16 @@ def _measured(sample: Sample, first: int, last: int, life: LifePrior) -> Iterato
             )
     if not found:
         raise NotAssessableError(NO_FISH)
+
+
+def _is_unsized(part: Records | Summary) -> bool:
+    return isinstance(part, Records) and part.raised and part.moments().n_effective is None
+
+
+def _assumed_size(fish: Records) -> float:
+    """The sum of the counts, where it could be a small sample's. Proportions add up to 1."""
+    total = float(fish.count.sum())
+    return min(total, MOST_ASSUMED_FISH) if total > 1.5 else _FEW_FISH
 
 
 def _standard_error(part: Summary, lc: float, life: LifePrior) -> float:
@@ -178,13 +191,16 @@ def _together(
         [each for each in seen if isinstance(each, Mean)],
         lc=next((s.lc for s in reversed(task.samples) if s.lc > 0 and not s._lc_guessed), None),
     )
+    unsized = {place for place in by_period if any(map(_is_unsized, task.samples[place]._parts))}
+    counted = {place: _fish(own) for place, own in by_period.items() if place not in unsized}
     return Observed(
         problem,
         {place: own[0].year for place, own in by_period.items()},
-        {place: fish for place, own in by_period.items() if (fish := _fish(own)) < math.inf},
+        {place: fish for place, fish in counted.items() if fish < math.inf},
         dated,
         bool(total and total.catch) and sum(bool(f.catch) for f in fleets.values()) == 1,
         joined,
+        bool(unsized),
     )
 
 
