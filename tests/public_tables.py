@@ -20,6 +20,7 @@ def results():
     yield "options", lw.options(*simulated, lc=600, **one)
     yield "catch", lw.catch(*simulated, p_star=0.3, **one)
     yield "brief", lw.brief(lw.assess(*simulated, **one))
+    yield "sensitivity", lw.sensitivity(*simulated, **one)
     yield "indicators", lw.indicators(*simulated, where=one["where"], draws=0)
     index = pd.DataFrame({"year": range(2019, 2024), "index": [6, 9, 9, 10, 10]})
     yield "harvest-rule", lw.harvest_rule(catch_series=index, rule="rb", previous_advice=100)

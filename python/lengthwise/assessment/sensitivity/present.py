@@ -22,7 +22,7 @@ from lengthwise.display.blocks import (
     slug,
     summary_page,
 )
-from lengthwise.display.chart import Area, Axis, Chart, Mark, Points, segments
+from lengthwise.display.chart import Area, Axis, Chart, Label, Mark, Points, segments
 from lengthwise.display.numbers import risk_text, share_text, span_text, spr_range_text
 from lengthwise.protocols.checks import paragraph
 from lengthwise.protocols.estimators import Figure
@@ -62,8 +62,8 @@ def sensitivity_summary(groups: Sequence[Trials], reader: Reader) -> Page:
     for sentence, whose in skipped.items():
         notes.append(sentence if len(whose) == len(groups) else f"{listed(whose)}: {sentence}")
     more = {
-        "terminal": " Every change is in --format csv.",
-        "python": " Every change is in .summary.",
+        "terminal": " To see every change, add --format csv or --out.",
+        "python": " The result's summary has every change.",
     }
     footer = _footer(groups) + more.get(reader, "")
     return summary_page(_headline(groups), _overview(groups), notes, [footer])
@@ -94,11 +94,11 @@ def _group_blocks(group: Trials, table: Table) -> list[Block]:
 def _names(groups: Sequence[Trials]) -> list[str]:
     """The stock, with the method and the life history where they tell rows apart."""
     rows = [group.base.row for group in groups]
-    keys = ["stock"]
-    keys += ["method"] * (len({row["method"] for row in rows}) > 1)
+    keys = ["method"] * (len({row["method"] for row in rows}) > 1)
     lives = {(row["stock"], row["life_history"]) for row in rows}
     keys += ["life_history"] * (len(lives) > len({stock for stock, _ in lives}))
-    return [", ".join(row[key] for key in keys) for row in rows]
+    which = [", ".join(row[key] for key in keys) for row in rows]
+    return [row["stock"] + f" ({own})" * bool(own) for row, own in zip(rows, which, strict=True)]
 
 
 def _headline(groups: Sequence[Trials]) -> str:
@@ -108,8 +108,8 @@ def _headline(groups: Sequence[Trials]) -> str:
     if len(groups) > 1:
         moved = sum(any(t.changes_verdict for t in group.trials) for group in judged)
         lost = sum(any(t.loses_verdict for t in group.trials) for group in judged)
-        text = f"Another choice gives another verdict in {moved:,} of {len(judged):,} assessments."
-        return text + f" In {lost:,} of them, some change gives no verdict." * bool(lost)
+        text = f"A single change alters the verdict in {moved:,} of {len(judged):,} assessments."
+        return text + f" In {lost:,} of {len(judged):,}, some change gives no verdict." * bool(lost)
     row, tried = groups[0].base.row, groups[0].trials[1:]
     when = "" if row["period"] == "all" else f" for {row['period']}"
     text = f'{row["stock"]}: the verdict{when} is "{VERDICT_WORDS[row["verdict"]]}". '
@@ -226,9 +226,8 @@ def changes_figure(group: Trials) -> Figure | None:
             marks.append(
                 Points(spr[own], rows[own], colour, label=words.capitalize(), marker=marker)
             )
-    names = [
-        t.name + " (no answer)" * math.isnan(each) for t, each in zip(trials, spr, strict=True)
-    ]
+    marks += [Label(0.5, row, "no answer", style.GREY, True) for row in rows[np.isnan(spr)]]
+    names = [trial.name for trial in trials]
     x = Axis("Spawning left (SPR)", 0, 1.02, percent=True)
     chart = Chart(x, Axis("", names=names), marks, (style.WIDE[0], 120 + 17 * len(trials)))
     caption = "Each row alters one choice. A shaded row has another verdict than the unchanged run."
