@@ -17,7 +17,7 @@ demo: install
 	$(BIN)/lengthwise demo
 	@printf "\nA briefing for managers, from simulated fish:\n"
 	$(BIN)/lengthwise brief $(EXAMPLE)_lengths.csv --life-history $(EXAMPLE)_life_history.csv \
-		--title "Two simulated stocks" --out lengthwise-demo-briefing
+		--title "Simulated stocks" --out lengthwise-demo-briefing
 
 install: .venv/installed
 

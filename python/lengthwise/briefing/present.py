@@ -331,8 +331,11 @@ class Writer:
         yield self._join(
             say(
                 "Each choice costs catch at first. The gain comes later: a lower chance of being "
-                "overfished and, for some stocks, a larger catch."
+                "overfished."
             ),
+            say("For some stocks, the catch then also grows.")
+            if any(each.later > 1.005 for own in advice.values() for each in own.effects.values())
+            else None,
             say("Less fishing means fewer trips, boats or days, with every gear."),
         )
         yield self._overview()
@@ -552,10 +555,10 @@ class Writer:
             notes.append(
                 say("The minimum size would ban {share} of the fish measured.", share=share)
             )
+        best = max(effects, key=lambda name: effects[name].spr)
         if math.isnan(effects[NO_CHANGE].later):
             notes.append(say("The data are too doubtful to say how the catch would change."))
-        best = max(effects, key=lambda name: effects[name].spr)
-        if best != NO_CHANGE and effects[best].risk > self.choices.max_risk:
+        elif best != NO_CHANGE and effects[best].risk > self.choices.max_risk:
             notes.append(
                 say(
                     "Choice {letter} does most, and leaves {share} of the natural spawning.",
