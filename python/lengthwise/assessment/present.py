@@ -110,14 +110,18 @@ def assessment_summary(findings: Scan, reader: Reader = "terminal", *, whole: bo
     varying = varying_keys(rows)
     dated = any(row["period"] != "all" for row in rows)
     keys = [key for key in KEY_COLUMNS if key in varying or (key == "period" and dated)]
+    shown_cells = -1 if short else None  # the notes name each stock, and say more than its status
     return summary_page(
         _qualified_headline(subjects),
         Table(
             [
                 *(column_title(key) for key in keys),
-                *("Verdict", "Risk", "SPR (90% range)", "F/Fref", "Status"),
+                *("Verdict", "Risk", "SPR (90% range)", "F/Fref", "Status")[:shown_cells],
             ],
-            [[*(str(each.row[key]) for key in keys), *_cells(each)] for each in outcomes],
+            [
+                [*(str(each.row[key]) for key in keys), *_cells(each)[:shown_cells]]
+                for each in outcomes
+            ],
             text_columns=len(keys) + 1,
         ),
         notes=[
@@ -198,11 +202,12 @@ def _qualified_headline(subjects: Sequence[Subject]) -> str:
             + (f" ({', '.join(facts)})." if facts else ".")
             + (depleted or WITH_CAUTION * cautions)
         )
+    stale = any(each.stale for each in subjects)
     disputed = [each.name for each in subjects if each.dissenters and not each.depends_on_life]
     return (
         f"{text}."
         + (f" {cautions:,} {'needs' if cautions == 1 else 'need'} caution." if cautions else "")
-        + (" Each is judged by its latest usable period." if dated else "")
+        + (" Each is judged by its latest usable period." if stale else "")
         + dispute_text(disputed)
         + depleted
     )
