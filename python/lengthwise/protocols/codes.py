@@ -1,4 +1,4 @@
-"""The codes of the checks that a program acts on. docs/results.md lists them."""
+"""The codes of the checks that a program acts on. docs/checks.md lists them."""
 
 FISH_TOO_LARGE = "fish-too-large"
 """The fish are larger than the life history allows without fishing, beyond doubt."""

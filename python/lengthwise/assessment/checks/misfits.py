@@ -1,7 +1,7 @@
 """Shapes of the lengths that one gear and one total mortality cannot give.
 
 Each misfit must be both large and beyond chance: enough fish reject any model, and a few fish can
-show any shape. docs/results.md gives the rules, and bench/shape.py measures them.
+show any shape. docs/checks.md gives the rules, and bench/shape.py measures them.
 """
 
 from __future__ import annotations
