@@ -92,7 +92,7 @@ def test_gears_and_ports_are_not_taken_for_species():
     assert not codes({"length": A, **places})
 
 
-@pytest.mark.parametrize("header", ["fish_length", "length2"])
+@pytest.mark.parametrize("header", ["fish_length", "length2", "FL"])
 def test_a_second_column_of_lengths_gets_a_caution(header):
     assert "unused-lengths" in codes({"length": A, header: B})
     assert not codes({"length": A, header: 0.9 * A})
@@ -104,6 +104,7 @@ def test_a_second_column_of_lengths_gets_a_caution(header):
         ("Quarter", ["2020Q1", "2021Q3"], ["2020", "2021"]),
         ("year", [99, 0], ["1999", "2000"]),
         ("year", [1, 2], ["1", "2"]),
+        ("birth_date", ["2015-01-05", "2016-03-04"], ["all"]),
         ("cohort", [1987, 1988], ["all"]),
         ("year_class", [1987, 1988], ["all"]),
     ],
@@ -258,3 +259,40 @@ def test_a_program_can_replace_cautions_and_remarks():
     assert "--column" not in worded(own, "page")
     mean = replace(sample.mean_length, cautions=("Mine.",), remarks=())
     assert (mean.cautions, mean._cautions[0].status, mean.remarks) == (("Mine.",), "caution", ())
+
+
+@pytest.mark.parametrize("header", ["kg", "cpue", "cumulative frequency"])
+def test_weights_and_rates_are_not_guessed_to_be_counts(header):
+    numbers = COUNTS.cumsum() if "cum" in header else COUNTS
+    with pytest.raises(lw.InputError, match="number of fish measured in each"):
+        read({"length": MIDS, header: numbers})
+
+
+def test_a_raising_factor_that_rises_with_length_gets_a_caution():
+    factors = np.repeat([1, 1, 1, 1, 2, 2, 5, 9, 20, 30], 20)
+    assert "unused-counts" in codes({"length": np.sort(A), "RF": factors})
+
+
+def test_two_columns_of_dates_get_a_caution_under_any_header():
+    days = ["2020-01-05", "2021-03-04"] * 100
+    assert "unused-dates" in codes({"length": A, "typed": "2023-01-01", "fishing day": days})
+
+
+def test_short_years_that_come_first_are_not_read_from_the_day():
+    with pytest.raises(lw.InputError, match="seem to come first"):
+        read({"length": A, "date": [f"21-{1 + i % 12}-{1 + i % 28}" for i in range(200)]})
+    usual = [f"{1 + i % 28:02}-{1 + i % 12}-21" for i in range(200)]
+    assert sample_of({"length": A, "date": usual}).period == "2021"
+
+
+def test_a_matrix_with_numbered_years_is_not_read_down_its_side(tmp_path):
+    path = tmp_path / "a.csv"
+    pd.DataFrame([COUNTS] * 3, [1, 2, 3], MIDS).to_csv(path)
+    with pytest.raises(lw.InputError, match="head the first column year"):
+        read(path)
+
+
+def test_unsexed_classes_of_a_composition_are_read():
+    classes = {f"U{mid - 1}": count for mid, count in zip(MIDS, COUNTS, strict=True)}
+    table = {"year": [2020], "fleet": 1, "sex": 0, "Nsamp": 200, **classes}
+    assert sample_of(table).mean_length.mean == pytest.approx(MIDS @ COUNTS / 200)

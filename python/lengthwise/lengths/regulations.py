@@ -186,7 +186,10 @@ def _limits(table: Table, column: str | None) -> list[float | None]:
         return [None] * len(table)
     values = table.numbers(column)
     if (values < 0).any():
-        raise InputError(f"{table.where_is(int(np.argmax(values < 0)), column)}: give 0 or more.")
+        raise InputError(
+            f"{table.where_is(int(np.argmax(values < 0)), column)}: the limit is "
+            "negative, so give 0 or more."
+        )
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 

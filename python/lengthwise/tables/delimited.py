@@ -68,7 +68,7 @@ def parse_text(text: Text) -> Iterator[Table]:
             return
         first_row = text.first_row + part.data.count(b"\n")
         text = replace(text, data=text.data[end:], first_row=first_row)
-    raise InputError(f"{text.name} holds over {_MAX_STACKED} tables: give them one same header.")
+    raise InputError(f"{text.name} holds over {_MAX_STACKED} tables. Join them under one header.")
 
 
 def _lone_table(text: Text, head: list[tuple[list[str], int]], start: int) -> Table | None:

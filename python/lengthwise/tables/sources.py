@@ -156,7 +156,9 @@ def _read_bytes(path: Path) -> bytes:
         raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"{path} cannot be opened ({reason}): check that you may.") from None
+        raise InputError(
+            f"{path} cannot be opened ({reason}). Check that you have permission to read it."
+        ) from None
     raise _too_large(str(path))
 
 

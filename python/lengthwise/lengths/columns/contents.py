@@ -38,7 +38,8 @@ _OF_THE_RECORD = word_set(
 )
 _OF_BIRTH = word_set("cohort cohorte coorte yearclass yc birth born hatch brood")
 _OF_A_FACTOR = word_set(
-    "sample sampling survey design stat statistical raising factor muestral amostral sampel"
+    "sample sampling survey design stat statistical raising factor muestral amostral sampel rf "
+    "subfactor expansion frequency"
 )
 
 
@@ -117,6 +118,8 @@ class Column:
 
     @cached_property
     def holds_dates(self) -> bool:
+        if self.words & _OF_BIRTH:
+            return False
         return self.share(lambda text: _DATE.fullmatch(text.lower()) and year_of_date(text)) >= 0.9
 
     @cached_property
@@ -140,7 +143,9 @@ class Column:
     @cached_property
     def describes_the_fish(self) -> bool:
         """Body mass, age and the like. They go with length, and that is no sign of trouble."""
-        if self.words & _OF_THE_FISH and not self.words & _OF_A_FACTOR:
+        if self.words & _OF_A_FACTOR:
+            return False
+        if self.words & _OF_THE_FISH:
             return True
         if self.numbers is None or len(self._probed) < 5:
             return False

@@ -14,10 +14,18 @@ from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.records import grid_step
 from lengthwise.protocols.wording import as_text, column_setting, say
 from lengthwise.tables import name_key
-from lengthwise.tables.headers import length_type_named, unit_named
+from lengthwise.tables.headers import length_type_named, unit_named, word_set
 from lengthwise.tables.labels import listed, shown
 
 _FEWEST_CLASSES = 5
+_SEVERAL_COUNTS = (
+    " If several columns count fish, such as one for each sex or month, add a column count with "
+    "their sum."
+)
+_NOT_FISH_MEASURED = word_set(
+    "kg kgs lb lbs tonnes tons biomass biomasa biomasse cpue density densidad cum cumul cumulative "
+    "acumulada cumulee"
+)
 _NOT_OF_FISH_LENGTH = frozenset({"mesh", "hook", "net", "depth", "gear", "vessel", "boat"})
 
 
@@ -118,12 +126,20 @@ def _count(found: Observations, excerpt: Excerpt, free: list[Column]) -> Iterato
     if not counts or not _lists_classes(found, excerpt, keys):
         return
     numbers = counts[0].numbers
+    if counts[0].words & _NOT_FISH_MEASURED and len(counts) == 1:
+        raise InputError(
+            f"{found.file} lists length classes, but the column {shown(counts[0].header)} does not "
+            "seem to hold the number of fish measured in each. Add those numbers as a column "
+            "count. If the column does count fish, name it with --column count=HEADER."
+        )
     if len(counts) > 1 or numbers is None or (numbers % 1 > 0).any():
         raise InputError(
             f"{found.file} lists each length once, as a table of length classes does, but it has "
             f"no column count. Name the column that counts the fish "
             f"({listed(shown(each.header) for each in counts)}) with --column count=HEADER. If "
             "each row is one fish, give --column count= with nothing after it."
+            + _SEVERAL_COUNTS
+            * (len(counts) > 1)
         )
     yield Guess("count", counts[0].header, "whole numbers beside a list of length classes")
 

@@ -144,7 +144,7 @@ def read_fleets(
         if not name:
             raise InputError(f"{sheet.at(row, 'fleet')}: the fleet has no name. Give it one.")
         if unit and not unit_named(unit):
-            raise InputError(f"{sheet.at(row, 'unit')}: give mm, cm or in.")
+            raise InputError(f"{sheet.at(row, 'unit')}: the unit is not known. Give mm, cm or in.")
         if fleet.kind == "survey" and fleet.catch_share:
             raise InputError(
                 f"{sheet.at(row, 'catch_share')}: a survey takes no share of the catch. Leave the "

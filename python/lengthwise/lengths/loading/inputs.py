@@ -106,7 +106,9 @@ def _check_repeats(files: list[list[Table]]) -> list[str]:
         if other is table:
             continue
         if table.file.path and other.file.path and Path(table.file.path).samefile(other.file.path):
-            raise InputError(f"{table.file.name} is given twice, which would count its fish twice.")
+            raise InputError(
+                f"{table.file.name} is given twice, which would count its fish twice. Give it once."
+            )
         warnings.append(f"{table.file.name} is a copy of {other.file.name}: its fish count twice.")
     return warnings
 
@@ -294,7 +296,10 @@ def check_mapping(options: ReadOptions, data: Sequence[Table], life: Table | Non
         tables += [life] if life is not None and role in LIFE_COLUMNS else []
         if role not in of_data and role not in LIFE_COLUMNS:
             names = listed(sorted({*of_data, *LIFE_COLUMNS}), 99)
-            raise InputError(f"--column {shown(role)} is not one of ours: choose from {names}.")
+            raise InputError(
+                f"--column {shown(role)} is not one of ours. The name before the = sign must be "
+                f"one of {names}."
+            )
         if header and tables and not any(table.has(header) for table in tables):
             columns = dict.fromkeys(shown(column) for table in tables for column in table.columns)
             raise InputError(

@@ -34,7 +34,7 @@ _MOST_SOURCES = 12
 _SEX = frozenset({"sex", "sexo", "sexe", "kelamin", "gender"})
 _OF_A_COUNT = word_set(
     "n no nb nr num number numbers count freq catch total ind individuals individuos factor "
-    "raising raised expansion sampling survey ponderador fator facteur faktor"
+    "raising raised expansion sampling survey ponderador fator facteur faktor rf subfactor"
 )
 _OF_A_SPECIES = word_set(
     "species spp sp taxon taxa especie especies espece spesies art arter fischart soort specie"
@@ -42,7 +42,7 @@ _OF_A_SPECIES = word_set(
 _BINOMIAL = re.compile(
     r"[A-Z][a-z]+(us|[aeo]s|is|a|um|on|x|o|ys)[ _][a-z]+(us|is|a|um|i|ae|[aeon]s)"
 )
-_LENGTH_KEYS = known_keys({"length": DATA_COLUMNS["length"]}) - {"size", "bin"}
+_LENGTH_KEYS = known_keys({"length": DATA_COLUMNS["length"]}) - {"size", "bin"} | {"fl", "tl", "sl"}
 _Key = tuple[str, str, Period]
 
 
@@ -99,7 +99,9 @@ class Review:
         ]
 
     def _is_harmless(self, column: Column, excerpt: Excerpt) -> bool:
-        if column.describes_the_record or not self._refused.isdisjoint(heading(column.header).keys):
+        if not self._refused.isdisjoint(heading(column.header).keys):
+            return True
+        if column.describes_the_record and not column.holds_dates:
             return True
         if column.holds_dates and "period" in excerpt.text:
             return True

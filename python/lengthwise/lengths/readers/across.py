@@ -85,7 +85,9 @@ def with_class_header(table: Table) -> Table:
     if not (steps > 0).all() or top[1] >= 1800:
         return table
     if not table.cell(0, first).strip() and (
-        _is_dated(table, first) or table.parse(first).unreadable.any()
+        _is_dated(table, first)
+        or table.parse(first).unreadable.any()
+        or (len(steps) >= _FEWEST and np.allclose(steps, steps[0]))
     ):
         return table.with_header()
     if len(steps) >= _FEWEST and np.allclose(steps, steps[0]) and not are_classes(table, first):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -14,6 +15,7 @@ from lengthwise.tables.headers import heading, length_type_named, unit_named
 from lengthwise.tables.labels import shown
 
 UNREADABLE_PERIOD = "?"
+_SHORT_DATE = re.compile(r"([0-9]{2})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})")
 
 
 def context_of(columns: Columns, length_column: str | None, unit: str | None) -> dict[str, Labels]:
@@ -77,6 +79,19 @@ def _with_century(years: list[str]) -> list[str]:
     return [full.get(year, year) for year in years]
 
 
+def _refuse_short_years_first(columns: Columns, role: str, labels: Labels) -> None:
+    """In dates such as 21-03-28 the last number may be the day, which would be read as the year."""
+    found = (_SHORT_DATE.fullmatch(name) for name in labels.names[:2000] if name)
+    fields = np.array([match.groups() for match in found if match], int).reshape(-1, 3)
+    first, middle, last = (np.unique(each) for each in fields.T)
+    like_days = len(last) >= 10 and last[0] > 0 and 28 <= last[-1] <= 31
+    if like_days and middle[-1] <= 12 and 2 * len(first) <= len(last):
+        raise InputError(
+            f"{columns.table.name}: the dates in the column {shown(columns.used[role])} have years "
+            "of two digits, which seem to come first. Write the years in full, as in 2021-06-05."
+        )
+
+
 def _periods(columns: Columns) -> Labels | None:
     """From `year`, `period` or `date`; a later one fills the gaps of an earlier."""
     readings = {"year": _year_label, "period": _period_label, "date": _date_label}
@@ -87,6 +102,7 @@ def _periods(columns: Columns) -> Labels | None:
         labels = columns.labels(role)
         if labels is None:
             continue
+        _refuse_short_years_first(columns, role, labels)
         names = [readings[role](name) if name.lower() != "all" else "all" for name in labels.names]
         parsed = labels.renamed(_with_century(names))
         unreadable = parsed.test(lambda name: name == UNREADABLE_PERIOD)

@@ -55,7 +55,10 @@ class FishReader:
     def read(self, tables: Sequence[Table], options: ReadOptions) -> Iterator[Rows]:
         sizes = [table for table in tables if is_strata_table(columns_of(table, options))]
         if len(sizes) == len(tables):
-            raise InputError(f"{sizes[0].name} holds the sizes of strata: give the fish with it.")
+            raise InputError(
+                f"{sizes[0].name} holds the sizes of strata, but no fish. Give the file of "
+                "lengths too."
+            )
         strata = read_strata(sizes, options.mapped_columns()) if sizes else None
         ledger = tuple(entry for table in sizes for entry in table.ledger)
         for table in tables:

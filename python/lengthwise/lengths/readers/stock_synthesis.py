@@ -23,7 +23,7 @@ from lengthwise.tables.arrays import Mask
 from lengthwise.tables.columns import Columns
 from lengthwise.tables.labels import listed
 
-_CLASS = re.compile(r"([flmx]|len|bin)?[_ ]?([0-9]{1,4}(?:[.,][0-9]+)?)", re.IGNORECASE)
+_CLASS = re.compile(r"([flmux]|len|bin)?[_ ]?([0-9]{1,4}(?:[.,][0-9]+)?)", re.IGNORECASE)
 _AGE = re.compile(r"(?:a|age)[_ ]?[0-9]{1,3}", re.IGNORECASE)
 _INPUT_SIZE = ("Nsamp", "Nsamps", "InputN")
 _SEX, _PART = ("sex", "gender"), ("part", "partition")

@@ -151,7 +151,7 @@ def _refuse_row_numbers(table: Table, years: list[str]) -> None:
     if serial and not any((table.parse(column).values == 0).any() for column in years):
         raise InputError(
             f"{table.name}: the first column could hold row numbers or length classes. Delete "
-            "it, or head it length."
+            "it if it numbers the rows. If it holds classes, give it the header length."
         )
 
 
