@@ -10,6 +10,8 @@ from lengthwise.cli import main
 
 DATA = lw.example_path("hogfish_mean_length.csv")
 LIFE = lw.example_path("hogfish_life_history.csv")
+FISH = list(range(310, 500))
+INDEX = {"year": range(2019, 2024), "index": [6, 9, 9, 10, 10]}
 
 # Users' programs pass these keywords, so no name may go and no default may change.
 READING = {
@@ -17,10 +19,10 @@ READING = {
     **dict.fromkeys(["merge_strata", "exclude_strata"], ()),
     **dict.fromkeys(["life_sheet", "reader", "decimal", "unit", "life_unit", "length_type"]),
     **dict.fromkeys(["conversion", "current_lc", "class_width", "sample_size"]),
-    **dict.fromkeys(["drop_imputed", "geometric_mean"], False),
+    **dict.fromkeys(["drop_imputed", "geometric_mean", "pool_life_histories"], False),
 }
 # The command line acts on these flags itself, and does not pass them on.
-OF_THE_TERMINAL = {"form", "scheduler", "table"}
+OF_THE_TERMINAL = {"form", "scheduler", "table", "everything"}
 
 
 def repeat(**keywords):
@@ -30,13 +32,19 @@ def repeat(**keywords):
 
 SMALL_CALLS = {
     "assess": lambda **more: lw.assess(DATA, LIFE, **more | {"draws": 0}),
+    "brief": lambda **more: lw.brief(DATA, LIFE, **more | {"method": "lbar", "draws": 100}),
     "catch": lambda **more: lw.catch(DATA, LIFE, p_star=0.25, **more | {"draws": 100}),
     "check": lambda **more: lw.check(DATA, LIFE, **more),
     "demo": lambda **more: lw.demo(**more | {"draws": 0}),
+    "harvest-rule": lambda **more: lw.harvest_rule(
+        catch_series=INDEX, rule="rb", previous_advice=100, **more
+    ),
+    "indicators": lambda **more: lw.indicators(FISH, LIFE, draws=0, **more),
     "options": lambda **more: lw.options(DATA, LIFE, lc=400, **more | {"draws": 100}),
     "per-recruit": lambda **more: lw.per_recruit(LIFE, 0.2, **more),
     "repeat": repeat,
     "selftest": lambda **more: lw.selftest(LIFE, replicates=1, draws=0, **more),
+    "sensitivity": lambda **more: lw.sensitivity(DATA, LIFE, **more | {"draws": 0}),
     "simulate": lambda **more: lw.simulate(LIFE, 0.2, years=1, fish=10, **more),
 }
 
