@@ -71,3 +71,9 @@ def test_a_numeric_code_is_shown_with_the_name_of_its_life_history():
     result = lw.indicators(ONE.assign(stock=127160), life, draws=0)
     assert "127160 (Solea solea)" in repr(result)
     assert set(result.summary["stock"]) == {"127160"}
+
+
+@pytest.mark.parametrize("header", ["code", "SpecCode", "AphiaID", "Valid_Aphia"])
+def test_a_numeric_code_takes_the_name_of_the_row_that_gives_it(header):
+    life = pd.DataFrame([{"species": "Sole", header: 127160, "linf": 52, "lm": 26}])
+    assert set(lw.indicators(ONE.assign(stock=127160), life, draws=0).summary["stock"]) == {"Sole"}

@@ -21,7 +21,7 @@ from lengthwise.protocols.estimators import Figure
 from lengthwise.protocols.wording import Reader
 from lengthwise.size_limits.arguments import MAX_EFFORT, MAX_ROWS, gear_argument, menu_of
 from lengthwise.size_limits.charts import risk_figures
-from lengthwise.size_limits.gears import gear_named
+from lengthwise.size_limits.gears import gear_named, require_known_gear
 from lengthwise.size_limits.grid import DEFAULT_LIMITS, Advice, Menu, try_options
 from lengthwise.size_limits.outlook import require_verdict
 from lengthwise.size_limits.present import options_section, options_summary
@@ -265,6 +265,7 @@ def options(
     menu = replace(menu, lower_limit=bool(lower_limit), gear=gear_argument(gear))
     protect = one_number("protect", protect, 0.0, 1.0, above=True)
     run = run_of(data, life_history, threads, assessing)
+    require_known_gear(run, menu.gear)
     rows = sum(len(stock.samples) for stock in run.dataset.stocks) * len(run.plan.methods)
     if rows * len(menu.efforts) * (len(menu.lc or ()) or DEFAULT_LIMITS) > MAX_ROWS:
         raise InputError(

@@ -32,7 +32,7 @@ LIFE_COLUMNS = vocabulary(
     scientific_name="sci_name latin_name scientific species binomial nombre_cientifico "
     "nome_cientifico nom_scientifique nama_ilmiah",
     common_name="common comname nombre_comun nome_comum nom_commun nama_lokal",
-    code="species_code species_cd sp_code spec_code",
+    code="species_code species_cd sp_code spec_code aphia_id valid_aphia valid_aphia_id",
     life_history="label parameter_set",
     family="familia famille famili",
     source="reference citation",

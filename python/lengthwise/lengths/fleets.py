@@ -15,7 +15,7 @@ UNNAMED_FLEET = "fishery"
 class Fleet:
     """A fishery or a survey of one stock, as `catch_series` and `fleets` describe it.
 
-    Attributes
+    Parameters
     ----------
     name
         As in `Sample.sources`, if the fleet has lengths. An empty name stands for the whole stock.

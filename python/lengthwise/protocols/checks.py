@@ -67,9 +67,11 @@ class Topic:
 
     name: str
 
-    def ok(self, code: str, cause: Sentences, cure: Sentences = ()) -> Check:
+    def ok(
+        self, code: str, cause: Sentences, cure: Sentences = (), *, gist: Phrase | None = None
+    ) -> Check:
         """A check that passed, or a remark. Neither changes the status of a row."""
-        return self.note("ok", code, cause, cure)
+        return self.note("ok", code, cause, cure, gist=gist)
 
     remark = ok
 

@@ -69,7 +69,7 @@ class Option:
 class RegulationChange:
     """One row of the user's `regulations`, as an estimator gets it.
 
-    Attributes
+    Parameters
     ----------
     start
         The year in which it took effect, with a fraction for the month.

@@ -83,8 +83,7 @@ class Outlook:
         size = max(at_least, int(nanoseconds / whole.model.cost_of_a_draw()))
         if size >= len(whole.f):
             return whole
-        ranks = ((np.arange(size) + 0.5) * (len(whole.f) / size)).astype(np.intp)
-        return whole.take(np.argsort(case.draws.spr - whole.spr_ref)[ranks])
+        return whole.take(evenly_ranked(case.draws.spr - whole.spr_ref, size))
 
     def take(self, index: Index) -> Outlook:
         model, spr_ref = take_draws(self.model, index), take(self.spr_ref, index)
@@ -152,6 +151,12 @@ class Outlook:
 
     def _median(self, values: FloatArray) -> float:
         return core.quantiles(values, [0.5], self.case.task.execution)[0]
+
+
+def evenly_ranked(values: FloatArray, size: int) -> np.ndarray:
+    """The places of `size` values, spread evenly from the lowest to the highest."""
+    ranks = ((np.arange(size) + 0.5) * (len(values) / size)).astype(np.intp)
+    return np.argsort(values)[ranks]
 
 
 def require_fishing(case: Case) -> None:

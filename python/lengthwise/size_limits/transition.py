@@ -23,7 +23,7 @@ from lengthwise.protocols.models import (
 )
 from lengthwise.protocols.wording import say
 from lengthwise.size_limits.limits import as_release, for_gear, today_lc
-from lengthwise.size_limits.outlook import LEAST_F, require_fishing
+from lengthwise.size_limits.outlook import LEAST_F, evenly_ranked, require_fishing
 
 TRANSITION_COLUMNS = ("first_year_yield_ratio", "catch_lost", "years_of_loss", "years_to_recover")
 _ROUNDING = 1e-9
@@ -122,9 +122,7 @@ def spread(case: Case, gear: str | None, limit: SizeLimit, effort: float) -> dic
 
     The draws are spread evenly over the ranks of today's SPR.
     """
-    order = np.argsort(case.draws.spr)
-    size = min(len(order), _SPREAD_DRAWS)
-    chosen = order[((np.arange(size) + 0.5) * len(order) / size).astype(np.intp)]
+    chosen = evenly_ranked(case.draws.spr, min(len(case.draws.spr), _SPREAD_DRAWS))
     paths = [Transitions(case, False, gear, draw).to(limit, effort) for draw in chosen]
     catch, spr = np.array([(path.yield_ratio, path.spr) for path in paths]).swapaxes(0, 1)
     columns = {

@@ -248,7 +248,7 @@ def vanishing(spawning: FloatArray) -> Iterator[Check]:
         "Add the catches, the effort or an index ({series}).", series=setting("catch_series")
     )
     gist = say("The data cannot rule out a collapse, so the advice on catches is very uncertain.")
-    yield Topic("size of the stock").note("ok", codes.COLLAPSED_DRAWS, cause, cure, gist=gist)
+    yield Topic("size of the stock").remark(codes.COLLAPSED_DRAWS, cause, cure, gist=gist)
 
 
 def learning(spr: FloatArray, prior_spr: FloatArray, limit: float) -> Check:

@@ -218,7 +218,7 @@ def _both(own: SizeLimit | None, shared: SizeLimit) -> SizeLimit:
 
 def _survivors(survival: FloatArray) -> FloatArray:
     """At the start of each step, of one recruit."""
-    return np.cumprod(np.insert(survival[..., :-1], 0, 1.0, axis=-1), axis=-1)
+    return np.asarray(np.cumprod(np.insert(survival[..., :-1], 0, 1.0, axis=-1), axis=-1))
 
 
 def _steady_stages(survival: FloatArray, draws: Draws) -> FloatArray:
