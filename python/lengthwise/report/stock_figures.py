@@ -71,8 +71,8 @@ def evidence(subject: Subject, case: Case | None) -> Iterator[Block]:
         "mean_lengths",
         "Mean length of the fish",
         lambda: lengths.mean_lengths(plan, stock, stock.samples[subject.place.period], case),
-        "Fishing makes the average fish smaller. Any band runs from fishing at the limit to no "
-        "fishing. Bars are 90% ranges.",
+        "Only fish from Lc upward count, so the mean jumps where Lc changes. Any band runs from "
+        "fishing at the limit to no fishing. Bars are 90% ranges.",
     )
     yield from figure(
         "survey_density",
