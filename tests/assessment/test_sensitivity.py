@@ -189,3 +189,10 @@ def test_a_chosen_m_rule_reaches_integrated_and_is_repeated(
     command = json.loads((tmp_path / "run" / "run.json").read_text())["command"]
     assert CliRunner().invoke(main, shlex.split(command)[1:]).exit_code == 0
     assert seen == pytest.approx([m] * 3, abs=1e-4)
+
+
+def test_advice_can_include_the_changes():
+    last = DATA[DATA["year"] == 2023]
+    base = lw.assess(last, LIFE, draws=100, sensitivity=True)
+    assert "without traps" in repr(base.options(lc=36))
+    assert "without traps" in repr(lw.catch(last, LIFE, p_star=0.3, draws=100, sensitivity=True))

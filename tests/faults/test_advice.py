@@ -204,7 +204,7 @@ def test_a_projection_takes_finite_numbers_only(name, value):
 
 
 def test_too_large_a_projection_is_refused_before_the_assessment(monkeypatch):
-    monkeypatch.delattr(catch_api, "scan")
+    monkeypatch.delattr(catch_api, "findings_of")
     with pytest.raises(lw.InputError, match="draws are too many"):
         lw.catch(simulated(0.5), LIFE, p_star=0.3, years=5, draws=10_000_000)
 

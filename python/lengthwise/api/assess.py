@@ -302,7 +302,7 @@ class Assessment(Result):
         return self._with_trials(assessment_summary(self._findings, "python"), "python")
 
     def _with_trials(self, page: Page, reader: Reader) -> Page:
-        if not self._trials:
+        if not self._trials or reader == "page":  # a report gives them a section of their own
             return page
         more = sensitivity_summary(self._trials, reader)
         return replace(page, blocks=[*page.blocks, Text(more.headline, "lead"), *more.blocks])
@@ -323,6 +323,13 @@ def run_of(
             "spelling or, if it is an argument of assess, call assess again with it."
         )
     return data._findings.run
+
+
+def assessment_of(data: object, findings: Scan, sensitivity: bool) -> Assessment:
+    """The assessment behind some advice. It keeps the trials of `data`, if that has any."""
+    trials = data._trials if isinstance(data, Assessment) else ()
+    trials = trials or (try_changes(findings) if sensitivity else ())
+    return Assessment(findings.summary(), findings, _trials=trials)
 
 
 def findings_of(

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lengthwise.api import folders
-from lengthwise.api.assess import Assessment, findings_of, run_of
+from lengthwise.api.assess import Assessment, assessment_of, findings_of, run_of
 from lengthwise.api.results import Result
 from lengthwise.arguments import one_number
 from lengthwise.assessment.outcomes import KEY_COLUMNS
@@ -140,9 +140,10 @@ class CatchResult(Result):
 
     def _page(self, reader: Reader = "terminal", *, whole: bool = False) -> Page:
         findings = self._assessment._findings
-        return catch_summary(
+        page = catch_summary(
             self._table, self._advice, self._request, findings, reader, whole=whole
         )
+        return self._assessment._with_trials(page, reader)
 
 
 @folders.writes(folders.CATCH)
@@ -244,6 +245,7 @@ def catch(
 
     threads, executor = assessing.pop("threads", None), assessing.pop("executor", None)
     assessing.pop("stock_pages", None)  # `assess` takes it, and it concerns only that report
+    sensitivity = assessing.pop("sensitivity", False)
     run = run_of(data, life_history, threads, assessing)
     stocks = run.dataset.stocks
     check_projection_size(run, policies[0].years)
@@ -262,7 +264,7 @@ def catch(
         surveys={name: Amount(mean, biomass_cv) for name, mean in surveys.items()},
     )
     findings = findings_of(data, run, threads, executor, out, half_of(progress, 0))
-    assessment = Assessment(findings.summary(), findings)
+    assessment = assessment_of(data, findings, sensitivity)
     advice = tuple(advise(findings, request, half_of(progress, 1)))
     result = CatchResult(advice_table(advice, request), assessment, request, advice)
     if out is not None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lengthwise.api import folders
-from lengthwise.api.assess import Assessment, findings_of, run_of
+from lengthwise.api.assess import Assessment, assessment_of, findings_of, run_of
 from lengthwise.api.results import Result
 from lengthwise.arguments import one_number
 from lengthwise.assessment.scan import Progress, Scan
@@ -53,6 +53,7 @@ class OptionsResult(Result):
     _menu: Menu
     _advice: tuple[Advice, ...]
     _protect: float
+    _assessment: Assessment
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -61,7 +62,7 @@ class OptionsResult(Result):
     @property
     def assessment(self) -> Assessment:
         """Where the stocks stand today."""
-        return Assessment(self._findings.summary(), self._findings)
+        return self._assessment
 
     @property
     def fixes(self) -> DataFrame:
@@ -174,9 +175,10 @@ class OptionsResult(Result):
         return any(each.grid for each in self._advice)
 
     def _page(self, reader: Reader = "terminal", *, whole: bool = False) -> Page:
-        return options_summary(
+        page = options_summary(
             self._findings, self._menu, self._advice, self._protect, reader, whole=whole
         )
+        return self._assessment._with_trials(page, reader)
 
     def _columns_read(self) -> list[str]:
         return self.assessment._columns_read()
@@ -264,6 +266,7 @@ def options(
     menu = menu_of(lc, effort, max_risk, lc_max, release_mortality, transitions)
     menu = replace(menu, lower_limit=bool(lower_limit), gear=gear_argument(gear))
     protect = one_number("protect", protect, 0.0, 1.0, above=True)
+    sensitivity = assessing.pop("sensitivity", False)
     run = run_of(data, life_history, threads, assessing)
     require_known_gear(run, menu.gear)
     rows = sum(len(stock.samples) for stock in run.dataset.stocks) * len(run.plan.methods)
@@ -284,7 +287,8 @@ def options(
     )
     advice = tuple(try_options(findings, menu, lambda done: advance(1 + done)))
     advance(2)
-    result = OptionsResult(options_table(advice, menu), findings, menu, advice, protect)
+    assessment = assessment_of(data, findings, sensitivity)
+    result = OptionsResult(options_table(advice, menu), findings, menu, advice, protect, assessment)
     if out is not None:
         result.report(out, stock_pages=stock_pages)
     return result

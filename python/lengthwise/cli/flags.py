@@ -102,6 +102,9 @@ out_flag = click.option("--out", metavar="DIR", help="Also write the results int
 seed_flag = click.option(
     "--seed", default=Settings.seed, show_default=True, help="The same seed gives the same numbers."
 )
+sensitivity_flag = click.option(
+    "--sensitivity", is_flag=True, help="Also show which choices change the verdict."
+)
 threads_flag = click.option("--threads", type=int, help="By default, every core.")
 life_history_flag = click.option(
     "--life-history",

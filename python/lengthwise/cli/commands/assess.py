@@ -4,7 +4,7 @@ import click
 
 from lengthwise.api.assess import assess
 from lengthwise.cli.cluster import executor_at, scheduler_flag
-from lengthwise.cli.flags import assess_flags
+from lengthwise.cli.flags import assess_flags, sensitivity_flag
 from lengthwise.cli.output import (
     all_flag,
     announcing,
@@ -17,7 +17,7 @@ from lengthwise.cli.output import (
 
 @click.command("assess")
 @assess_flags
-@click.option("--sensitivity", is_flag=True, help="Also show which choices change the verdict.")
+@sensitivity_flag
 @stock_pages_flag
 @scheduler_flag
 @all_flag

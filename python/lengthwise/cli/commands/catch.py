@@ -4,7 +4,7 @@ import click
 
 from lengthwise.api.catch import catch
 from lengthwise.cli.cluster import executor_at, scheduler_flag
-from lengthwise.cli.flags import assess_flags, policy_flags, stock_amounts
+from lengthwise.cli.flags import assess_flags, policy_flags, sensitivity_flag, stock_amounts
 from lengthwise.cli.output import all_flag, progress_bar, show
 
 
@@ -29,6 +29,7 @@ from lengthwise.cli.output import all_flag, progress_bar, show
 )
 @click.option("--biomass-cv", default=0.0, help="The relative error of that biomass.")
 @assess_flags
+@sensitivity_flag
 @scheduler_flag
 @all_flag
 def command(form: str, scheduler: str | None, everything: bool, **arguments: Any) -> None:

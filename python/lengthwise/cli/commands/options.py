@@ -4,7 +4,7 @@ import click
 
 from lengthwise.api.options import options
 from lengthwise.cli.cluster import executor_at, scheduler_flag
-from lengthwise.cli.flags import NumberList, assess_flags
+from lengthwise.cli.flags import NumberList, assess_flags, sensitivity_flag
 from lengthwise.cli.output import all_flag, progress_bar, say_where, show, stock_pages_flag
 
 
@@ -44,6 +44,7 @@ from lengthwise.cli.output import all_flag, progress_bar, say_where, show, stock
     help="Which table --format csv or json prints.",
 )
 @assess_flags
+@sensitivity_flag
 @stock_pages_flag
 @scheduler_flag
 @all_flag
