@@ -98,7 +98,7 @@ def _left_out(findings: Scan, outcomes: Sequence[Outcome], reader: Reader) -> li
 
 def assessment_summary(findings: Scan, reader: Reader = "terminal", *, whole: bool = False) -> Page:
     """Each stock's latest result and the gravest notes or, if `whole`, every row and note."""
-    subjects, outcomes = subjects_of(findings), findings.outcomes
+    subjects, outcomes = subjects_of(findings), list(findings.outcomes)
     earlier = {}
     if short := not whole and len(outcomes) > _FEW_ROWS:
         outcomes = _latest(subjects)
