@@ -82,6 +82,19 @@ def test_only_a_method_that_estimates_growth_takes_a_stock_of_unknown_size(table
     assert low < np.quantile(LENGTHS, 0.99) < high / 1.8
 
 
+def test_a_low_risk_without_any_life_history_is_not_a_verdict():
+    class Hopeful(Learner):
+        def estimate(self, task):
+            return [lw.Estimate(f=0.01, f_draws=np.full(task.draws, 0.01)) for _ in task.samples]
+
+    table = life(family="Lutjanidae", lmax=95)
+    nothing, some = (assess(each, method=Hopeful()) for each in (None, table))
+    assert nothing.summary.p_overfished[0] < 0.25
+    assert nothing.summary.verdict[0] == "uncertain"
+    assert "not-shown-healthy" in set(nothing.checks.code)
+    assert some.summary.verdict[0] == "unlikely_overfished"
+
+
 def test_a_near_name_is_pointed_out_first():
     notes = assess(life(stock="Red snaper", lmax=90), method=Learner()).summary.notes[0]
     assert notes.index("near: Red snaper") < notes.index("No growth")

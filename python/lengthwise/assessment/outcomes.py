@@ -13,7 +13,7 @@ from lengthwise._core import Execution
 from lengthwise.assessment.case import Case, Refusal, cases, scalar
 from lengthwise.assessment.checks import checklist
 from lengthwise.assessment.checks.disagreement import disagreement
-from lengthwise.assessment.checks.life import m_rule
+from lengthwise.assessment.checks.life import m_rule, not_shown_healthy
 from lengthwise.assessment.drivers import drivers_of
 from lengthwise.assessment.fit_store import FitStore
 from lengthwise.assessment.settings import Method, OnProgress, Plan
@@ -267,6 +267,9 @@ def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refus
                 checks.append(_stress_check(errors, row["verdict"], under_stress))
         if row["verdict"] != "unknown" and (other_m := m_rule(case, row["verdict"])):
             checks.append(other_m)
+        if unproven := not_shown_healthy(case, row["verdict"]):
+            row["verdict"] = "uncertain"
+            checks.append(unproven)
     if case.stock.life and (prior := case.stock.life._prior):
         advice = found.study_next if prior.notes and (found := drivers_of(case)) else []
         sources = prior.sources(case.plan.settings.assumptions)

@@ -15,6 +15,8 @@ IMPLAUSIBLE_LIFE = "implausible-life-history"
 SOURCE_CHANGED = "source-changed"
 METHODS_DISAGREE = "methods-disagree"
 M_RULE = "m-rule"
+NOT_SHOWN_HEALTHY = "not-shown-healthy"
+"""The risk is low, but with no life history that is too often wrong to be a verdict."""
 CATCH_COLLAPSED = "catch-collapsed"
 COLLAPSED_DRAWS = "collapsed-draws"
 """Some draws hold almost no fish. It passes in an assessment, and is a caution in all advice."""
@@ -35,7 +37,7 @@ NO_VERDICT = frozenset({NO_FISHING, SHAPE_FLATTERS, REMNANT})
 """A check with one of these codes takes the verdict away, and no advice is given."""
 
 MAY_CHANGE_VERDICT = (
-    CATCH_COLLAPSED,  # It limits what the verdict means.
+    *(CATCH_COLLAPSED, NOT_SHOWN_HEALTHY),  # They limit what the verdict means.
     # Another choice was tried, and it gives another answer.
     *(METHODS_DISAGREE, "advice-disagrees", "sources-disagree", STRESS_CHANGES, M_RULE),
     *("overfished-earlier", "too-large-earlier"),

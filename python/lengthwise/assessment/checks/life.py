@@ -108,6 +108,22 @@ def plausibility(case: Case) -> Check | None:
     )
 
 
+def not_shown_healthy(case: Case, verdict: str) -> Check | None:
+    """On real stocks with no life history, a low risk was wrong more often than it stated."""
+    prior = case.stock.life and case.stock.life._prior
+    if verdict != "unlikely_overfished" or not (prior and prior.refusal):
+        return None
+    return Topic("life history").caution(
+        codes.NOT_SHOWN_HEALTHY,
+        say(
+            "The risk looks low, but the verdict stays uncertain. Without a known size for the "
+            "species, an overfished stock often looks like a healthy stock of smaller fish."
+        ),
+        say("Give at least the family and the record length, in the columns family and lmax."),
+        gist=say("Nothing is known of this species' growth, so the result is very rough."),
+    )
+
+
 def m_rule(case: Case, verdict: str) -> Check | None:
     """The verdict under Hamel and Cope's M. Lengths fix Z, so F falls by as much as M rises."""
     settings, given = case.plan.settings, case.stock.life
