@@ -153,6 +153,18 @@ def test_a_fix_in_doubt_does_not_set_the_cut():
     assert "The advice for Giant is in doubt" in repr(result)
 
 
+def test_a_fit_that_did_not_converge_does_not_set_the_cut():
+    def unsteady(sample, life):
+        check = lw.Check("convergence", "caution", "The chains differ.", "not-converged")
+        return lw.Estimate(f=plain_f(sample, life), checks=[check] * (life.stock == "T"))
+
+    data = pd.concat([simulated(0.4), simulated(0.5).assign(stock="T")])
+    life = pd.concat([LIFE, LIFE.assign(stock="T")]).assign(lc=28)
+    for method, set_by in ((plain_f, "T"), (unsteady, "S")):
+        result = lw.options(data, life, method=lw.function_estimator(method), effort=1, **QUICK)
+        assert result.community.set_by[0] == set_by
+
+
 @pytest.mark.parametrize(("times", "disputed"), [(1.02, False), (2.0, True)])
 def test_methods_that_disagree_are_a_caution_in_every_output(times, disputed):
     methods = [

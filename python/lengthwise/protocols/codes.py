@@ -15,6 +15,7 @@ IMPLAUSIBLE_LIFE = "implausible-life-history"
 SOURCE_CHANGED = "source-changed"
 METHODS_DISAGREE = "methods-disagree"
 M_RULE = "m-rule"
+NOT_CONVERGED = "not-converged"
 NOT_SHOWN_HEALTHY = "not-shown-healthy"
 """The risk is low, but with no life history that is too often wrong to be a verdict."""
 CATCH_COLLAPSED = "catch-collapsed"
@@ -42,7 +43,7 @@ MAY_CHANGE_VERDICT = (
     *(METHODS_DISAGREE, "advice-disagrees", "sources-disagree", STRESS_CHANGES, M_RULE),
     *("overfished-earlier", "too-large-earlier"),
     # An input or the fit may be wrong as a whole.
-    *(IMPLAUSIBLE_LIFE, "prior-conflict", "lmax-unit", "near-name", "not-converged"),
+    *(IMPLAUSIBLE_LIFE, "prior-conflict", "lmax-unit", "near-name", NOT_CONVERGED),
     *(COLLAPSED_DRAWS, "unused-counts", "unused-dates", "unlike-groups", "files-differ"),
     "lc-guessed",
 )

@@ -189,7 +189,7 @@ def in_doubt(outcome: Outcome, fixes: Fixes | None) -> bool:
     """Whether the size of the fix is too unsure to impose on other stocks."""
     if fixes is None or not fixes.needed:
         return False
-    checks = map(outcome.found, (codes.IMPLAUSIBLE_LIFE, codes.EXTREME_F))
+    checks = map(outcome.found, (codes.IMPLAUSIBLE_LIFE, codes.EXTREME_F, codes.NOT_CONVERGED))
     closure = fixes.by_limit is not None and fixes.by_limit.share_banned >= CLOSURE_SHARE
     return any(checks) or closure or bool(gain_cautions(fixes))
 

@@ -87,7 +87,7 @@ def convergence(made: Fit) -> Check:
         gist = say("The sampler may have missed some possible states of the stock.")
     return _CONVERGENCE.note(
         "caution" if usable else "not_assessed",
-        "divergences" if mixed else "not-converged",
+        "divergences" if mixed else codes.NOT_CONVERGED,
         [gist, figures],
         say(
             "Check the life history, and see whether another seed gives the same risk ({seed}).",
@@ -267,7 +267,8 @@ def learning(spr: FloatArray, prior_spr: FloatArray, limit: float) -> Check:
         return _LEARNING.ok(codes.PASSED, risks)
     gist = say("The data add little, so the result is mostly what was assumed.")
     cure = say(
-        "Add more years of lengths, a series of catches ({series}), or a local growth study.",
+        "Add more years of lengths, a local growth study, or the catches if they are missing "
+        "({series}).",
         series=setting("catch_series"),
     )
     return _LEARNING.caution("data-add-little", [gist, risks], cure, gist=gist)
