@@ -39,6 +39,7 @@ HANDED_OVER = {
     **dict.fromkeys(
         ["Sample", "MeanLength", "Composition", "LifeDraws", "Task", "Progress", "ProjectionDraws"]
     ),
+    **dict.fromkeys(["Fleet", "RegulationChange"]),
 }
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lengthwise.assessment.agreement import collapse_caution
 from lengthwise.assessment.drivers import drivers_of
 from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.recent import recent_cautions
@@ -139,7 +140,8 @@ def _standing(findings: Scan, index: int, method: int, names: Mapping[str, str])
     )
     maturity = life.lm if life and not guessed and outcome.assessed else math.nan
     fish, by_gear = _fish(stock, maturity)
-    cautions = (*outcome.cautions, *recent_cautions(findings, place))
+    collapse = filter(None, [collapse_caution(outcome)])
+    cautions = (*outcome.cautions, *recent_cautions(findings, place), *collapse)
     found = Standing(place, stock, outcome, name, other * (other != name), maturity, fish, cautions)
     if found.verdict == "unknown":
         return found
