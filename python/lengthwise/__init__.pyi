@@ -28,6 +28,7 @@ from .api.standardize import StandardizeResult as StandardizeResult, standardize
 from .assessment.scan import Progress as Progress
 from .biology.life_draws import LifeDraws as LifeDraws
 from .biology.life_history import LifeHistory as LifeHistory
+from .browser.start import app as app
 from .catch_limits.projection import ProjectionDraws as ProjectionDraws
 from .errors import (
     InputError as InputError,

@@ -189,7 +189,9 @@ def scan(
     executor: Executor | None = None,
     out: Path | None = None,
     progress: Callable[[Progress], None] | None = None,
+    on_stock: Callable[[int, Scan], None] | None = None,
 ) -> Scan:
+    """`on_stock` gets each finished stock's index, and a scan in which the unfinished are empty."""
     keep_freed_memory()
     threads, stocks = thread_count(threads), run.dataset.stocks
     checkpoint = Checkpoint(out, run) if out is not None else None
@@ -201,6 +203,10 @@ def scan(
     def report() -> None:
         if progress:
             progress(Progress(len(done) + sum(under_way.copy().values()), len(stocks), resumed))
+
+    def so_far() -> Scan:
+        rows = tuple(tuple(done.get(index, ())) for index in range(len(stocks)))
+        return Scan(run, rows, threads, fits)
 
     def assess_here(batch: Sequence[int], execution: Execution) -> _Assessed:
         def advance(share_done: float) -> None:
@@ -221,6 +227,9 @@ def scan(
         parcels = [_parcel(run.plan, [stocks[index] for index in batch]) for batch in batches]
         results = run_jobs(_assess_parcel, parcels, threads, executor, [run.plan])
 
+    if on_stock:
+        for index in sorted(done):
+            on_stock(index, so_far())
     report()
     try:
         with closing(results):
@@ -234,11 +243,15 @@ def scan(
                     done[index] = rows
                     if checkpoint:
                         checkpoint.add(index, rows)
+                    if on_stock:
+                        if checkpoint:  # What the user has seen must outlast a crash.
+                            checkpoint.save()
+                        on_stock(index, so_far())
                 report()
     finally:
         if checkpoint:
             checkpoint.save()
-    return Scan(run, tuple(tuple(done[index]) for index in range(len(stocks))), threads, fits)
+    return so_far()
 
 
 def folder_for_fits(run: Run, out: str | os.PathLike[str] | None) -> Path | None:

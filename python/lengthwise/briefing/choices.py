@@ -6,7 +6,7 @@ The thresholds here are judgements of what people can accept, and were not fitte
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -81,6 +81,7 @@ class _Trials:
 
     def __init__(self, findings: Scan, stock: Standing, release_mortality: float) -> None:
         self._ask, self._dying = WhatIf(findings, stock.place), release_mortality
+        self.gears = self._ask.gears
         self._unchanged = self._ask().transition
         self._known: dict[tuple[float, float], Effect] = {}
         self._fish = stock.fish if stock.fish and stock.fish.caught else None
@@ -93,9 +94,13 @@ class _Trials:
             self._known[size, effort] = self._effect(size, effort)
         return self._known[size, effort]
 
-    def _effect(self, size: float, effort: float) -> Effect:
+    def _effect(
+        self, size: float, effort: float, by_gear: Mapping[str, float] | None = None
+    ) -> Effect:
+        """`by_gear` multiplies `effort` for the gears that it names."""
+        efforts = {gear: effort * by_gear.get(gear, 1) for gear in self.gears} if by_gear else None
         limit = SizeLimit(size, release_mortality=self._dying) if size else NO_LIMIT
-        found, first, years = self._ask(limit, effort), math.nan, math.nan
+        found, first, years = self._ask(limit, efforts or effort), math.nan, math.nan
         if (path := found.transition) and (same := self._unchanged):
             first = path.first_year_yield_ratio / (same.first_year_yield_ratio or math.nan)
             gain = path.spr - same.spr
