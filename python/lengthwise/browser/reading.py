@@ -105,6 +105,9 @@ class Seen:
             return say("No fish reaches half the full-grown size. Check the values and the unit.")
         return None
 
+    def length(self, value: float, text: Language) -> str:
+        return f"{text.number(value, ',.0f' if value >= 10 else '.1f')} {self.unit}".strip()
+
     def chart(self, text: Language, with_life: bool) -> Chart:
         assert self.fish is not None
         maturity = self.maturity if with_life else math.nan
