@@ -3,7 +3,7 @@
     python bench/everything.py run FOLDER      # saves as it goes, and resumes
     python bench/everything.py report FOLDER   # prints the tables
 
-The stocks are the invented ones of calibration.py. docs/selftest.md holds the results.
+The stocks are the invented ones of calibration.py. docs/calibration.md holds the results.
 """
 
 from __future__ import annotations
