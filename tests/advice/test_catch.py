@@ -169,7 +169,7 @@ def test_drawn_growth_stays_with_its_draw(lorenzen):
 def test_a_steepness_that_cannot_bear_todays_f_is_a_caution():
     f = lognormal(0.5, 0.3, 1)
     level, falling = (advised(Given(f), years=5, steepness=h).iloc[-1] for h in (1, 0.4))
-    assert "could not bear" in falling["notes"]
+    assert "could not sustain" in falling["notes"]
     assert 0 < falling["acl"] < level["acl"]
 
 
@@ -302,7 +302,7 @@ def test_the_page_has_the_figures_and_keeps_names_as_text(tmp_path):
     lw.catch(data, life, p_star=[0.1, 0.3], years=3, draws=1000, out=tmp_path)
     page = (tmp_path / "report.html").read_text()
     assert name not in page
-    assert "ratchet down" in page
+    assert "limit would then fall each time" in page
     drawn = {path.stem for path in (tmp_path / "figures").rglob("*.svg")}
     assert {"catch-by-p-star", "implementation", "at-least-once", "ssb_ratio"} <= drawn
     assert len(pd.read_csv(tmp_path / "catch.csv")) == 6

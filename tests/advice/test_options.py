@@ -199,7 +199,7 @@ def test_any_model_gets_options_and_one_without_ages_says_why_it_has_no_transiti
         result.transition(effort=0.5)
 
 
-@pytest.mark.parametrize(("lc", "word"), [(40, "below today's"), (4000, "closure")])
+@pytest.mark.parametrize(("lc", "word"), [(40, "below the present"), (4000, "closure")])
 def test_a_limit_in_the_wrong_unit_is_a_caution(lc, word):
     row = hogfish(lc=lc).summary.iloc[0]
     assert row.status == "caution"
@@ -253,7 +253,7 @@ def test_the_command_prints_the_same_tables(tmp_path):
     assert "The options tried" in (tmp_path / "report.html").read_text(encoding="utf-8")
     fixes = pd.read_json(io.StringIO(command("--show", "fixes", "--format", "json").stdout))
     assert fixes.lc.tolist() == expected.fixes.lc.tolist()
-    assert command().stdout.startswith("Hogfish: the risk today is >99%. A minimum size of")
+    assert command().stdout.startswith("Hogfish: the present risk is >99%. A minimum size of")
 
 
 def test_the_command_takes_every_flag_of_assess():

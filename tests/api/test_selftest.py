@@ -190,7 +190,7 @@ def test_threads_and_executors_give_the_same_bits():
         ({"scenario": []}, "no scenario"),
         ({"replicates": 0}, "replicates is 0"),
         ({"replicates": 10**6, "scenario": "all"}, "replicates in all"),
-        ({"fish": 10**6, "years": 20}, "fish a replicate"),
+        ({"fish": 10**6, "years": 20}, "Each replicate would have over"),
         ({"trips": 501}, "trips is 501"),
         ({"f": 0}, "f is 0"),
     ],

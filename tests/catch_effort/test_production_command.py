@@ -50,7 +50,7 @@ def test_hogfish_is_not_assessed_and_gives_no_number_to_misuse():
 def test_too_few_values_are_not_identifiable():
     row = production(fished_stock().head(4)).summary.iloc[0]
     assert row["status"] == "not_assessed"
-    assert "4 index values cannot fix 4 parameters" in row["notes"]
+    assert "4 index values cannot determine 4 parameters" in row["notes"]
 
 
 def test_a_flat_index_is_not_identifiable():

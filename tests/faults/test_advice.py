@@ -116,7 +116,7 @@ def test_a_limit_bans_the_fish_outside_it():
 def test_a_report_never_calls_a_guessed_lc_a_rule(tmp_path):
     page = lw.assess(simulated(0.6), LIFE, **QUICK).report(tmp_path).read_text(encoding="utf-8")
     assert "(now" not in page
-    assert "(today)" not in page
+    assert "(present)" not in page
     assert "of the fish measured" in page
 
 

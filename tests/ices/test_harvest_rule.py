@@ -119,7 +119,7 @@ def test_refusals_name_their_cause(keywords, words):
         ({"previous_advice": 3000}, "far from the previous advice"),
         ({"rule": "rb"}, "has no target"),
         ({"rule": "chr"}, "only for k from 0.32"),
-        ({"where": "year=2021"}, "may not show today's fishing"),
+        ({"where": "year=2021"}, "may not show the present fishing"),
         ({"lf_m": 27}, "may not belong together"),
     ],
 )

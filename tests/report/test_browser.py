@@ -92,7 +92,7 @@ def test_the_keyboard_moves_a_slider_and_back(open_page, florida_report):
     box = open_page(florida_report).locator("#coney .sliders")
     before, slider = box.inner_text(), box.get_by_role("slider").last
     slider.press("ArrowLeft")
-    assert "95% of today's" in box.inner_text()
+    assert "95% of the present level" in box.inner_text()
     slider.press("ArrowRight")
     assert box.inner_text() == before
 

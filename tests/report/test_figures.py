@@ -63,7 +63,7 @@ def test_the_spr_curve_and_its_isopleths_pass_through_the_results(assessed):
     found = np.interp([row["f"], row["f_ref"]], *curve)
     np.testing.assert_allclose(found, [row["spr"], 0.4], atol=0.002)
     axes = figures.isopleths(assessed, "Red grouper")
-    assert mark(axes, "Today").get_xydata().tolist() == [[row["f"], row["lc"]]]
+    assert mark(axes, "Present").get_xydata().tolist() == [[row["f"], row["lc"]]]
     overfished = mark(axes, "Overfished").get_path()
     assert overfished.contains_point((1.03 * row["f_ref"], row["lc"]))
     assert not overfished.contains_point((0.97 * row["f_ref"], row["lc"]))
@@ -85,13 +85,15 @@ def test_mean_lengths_by_year_show_each_source(measured, fish):
 def test_measured_and_expected_lengths_share_a_scale(measured):
     axes = figures.length_composition(measured)
     means = {}
-    for label in ("Unfished", "At Fref", "At today's F"):
+    for label in ("Unfished", "At Fref", "At the present F"):
         mids, shares = mark(axes, label).get_data()
         assert shares.sum() == pytest.approx(1)
         means[label] = mids @ shares
     assert area(mark(axes, "Measured")) == pytest.approx(mids[1] - mids[0])
-    assert means["Unfished"] > means["At Fref"] > means["At today's F"]
-    assert means["At today's F"] == pytest.approx(measured.summary["mean_length"].iloc[-1], abs=3)
+    assert means["Unfished"] > means["At Fref"] > means["At the present F"]
+    assert means["At the present F"] == pytest.approx(
+        measured.summary["mean_length"].iloc[-1], abs=3
+    )
 
 
 @pytest.mark.parametrize(("period", "row"), [(None, -1), (2019, 0)])

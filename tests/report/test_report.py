@@ -190,7 +190,7 @@ def test_a_model_without_ages_still_gets_its_page(report, fish, hogfish, words):
             return [replace(e, model=point, model_draws=draws) for e in super().estimate(task)]
 
     path = report(fish[fish["year"] == 2021], hogfish[1], method=Plugin(), draws=100)
-    assert "Minimum size: as today" in words(path)
+    assert "Minimum size: as at present" in words(path)
     assert not list(path.parent.rglob("transition.svg"))
 
 

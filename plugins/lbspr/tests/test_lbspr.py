@@ -105,11 +105,15 @@ def strong_year_class():
         (lambda: expected_counts(8, 40, 48), "caution", "over 5"),
         (lambda: expected_counts(1, 80, 92), "caution", "of linf"),
         (lambda: expected_counts(1, 40, None), "caution", "not identified"),
-        (lambda: expected_counts(2, 60, 90, fish=45), "caution", "do not fix total mortality"),
+        (
+            lambda: expected_counts(2, 60, 90, fish=45),
+            "caution",
+            "do not determine total mortality",
+        ),
         (
             lambda: table().assign(count=lambda t: t["count"] + 9 * (t.lower > 108)),
             "caution",
-            "all but rules out",
+            "makes almost impossible",
         ),
         (strong_year_class, "caution", "cumulative shares"),
         (lambda: expected_counts(120, 40, 60), "not_assessed", "upper bound"),

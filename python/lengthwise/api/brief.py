@@ -221,7 +221,10 @@ def brief(
         assessing.setdefault("pool_life_histories", True)
         run = prepare(data, life_history, threads=threads, **assessing)
     if run.plan.settings.draws == 0:
-        raise InputError("A briefing must say how sure it is, which needs draws: do not set 0.")
+        raise InputError(
+            "A briefing must say how sure its result is, and that needs draws: do not set draws "
+            "to 0."
+        )
     shown = common_names(run.dataset, names or {})
     if not isinstance(data, Assessment):
         folder = folder_for_fits(run, out)

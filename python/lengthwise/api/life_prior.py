@@ -72,7 +72,9 @@ class LifePriorResult(Result):
 
         lives = [each.life for each in self._stocks if each.quantiles]
         if len(lives) * self._draws > _MOST_ROWS:
-            raise InputError(f"That is over {_MOST_ROWS:,} rows: ask for fewer draws or stocks.")
+            raise InputError(
+                f"The result would have over {_MOST_ROWS:,} rows: ask for fewer draws or stocks."
+            )
         parts = [
             pd.DataFrame(
                 {"stock": life.stock, "life_history": life.label}

@@ -272,8 +272,8 @@ def options(
     rows = sum(len(stock.samples) for stock in run.dataset.stocks) * len(run.plan.methods)
     if rows * len(menu.efforts) * (len(menu.lc or ()) or DEFAULT_LIMITS) > MAX_ROWS:
         raise InputError(
-            f"That makes over {MAX_ROWS:,} rows: give fewer values of lc or effort, or choose "
-            "stocks and years with --where."
+            f"The result would have over {MAX_ROWS:,} rows: give fewer values of lc or effort, or "
+            "choose stocks and years with --where."
         )
 
     stocks = len(run.dataset.stocks)

@@ -252,7 +252,9 @@ def simulate(
     reading: dict[str, Any] = {"pick": pick, "life_sheet": life_sheet, "decimal": decimal}
     lives = load_life_histories(life_history, ReadOptions(**reading))
     if len(lives) * len(span) * sum(each.fish for each in designs) > MAX_FISH:
-        raise InputError(f"That makes over {MAX_FISH:,} fish: give fewer fish, years or stocks.")
+        raise InputError(
+            f"The simulation would have over {MAX_FISH:,} fish: give fewer fish, years or stocks."
+        )
     tables, warnings = fishery.simulate(lives)
     result = SimulationResult(
         tables.lengths, tables, warnings, fleets is not None or catch_sd is not None

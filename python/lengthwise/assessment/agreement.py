@@ -51,7 +51,7 @@ def disagreements(
         else:
             who = say("The life histories disagree.")
         verdict = [say("Their verdicts differ.")] * (len(set(verdicts)) > 1)
-        cure = say("Do not rely on one alone; the lowest is the safest.")
+        cure = say("Do not rely on one alone. The lowest amount is the safest.")
         caution = ADVICE.caution("advice-disagrees", [who, *verdict, what(each)], cure, gist=who)
         for index in group:
             cautions[index] = caution

@@ -228,8 +228,8 @@ class Drivers:
             widths = {"now": _points(split.width()), "then": _points(split.width(measure))}
             sentences.append(
                 say(
-                    "Four times as many would narrow the interval from {now} points to about "
-                    "{then}.",
+                    "A sample four times as large would narrow the interval from {now} points to "
+                    "about {then}.",
                     **widths,
                 )
                 if measure in _COUNTED

@@ -50,7 +50,7 @@ def decode(
 ) -> Any:
     """Raises `ValueError` if the content is damaged, of a later version, or names other code."""
     if not content.startswith(_HEADER):
-        raise ValueError("This is no fit of a known version.")
+        raise ValueError("This is not a saved fit of a known version.")
     try:
         with np.load(io.BytesIO(content[len(_HEADER) :]), allow_pickle=False) as arrays:
             description = json.loads(arrays["description"].tobytes())
@@ -180,11 +180,11 @@ def _class(label: list[str], packages: Collection[str]) -> Any:
     found: Any = sys.modules.get(module) or importlib.import_module(module)
     for part in name.split("."):
         if part.startswith("__"):
-            raise ValueError(f"{name} is no name of a class")
+            raise ValueError(f"{name} is not the name of a class")
         found = getattr(found, part, None)
     plain = isinstance(found, type) and not hasattr(found, "__del__")
     if not plain or found.__module__.partition(".")[0] not in packages:
-        raise ValueError(f"{name} is no plain class of {module}")
+        raise ValueError(f"{name} is not a plain class of {module}")
     return found
 
 
@@ -228,6 +228,6 @@ def _table_built(kind: str, dtype: Any, parts: list[Any]) -> Any:
     if kind == "series":
         return pd.Series(parts[0], index=parts[2], dtype=dtype, name=parts[1])
     if kind != "frame":
-        raise ValueError(f"{kind} is no kind of node")
+        raise ValueError(f"{kind} is not a known kind of node")
     index, names, *columns = parts
     return pd.DataFrame(dict(enumerate(columns)), index=index).set_axis(names, axis=1)

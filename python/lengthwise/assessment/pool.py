@@ -75,7 +75,7 @@ def run_jobs(
             try:
                 return pool.submit(call)
             except RuntimeError as error:
-                raise MemoryError("There is no room for another thread.") from error
+                raise MemoryError("The system cannot start another thread.") from error
 
         try:
             yield from _stream(submit, (partial(work, job, execution) for job in jobs), 4 * workers)

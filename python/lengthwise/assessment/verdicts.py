@@ -17,8 +17,8 @@ VERDICT_PHRASES = {
 VERDICT_WORDS = {verdict: str(phrase) for verdict, phrase in VERDICT_PHRASES.items()}
 
 MEANING = (
-    '"Overfished" here means that today\'s fishing, kept up, leaves a spawning potential ratio '
-    "(SPR) below the limit. It is not a measured biomass."
+    '"Overfished" here means that the present fishing, if it continues, leaves a spawning '
+    "potential ratio (SPR) below the limit. It is not a measured biomass."
 )
 
 

@@ -68,7 +68,8 @@ class Assumptions:
         Unchosen("survivorship"),
         choices=tuple(_M_RULE_WORDS),
         in_life_history=True,
-        help="How M follows from max_age where m is not given; for integrated, hamel-cope.",
+        help="The rule that gives M from max_age where m is not given. For integrated, the "
+        "default is hamel-cope.",
         words=lambda chosen: (
             "Where natural mortality M is not given, it is "
             f"{_M_RULE_WORDS[chosen.m_rule].format(100 * chosen.survivorship)}, and the lifespan "

@@ -44,7 +44,7 @@ def read_joint_draws(table: Table, stocks: set[str], others: set[str]) -> dict[s
             fault = f"has only {len(rows)} draws" if known else "is not a known stock"
             raise InputError(
                 f"{table.name}, row {table.rows[rows[0]]}: {owner!r} {fault}. Give at least "
-                f"{_MIN_ROWS} draws a stock, under its name in the life history."
+                f"{_MIN_ROWS} draws for each stock, under its name in the life history."
             )
         given = {
             name: each[rows] for name, each in columns.items() if not np.isnan(each[rows]).all()
@@ -53,6 +53,6 @@ def read_joint_draws(table: Table, stocks: set[str], others: set[str]) -> dict[s
             bad = ~(values > (-100 if name == "t0" else 0))
             if bad.any():
                 place = table.where_is(int(rows[bad.argmax()]), table.require(*names[name]))
-                raise InputError(f"{place}: this draw is missing or too low. Mend or delete it.")
+                raise InputError(f"{place}: this draw is missing or too low. Correct or delete it.")
         joint[owner] = given
     return joint

@@ -132,8 +132,8 @@ def turned(table: Table) -> Table:
         return table
     if table.has("unit") or table.has("units") or table.has("se"):
         raise InputError(
-            f"{table.name} has a row a parameter, beside units or errors that would be lost: give "
-            "it a row a stock, with columns such as linf, linf_se and unit."
+            f"{table.name} has a row for each parameter, beside units or errors that would be "
+            "lost: give it a row for each stock, with columns such as linf, linf_se and unit."
         )
     prose = ("description", "meaning", "definition", "source", "reference", "notes", "comment")
     values = [column for column in others if column_key(column) not in prose]
@@ -149,7 +149,9 @@ def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -
     _require_parameters(columns)
     export = fishbase.is_export(table)
     if not len(table):
-        raise InputError(f"{table.name} has a header but no life histories: add a row a stock.")
+        raise InputError(
+            f"{table.name} has a header but no life histories: add a row for each stock."
+        )
     warnings = _scales_by_content(columns)
     stocks = columns.labels("stock")
     texts = {r: found.to_array() for r in _TEXTS if (found := columns.labels(r)) is not None}

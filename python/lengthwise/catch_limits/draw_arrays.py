@@ -28,7 +28,7 @@ def sample_array(given: Any) -> FloatArray:
 
 
 def draw_tables(**given: Any) -> dict[str, FloatArray]:
-    wanted = "numbers in rows of equal length, a row a draw"
+    wanted = "numbers in rows of equal length, with one row for each draw"
     return {
         name: _array(name, value, 2, wanted)
         for name, value in given.items()

@@ -158,7 +158,7 @@ def _advise(findings: Scan, place: Place, request: Request, execution: Execution
             stressed = _from_case(latest(True), request, row)[0] if assumed else advice
             advice = _beside(advice, stressed, "stressed")
         except Exception as error:
-            gist = say("The stressed life history gives no catch limit.")
+            gist = say("With assumed errors, the life history gives no catch limit.")
             reason = Refusal.of(error, method).note
             cautions.append(merged([ADVICE.caution("stress-failed", gist, gist=gist), reason]))
     cautions += [

@@ -45,8 +45,8 @@ def p_star_warnings(p_stars: Sequence[float], draws: int) -> list[str]:
         found.append("At a P* of 0.5 overfishing is as likely as not: a limit should use less.")
     if draws * (least := min(p_stars)) < _ENOUGH_IN_THE_TAIL:
         found.append(
-            f"With {draws:,} draws, the catch at a P* of {least:g} rests on a thin tail: use at "
-            f"least {math.ceil(_ENOUGH_IN_THE_TAIL / least):,} draws."
+            f"With {draws:,} draws, the catch at a P* of {least:g} rests on a thin tail of very "
+            f"few draws: use at least {math.ceil(_ENOUGH_IN_THE_TAIL / least):,} draws."
         )
     return found
 

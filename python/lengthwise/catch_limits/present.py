@@ -48,14 +48,17 @@ MEANING = (
 )
 FROM_LENGTHS = (
     "The advice assumes a stock in equilibrium, flat-topped selection, and a recent catch that "
-    "covers all sectors and the years of the lengths. It is proportional to that catch, so "
-    "unreported catch carries straight through. Rising recruitment inflates F and lowers it.",
-    "Do not apply it again to a reduced catch with the same lengths: it would ratchet down.",
+    "covers all sectors and the years of the lengths. It is proportional to that catch, so any "
+    "catch that is not reported lowers the advice by the same share. Rising recruitment makes F "
+    "look too high, which also lowers the advice.",
+    "Do not apply the advice again to a reduced catch with the same lengths, because the limit "
+    "would then fall each time.",
 )
 FROM_STATE = (
     "A method that estimates the numbers at age starts from those at the end of the last year, "
-    "with today's mix of gears. Its recent catch is the catch of that year, from all sectors. The "
-    "advice is proportional to that catch, so unreported catch carries straight through."
+    "with the present mix of gears. Its recent catch is the catch of that year, from all "
+    "sectors. The advice is proportional to that catch, so any catch that is not reported lowers "
+    "the advice by the same share."
 )
 _MULTIPLES = say(
     "A figure marked x is a multiple of the recent catch. For weights, give that catch ({catch}).",
@@ -267,7 +270,7 @@ def _yearly_figures(advice: Advice, request: Request, label: str) -> Iterator[Fi
         pd.DataFrame(columns).assign(year=np.arange(1, request.years + 1), p_star=policy.p_star)
         for columns, policy in zip(advice.yearly, request.policies, strict=True)
     ]
-    first, spawning = tables[0], "Multiple of today's"
+    first, spawning = tables[0], "Multiple of the present level"
     yield figures.limits_figure(first, label)
     yield from figures.risk_figures(first)
     yield figures.interval_figure(first, "f", "Fishing mortality", "F per year")

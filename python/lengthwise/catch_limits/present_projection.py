@@ -176,7 +176,8 @@ def _implementation(scenario: Scenario) -> Section:
     return Section(
         "Implementation error",
         [
-            "The further catches stray from their target, the lower it must be for the same risk.",
+            "The more the catches differ from their target, the lower the target must be for the "
+            "same risk.",
             by_year_figure(managed, by, "CV", "act", "Target", Axis("Target (ACT)")),
             by_year_figure(managed, by, "CV", "f_median", "Fishing mortality", Axis("Median F")),
             Table(shown.header, shown.rows, 0, name="implementation", frame=table),

@@ -164,7 +164,7 @@ def _check_scale(share: float, cautions: list[Check]) -> None:
         cure = say("Measure more fish, or check the life history.")
         raise NotAssessableError(ADVICE.refusal("no-scale", [cause, found], cure))
     if share > _WARN_UNSCALED:
-        gist = say("The lengths set the scale only weakly.")
+        gist = say("The lengths set the scale of the catch only weakly.")
         cautions.append(
             ADVICE.caution("weak-scale", [found, gist], say("Keep to a low P*."), gist=gist)
         )
@@ -200,8 +200,8 @@ def _in_equilibrium(
                 ADVICE.caution(
                     "recruitment-falls",
                     say(
-                        "At a steepness of {h:g}, {share:.0%} of the draws could not bear today's "
-                        "F in the long run, so their recruitment falls.",
+                        "At a steepness of {h:g}, {share:.0%} of the draws could not sustain the "
+                        "present F in the long run, so their recruitment falls.",
                         h=steepness,
                         share=collapsing,
                     ),

@@ -30,7 +30,7 @@ def use_flag(what: str) -> Callable[[flags.Command], flags.Command]:
         "--use",
         multiple=True,
         metavar="NAME[:FIRST-LAST]",
-        help=f"Only these {what}, in these years. The catch stays whole.",
+        help=f"Use only these {what}, in these years. The whole catch is still counted.",
     )
 
 
@@ -42,18 +42,24 @@ about_flag = click.option(
     multiple=True,
     metavar="TOPIC=TEXT",
     callback=flags.name_values,
-    help="For the record: the stock's boundary, what catch includes, what a source covers.",
+    help="Notes for the record: the stock's boundary, what the catch includes, or what a source "
+    "covers.",
 )
 decimal_flag = click.option(
     "--decimal", metavar="point|comma", help="The decimal mark, where it is ambiguous."
 )
 recruitment_sd_flag = click.option(
-    "--recruitment-sd", default=0.6, show_default=True, help="Of the log of recruitment."
+    "--recruitment-sd",
+    default=0.6,
+    show_default=True,
+    help="The standard deviation of the log of recruitment.",
 )
 
 advice_flags = flags.together(
     click.option(
-        "--msst", type=float, help="Overfished below this share of Bmsy; max(0.5, 1 - M) if absent."
+        "--msst",
+        type=float,
+        help="The stock is overfished below this share of Bmsy. The default is max(0.5, 1 - M).",
     ),
     click.option("--optimum", default=0.75, show_default=True, help="Target F over MFMT."),
     click.option(
@@ -63,21 +69,30 @@ advice_flags = flags.together(
         help="The chance of B >= Bmsy that counts as rebuilt.",
     ),
     click.option(
-        "--rebuild-years", default=10.0, show_default=True, help="Allowed to a stock that can."
+        "--rebuild-years",
+        default=10.0,
+        show_default=True,
+        help="The years allowed for rebuilding, if the stock can rebuild in that time "
+        "without fishing.",
     ),
     click.option(
         "--p-star",
         type=flags.NumberList(),
         default="0.1,0.25,0.4",
         show_default=True,
-        help="Chances of overfishing to give next year's catch for.",
+        help="The accepted chances of overfishing. Each one gives a catch limit for next year.",
     ),
     click.option("--implementation-cv", default=0.0, help="Error in meeting a catch target."),
     click.option(
         "--project", multiple=True, metavar="f=F|catch=C", help="Also project this policy."
     ),
     click.option("--years", default=20, show_default=True, help="Years to project."),
-    click.option("--draws", default=1000, show_default=True, help="0 gives the best fit alone."),
+    click.option(
+        "--draws",
+        default=1000,
+        show_default=True,
+        help="The number of draws. With 0, you get only the best fit.",
+    ),
     flags.seed_flag,
 )
 

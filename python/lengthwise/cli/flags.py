@@ -42,11 +42,20 @@ _DATA_OPTIONS = (
     _one("--length-type", "FL|TL|SL", "How the fish were measured, if the data do not say."),
     _one("--conversion", "TL=a*FL+b", "From the data's length type to the life history's."),
     _one("--class-width", "WIDTH", "Lengths are in classes this wide; 0 if exact.", float),
-    _one("--sample-size", "N", "Fish measured a year, when the counts are raised.", float),
+    _one(
+        "--sample-size",
+        "N",
+        "The number of fish measured each year, when the counts are raised to a total.",
+        float,
+    ),
     _many("--merge-strata", "merge_strata", "A+B", "Treat these strata as one."),
     _many("--exclude-stratum", "exclude_strata", "NAME", "Leave this stratum out."),
     click.option("--drop-imputed", is_flag=True, help="Leave out lengths marked as imputed."),
-    click.option("--geometric-mean", is_flag=True, help="Average log lengths; overstates Z."),
+    click.option(
+        "--geometric-mean",
+        is_flag=True,
+        help="Average the logarithms of the lengths. This overstates Z.",
+    ),
 )
 
 
@@ -201,7 +210,11 @@ method_flags = together(
         show_default=True,
         help="sprNN, f=m, f0.1, fmax, community, or a plugin's rule.",
     ),
-    click.option("--spr-limit", type=float, help="Overfished below this SPR, whatever the rule."),
+    click.option(
+        "--spr-limit",
+        type=float,
+        help="A stock is overfished below this SPR, whatever the reference rule.",
+    ),
 )
 
 # Everything that `assess` takes but the life history, which `check` can do without.
@@ -215,7 +228,8 @@ settings_flags = together(
     click.option(
         "--draws",
         type=int,
-        help="By default 90,000, or 1,000 for methods that refit; 0 for point estimates.",
+        help="The number of draws. The default is 90,000, or 1,000 for methods that refit. With "
+        "0, you get point estimates.",
     ),
     seed_flag,
     threads_flag,
@@ -230,7 +244,8 @@ settings_flags = together(
     click.option(
         "--regulations",
         metavar="FILE",
-        help="Dated rules; a series that crosses one gets a caution.",
+        help="A table of regulations with their dates. A series that spans a change gets a "
+        "caution.",
     ),
     _one("--catch-series", "FILE", "Catch, effort or an index by year, for integrated."),
     _one("--fleets", "FILE", "Each fleet's kind, selectivity, catch share and minimum size."),
@@ -259,9 +274,13 @@ policy_flags = together(
         help="The accepted chance of overfishing in a year, up to 0.5: 0.1, or 0.05:0.4:0.05.",
     ),
     click.option("--years", default=1, show_default=True, help="How many years to set limits for."),
-    click.option("--implementation-cv", default=0.0, help="How far catches stray from the target."),
     click.option(
-        "--implementation-bias", default=1.0, help="The mean catch over its target, such as 1.1."
+        "--implementation-cv", default=0.0, help="The CV of the actual catch around its target."
+    ),
+    click.option(
+        "--implementation-bias",
+        default=1.0,
+        help="The mean catch divided by its target, such as 1.1.",
     ),
     click.option(
         "--implementation-lognormal", is_flag=True, help="Make that error lognormal, not normal."

@@ -260,7 +260,7 @@ def _add_pressure(advice: Advice, series: Series | None) -> None:
     if row.year is None or row.year < advice.index_year - 1:
         cause = say(
             "The latest usable lengths are of the period {period}, but the index runs to {year}. "
-            "They may not show today's fishing.",
+            "They may not show the present fishing.",
             period=row.period,
             year=advice.index_year,
         )

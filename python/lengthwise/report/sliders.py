@@ -49,7 +49,7 @@ def sliders(case: Case, fixes: Fixes | None, stocks: int) -> Widget:
     """The page's script only looks values up, and words them as `_shown` does."""
     grid = slider_grid(case, fixes, stocks)
     sizes = [length_text(each.lc, case.life.unit) for each in grid.limits]
-    sizes[0] = f"{sizes[0]} (today)" if grid.limits[0].lc else "as today"
+    sizes[0] = f"{sizes[0]} (present)" if grid.limits[0].lc else "as at present"
     for i, banned in enumerate(shares_banned(case.sample, grid.limits).tolist()):
         if i and not math.isnan(banned):
             closure = ": a closure" if banned >= CLOSURE_SHARE else ""

@@ -87,7 +87,7 @@ def options(case: Case, fixes: Fixes | None) -> Iterator[Block]:
     size, below = "size limit", ""
     if today_lc(case):
         size = "size at first capture"
-        below = " A size limit can only move the stock upward from today's point."
+        below = " A size limit can only move the stock upward from the present point."
     yield from figure(
         "spr_isopleths",
         f"Spawning left, by {size} and fishing",

@@ -25,9 +25,10 @@ _HEADER = (
     *("Wrong", "Missed", "Uncertain", "Unknown", "Refused"),
 )
 _KEY = (
-    "Coverage is how often the 90% interval held the true SPR. Biases are medians: SPR's in "
-    "points, F's relative. Wrong verdicts include the missed: overfished stocks called unlikely "
-    "overfished. Unknown and refused are counts."
+    "Coverage is how often the 90% interval held the true SPR. Each bias is a median: that of "
+    "SPR is in percentage points, and that of F is relative. The wrong verdicts include the "
+    "missed stocks, which are overfished but were called probably not overfished. Unknown and "
+    "refused are counts."
 )
 _MOST_POINTS = 600
 _DIAGONAL = Line([0, 1], [0, 1], style.GREY, width=1, dash="dashed")
@@ -61,7 +62,7 @@ def selftest_summary(table: DataFrame) -> Page:
             f"{stock} ({method}; {', '.join(where)}): {text}"
             for (stock, method, text), where in notes.items()
         ],
-        footer=[f"{rows[0]['replicates']:,} simulated stocks a row. {_KEY}", *scenarios],
+        footer=[f"{rows[0]['replicates']:,} simulated stocks for each row. {_KEY}", *scenarios],
     )
 
 

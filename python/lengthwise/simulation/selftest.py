@@ -34,7 +34,9 @@ _SHORT_LIFE, _HIGH_M = 3.0, 1.0
 
 def check_total(replicates: int) -> None:
     if replicates > MAX_REPLICATES:
-        raise InputError(f"That makes over {MAX_REPLICATES:,} replicates in all: ask for fewer.")
+        raise InputError(
+            f"The test would have over {MAX_REPLICATES:,} replicates in all: ask for fewer."
+        )
 
 
 def trials_of(
@@ -53,7 +55,7 @@ def trials_of(
     ]
     if any(trial.years * design.fish > MAX_FISH for trial in todo):
         raise InputError(
-            f"That makes over {MAX_FISH:,} fish a replicate: give fewer fish or years."
+            f"Each replicate would have over {MAX_FISH:,} fish: give fewer fish or years."
         )
     return todo
 

@@ -40,8 +40,8 @@ def menu_of(
     count = len(efforts) * (len(limits or ()) or DEFAULT_LIMITS)
     if count > _MAX_OPTIONS:
         raise InputError(
-            f"That makes {count:,} options a stock, over the limit of {_MAX_OPTIONS:,}: give fewer "
-            "values of lc or effort."
+            f"There would be {count:,} options for each stock, over the limit of "
+            f"{_MAX_OPTIONS:,}: give fewer values of lc or effort."
         )
     highest = (
         math.inf if lc_max is None else one_number("lc_max", lc_max, 0.0, math.inf, above=True)

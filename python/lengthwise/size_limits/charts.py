@@ -31,7 +31,7 @@ def risk_figures(options: DataFrame, max_risk: float) -> Iterator[Figure]:
 
 def _risk_chart(rows: DataFrame, max_risk: float) -> Chart:
     by_size = rows["lc"].nunique() > 1
-    along, x = "effort", Axis("Effort, as a share of today's", percent=True)
+    along, x = "effort", Axis("Effort, as a share of the present effort", percent=True)
     lines = [("", rows)]
     if by_size:
         along, x = "lc", Axis("Minimum size")

@@ -41,7 +41,7 @@ class CommunityCut:
         elif math.isnan(self.effort):
             text = f"Not even a closure protects {self.set_by}: check its life history."
         elif self.effort == 1:
-            text = f"Today's effort protects {self.protected:,} of {self.stocks:,} stocks."
+            text = f"The present effort protects {self.protected:,} of {self.stocks:,} stocks."
         else:
             cutting = "If one gear catches them all, cutting its effort"
             cutting = cutting if gear is None else f"Cutting the effort of {gear}"

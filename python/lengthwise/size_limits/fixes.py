@@ -34,20 +34,26 @@ _QUICK_NANOSECONDS, _QUICK_DRAWS = 1.5e6, 1000
 CLOSURE = ADVICE.caution(
     "closure",
     say(
-        "The limit bans nearly every fish that is caught today, so it is a closure until the fish "
-        "grow."
+        "The limit bans nearly every fish that is caught at present, so it is a closure until "
+        "the fish grow."
     ),
     gist=say("The limit closes the fishery at first."),
 )
 _NO_REFERENCE = ADVICE.refusal(
     "no-reference",
-    say("The reference rule has no answer for this stock, so there is no risk to meet."),
+    say(
+        "The reference rule has no answer for this stock, so the risk of an option cannot be "
+        "worked out."
+    ),
     say("Choose another reference, or give a limit for SPR ({limit}).", limit=setting("spr_limit")),
 )
 _NO_DRAWS = ADVICE.refusal(
     "no-draws",
-    say("Without draws there is no risk to meet."),
-    say("Leave out the request for none ({draws}).", draws=setting("draws", 0)),
+    say("Without draws, the risk of an option cannot be worked out."),
+    say(
+        "Use the default number of draws, or any number above 0 ({draws}).",
+        draws=setting("draws", 0),
+    ),
 )
 
 Measure = tuple[SizeLimit, float]
@@ -204,9 +210,9 @@ def gain_cautions(fixes: Fixes | None) -> list[Check]:
         ADVICE.caution(
             "large-gain",
             say(
-                "A long-run catch of {gain:,.1f} times today's holds only if the large fish are "
-                "missing because they were caught. If the gear or the grounds miss them, both F "
-                "and the gain are overstated.",
+                "A long-run catch of {gain:,.1f} times the present catch holds only if the large "
+                "fish are missing because they were caught. If the gear or the grounds miss "
+                "them, both F and the gain are overstated.",
                 gain=gain,
             ),
             say("Compare with lengths from another gear or a survey."),
@@ -222,7 +228,7 @@ def cut_text(effort: float) -> str:
 
 def limit_text(limit: SizeLimit, unit: str | None) -> str:
     if limit.lc == 0 and math.isinf(limit.lc_max):
-        return "as today"
+        return "as at present"
     upper = f"-{limit.lc_max:g}" if math.isfinite(limit.lc_max) else ""
     return f"{limit.lc:g}{upper} {unit or ''}".strip()
 
@@ -234,7 +240,7 @@ def fix_sentences(fixes: Fixes, unit: str | None) -> list[str]:
     whose = "" if fixes.gear is None else f" for {fixes.gear}"
     if not fixes.needed and effort is not None:
         stress = _stress_text(effort, fixes.max_risk)
-        return [f"Today's fishing already keeps the risk at or below {ceiling}{stress}."]
+        return [f"The present fishing already keeps the risk at or below {ceiling}{stress}."]
     if limit is None:
         by_limit = f"No size limit{whose} alone brings the risk down to {ceiling}."
     else:
@@ -248,7 +254,7 @@ def fix_sentences(fixes: Fixes, unit: str | None) -> list[str]:
     if effort is None and whose:
         return [by_limit, f"Closing {fixes.gear} is not enough, so other gears must change too."]
     if effort is None:
-        return [by_limit, "Not even a closure does: check the life history and its errors."]
+        return [by_limit, "Not even a closure does that: check the life history and its errors."]
     return [
         by_limit,
         _sentence(f"Cutting effort{whose} by {cut_text(effort.effort)}", effort, fixes.max_risk),
@@ -258,10 +264,10 @@ def fix_sentences(fixes: Fixes, unit: str | None) -> list[str]:
 def _sentence(name: str, fix: Fix, max_risk: float) -> str:
     text = f"{name} brings the risk down to {100 * max_risk:g}%{_stress_text(fix, max_risk)}. "
     if fix.transition is None:
-        return f"{text}The long-run catch is {fix.yield_ratio:.0%} of today's."
+        return f"{text}The long-run catch is {fix.yield_ratio:.0%} of the present catch."
     text += (
-        f"The catch is {fix.transition.first_year_yield_ratio:.0%} of today's in the first year "
-        f"and {fix.yield_ratio:.0%} in the long run"
+        f"The catch is {fix.transition.first_year_yield_ratio:.0%} of its present level in the "
+        f"first year and {fix.yield_ratio:.0%} in the long run"
     )
     years = fix.transition.years_to_recover
     return f"{text}; SPR recovers in year {years:g}." if 0 < years < math.inf else f"{text}."

@@ -137,7 +137,7 @@ def _compared(advice: Sequence[Advice], outcomes: Sequence[Outcome]) -> list[Adv
 
 
 def _effort_left(shares: list[Phrase]) -> Phrase:
-    return say("The share of today's effort that may stay is {shares}.", shares=shares)
+    return say("The share of the present effort that may stay is {shares}.", shares=shares)
 
 
 def _by_period(
@@ -248,8 +248,8 @@ def _below_lc(case: Case, menu: Menu) -> Check:
     if menu.lowers(case):
         code, cure = "limit-lowered", [_CHECK_UNIT]
         cause = say(
-            "A limit below today's ({lc:g}) assumes that the gear takes the smaller fish as "
-            "readily as the larger, which these lengths cannot show.",
+            "A limit below the present one ({lc:g}) assumes that the gear takes the smaller fish "
+            "as readily as the larger, which these lengths cannot show.",
             lc=today,
         )
     elif case.sample._lc_guessed:
@@ -263,7 +263,7 @@ def _below_lc(case: Case, menu: Menu) -> Check:
         if menu.lower_limit:
             cure.append(
                 say(
-                    "To lower a limit ({lower}), state today's Lc ({lc}).",
+                    "To lower a limit ({lower}), state the present Lc ({lc}).",
                     lower=lower,
                     lc=setting("current_lc"),
                 )
@@ -271,7 +271,7 @@ def _below_lc(case: Case, menu: Menu) -> Check:
     else:
         code = "limit-below-lc"
         cause = say(
-            "A limit below today's Lc ({lc:g}) changes nothing, since this method counts no "
+            "A limit below the present Lc ({lc:g}) changes nothing, since this method counts no "
             "fishing of smaller fish.",
             lc=today,
         )

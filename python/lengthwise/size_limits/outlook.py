@@ -166,8 +166,8 @@ def require_fishing(case: Case) -> None:
             ADVICE.refusal(
                 codes.NO_FISHING,
                 say(
-                    "The fish are larger than the life history expects even unfished, so today's "
-                    "fishing is unknown and no option can be called safe."
+                    "The fish are larger than the life history expects even without fishing, so "
+                    "the present fishing is unknown and no option can be called safe."
                 ),
                 say("Check linf, k, max_age or m, and the unit and type of length."),
             )

@@ -34,8 +34,9 @@ _FOR_A_GRID = say(
     where=setting("where", "NAME", key="stock"),
 )
 _BANS = (
-    "Bans is the share of the fish measured that a limit forbids, by number. The catch may fall by "
-    "less: it is by weight, it counts only the fish that the method models, and spared fish grow."
+    "The column Bans is the share of the fish measured that a limit forbids, by number. The "
+    "catch may fall by less: it is by weight, it counts only the fish that the method models, "
+    "and spared fish grow."
 )
 
 
@@ -66,7 +67,9 @@ def options_summary(
         if reader != "page":
             footer.insert(0, _FOR_A_GRID.worded(reader))
         if any(cells[-1] for cells in body):
-            footer.insert(0, "Stressed is the risk with assumed errors in the life history.")
+            footer.insert(
+                0, "The column Stressed is the risk with assumed errors in the life history."
+            )
         else:
             header, *body = (cells[:-1] for cells in (header, *body))
     else:
@@ -118,7 +121,7 @@ def _headline(shown: Sequence[Advice], protect: float) -> str:
 
 def _fix_line(advice: Advice, keys: Sequence[str]) -> str:
     assert advice.fixes is not None
-    today = f"the risk today is {risk_text(advice.row['p_overfished'])}."
+    today = f"the present risk is {risk_text(advice.row['p_overfished'])}."
     return " ".join(
         [f"{row_name(advice.row, keys)}: {today}", *fix_sentences(advice.fixes, advice.unit)]
     )
@@ -183,14 +186,15 @@ def _footer(
 ) -> Iterator[Phrase]:
     if gear := gear_of(shown):
         yield say(
-            "Each limit and effort acts on {gear} alone, and the other gears fish as today. The "
-            "catch is that of all gears together.",
+            "Each limit and effort acts on {gear} alone, and the other gears fish as at present. "
+            "The catch is that of all gears together.",
             gear=gear,
         )
     yield say(
-        "SPR and catch are long-run medians, the catch as a share of today's. The first year's "
-        "catch and the year in which SPR recovers are point estimates. All assume steady "
-        "recruitment, full compliance, and that {share:.0%} of the fish put back die ({release}).",
+        "SPR and catch are long-run medians, and the catch is a share of the present catch. The "
+        "first year's catch and the year in which SPR recovers are point estimates. All assume "
+        "steady recruitment, full compliance, and that {share:.0%} of the fish put back die "
+        "({release}).",
         share=menu.slot.release_mortality,
         release=setting("release_mortality"),
     )
@@ -198,16 +202,17 @@ def _footer(
         yield say(
             "The first year starts from the estimated numbers at age, and is compared with the "
             "last year's catch. So it can differ from 100% even if no rule changes. The long-run "
-            "catch is compared with what today's fishing would give in the long run."
+            "catch is compared with what the present fishing would give in the long run."
         )
     yield say(
-        "Risk is the chance of being overfished; the most accepted is {most:g}%. {meaning}",
+        "Risk is the chance of being overfished; the highest accepted risk is {most:g}%. {meaning}",
         most=100 * menu.max_risk,
         meaning=MEANING,
     )
     if len(shown) < len(advice):
         yield say(
-            "Today is each stock's last period. The full table ({table}) has the others too.",
+            '"Present" means each stock\'s last period. The full table ({table}) has the others '
+            "too.",
             table=Setting("--format csv", "summary"),
         )
     settings = findings.run.plan.settings

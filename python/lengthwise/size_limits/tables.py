@@ -89,8 +89,16 @@ def fixes_table(advice: Sequence[Advice]) -> DataFrame:
 def _fix_rows(advice: Advice) -> Iterator[dict[str, Any]]:
     fixes = advice.fixes
     for measure, fix, failure in (
-        ("size_limit", fixes and fixes.by_limit, say("No size limit alone meets the risk.")),
-        ("effort", fixes and fixes.by_effort, say("Not even a closure meets the risk.")),
+        (
+            "size_limit",
+            fixes and fixes.by_limit,
+            say("No size limit alone brings the risk low enough."),
+        ),
+        (
+            "effort",
+            fixes and fixes.by_effort,
+            say("Not even a closure brings the risk low enough."),
+        ),
     ):
         row = {**advice.row, "measure": measure, "p_overfished": math.nan}
         if fix:

@@ -44,7 +44,11 @@ class CatchCurve(lw.Estimator):
         lw.Option("first", float, None, "A length in the first class of the line.", minimum=0),
         lw.Option("last", float, None, "A length in the last class of the line.", minimum=0),
         lw.Option(
-            "bin_width", float, None, "Of the length classes; by default the data's.", minimum=1e-6
+            "bin_width",
+            float,
+            None,
+            "The width of the length classes. By default, it is that of the data.",
+            minimum=1e-6,
         ),
     )
     columns = (

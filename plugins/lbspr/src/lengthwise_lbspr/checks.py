@@ -53,8 +53,8 @@ def checks(fit: Fit) -> Iterator[lw.Check]:
     yield from _extremes(fit)
     if share := float(fit.observed[fit.expected < FLOOR].sum()):
         text = (
-            f"{100 * share:.3g}% of the fish have lengths that the fitted model all but rules out, "
-            "so they have little effect on the fit."
+            f"{100 * share:.3g}% of the fish have lengths that the fitted model makes almost "
+            "impossible, so they have little effect on the fit."
         )
         many = share > _SOME_IGNORED
         yield lw.Check(
@@ -98,8 +98,8 @@ def _bounds(fit: Fit) -> lw.Check:
     if at_high.any():
         what = ("sel50", "sel95", "F/M")[int(np.flatnonzero(at_high)[-1])]
         text = (
-            f"{what} is at its upper bound, so these lengths do not fix F. The gear may miss large "
-            f"fish, or the sample may be of one year class. {_LIFE}"
+            f"{what} is at its upper bound, so these lengths do not determine F. The gear may "
+            f"miss large fish, or the sample may be of one year class. {_LIFE}"
         )
         return lw.Check(name, "not_assessed", text, "fit-at-bound", _SAY_LITTLE)
     if at_low[SEL50]:
@@ -120,13 +120,13 @@ def _identifiability(fit: Fit) -> lw.Check:
     errors = np.sqrt(np.abs(variance))
     cure = "Measure more fish, or pool several years."
     if errors[LOG_Z_OVER_M] > _VAGUE:
-        text = f"These lengths do not fix total mortality within a factor of 2. {cure}"
+        text = f"These lengths do not determine total mortality within a factor of 2. {cure}"
         return lw.Check(name, "caution", text, "vague-mortality", _SAY_LITTLE)
     if errors[SPREAD] > fit.theta[SPREAD] >= _SHARP:
         return lw.Check(
             name,
             "caution",
-            f"These lengths hardly fix the selectivity. {cure}",
+            f"These lengths say little about the selectivity. {cure}",
             "vague-selectivity",
             _GEAR_UNKNOWN,
         )

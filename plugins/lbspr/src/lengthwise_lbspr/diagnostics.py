@@ -37,8 +37,9 @@ def figures(task: lw.Task, estimates: Sequence[lw.Estimate]) -> list[lw.Figure]:
             "residuals",
             "LB-SPR residuals",
             partial(_residuals, fits, length),
-            "Filled: more fish than fitted; hollow: fewer. Area grows with the Pearson residual, "
-            f"up to {_LARGEST_RESIDUAL:g}. Runs of one kind show a poor fit.",
+            "A filled circle shows more fish than the model expects, and a hollow circle shows "
+            f"fewer. The area grows with the Pearson residual, up to {_LARGEST_RESIDUAL:g}. Many "
+            "circles of one kind together show a poor fit.",
         ),
         lw.Figure(
             "selectivity",

@@ -25,7 +25,11 @@ class Lbspr(lw.Estimator):
     options = (
         lw.Option("compat", bool, False, "Follow the conventions of the R package LBSPR 0.1.9."),
         lw.Option(
-            "bin_width", float, None, "Of the length classes; by default the data's.", minimum=1e-6
+            "bin_width",
+            float,
+            None,
+            "The width of the length classes. By default, it is that of the data.",
+            minimum=1e-6,
         ),
     )
     columns = ("sel50", "sel95", "f_over_m")

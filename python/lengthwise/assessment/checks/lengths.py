@@ -83,9 +83,11 @@ def _below_lc(case: Case) -> Check | None:
         )
     code, cure = codes.BELOW_LC, say("Check lc, and the unit of length.")
     if not case.rests_on_lc:
-        effect = say("This method takes them as caught.")
+        effect = say("This method assumes that the fishery catches such fish.")
     elif guessed or (total - below < _FEW_LEFT and not _looks_overfished(case)):
-        effect = say("The rest are a remnant of the sample, so there is no verdict.")
+        effect = say(
+            "The other fish are only a small remnant of the sample, so there is no verdict."
+        )
         code, cure = codes.REMNANT, say("Set lc, or pick one source ({where}).", where=PICK_SOURCE)
     else:
         effect = say(
@@ -118,8 +120,8 @@ def extreme_f(case: Case) -> Check | None:
         code = codes.SHAPE_FLATTERS
         cause.append(
             say(
-                "At this F, SPR stays up only because the gear is inferred to spare small fish, "
-                "so there is no verdict."
+                "At this F, SPR stays high only because the gear is inferred to spare small "
+                "fish, so there is no verdict."
             )
         )
     return Topic("F/M").caution(

@@ -39,7 +39,8 @@ _MEANINGS = {
     "growth": "Linf is the mean length of very old fish, and k is the rate of growth.",
     "selectivity": "Lc and selectivity describe the sizes that the gear catches.",
     "reference": "The reference sets the SPR below which a stock is overfished.",
-    PEEL: "A peel drops the later years, and is compared with the full fit in its own last year.",
+    PEEL: "A peel is a fit that leaves out the latest years. Its last year is compared with the "
+    "same year of the full fit.",
 }
 
 

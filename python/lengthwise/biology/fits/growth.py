@@ -128,7 +128,9 @@ def _inverse_information(slopes: FloatArray) -> FloatArray:
     norms = np.linalg.norm(slopes, axis=0)
     if not norms.all() or (len(norms) and np.linalg.cond(slopes / norms) > 1e6):
         raise NotAssessableError(
-            CURVE.refusal("vague-growth", say("These ages cannot tell the parameters apart."), _PIN)
+            CURVE.refusal(
+                "vague-growth", say("These ages cannot tell the growth parameters apart."), _PIN
+            )
         )
     scaled = slopes / norms
     return np.asarray(np.linalg.inv(scaled.T @ scaled) / np.outer(norms, norms))
@@ -167,7 +169,7 @@ def _doubts(curve: Curve, cv: float) -> Iterator[Check]:
     if se.get("linf", 0) > _VAGUE_LINF * linf or se.get("k", 0) > 3 * _VAGUE_LINF * k:
         yield CURVE.caution(
             "vague-growth",
-            say("linf and k are so loosely fixed that their errors are only rough."),
+            say("linf and k are so poorly determined that their errors are only rough."),
             _PIN,
         )
     if cv > MAX_LENGTH_CV:

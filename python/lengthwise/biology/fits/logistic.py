@@ -48,7 +48,7 @@ def fit_maturity(fish: Fish) -> Curve | None:
                     below=below,
                     above=above,
                 ),
-                say("Stage more fish of about that size."),
+                say("Record the maturity of more fish of about that size."),
             )
         )
     else:
@@ -58,7 +58,7 @@ def fit_maturity(fish: Fish) -> Curve | None:
                 CURVE.caution(
                     "lm-extrapolated",
                     say("lm lies outside the lengths sampled."),
-                    say("Stage fish of about that size."),
+                    say("Record the maturity of fish of about that size."),
                 )
             )
     return Curve(
@@ -105,7 +105,7 @@ def fit_sex_change(fish: Fish) -> Curve | None:
             CURVE.refusal(
                 "no-overlap",
                 say("The sexes do not overlap in length, so the slope is unknown."),
-                say("Sex more fish of the sizes between them."),
+                say("Record the sex of more fish of the sizes between them."),
             )
         )
     (b0, b1), covariance = _regress(length, female)
@@ -172,7 +172,7 @@ def _regress(length: FloatArray, outcome: FloatArray) -> tuple[FloatArray, Float
     ).x
     # SciPy reports failure when rounding stops it short of so fine a tolerance; the slope decides.
     if np.abs(slope(x)).max() > 1e-6 or np.linalg.cond(curvature(x)) > 1e12:
-        raise NotAssessableError("the fit did not converge. Check the lengths for slips.")
+        raise NotAssessableError("the fit did not converge. Check the lengths for typing errors.")
     to_lengths = np.array([[1, -centre / spread], [0, 1 / spread]])
     covariance = np.linalg.inv(curvature(x)) / len(length)
     return to_lengths @ x, to_lengths @ covariance @ to_lengths.T

@@ -102,7 +102,7 @@ def read_samples(
         for name, rows in reader.rows_by_stock(np.isfinite(values["length"])).items()
     )
     if not stocks:
-        raise InputError(f"{table.name} has no fish with a length: add a row a fish.")
+        raise InputError(f"{table.name} has no fish with a length: add one row for each fish.")
     return Samples(stocks, (*table.ledger, *reader.ledger), reader.columns.unused())
 
 

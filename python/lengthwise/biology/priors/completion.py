@@ -260,7 +260,10 @@ def _cautions(guessed: list[str], model: Model, unstudied: Unstudied | None) -> 
     elif isinstance(model, Pooled):
         yield PRIOR.caution(
             "pooled-studies",
-            say("The life history pools several studies, and is as uncertain as they differ."),
+            say(
+                "The life history pools several studies, and its uncertainty reflects how much "
+                "they differ."
+            ),
             say("If one study is of this stock, choose it ({pick}).", pick=setting("pick")),
             gist=say("The life history pools several studies."),
         )

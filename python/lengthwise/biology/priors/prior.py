@@ -61,7 +61,7 @@ class Prior:
         if parameter == "m" and self.m_by_rule:
             return by_rule(assumptions)
         if parameter == "linf" and self.refusal:
-            return say("a wide prior about the fish measured")
+            return say("a wide prior that is based on the fish measured")
         return self.model.basis(parameter)
 
     def sources(self, assumptions: Assumptions) -> list[Phrase]:

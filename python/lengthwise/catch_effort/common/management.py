@@ -166,8 +166,8 @@ def _rebuild(
             FIT.remark(
                 "slow-rebuilding",
                 say(
-                    "Rebuilding takes {years:g} years even unfished, so the time allowed depends "
-                    "on the generation time.",
+                    "Rebuilding takes {years:g} years even without fishing, so the time allowed "
+                    "depends on the generation time.",
                     years=plan.t_min,
                 ),
                 say("Give that, or a life history."),

@@ -68,8 +68,8 @@ def not_identifiable(reasons: list[str]) -> Check:
     return FIT.refusal(
         "not-identifiable",
         say(
-            "Not identifiable: {reasons}. These data do not fix the size of the stock, so no "
-            "status is given.",
+            "Not identifiable: {reasons}. These data do not determine the size of the stock, so "
+            "no status is given.",
             reasons="; ".join(reasons),
         ),
         say("Add more years or another source, or assess it from lengths."),

@@ -183,8 +183,8 @@ def _yearly(
     """The rows from the first catch to the last, their years, and the order that sorts them."""
     if len(table) > MAX_YEARS:
         raise InputError(
-            f"{table.name} has {len(table):,} rows, and the limit is {MAX_YEARS}: give a row a "
-            "year. `lengthwise standardize` makes such a table from trips."
+            f"{table.name} has {len(table):,} rows, and the limit is {MAX_YEARS}: give one row "
+            "for each year. `lengthwise standardize` makes such a table from trips."
         )
     years = years_of(table)
     known = years[np.isfinite([amounts(table, column.header) for column in catches]).any(axis=0)]
@@ -201,7 +201,7 @@ def _yearly(
         rows = " and ".join(map(str, table.rows[order[first : first + 2]]))
         raise InputError(
             f"{table.name}, rows {rows}: the year {years[order[first]]} comes twice. Give one "
-            "stock, with a row a year and a column for each fleet or index."
+            "stock, with one row for each year and a column for each fleet or index."
         )
     if (steps > 1).any():
         raise InputError(

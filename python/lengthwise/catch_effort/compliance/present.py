@@ -27,6 +27,6 @@ def lead_table(found: FitTables) -> pd.DataFrame:
 def footer(found: FitTables) -> list[str]:
     """The sentences that follow the notes."""
     return [
-        "The 95% intervals are Wilson's. Fish from one trip are not independent, so they are "
-        "too narrow. The summary also has a row a year."
+        "The 95% intervals are Wilson's. Fish from one trip are not independent, so the "
+        "intervals are too narrow. The summary also has a row for each year."
     ]

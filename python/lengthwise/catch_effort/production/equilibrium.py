@@ -11,8 +11,8 @@ from lengthwise.errors import NotAssessableError
 from lengthwise.protocols.models import FloatArray
 
 WARNING = (
-    "For comparison only: it takes each year to be in balance, which overstates MSY on a "
-    "declining stock."
+    "This model is for comparison only. It assumes that the stock is in equilibrium each year, "
+    "which overstates MSY on a declining stock."
 )
 
 

@@ -49,7 +49,7 @@ def assess_production(
     row: dict[str, object] = {"year": int(series.years[-1]), "model": model.name, "draws": 0}
     found.tables["equilibrium"] = _equilibrium_table(model)
     if model.observations <= model.estimated:
-        reason = f"{model.observations} index values cannot fix {model.estimated} parameters"
+        reason = f"{model.observations} index values cannot determine {model.estimated} parameters"
         found.refuse(not_identifiable([reason]))
         return found.finish_row(COLUMNS, row)
 

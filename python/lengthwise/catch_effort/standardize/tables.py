@@ -156,7 +156,7 @@ def _factors(
     )
     found.record("check", {"Cells": f"{power.gears['n'].sum():,} are fitted; {dropped}"})
     if power.zero_cells > _MANY_ZEROS * (power.zero_cells + power.gears["n"].sum()):
-        effect = say("That flatters the gears that often catch nothing.")
+        effect = say("That overstates the fishing power of the gears that often catch nothing.")
         found.cautions.append(FIT.caution("cells-left-out", [dropped, effect]))
     elif power.zero_cells or power.lone_blocks:
         found.remarks.append(FIT.remark("cells-left-out", dropped))

@@ -8,7 +8,9 @@ from lengthwise.cli import catch_effort
 @click.command("abundance")
 @click.argument("data", metavar="FILE")
 @click.option("--m", type=float, required=True, help="Natural mortality.")
-@click.option("--catch-sd", default=0.2, show_default=True, help="Of the log of catch.")
+@click.option(
+    "--catch-sd", default=0.2, show_default=True, help="The standard deviation of the log of catch."
+)
 @catch_effort.recruitment_sd_flag
 @catch_effort.regulations_flag
 @catch_effort.about_flag

@@ -15,7 +15,8 @@ from lengthwise.cli.output import progress_bar
     multiple=True,
     metavar="NAME=AGE|SHARES",
     callback=catch_effort.name_numbers,
-    help="Of a fleet or source: a knife-edge age, or shares from age 1, as in 0.2,1,0.5.",
+    help="The selectivity of a fleet or source: the age from which all fish are caught, or a "
+    "share for each age from 1, as in 0.2,1,0.5.",
 )
 @click.option("--steepness", default=1.0, show_default=True, help="Of Beverton-Holt recruitment.")
 @catch_effort.recruitment_sd_flag

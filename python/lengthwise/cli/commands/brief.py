@@ -19,7 +19,9 @@ from lengthwise.display.languages import LANGUAGES, SOURCE
     metavar="FILE",
     help="What is known of each stock's growth, maturity and mortality. Priors fill the gaps.",
 )
-@click.option("--out", metavar="DIR", required=True, help="For the briefing and the full report.")
+@click.option(
+    "--out", metavar="DIR", required=True, help="The folder for the briefing and the full report."
+)
 @click.option(
     "--language",
     type=click.Choice(list(LANGUAGES), case_sensitive=False),

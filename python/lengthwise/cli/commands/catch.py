@@ -18,8 +18,16 @@ from lengthwise.cli.output import all_flag, progress_bar, show
     help="The recent dead catch of all sectors. Without it, limits are multiples of that catch.",
 )
 @click.option("--catch-cv", default=0.0, help="The relative error of that catch.")
-@click.option("--steepness", default=1.0, help="For later years. At 1, recruitment stays as it is.")
-@click.option("--recruitment-sd", default=0.0, help="For later years: the log-sd of recruitment.")
+@click.option(
+    "--steepness",
+    default=1.0,
+    help="The steepness of recruitment in later years. At 1, recruitment stays as it is.",
+)
+@click.option(
+    "--recruitment-sd",
+    default=0.0,
+    help="The standard deviation of log recruitment in later years.",
+)
 @click.option(
     "--biomass",
     multiple=True,

@@ -10,9 +10,16 @@ from lengthwise.lengths.review_tables import TABLES
 
 @click.command("check")
 @click.argument("data", nargs=-1)
-@click.option("--life-history", metavar="FILE", help="To see whether the lengths fit it.")
+@click.option(
+    "--life-history", metavar="FILE", help="A life history, to check whether the lengths fit it."
+)
 @click.option("--show", type=click.Choice(TABLES), help="The table to print; stocks by default.")
-@click.option("--compare", nargs=2, metavar="FIRST SECOND", help="Test two periods' mean lengths.")
+@click.option(
+    "--compare",
+    nargs=2,
+    metavar="FIRST SECOND",
+    help="Test whether the mean lengths of two periods differ.",
+)
 @click.option("--shortest", type=float, help="Density counts fish from this length up.")
 @click.option("--longest", type=float, help="Density counts fish below this length.")
 @click.option("--templates", metavar="DIR", help="Write blank input files into this folder.")

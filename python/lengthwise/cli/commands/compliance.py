@@ -8,7 +8,11 @@ from lengthwise.cli import catch_effort
 @click.command("compliance")
 @click.argument("data", metavar="FILE")
 @catch_effort.regulations_flag
-@click.option("--conversion", metavar="TL=1.08*FL+2", help="From the lengths' type to the limit's.")
+@click.option(
+    "--conversion",
+    metavar="TL=1.08*FL+2",
+    help="The equation from the length type of the data to that of the size limit.",
+)
 @catch_effort.decimal_flag
 @catch_effort.output_flags
 def command(table: str | None, form: str, **arguments: Any) -> None:

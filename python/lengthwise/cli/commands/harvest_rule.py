@@ -24,7 +24,9 @@ def _for_each_stock(flag: str, help: str) -> Callable[[Callable[..., None]], Cal
 @_for_each_stock("--lf-m", "LF=M; by default 0.75 Lc + 0.25 Linf.")
 @_for_each_stock("--harvest-rate", "The target of chr, as catch over index.")
 @click.option("--discard-rate", default=0.0, help="The share of the catch that is discarded.")
-@click.option("--index-fleet", metavar="NAME", help="Whose index to use, if there are several.")
+@click.option(
+    "--index-fleet", metavar="NAME", help="The fleet whose index is used, if there are several."
+)
 @flags.reading_options
 @flags.out_flag
 @flags.format_flag

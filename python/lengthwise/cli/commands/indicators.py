@@ -11,7 +11,12 @@ from lengthwise.cli import flags, output
 @click.option("--life-history", metavar="FILE", help="Linf and Lm of each stock.")
 @click.option("--yearly-lc", is_flag=True, help="Find Lc in each year, not from all together.")
 @click.option("--mk", type=float, help="M/k; by default the life history's, or else 1.5.")
-@click.option("--draws", default=1000, show_default=True, help="For the intervals; 0 for none.")
+@click.option(
+    "--draws",
+    default=1000,
+    show_default=True,
+    help="The number of draws for the intervals. With 0, there are no intervals.",
+)
 @flags.seed_flag
 @flags.reading_options
 @flags.out_flag

@@ -18,7 +18,10 @@ from lengthwise.cli.output import show
 )
 @click.option("--mature", default="", metavar="3,4,5", help="The stages that count as mature.")
 @click.option(
-    "--draws", default=1000, show_default=True, help="Joint draws a stock, written under --out."
+    "--draws",
+    default=1000,
+    show_default=True,
+    help="The number of joint draws for each stock. They are written under --out.",
 )
 @flags.seed_flag
 @click.option(

@@ -10,7 +10,9 @@ from lengthwise.cli.output import all_flag, progress_bar, say_where, show, stock
 
 @click.command("options")
 @click.option("--lc", type=NumberList(), help="Minimum sizes to try, as 300,350 or 300:500:25.")
-@click.option("--effort", type=NumberList(), help="Multiples of today's effort to try, as 1,0.5.")
+@click.option(
+    "--effort", type=NumberList(), help="Multiples of the present effort to try, as 1,0.5."
+)
 @click.option("--gear", help="The one gear that --lc and --effort act on. By default, all gears.")
 @click.option(
     "--max-risk",
@@ -23,7 +25,7 @@ from lengthwise.cli.output import all_flag, progress_bar, say_where, show, stock
 @click.option(
     "--lower-limit",
     is_flag=True,
-    help="Today's Lc is a legal limit, so a lower --lc opens the smaller fish to fishing.",
+    help="The present Lc is a legal limit, so a lower --lc opens the smaller fish to fishing.",
 )
 @click.option(
     "--protect",
@@ -34,7 +36,7 @@ from lengthwise.cli.output import all_flag, progress_bar, say_where, show, stock
 @click.option(
     "--transitions/--no-transitions",
     default=None,
-    help="Follow each option year by year; by default, up to 100 options a stock.",
+    help="Follow each option year by year; by default, up to 100 options for each stock.",
 )
 @click.option(
     "--show",

@@ -8,7 +8,12 @@ from lengthwise.cli.output import progress_bar
 
 @click.command("production")
 @click.argument("data", metavar="FILE")
-@click.option("--shape", default=2.0, show_default=True, help="2 is Schaefer and 1 is Fox.")
+@click.option(
+    "--shape",
+    default=2.0,
+    show_default=True,
+    help="The shape of the production curve: 2 is Schaefer's model, and 1 is Fox's.",
+)
 @click.option("--discrete", is_flag=True, help="Yearly steps, with indices at the year's start.")
 @click.option(
     "--fix",
@@ -25,9 +30,15 @@ from lengthwise.cli.output import progress_bar
     help="Replace a parameter's bounds.",
 )
 @catch_effort.use_flag("indices")
-@click.option("--life-history", metavar="FILE", help="Gives M and the generation time.")
+@click.option(
+    "--life-history", metavar="FILE", help="A life history, which gives M and the generation time."
+)
 @click.option("--m", type=float, help="Natural mortality, for the default of --msst.")
-@click.option("--generation-time", type=float, help="In years, for a slow stock's rebuilding.")
+@click.option(
+    "--generation-time",
+    type=float,
+    help="The generation time in years. It sets the time allowed for a stock that rebuilds slowly.",
+)
 @catch_effort.advice_flags
 @flags.threads_flag
 @catch_effort.regulations_flag

@@ -19,17 +19,36 @@ from lengthwise.simulation.scenarios import SCENARIOS
 )
 @click.option("--replicates", default=200, show_default=True, help="Simulated stocks for each row.")
 @click.option("--fish", default=500, show_default=True, help="Measured each year.")
-@click.option("--trips", type=int, help="Sampled each year; without it fish are independent.")
 @click.option(
-    "--trip-correlation", default=0.1, show_default=True, help="How alike one trip's fish are."
+    "--trips",
+    type=int,
+    help="The number of trips sampled each year. Without it, the fish are independent.",
 )
-@click.option("--years", type=int, help="Of samples: 1, or 20 for a method that needs a series.")
+@click.option(
+    "--trip-correlation",
+    default=0.1,
+    show_default=True,
+    help="The correlation between the lengths of fish from one trip.",
+)
+@click.option(
+    "--years",
+    type=int,
+    help="The number of years sampled. The default is 1, or 20 for a method that needs a series.",
+)
 @click.option("--f", type=float, help="The true F; by default drawn from 0.3 to 4 times M.")
 @click.option("--lc", type=float, help="Length at first capture, in place of the life history's.")
 @click.option("--catches/--no-catches", default=True, help="Whether a method may use catches.")
 @flags.method_flags
-@click.option("--stress/--no-stress", default=True, help="Whether the stress may raise cautions.")
-@click.option("--draws", type=int, help="By default 2,000, or 200 for methods that refit.")
+@click.option(
+    "--stress/--no-stress",
+    default=True,
+    help="Whether the stress test, which assumes errors in growth and M, may raise cautions.",
+)
+@click.option(
+    "--draws",
+    type=int,
+    help="The number of draws. The default is 2,000, or 200 for methods that refit.",
+)
 @flags.seed_flag
 @flags.threads_flag
 @scheduler_flag

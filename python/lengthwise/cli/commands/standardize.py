@@ -7,15 +7,24 @@ from lengthwise.cli import catch_effort
 
 @click.command("standardize")
 @click.argument("data", metavar="[FILE]", required=False)
-@click.option("--intercepts", metavar="FILE", help="A row for each trip that a survey met.")
+@click.option(
+    "--intercepts",
+    metavar="FILE",
+    help="A table with one row for each trip that the survey sampled.",
+)
 @click.option("--trips", metavar="FILE", help="The total of trips in each stratum of the survey.")
 @click.option(
     "--block",
     multiple=True,
     metavar="COLUMN",
-    help="With the year, where gears are compared; by default season, area and the like.",
+    help="The columns that, with the year, form the blocks within which gears are compared. The "
+    "default is season, area and the like.",
 )
-@click.option("--standard", metavar="GEAR", help="By default, the gear in most blocks.")
+@click.option(
+    "--standard",
+    metavar="GEAR",
+    help="The standard gear. The default is the gear that occurs in the most blocks.",
+)
 @catch_effort.use_flag("gears or fleets in the CPUE")
 @click.option("--releases", is_flag=True, help="Count the fish released alive in the CPUE.")
 @catch_effort.regulations_flag

@@ -40,7 +40,7 @@ addEventListener("input", (event) => {
   const [row, column] = [part("lc").value, part("effort").value];
   const risk = grid.risk[row][column];
   part("size").value = part("lc").ariaValueText = grid.sizes[row];
-  part("share").value = part("effort").ariaValueText = `${percent(grid.effort[column])} of today's`;
+  part("share").value = part("effort").ariaValueText = `${percent(grid.effort[column])} of the present level`;
   part("risk").value = risk > 0.99 ? ">99%" : risk !== null && risk < 0.01 ? "<1%" : percent(risk);
   part("spr").value = percent(grid.spr[row][column]);
   part("yield").value = percent(grid.yield[row][column]);

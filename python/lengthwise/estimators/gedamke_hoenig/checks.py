@@ -91,7 +91,7 @@ class Review:
             )
             return _THIS_YEAR.refusal("z-at-bound", cause, [notes.CHECK_GROWTH, _FEWER], gist=vague)
         if not fit.log_z_se[regime] <= _VAGUE:
-            cause = say("The series does not fix this year's Z within a factor of 2.")
+            cause = say("The series does not determine this year's Z within a factor of 2.")
             return _THIS_YEAR.caution("vague-mortality", cause, _FEWER, gist=vague)
         cure = say("Rely on the risk, and not on the point estimate.")
         if rival := self._rival(year):
@@ -113,7 +113,8 @@ class Review:
                 )
                 return _THIS_YEAR.caution("near-a-change", cause, cure, gist=vague)
         return _THIS_YEAR.ok(
-            codes.PASSED, say("The series tells this year's Z from those before and after.")
+            codes.PASSED,
+            say("The series distinguishes this year's Z from the Z before and after it."),
         )
 
     def _rival(self, year: float) -> Fit | None:

@@ -30,7 +30,8 @@ class Integrated(Estimator):
             "model_error",
             float,
             Priors.model_error,
-            "The SD of one more error on log F, for all that the model leaves out.",
+            "The standard deviation of an extra error in log F, which stands for all that the "
+            "model leaves out.",
             minimum=0,
             maximum=5,
         ),
@@ -38,7 +39,7 @@ class Integrated(Estimator):
             "average_years",
             int,
             3,
-            "A row's F is the mean of this many years, which end with its own.",
+            "The F of each row is the mean of this many years, up to and including the row's year.",
             minimum=1,
             maximum=50,
         ),

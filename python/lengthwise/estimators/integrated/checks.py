@@ -168,7 +168,8 @@ def _misfit(found: Diagnosis) -> Check | Flaw:
     if excess <= _MISPLACED:
         odd = int((samples["p_value"] < 0.01).sum())
         replicated = say(
-            "Samples that fit worse than 99% of the model's own replicates: {odd} of {n}.",
+            "The number of samples that fit worse than 99% of the samples simulated from the "
+            "model is {odd} of {n}.",
             odd=odd,
             n=len(samples),
         )

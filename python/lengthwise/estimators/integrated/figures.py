@@ -82,8 +82,9 @@ def figures(found: Diagnosis, unit: str | None) -> Iterator[Figure]:
             "priors",
             "The life history before and after the fit",
             _priors(found.parameters),
-            "Bars are 90% intervals. A short blue bar shows that the data taught something. A "
-            "blue bar outside the grey one shows that the data disagree with the prior.",
+            "Bars are 90% intervals. A short blue bar shows that the data reduced the "
+            "uncertainty. A blue bar outside the grey one shows that the data disagree with the "
+            "prior.",
         )
 
 

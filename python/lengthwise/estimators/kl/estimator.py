@@ -43,28 +43,36 @@ class Kl(Estimator):
     assumed_length_cv = DEFAULT_LENGTH_CV
     options = (
         Option(
-            "selectivity", str, "shared", "One for all periods, or one each", ("shared", "yearly")
+            "selectivity",
+            str,
+            "shared",
+            "Whether all periods share one selectivity, or each has its own.",
+            ("shared", "yearly"),
         ),
         Option(
             "fishing_start",
             float,
             None,
-            "The year in which a young fishery began; without it, equilibrium",
+            "The year in which a young fishery began. Without it, the stock is in equilibrium.",
             minimum=0,
             maximum=9999,
         ),
         Option("steps_per_year", int, 12, "The model's time steps", minimum=1, maximum=365),
         Option(
-            "census", str, "end", "Count a step's fish after or before its deaths", ("end", "start")
+            "census",
+            str,
+            "end",
+            "Whether the fish of a time step are counted after or before that step's deaths.",
+            ("end", "start"),
         ),
         Option(
             "bin_width",
             float,
             None,
-            "Of the length classes, in the life history's unit",
+            "The width of the length classes, in the unit of the life history.",
             minimum=1e-6,
         ),
-        Option("max_f", float, 5.0, "The upper bound of F, per year", minimum=0.01, maximum=100),
+        Option("max_f", float, 5.0, "The upper bound of F, per year.", minimum=0.01, maximum=100),
     )
 
     def estimate(self, task: Task) -> Iterator[Estimate]:

@@ -40,8 +40,9 @@ def figures(years: Sequence[Year], unit: str | None) -> Iterator[Figure]:
         "residuals",
         "Residuals of the fit",
         partial(_residuals, years, suffix) if years[1:] else _one_residuals(last, suffix),
-        "Deviance residuals; chance seldom gives more than 2. A streak that climbs from year to "
-        "year is a strong or weak year class. A level band is a fault of growth or selectivity.",
+        "These are deviance residuals, and chance seldom gives one above 2. A streak that climbs "
+        "from year to year shows a strong or weak year class. A level band shows that growth or "
+        "selectivity is wrong in the model.",
     )
     yield Figure(
         "selectivity",
@@ -54,15 +55,16 @@ def figures(years: Sequence[Year], unit: str | None) -> Iterator[Figure]:
             f"surface-{against}",
             f"Likelihood of F and {against}, {last.sample.period}",
             partial(_surface, last, against, suffix),
-            "The rise in deviance (twice the divergence) from the best fit, with the other "
-            "parameters held. A long, slanting valley means that the two trade off.",
+            "The contours show the rise in deviance (twice the divergence) from the best fit, "
+            "with the other parameters fixed. A long, slanting valley means that the data can "
+            "hardly tell the two parameters apart.",
         )
     yield Figure(
         "sensitivity",
         f"Sensitivity of SPR to the life history, {last.sample.period}",
         partial(_sensitivity, last),
-        "Each parameter is changed by 10% either way and the model refitted. The bar is the larger "
-        "effect, signed as for a rise.",
+        "Each parameter is changed by 10% either way and the model refitted. The bar is the "
+        "larger effect, with the sign that a rise in the parameter would give.",
     )
 
 

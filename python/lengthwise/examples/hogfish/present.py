@@ -58,7 +58,7 @@ def _methods(study: Study) -> Iterator[Block]:
     yield Table.of(side_by_side(study))
     yield (
         "Every F near the published one rests on a single number, the pooled mean length. Catch "
-        "and effort alone cannot fix the size of this stock. As the status is unknown, no "
+        "and effort alone cannot determine the size of this stock. As the status is unknown, no "
         "rebuilding time or catch limit is offered."
     )
     rows = study.methods.dropna(subset="f").iloc[::-1]
@@ -98,9 +98,9 @@ def _conflict(study: Study) -> Iterator[Block]:
     tables = study.fits["all-sources"].tables
     yield Text(study.conflict, "warning")
     yield (
-        "Neither is above suspicion. The size and bag limits cut the catch of a trip whatever the "
-        "stock does, and the survey grew from 3 strata to 10 in 1997 and to 11 in 2000. The data "
-        "cannot say which to believe."
+        "Either of them may be misleading. The size and bag limits cut the catch of a trip "
+        "whatever the stock does, and the survey grew from 3 strata to 10 in 1997 and to 11 in "
+        "2000. The data cannot say which to believe."
     )
     yield from profiles(tables["profiles"])
     columns = ["left_out", "notes", "f", "f_low", "f_high", "objective"]

@@ -27,8 +27,8 @@ def distribution(case: Case, quantity: str) -> Chart:
         raise NotAssessableError("There are point estimates only: assess again with draws.")
     if quantity in ("spr", "f_ratio") and case.estimate.f < 0:
         raise NotAssessableError(
-            "The fish are larger than the life history expects even unfished, so there is no risk "
-            "to show: check the life history, and the unit and type of length."
+            "The fish are larger than the life history expects even without fishing, so there is "
+            "no risk to show: check the life history, and the unit and type of length."
         )
     if quantity == "spr":
         return _spr(case)

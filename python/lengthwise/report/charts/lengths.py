@@ -46,7 +46,7 @@ _SOURCES_IN_A_PERIOD = 12
 _EXPECTED: tuple[tuple[str, str, Dash], ...] = (
     ("Unfished", style.BLUE, "dotted"),
     ("At Fref", style.GREEN, "dashed"),
-    ("At today's F", style.INK, "solid"),
+    ("At the present F", style.INK, "solid"),
 )
 
 

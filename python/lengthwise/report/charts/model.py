@@ -82,7 +82,7 @@ def curve(case: Case, quantity: str) -> Chart:
     if f_ref <= highest:
         marks.append(vertical(f_ref, label=f"Fref {f_ref:.3g}"))
     if case.estimate.f >= 0:
-        marks.append(Points(case.f, today, style.INK, label=f"Today's F {case.f:.3g}"))
+        marks.append(Points(case.f, today, style.INK, label=f"Present F {case.f:.3g}"))
     return Chart(Axis(_F_LABEL, 0, highest), axis, marks)
 
 
@@ -114,10 +114,10 @@ def isopleth(case: Case, surface: Isopleths, quantity: str) -> Chart:
     marks += [Line(xy[:, 0], xy[:, 1], style.GREY, label=name, width=0.9) for _, xy in lines]
     marks.append(Line(f, surface.eumetric_lc, style.BLUE, label="Eumetric", dash="dashed"))
     if case.estimate.f >= 0 and today_lc(case):
-        label = "Today (Lc guessed)" if case.sample._lc_guessed else "Today"
+        label = "Present (Lc guessed)" if case.sample._lc_guessed else "Present"
         marks.append(Points(*today, style.INK, label=label, size=9))
     elif case.estimate.f >= 0:  # a fitted selectivity is no one length
-        marks.append(vertical(case.f, label="Today's F", dashed=False))
+        marks.append(vertical(case.f, label="Present F", dashed=False))
     return Chart(x, y, [*marks, *_contour_labels(lines, x, y, today)])
 
 
@@ -159,6 +159,6 @@ def transition(case: Case, fixes: Fixes) -> Chart:
             )
     if not marks:
         raise NotAssessableError("There is no transition to follow.")
-    y = Axis("Catch (% of today's)", 0, percent=True)
+    y = Axis("Catch (% of the present level)", 0, percent=True)
     today = horizontal(1.0, style.GREY, dashed=False)
     return Chart(Axis("Years after the change", 0, years=True), y, [today, *marks])
