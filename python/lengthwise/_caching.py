@@ -11,7 +11,7 @@ if TYPE_CHECKING or sys.version_info >= (3, 12):
 else:
 
     class cached_property(functools.cached_property):
-        """Python 3.11's has one lock for all instances, so a scan's threads would take turns."""
+        """Python 3.11's version has one lock for all instances, so threads would wait."""
 
         def __get__(self, instance: Any, owner: Any = None) -> Any:
             if instance is None:

@@ -17,7 +17,10 @@ def keep_freed_memory() -> None:
 
 
 def stop_if_out_of_memory(error: BaseException) -> None:
-    """For code that catches every error. A lack of memory is no fault of a stock or a plugin."""
+    """Code that catches every error calls this.
+
+    A lack of memory must not be reported as a fault of a stock or a plugin.
+    """
     seen: list[BaseException] = []
     cause: BaseException | None = error
     while cause is not None and cause not in seen:

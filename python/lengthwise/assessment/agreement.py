@@ -59,7 +59,10 @@ def disagreements(
 
 
 def collapse_caution(outcome: Outcome) -> Check | None:
-    """Advice depends on the size of the stock, which the verdict does not."""
+    """Returns a caution on collapsed draws.
+
+    They affect the advice, which depends on the size of the stock, but not the verdict.
+    """
     found = outcome.found(codes.COLLAPSED_DRAWS)
     return found and ADVICE.adopt(found, "caution")
 

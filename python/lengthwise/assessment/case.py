@@ -125,7 +125,7 @@ class Case:
 
     @cached_property
     def draws(self) -> Draws:
-        """Only for a task with draws."""
+        """The task must have draws."""
         task, estimate = self.task, self.estimate
         f = np.asarray(estimate.f_draws, float)
         model = estimate.model_draws or CohortModel(
@@ -216,7 +216,7 @@ def cases(
     on_progress: OnProgress | None = None,
     store: FitStore | None = None,
 ) -> Iterator[Case | Refusal]:
-    """One for each of the stock's samples, in order, whatever the estimator does."""
+    """Yields one result for each of the stock's samples, in order, even if the estimator fails."""
     given, stock = 0, method.view_of(stock)
     try:
         found = fit(
@@ -237,7 +237,7 @@ def cases(
             given += 1
         if given < len(stock.samples):
             raise _breach(method, f"gave {given} estimates for {len(stock.samples)} periods")
-    except Exception as error:  # a plugin that throws costs this stock alone
+    except Exception as error:  # if a plugin raises an error, only this stock fails
         yield from [Refusal.of(error, method)] * (len(stock.samples) - given)
 
 

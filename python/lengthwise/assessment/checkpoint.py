@@ -94,9 +94,10 @@ class Checkpoint:
         return fingerprint(self._run, revision=1)
 
     def _migrated(self, saved: dict[int, list[Outcome]]) -> dict[int, list[Outcome]]:
-        """The stocks of revision 1 whose numbers and verdicts still hold.
+        """Returns the stocks saved by revision 1 whose numbers and verdicts are still correct.
 
-        Revision 1 did not check the shape of the lengths, so only published means can stand.
+        Revision 1 did not check the shape of the lengths, so only results from published means are
+        kept.
         """
         stocks = self._run.dataset.stocks
         kept = {
@@ -171,7 +172,7 @@ def _restored(stored: dict[str, Any]) -> Outcome:
 
 
 def _of_version_1(stored: dict[str, Any]) -> Outcome:
-    """Version 1 has finished texts alone. Its remarks are what the checks leave of the notes."""
+    """Version 1 stored only finished texts. Its remarks are the notes that belong to no check."""
     checks = tuple(_coded(Check(*check)) for check in stored["checks"])
     rest = stored["row"]["notes"]
     for check in checks:
@@ -239,7 +240,7 @@ def _is_whole(outcome: Outcome) -> bool:
 
 
 def fingerprint(run: Run, revision: int = RESULTS_REVISION) -> str:
-    """It changes with anything that could change a result."""
+    """The fingerprint changes with anything that could change a result."""
     plan = run.plan
     facts = [
         [(each.role, each.sha256) for each in run.inputs],
@@ -264,4 +265,4 @@ def _plugin_sources(things: list[object]) -> Iterator[str]:
             try:
                 yield inspect.getsource(inspect.getmodule(code) or code)
             except (OSError, TypeError):
-                yield uuid.uuid4().hex  # what cannot be seen cannot be trusted to be the same
+                yield uuid.uuid4().hex  # code that cannot be read may have changed

@@ -1,4 +1,4 @@
-"""The notes of many rows, cut to what a reader needs first: each note once, the gravest on top."""
+"""Shortens the notes of many rows: each note is shown once, and the most serious comes first."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def _rank(note: Check) -> tuple[Gravity, int]:
 
 
 def ranked(notes: Iterable[Check]) -> list[Check]:
-    """Each note once, the gravest first."""
+    """Returns each note once, with the most serious first."""
     return sorted(dict.fromkeys(notes), key=_rank)
 
 
@@ -58,7 +58,10 @@ class _Alike:
         return next(iter(self.notes.values()))
 
     def line(self, reader: Reader, rows: int, *, whole: bool) -> str:
-        """A grave note always has its cure, and one that takes the verdict has its whole cause."""
+        """A serious note always shows its cure.
+
+        A note that removes the verdict shows its whole cause.
+        """
 
         def words(note: Check) -> str:
             if whole or not note.gist or gravity(note) == Gravity.TAKES_THE_VERDICT:

@@ -90,7 +90,7 @@ def _explained_by_subset(inputs: list[FloatArray], output: FloatArray) -> list[f
 
 
 DRIVER_DRAWS = 4000
-"""Enough for shares within about two points."""
+"""This many draws give the shares to within about two percentage points."""
 
 MEASURES = {
     **dict.fromkeys(("linf", "k", "t0", "length_cv"), "a growth study"),
@@ -144,7 +144,7 @@ class Split:
     spr: FloatArray
 
     def removable(self, measure: str) -> float:
-        """The share that `measure` works on. More trips bring more fish too."""
+        """The share of the uncertainty that `measure` reduces. More trips also bring more fish."""
         if measure == MEASURES["model_error"]:
             return 0.0
         helped = _COUNTED if measure == MEASURES["trips"] else (measure,)
@@ -170,7 +170,7 @@ class Drivers:
 
     @property
     def fullest(self) -> Split:
-        """Advice rests on it, since an error is no smaller for being unstated."""
+        """The advice uses this, because errors exist even when they are not stated."""
         return self.stressed or self.stated
 
     @property
@@ -287,7 +287,7 @@ def _sampling(case: Case, share: float) -> dict[str, float]:
 
 
 def _leaders(split: Split) -> str:
-    """With growth as one, since its parameters are measured together."""
+    """Counts the growth parameters as one driver, because they are measured together."""
     topics: dict[str, float] = defaultdict(float)
     for name, share in split.shares.items():
         topics["growth" if MEASURES[name] == MEASURES["linf"] else WORDS[name]] += share

@@ -37,7 +37,10 @@ from lengthwise.protocols.wording import say
 class Fit:
     task: Task
     estimates: Iterable[Estimate]
-    """They can be gone through once. The estimator's error, if any, is raised along the way."""
+    """The estimates can be iterated only once.
+
+    An error of the estimator is raised as they are read.
+    """
 
 
 def fit(

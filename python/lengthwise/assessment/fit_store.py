@@ -53,7 +53,8 @@ class FitStore:
         """Deletes the fits that another run saved in the folder, and no other file."""
         for path in self._folder.glob("fit-*.bin") if self._folder else ():
             if not path.name.startswith(self._prefix) and _is_fit(path):
-                with suppress(OSError):  # it costs space alone, since its name is never asked for
+                with suppress(OSError):
+                    # A leftover file only takes space, because it is never read.
                     path.unlink()
 
     def get(self, name: str) -> Kept | None:
@@ -133,7 +134,7 @@ class FitStore:
 
 
 class Collector(FitStore):
-    """A worker's store, which only gathers the fits, so that they can be sent back."""
+    """A worker's store. It only collects the fits, so that they can be sent back."""
 
     def __init__(self) -> None:
         super().__init__()

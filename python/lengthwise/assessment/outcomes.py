@@ -54,7 +54,7 @@ class Outcome:
     row: Mapping[str, Any]
     checks: tuple[Check, ...]
     failed: bool = False
-    """By a fault of the code, so that a resumed scan tries it again."""
+    """Whether a fault of the code caused the failure. A resumed scan then tries the row again."""
     remarks: tuple[Check, ...] = ()
     """They follow the cautions in the row's notes, and change no status."""
 
@@ -180,7 +180,7 @@ def _compared(outcomes: Sequence[Outcome]) -> Iterator[Outcome]:
 
 
 class _Stress:
-    """The stressed run, which starts only when a period asks for it. They must ask in order."""
+    """The stressed run starts only when a period needs it. Periods must be requested in order."""
 
     def __init__(self, found: Iterator[Case | Refusal]) -> None:
         self._found = enumerate(found)
@@ -204,7 +204,7 @@ def _judge_safely(
     if isinstance(case, Case):
         try:
             return _judge(case, row, stressed)
-        except Exception as error:  # a plugin's model or rule costs this row alone
+        except Exception as error:  # if a plugin's model or rule fails, only this row is lost
             case = Refusal.of(error, case.method)
     checks = [
         case.note,
@@ -285,7 +285,7 @@ def _own_columns(columns: Mapping[str, float | str]) -> dict[str, float | str]:
 
 
 def _point_columns(case: Case) -> dict[str, float]:
-    # A negative F makes fish out of nothing, so the per-recruit values then mean nothing.
+    # A negative F would add fish to the stock, so the per-recruit values then mean nothing.
     spr, ypr = (scalar(v) if case.f >= 0 else math.nan for v in (case.point.spr, case.point.ypr))
     f_ref, spr_ref = scalar(case.reference.f_ref), scalar(case.reference.spr_ref)
     return {

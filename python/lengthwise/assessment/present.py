@@ -214,7 +214,7 @@ def _qualified_headline(subjects: Sequence[Subject]) -> str:
 
 
 def _depleted_text(subjects: Sequence[Subject]) -> str:
-    """A sentence for a headline, with a space before it, on good news that may mislead."""
+    """Returns a warning for a headline where a good verdict may mislead. It starts with a space."""
     names = [
         each.name
         for each in subjects

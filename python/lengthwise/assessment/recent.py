@@ -1,4 +1,8 @@
-"""Advice rests on one period. Where that one reassures, the earlier ones may say otherwise."""
+"""Checks the earlier periods before advice is given.
+
+The advice uses only one period. If that period looks healthy, earlier periods may still give a
+reason for caution.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,7 @@ _EARLIER = Topic("earlier periods")
 
 
 def recent_cautions(findings: Scan, place: Place) -> Iterator[Check]:
-    """What the earlier periods say against a row whose stock is probably not overfished."""
+    """Returns the cautions from earlier periods, for a stock that is probably not overfished."""
     if findings.outcome(place).row["verdict"] != "unlikely_overfished":
         return
     earlier = [

@@ -116,11 +116,14 @@ class Record:
 
     @property
     def roles(self) -> set[str]:
-        """Those of the inputs that are arguments of their own. Others are named in the options."""
+        """The inputs that have an argument of their own.
+
+        The other inputs are named in the options.
+        """
         return {"data"} | (_FLAGS.keys() & {each["role"] for each in self.inputs})
 
     def paths(self, role: str) -> list[Path]:
-        """Beside the record first, so that a folder can be moved together with its inputs."""
+        """Looks beside the record first, so that a folder can be moved together with its inputs."""
         if paths := [self._find(each) for each in self.inputs if each["role"] == role]:
             return paths
         raise InputError(f"The record in {self.folder} names no {role}: restore the original.")

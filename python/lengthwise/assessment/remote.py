@@ -45,10 +45,10 @@ def software_of(plans: Iterable[Plan]) -> Software:
 
 @dataclass(frozen=True)
 class Call(Generic[Done]):
-    """Pickled, it needs only Python itself until it is called.
+    """A job that can be unpickled with Python alone.
 
-    So a scheduler needs neither lengthwise nor a plugin, and a worker without them fails the job
-    with an error that comes back.
+    A scheduler therefore needs neither lengthwise nor a plugin. A worker that lacks them fails when
+    it calls the job, and that error is sent back.
     """
 
     work: Callable[[], Done]
@@ -63,7 +63,7 @@ class Call(Generic[Done]):
 
 @dataclass(frozen=True)
 class _Opening:
-    """To unpickle it is to do the job."""
+    """Unpickling this object runs the job."""
 
     software: Software
     work: bytes

@@ -110,9 +110,10 @@ class Scan:
         execution: Execution | None = None,
         on_progress: OnProgress | None = None,
     ) -> Iterator[tuple[Outcome, Case | None]]:
-        """Each period's row with its case; None where the row is `not_assessed`.
+        """Yields each period's row with its case.
 
-        Fewer `draws` are the first of the run's. `stress` takes the stressed life history.
+        The case is None where the row is `not_assessed`. With fewer `draws`, you get the first ones
+        of the full run. With `stress`, the stressed life history is used.
         """
         plan = self.run.plan
         chosen: Method = plan.methods[method]
@@ -135,7 +136,10 @@ class Scan:
             yield outcome, case if outcome.assessed and isinstance(case, Case) else None
 
     def case(self, place: Place, *, draws: int | None = None, stress: bool = False) -> Case:
-        """One row's. Raises `NotAssessableError` with the reason if it has none."""
+        """Returns the case of one row.
+
+        Raises `NotAssessableError` with the reason if there is none.
+        """
         again = self.cases(place.stock, place.method, draws=draws, stress=stress)
         outcome, case = next(islice(again, place.period, None))
         if case is None:

@@ -106,7 +106,7 @@ def _converted(kind: type, text: str) -> Any:
 
 
 USUAL_METHOD = Unchosen("lbar")
-"""It gives way to `METHOD_FOR_LENGTHS_ALONE` in a run without a life history."""
+"""A run without a life history uses `METHOD_FOR_LENGTHS_ALONE` instead."""
 METHOD_FOR_LENGTHS_ALONE = "integrated"
 MAX_DRAWS = 10_000_000
 STRESS_DRAWS = 5000

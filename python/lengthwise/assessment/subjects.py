@@ -1,4 +1,7 @@
-"""A stock as people are told of it: one row leads, and its other rows stand beside that one."""
+"""Groups the rows of each stock for display.
+
+One row is the main (leading) result, and the others are shown beside it.
+"""
 
 from __future__ import annotations
 
@@ -52,7 +55,7 @@ class Subject:
 
     @property
     def dissenters(self) -> list[Outcome]:
-        """The peers that have a verdict, and another one."""
+        """The peers whose verdict differs from that of the leading row."""
         return [each for each in self.peers if each.row["verdict"] not in (self.verdict, "unknown")]
 
     @property
@@ -98,7 +101,10 @@ class Subject:
         return self.place.period < len(self.stock.samples) - 1
 
     def variant(self, outcome: Outcome) -> str:
-        """What tells a row from the others of its period; nothing if there are none."""
+        """Returns the label that distinguishes a row from others of its period.
+
+        It is empty for one row.
+        """
         parts = []
         if len(self.findings.run.plan.methods) > 1:
             parts.append(outcome.row["method"])
@@ -147,7 +153,7 @@ def _matching(findings: Scan, keys: dict[str, object]) -> list[Place]:
 
 
 def has_spr(outcome: Outcome) -> bool:
-    """A negative F or a flattering misfit gives an SPR that must never be shown as good news."""
+    """The SPR is hidden after a negative F, or a misfit that makes the stock look healthy."""
     return outcome.may_advise and outcome.number("z") >= outcome.number("m")
 
 

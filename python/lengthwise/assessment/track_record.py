@@ -33,7 +33,7 @@ _NAMES = {
 
 @dataclass(frozen=True)
 class Record:
-    """Whole numbers count windows, which are periods of three years of one stock."""
+    """The whole numbers count windows. A window is a period of three years of one stock."""
 
     label: str
     windows: int
@@ -79,7 +79,10 @@ def table(scored: Iterable[Record]) -> str:
 
 
 def _key(estimator: Estimator, stock: Stock) -> str | None:
-    """The run of the benchmark that is most like this one. Another's estimator has none."""
+    """Finds the run of the benchmark that is most like this one.
+
+    A third party's method has none.
+    """
     if type(estimator).__module__.partition(".")[0] not in _OUR_PACKAGES:
         return None
     key, prior = estimator.name, stock.life._prior if stock.life else None

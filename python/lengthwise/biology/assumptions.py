@@ -45,7 +45,7 @@ class Declaration(NamedTuple):
     """Makes its sentence in the report. It is None where another assumption's sentence says it."""
     choices: tuple[str, ...]
     in_life_history: bool
-    """It only fills in the life history, so a method with its own per-recruit model follows it."""
+    """Whether it only fills in the life history, and so applies to every method."""
 
 
 def _assumption(

@@ -99,7 +99,7 @@ class LifeDraws:
 
     @property
     def lifespan(self) -> Numbers:
-        """The age that gives each draw's M by the M rule."""
+        """The maximum age that would give each draw's M under the M rule."""
         scale, power = self.assumptions.m_law
         lifespan: Numbers = (scale / self.m) ** (1 / power)
         return lifespan

@@ -33,7 +33,8 @@ _POSITIVE = (
 _NOT_NEGATIVE = ("length_cv", "linf_se", "k_se", "m_se", "lm_se")
 _ANY_SIGN = ("t0", "linf_k_corr", "female_b0", "female_b1", "t0_male")
 _PAIRS = (("female_b0", "female_b1"), ("fecundity_a", "fecundity_b"))
-# Far outside anything measured in a fish, so a value beyond these is a slip of unit or column.
+# These limits are far outside anything measured in a fish. A value beyond them has the wrong unit,
+# or is in the wrong column.
 _CEILINGS = {
     "linf": 1e6,
     "k": 50.0,

@@ -200,7 +200,10 @@ def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -
 
 
 def _require_parameters(columns: Columns) -> None:
-    """Any parameter may be left out, but a prior must not hide one under an unknown header."""
+    """Any parameter may be left out.
+
+    But a prior must not silently replace a parameter that the table gives under an unknown header.
+    """
     if not any(map(columns.has, ("linf", "lmax", "lm", "family", "max_age", "m", "mk"))):
         columns.require("linf")
     found = [role for role in ("linf", "k") if columns.find(role)]
@@ -222,7 +225,7 @@ def _require_parameters(columns: Columns) -> None:
 def _stand_ins(
     columns: Columns, fields: Mapping[str, list[Any]], faults: dict[int, list[str]]
 ) -> dict[str, list[Any]]:
-    """`lmax` and `mk`. A row that does not need them is not spoilt by them."""
+    """Reads `lmax` and `mk`. A bad value in them is no fault in a row that does not need them."""
     table, units = columns.table, list(fields["unit"])
     found: dict[str, list[Any]] = {"unit": units}
 

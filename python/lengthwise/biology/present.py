@@ -121,7 +121,7 @@ def _span(curve: Curve) -> FloatArray:
 
 
 def _fish(curve: Curve) -> Points:
-    """An even spread through their order in x, so that both ends are among them."""
+    """Picks points evenly in the order of x, so that the smallest and the largest are included."""
     places = np.linspace(0, len(curve.x) - 1, min(len(curve.x), _MOST_POINTS)).round().astype(int)
     drawn = np.argsort(curve.x, kind="stable")[places]
     return Points(curve.x[drawn], curve.y[drawn], style.SKY, size=3.0)

@@ -83,7 +83,7 @@ class Advice:
 def advise(
     findings: Scan, request: Request, progress: Callable[[Progress], None] | None = None
 ) -> list[Advice]:
-    """From each stock's latest period: a catch is set for today's stock."""
+    """Uses each stock's latest period, because a catch limit is set for the present stock."""
     places = [
         Place(index, len(stock.samples) - 1, method)
         for index, stock in enumerate(findings.run.dataset.stocks)
@@ -148,7 +148,7 @@ def _advise(findings: Scan, place: Place, request: Request, execution: Execution
             row["recent_catch"], source = catch_in_series(case)
             row = dict(with_notes(row, source))
         advice, cautions = _from_case(case, request, row)
-    except Exception as error:  # a plugin's model or rule costs this stock alone
+    except Exception as error:  # if a plugin's model or rule fails, only this stock is lost
         return _refused(row, Refusal.of(error, method).note)
 
     if case.plan.settings.stress and method.estimator.takes_stress:
@@ -195,7 +195,7 @@ def _from_case(case: Case, request: Request, row: Mapping[str, Any]) -> tuple[Ad
 
 
 def _intervals(found: ProjectionDraws, execution: Execution) -> Columns:
-    """Spawning output is shown against today's, since its size is the least certain part."""
+    """Spawning output is relative to the present, because its absolute size is uncertain."""
     ssb = found.ssb[found.ssb[:, 0] > 0]
     return yearly_intervals(
         execution, ofl=found.ofl, f=found.f, landings=found.landings, ssb_ratio=ssb / ssb[:, :1]

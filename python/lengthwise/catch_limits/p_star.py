@@ -84,7 +84,7 @@ def act_mcse(
 
 
 def _quantile_error(values: FloatArray, p: float, execution: Execution) -> float:
-    """The bootstrap in its limit of endless resamples (Maritz and Jarrett 1978).
+    """Gives the result of a bootstrap with infinitely many resamples (Maritz and Jarrett 1978).
 
     A resample's k-th smallest value has the rank n U, where U follows Beta(k, n + 1 - k).
     """

@@ -1,4 +1,7 @@
-"""Lengths give rates but no size. One catch figure turns each joint draw into a whole stock."""
+"""Scales each joint draw to a whole stock.
+
+Lengths give rates but not the size of the stock, so one figure for the catch supplies the size.
+"""
 
 from __future__ import annotations
 
@@ -171,7 +174,7 @@ def _check_scale(share: float, cautions: list[Check]) -> None:
 
 
 def _opened_to_fishing(stock: StockAtAge, unfished: np.ndarray) -> StockAtAge:
-    """A draw whose fish never grow into the gear sets no scale, like one with a negative F."""
+    """A draw whose fish stay too small to be caught sets no scale, as with a negative F."""
     rows = unfished[:, None]
     return replace(
         stock,

@@ -149,7 +149,7 @@ def _start_bar(stack: ExitStack, label: str, progress: Progress) -> Callable[[fl
 
 
 def _printable(text: str) -> str:
-    """A user's text cannot steer the terminal."""
+    """Removes control characters, so that a user's text cannot control the terminal."""
     return _CONTROL.sub("\ufffd", text)
 
 

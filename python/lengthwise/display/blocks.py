@@ -33,7 +33,7 @@ _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph that stands out or stands back. An ordinary one is just a `str`."""
+    """A paragraph with more or less emphasis than usual. An ordinary paragraph is just a `str`."""
 
     text: str
     tone: Literal["lead", "warning", "small", "code"]
@@ -129,7 +129,7 @@ class Section:
     folded: bool = False
     """Closed until it is clicked, linked to or printed."""
     new_page: bool = False
-    """In print."""
+    """Whether it starts a new page in print."""
 
 
 Block: TypeAlias = "str | Text | Bullets | Table | CsvFiles | Figure | Widget | Section"
@@ -185,7 +185,7 @@ def captioned(page: Page, caption: str) -> list[Block]:
 
 
 def slug(text: str, taken: set[str] | None = None) -> str:
-    """A name for a file or an anchor on any system, which is not among `taken` and joins them."""
+    """Returns a safe name for a file or an anchor that is not in `taken`, and adds it there."""
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
     stem = "-".join(re.findall(r"[a-z0-9_]+", plain))[:60].strip("-") or "unnamed"
     stem += "_" if _WINDOWS_DEVICES.fullmatch(stem) else ""

@@ -116,7 +116,7 @@ class _Writer:
     def _figure(self, figure: Figure, within: _Within) -> Any:
         try:
             svg, size = _picture(figure)
-        except Exception as error:  # it may be a plugin's, and costs this figure alone
+        except Exception as error:  # if a plugin's figure fails, only that figure is lost
             stop_if_out_of_memory(error)
             return self.macros.failed_figure(figure, f"{type(error).__name__}: {error}")
         write_file(

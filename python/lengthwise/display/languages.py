@@ -52,7 +52,8 @@ class Language:
         if template := self._translation(phrase):
             try:
                 return Phrase(template, values).worded("page")
-            except (KeyError, IndexError, ValueError, AttributeError):  # a translator's slip
+            except (KeyError, IndexError, ValueError, AttributeError):
+                # A mistake in the translation.
                 pass
         english = phrase.plural if phrase.plural and phrase.values["n"] != 1 else phrase.template
         return Phrase(english, values).worded("page")

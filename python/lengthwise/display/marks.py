@@ -105,7 +105,7 @@ def _log_ticks(low: float, high: float, most: int) -> list[float]:
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """NaN breaks it."""
+    """A NaN leaves a gap in the line."""
 
     x: ArrayLike
     y: ArrayLike

@@ -29,7 +29,7 @@ FONT = 11.0
 SMALL = (360, 250)
 """Three of these fill a row of the page."""
 WIDE = (560, 400)
-"""Two of these do."""
+"""Two figures of this size fill a row of the page."""
 FULL_WIDTH, PHONE_WIDTH = 860, 360
 """A figure of the first width fills a row. A phone shows it drawn again at the second."""
 METHOD = (560, 320)

@@ -1,4 +1,4 @@
-"""Lifts a plain function, from one sample and one life history to F, into an estimator."""
+"""Makes an estimator from a plain function that gives F for one sample and one life history."""
 
 from __future__ import annotations
 

@@ -28,7 +28,7 @@ def judged(series: Series) -> list[Row]:
 
 
 def traffic_lights(series: Series) -> Chart:
-    """Shape and fill say all that the colour says, and each light has its value beside it."""
+    """The shape and fill repeat what the colour says, and each light has its value beside it."""
     rows, targets = judged(series)[-PERIODS_SHOWN:], TARGETS[::-1]
     cells = [(x, y, row, t) for x, row in enumerate(rows) for y, t in enumerate(targets)]
     gap = 0.035 * len(rows)

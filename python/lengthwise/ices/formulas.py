@@ -28,7 +28,7 @@ class Target(NamedTuple):
         return f"{self.name} {'>=' if self.inclusive else '>'} {self.threshold:g}"
 
     def is_met(self, value: float) -> bool:
-        """Judges the unrounded value. Only the error of floating point is forgiven."""
+        """Judges the unrounded value, with a tolerance only for floating-point error."""
         if self.inclusive:
             return value >= self.threshold * (1 - SLACK)
         return value > self.threshold * (1 + SLACK)

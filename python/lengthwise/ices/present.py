@@ -96,7 +96,10 @@ def assessment_section(stock: Stock) -> Iterator[Section]:
 
 
 def _printed(every: Sequence[Series]) -> Iterator[tuple[Series, Row]]:
-    """A lone stock shows its last periods and its present gears. Several show a row each."""
+    """A single stock shows its last periods and its present gears.
+
+    Several stocks get one row each.
+    """
     stocks = [series for series in every if not series.gear]
     for series in stocks:
         shown = series.rows[-(_PERIODS_PRINTED if len(stocks) == 1 else 1) :]
@@ -156,7 +159,7 @@ def _lengths_table(rows: Sequence[tuple[Series, Row]]) -> Table:
 
 
 def _notes(rows: Sequence[tuple[Series, Row]], reader: Reader) -> list[str]:
-    """Each note once, with the rows that it is about. The gravest come first."""
+    """Returns each note once, with the rows that it is about. The most serious come first."""
     about: dict[tuple[bool, str], dict[str, list[str]]] = {}
     of_stocks = {(row.period, note) for s, row in rows if not s.gear for note in row.notes}
     for series, row in rows:

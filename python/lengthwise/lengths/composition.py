@@ -96,7 +96,7 @@ def _round_classes(parts: Sequence[Records], longest: float) -> tuple[float, flo
 
 
 def _usual_longest(part: Records) -> float:
-    """The 99th percentile, so that a stray giant does not coarsen the classes."""
+    """Returns the 99th percentile, so that one very large fish does not widen the classes."""
     part = part.measured()
     return float(np.quantile(part.length, 0.99, weights=part.count, method="inverted_cdf"))
 
@@ -141,7 +141,7 @@ class Binning:
 
 
 def sample_size(part: Records) -> float:
-    """The honest number of observations in a composition of these records."""
+    """Returns the effective number of observations in a composition of these records."""
     size = part.moments().n_effective
     if size is None:
         raise NotAssessableError(UNKNOWN_SIZE)

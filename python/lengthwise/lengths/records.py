@@ -54,7 +54,7 @@ def pool_summaries(rows: Sequence[Summary]) -> Summary:
 
 
 SLACK = 1e-9
-"""Relative. A length that equals Lc must still do so after a change of unit."""
+"""A relative tolerance. A length that equals Lc must still do so after a change of unit."""
 FEMALE, MALE = 1.0, 2.0
 DATA = Topic("data")
 UNKNOWN_SIZE = DATA.refusal(

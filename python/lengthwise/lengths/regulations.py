@@ -119,7 +119,10 @@ class Comparison(NamedTuple):
     change: float
     """after / before - 1."""
     p_value: float
-    """Of Welch's t-test. Years are taken to be independent, so it errs on the small side."""
+    """The p-value of Welch's t-test.
+
+    Years are taken to be independent, so it tends to be too small.
+    """
 
     @property
     def caution(self) -> Check:

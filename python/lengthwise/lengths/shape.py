@@ -1,4 +1,4 @@
-"""What a mean length hides: how the fish of a sample lie around Lc and around their mean."""
+"""Describes how the lengths of a sample lie around Lc and around their mean."""
 
 from __future__ import annotations
 

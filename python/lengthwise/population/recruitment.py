@@ -23,7 +23,7 @@ def balanced_recruits(spr: FloatArray, steepness: float) -> FloatArray:
 
 
 def balanced_recruits_of_draws(spr: FloatArray, steepness: float) -> FloatArray:
-    """Is `balanced_recruits` written as one fraction, for an SPR above 0.
+    """Gives `balanced_recruits` written as one fraction, for an SPR above 0.
 
     The two forms round differently. Catch limits use this one, so that a seed keeps its digits.
     """

@@ -26,13 +26,13 @@ class History:
     pattern: Sequence[int] | int = 0
     """Which of the schedules says who is caught."""
     fish: Sequence[int] | int = 0
-    """To measure."""
+    """The number of fish to measure."""
     trips: int = 0
-    """In each year that is sampled. With 0 the fish are independent."""
+    """The number of trips in each year that is sampled. With 0, the fish are independent."""
     trip_correlation: float = 0.0
     steepness: float = 1.0
     recruitment: Sequence[float] | FloatArray | float = 1.0
-    """Multiplies what the spawners give."""
+    """A multiplier of the recruits that the spawners produce."""
     earlier_recruitment: FloatArray = field(default_factory=lambda: np.empty(0))
     """Likewise for the year classes alive at the start, youngest first."""
     season: Sequence[float] = ()
@@ -160,7 +160,7 @@ def lognormal_errors(stream: Stream, sd: float, size: int) -> FloatArray:
 
 
 def exp_of(logs: FloatArray) -> FloatArray:
-    """Not NumPy's exp, whose last bit depends on the processor."""
+    """Avoids NumPy's exp, whose last bit depends on the processor."""
     return np.array([math.exp(each) for each in logs.tolist()])
 
 

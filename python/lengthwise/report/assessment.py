@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MOST_STOCK_PAGES = 200
-"""Unless they are asked for."""
+"""With more stocks than this, the stocks get pages only if the user asks for them."""
 _UNFOLDED_STOCKS = 10
 
 

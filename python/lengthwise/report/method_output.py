@@ -1,4 +1,4 @@
-"""The figures and tables that estimators bring. Any of them may fail, at its own cost alone."""
+"""The figures and tables that estimators supply. If one fails, only that one is lost."""
 
 from __future__ import annotations
 

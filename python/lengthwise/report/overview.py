@@ -188,7 +188,7 @@ def _trust(subject: Subject) -> tuple[str, str]:
 
 
 def _doubts(subject: Subject) -> list[str]:
-    """A sentence for each reason to doubt an assessed stock's result, the gravest first."""
+    """Returns a sentence for each reason to doubt a stock's result, with the most serious first."""
     outcome = subject.outcome
     notes = ranked([*recent_cautions(subject.findings, subject.place), *outcome.cautions])
     first = [note for note in notes if gravity(note) == Gravity.TAKES_THE_VERDICT]

@@ -36,7 +36,10 @@ _CURVES = {
 def figure(
     name: str, title: str, make: Callable[[], Chart | Panels], caption: str = ""
 ) -> Iterator[Block]:
-    """Nothing where the chart does not apply. A plugin's model that fails costs this one alone."""
+    """Gives nothing where the chart does not apply.
+
+    If a plugin's model fails, only this figure is lost.
+    """
     try:
         yield Figure(name.replace("_", "-"), title, make(), caption)
     except NotAssessableError:

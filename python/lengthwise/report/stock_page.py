@@ -1,4 +1,4 @@
-"""A stock's page. Its draws are made again, used, and let go before the next stock's."""
+"""A stock's page. Its draws are made again, and are freed before those of the next stock."""
 
 from __future__ import annotations
 
@@ -139,7 +139,7 @@ def _summary(subject: Subject) -> Iterator[Block]:
 
 
 def _cautions(subject: Subject) -> Iterator[Block]:
-    """All of them, in full. Those that take the verdict or could change it stand out."""
+    """Lists all notes in full, and highlights any that remove the verdict or could change it."""
     notes = ranked([*recent_cautions(subject.findings, subject.place), *subject.outcome.cautions])
     grave = [note for note in notes if gravity(note) < Gravity.CAUTION]
     yield from (Text(worded(note, "page"), "warning") for note in grave)

@@ -92,13 +92,14 @@ class Trial:
         life = replace(self.life, **alike)
         if self.method.name != "integrated" or not math.isnan(life.m):
             return life
-        # Left alone, it would take M from max_age by a rule other than the one behind the truth.
+        # Otherwise the method would take M from max_age by a different rule than the simulation
+        # uses.
         point = LifeDraws.point(life, self.plan.settings.assumptions)
         m = draw_life(life, point, _M_DRAWS, Stream(0).child("stated m")).m
         return replace(life, m=float(np.median(m)), m_se=float(np.std(m)))
 
     def replicate(self, number: int, execution: Execution) -> Row:
-        """Its random numbers are the same for every method and scenario, so they compare well."""
+        """Every method and scenario gets the same random numbers, for a fair comparison."""
         root = Stream(self.plan.settings.seed, execution)
         stream = root.child(name_key(self.life.stock), "selftest", str(number))
         row = self.keys | {"replicate": number + 1, "redrawn": False}
@@ -108,7 +109,7 @@ class Trial:
             observed = self._observed(world, truth["true_f"], stream)
             row["years"] = observed.years
             stock = observed.stock(self.stated, self.method.estimator, self.design.catches)
-        except Exception as error:  # a plugin's rule that throws costs this replicate alone
+        except Exception as error:  # if a plugin's rule fails, only this replicate is lost
             notes = Refusal.of(error, self.method).reason
             return row | {"status": "not_assessed", "verdict": "unknown", "notes": notes}
         settings = replace(self.plan.settings, seed=stream.child("assessment").key)

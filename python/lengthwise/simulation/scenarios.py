@@ -50,9 +50,9 @@ def scenario_names(given: object) -> list[str]:
 @dataclass(frozen=True)
 class World:
     population: CohortModel
-    """The fish come from it."""
+    """The sampled fish come from this population."""
     yardstick: CohortModel
-    """The true SPR and reference point come from it."""
+    """The true SPR and reference point come from this population."""
 
 
 def world_of(scenario: str, estimator: Estimator, truth: LifeDraws, execution: Execution) -> World:

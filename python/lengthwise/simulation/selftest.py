@@ -81,7 +81,7 @@ def score_trials(
 def selftest_warnings(
     lives: Sequence[LifeHistory], names: list[str], joint: dict[str, JointDraws]
 ) -> tuple[str, ...]:
-    """Says where the test itself is too kind or too coarse for these stocks."""
+    """Says where the test itself is too easy or too coarse for these stocks."""
     return (() if names == ["growth-error"] else _exact_growth(lives, joint)) + _short_lived(lives)
 
 
@@ -92,7 +92,8 @@ def _plan_of(plan: Plan, method: Method, life: LifeHistory, joint: dict[str, Joi
         draws = min(usual, max(_FEWEST_DRAWS, min(usual // 5, _MOST_DRAWS)))
     stated = {key.lower() for key in plan.settings.options}
     if method.name == "integrated" and not stated & {"model_error", "integrated.model_error"}:
-        # That error stands for the faults of real data, and would hide those of the model.
+        # The model error stands for the faults of real data, and here it would hide those of the
+        # model.
         method = replace(method, options={**method.options, "model_error": 0.0})
     own = {key: joint[key] for key in [name_key(life.stock)] if key in joint}
     return Plan(replace(plan.settings, draws=draws), (method,), plan.rule, own)

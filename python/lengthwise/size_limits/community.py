@@ -13,18 +13,21 @@ from lengthwise.tables.labels import listed
 @dataclass(frozen=True)
 class CommunityCut:
     protect: float
-    """The share of the stocks with a verdict that must meet the risk."""
+    """The share of the stocks with a verdict whose risk must be low enough."""
     stocks: int
     unknown: int
     """Stocks with no verdict. They are in no other count, and the cut may not protect them."""
     protected_today: int
     protected: int
     effort: float
-    """The most that may stay. NaN if no stock has a verdict, or if not even a closure is enough."""
+    """The largest share of the effort that may stay.
+
+    It is NaN if no stock has a verdict, or if not even a closure is enough.
+    """
     set_by: str
     """The stock that needs this cut; empty if none is needed."""
     in_doubt: tuple[str, ...] = ()
-    """Stocks with a fix that is in doubt. Such a fix sets no cut, and may not be met by it."""
+    """The stocks whose fix is in doubt. They do not set the cut, and it may not protect them."""
 
     @property
     def sentence(self) -> str:

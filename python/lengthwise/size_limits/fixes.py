@@ -75,7 +75,7 @@ class Fix:
 
     @property
     def closes(self) -> bool:
-        """Whether the limit leaves next to nothing of today's catch."""
+        """Whether the limit leaves almost none of the present catch."""
         if math.isnan(self.share_banned) and self.transition and self.effort == 1:
             return self.transition.first_year_yield_ratio <= 1 - CLOSURE_SHARE
         return self.share_banned >= CLOSURE_SHARE
@@ -115,7 +115,7 @@ def quick_fixes(case: Case, max_risk: float = UNLIKELY) -> Fixes:
 
 
 def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -> Fixes:
-    """`slot` lends the size limit its `lc_max` and release mortality."""
+    """The size limit takes its `lc_max` and release mortality from `slot`."""
     case = outlook.case
     if not outlook.has_risk:
         raise NotAssessableError(_NO_REFERENCE if outlook.draws else _NO_DRAWS)
@@ -153,7 +153,10 @@ def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -
 
 
 def _smallest_limit(at_risk: Outlook, allowed: int, slot: SizeLimit) -> Measure | None:
-    """To a millimetre for most fish. Beyond the oldest fish, a limit is a closure in disguise."""
+    """The step is about a millimetre for most fish.
+
+    A limit above the length of the oldest fish is in effect a closure.
+    """
     life, lowest = at_risk.case.life, today_lc(at_risk.case)
     digits = 2 - math.floor(math.log10(life.linf / 3))
     highest = min(life.length_at(life.max_age), slot.lc_max)

@@ -127,7 +127,10 @@ def _first(values: FloatArray) -> FloatArray:
 
 
 def unseen_lately(case: Case, costs: Sequence[GearCost]) -> Check | None:
-    """A gear that has left the samples may have left the fishery, and a guess cannot know that."""
+    """A gear that is missing from recent samples may have stopped fishing.
+
+    A guessed share of the catch cannot show that.
+    """
     samples = case.task.samples
     earlier = samples[: samples.index(case.sample) + 1]
     ever, lately = (

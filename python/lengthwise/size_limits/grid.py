@@ -51,7 +51,7 @@ class Menu:
     """None for round ones that suit each stock. 0 stands for today's."""
     efforts: Sequence[float]
     slot: SizeLimit
-    """Lends each limit its `lc_max` and release mortality."""
+    """Each limit takes its `lc_max` and release mortality from this one."""
     max_risk: float
     transitions: bool
     lower_limit: bool = False
@@ -172,7 +172,7 @@ def _by_period(
             try:
                 advice = _advised(advice, case, under_stress, menu, stage(period))
                 advice = replace(advice, in_doubt=in_doubt(outcome, advice.fixes))
-            except Exception as error:  # a plugin's model costs this row alone
+            except Exception as error:  # if a plugin's model fails, only this row is lost
                 reason = Refusal.of(error, case.method).note
                 blank = {**advice.row, "notes": "", "each_note": ()}
                 advice = replace(advice, row=with_notes(blank, reason))
@@ -234,7 +234,7 @@ def _transitions(case: Case, grid: Grid, paths: Transitions) -> FloatArray:
     found = np.empty((len(grid.limits), len(grid.efforts), len(TRANSITION_COLUMNS)))
     for row, limit in enumerate(grid.limits):
         for column, effort in enumerate(grid.efforts):
-            case.task.progress(0.0)  # lets Ctrl-C in
+            case.task.progress(0.0)  # lets Ctrl-C interrupt the work
             path = paths.to(limit, effort)
             found[row, column] = [getattr(path, name) for name in TRANSITION_COLUMNS]
     return found

@@ -25,7 +25,10 @@ def today_lc(case: Case) -> float:
 
 
 def stated_lc(case: Case) -> float:
-    """The `lc` that names today's fishing. A guessed Lc is no rule, so it gives 0."""
+    """Returns the `lc` that stands for the present fishing.
+
+    A guessed Lc is not a rule, so it gives 0.
+    """
     return 0.0 if case.sample._lc_guessed else today_lc(case)
 
 

@@ -45,7 +45,10 @@ class Grid:
     limits: tuple[SizeLimit, ...]
     efforts: tuple[float, ...]
     draws: int
-    """How many stand behind the figures. With 0 they are point estimates, and the risk is NaN."""
+    """The number of draws behind the figures.
+
+    With 0 they are point estimates, and the risk is NaN.
+    """
     spr_median: FloatArray
     p_overfished: FloatArray
     yield_ratio: FloatArray
@@ -115,7 +118,7 @@ class Outlook:
         batch = max(1, _VALUES_AT_ONCE // len(self.f))
         for column, effort in enumerate(efforts):
             for start in range(0, len(limits), batch):
-                self.case.task.progress(0.0)  # lets Ctrl-C in
+                self.case.task.progress(0.0)  # lets Ctrl-C interrupt the work
                 if on_progress:
                     on_progress((column + start / len(limits)) / len(efforts))
                 states = self._states(effort, limits[start : start + batch])
@@ -144,7 +147,7 @@ class Outlook:
 
     @cached_property
     def _yield_today(self) -> tuple[Index, FloatArray]:
-        """A draw whose fish never grow into the gear has no yield to compare with."""
+        """A draw whose fish never grow large enough to be caught has no yield to compare with."""
         today = self.model.spr_and_yield(self.f)[1][0]
         fished: Index = slice(None) if (today > 0).all() else today > 0
         return fished, today[fished]

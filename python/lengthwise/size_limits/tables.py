@@ -121,7 +121,7 @@ def _fix_numbers(fix: Fix) -> dict[str, float]:
 
 
 def latest(advice: Sequence[Advice]) -> list[Advice]:
-    """Of each stock's last period, which is the nearest thing to today."""
+    """Uses each stock's last period, which is the closest to the present."""
     last = {each.row["stock"]: each.row["period"] for each in advice}
     return [each for each in advice if each.row["period"] == last[each.row["stock"]]]
 

@@ -55,7 +55,10 @@ class Transition:
 
     @property
     def catch_lost(self) -> float:
-        """In years of today's catch: the shortfall from today's, or from the new level if lower."""
+        """The shortfall in years of the present catch.
+
+        It is measured from the present level, or from the new level if that is lower.
+        """
         level = min(1.0, self.yield_ratio[-1])
         lost = float(np.maximum(level - self.yield_ratio[1:], 0.0).sum())
         return 0.0 if lost < _ROUNDING else lost
@@ -136,7 +139,7 @@ def spread(case: Case, gear: str | None, limit: SizeLimit, effort: float) -> dic
 
 
 class _Regime:
-    """One F on one draw's cells. Arrays are (steps, groups)."""
+    """One F applied to the cells of one draw. Arrays have the shape (steps, groups)."""
 
     def __init__(self, cells: AgeSchedules, f: float) -> None:
         def laid_out(values: FloatArray) -> FloatArray:
@@ -171,8 +174,11 @@ class _Regime:
         return numbers
 
     def years(self, numbers: FloatArray) -> list[FloatArray]:
-        """Each year's output from `numbers` on. All is linear, so it follows only their excess
-        over the steady state, which ages a year at a time and is gone within a lifespan."""
+        """Returns each year's output, starting from `numbers`.
+
+        The model is linear, so only the excess over the steady state is followed. That excess ages
+        one year at a time, and is gone within a lifespan.
+        """
         steps, stride = len(numbers), self.steps_a_year
         output, survival = np.zeros_like(self.output), np.ones_like(self.survival)
         for ahead in range(min(stride, steps)):

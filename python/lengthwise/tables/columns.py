@@ -1,4 +1,4 @@
-"""Which column of a table plays which part, by its usual names or as the user says."""
+"""Finds the role of each column of a table, by its usual names or as the user says."""
 
 from __future__ import annotations
 

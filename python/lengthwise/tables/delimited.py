@@ -159,7 +159,7 @@ def _units_under(header: list[str], row: list[str], below: list[str]) -> bool:
 
 
 def _check_cells(text: Text, columns: list[Cells], rows: np.ndarray, named: int) -> None:
-    """Refuse rows whose cells have slipped, which would otherwise be read as other columns."""
+    """Refuses rows whose cells have shifted, which would otherwise be read as other columns."""
     for cells in columns[named:]:
         extra = ~is_blank(cells)
         if isinstance(cells, Labels) and isinstance(columns[0], Labels) and extra.any():

@@ -28,7 +28,7 @@ NOTE = "LENGTHWISE-UNFINISHED.txt"
 KEPT = "lengthwise-replaced"
 _LOCK, _WORK, _STAGE = ".lengthwise-lock", ".lengthwise-work", "new"
 _UNPROVEN = "?"
-"""Before the digest of a file that an earlier release wrote, and that may have been edited."""
+"""The prefix of the digest of a file that an earlier release wrote and a user may have edited."""
 _NOTE_TEXT = (
     b"lengthwise was stopped while it replaced the results in this folder, so some are missing.\n"
     b"Do not use them. Run the command again, which also removes this note.\n"
@@ -54,7 +54,7 @@ class Layout:
 def hold(
     out: str | os.PathLike[str], layout: Layout, inputs: Collection[Path] = ()
 ) -> Iterator[Folder]:
-    """Locks the folder, and refuses if the layout would cost a file that must stay."""
+    """Locks the folder, and refuses if the layout would replace a file that must stay."""
     from filelock import FileLock, Timeout
 
     path = Path(out)
@@ -99,7 +99,7 @@ class Folder:
     @contextmanager
     def staging(self) -> Iterator[Path]:
         work = self.path / _WORK
-        shutil.rmtree(work, ignore_errors=True)  # a killed run's
+        shutil.rmtree(work, ignore_errors=True)  # left by a run that was killed
         with _explained(self.path):
             work.mkdir()
         try:
@@ -150,7 +150,7 @@ class Folder:
         before = Manifest.read(self.path)
         old = self.check(before, new)  # again, since a long run gives people time to edit
         same = {name for name in old.keys() & new.keys() if old[name].endswith(new[name])}
-        # The page leaves first and arrives last, so a page that exists has all its files.
+        # The page is removed first and written last, so a page that exists has all its files.
         leaving = sorted(old.keys() - same, key=lambda name: (name != PAGE, name))
         arriving = sorted(new.keys() - same, key=lambda name: (name == PAGE, name))
         unproven = {name: found for name, found in old.items() if found.startswith(_UNPROVEN)}
@@ -221,7 +221,10 @@ def _remove_if_empty(folder: Path) -> None:
 
 
 def _remove_lock(lock: Path) -> None:
-    """While it is held. Windows refuses that, and there the library removes it afterwards."""
+    """Removes the lock file while it is held.
+
+    Windows refuses that, so there the library removes it afterwards.
+    """
     with suppress(OSError):
         lock.unlink()
 

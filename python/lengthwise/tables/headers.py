@@ -38,7 +38,7 @@ class Heading(NamedTuple):
     """`Fork length (cm)` has the keys forklengthcm, forklength and length."""
 
     keys: tuple[str, ...]
-    """From the most literal to the barest."""
+    """Lists the keys from the most literal to the most simplified."""
     unit: str | None
     length_type: str | None
 

@@ -110,7 +110,7 @@ def _column_kinds(text: Text, offset: int, width: int) -> tuple[list[str], str]:
 
 
 class _Stream(io.RawIOBase):
-    """One run of bytes after another, without the copy that joining them would make."""
+    """Reads one run of bytes after another, without the copy that joining them would make."""
 
     def __init__(self, first: bytes, rest: memoryview) -> None:
         self._parts = [memoryview(first), rest]

@@ -81,7 +81,7 @@ def find_separator(text: str) -> str:
     if _one_column_with_decimal_commas(lines):
         return ONE_COLUMN
     scores = {mark: _agreement(text, mark) for mark in "\t;|," if mark in text}
-    # Decimal commas can split lines as evenly as the true separator, which they never outdo.
+    # Decimal commas can split lines as evenly as the true separator, but never more evenly.
     best = max(scores, key=lambda mark: scores[mark], default=ONE_COLUMN)
     if best != ONE_COLUMN and scores[best] > 0:
         return best

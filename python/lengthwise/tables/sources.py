@@ -281,7 +281,8 @@ def frame_cells(column: pd.Series[Any]) -> Cells:
     if column.dtype.kind in "iu" and not column.hasnans:
         return column.to_numpy(np.int64 if column.dtype.kind == "i" else np.uint64)
     if column.dtype.kind == "f" and column.dtype.itemsize == 4:  # type: ignore[union-attr]
-        # Widened as it is, a length of 30.3 would fall just short of an Lc of 30.3.
+        # If it were converted directly to 64 bits, a length of 30.3 would fall just short of an Lc
+        # of 30.3.
         distinct, codes = np.unique(
             column.to_numpy(np.float32, na_value=np.nan), return_inverse=True
         )

@@ -23,7 +23,7 @@ _SLACK = 1e-9
 
 @dataclass(frozen=True)
 class Rule:
-    """How the points are chosen. `first` and `last` are lengths within the end classes."""
+    """`first` and `last` are lengths in the first and the last class of the line."""
 
     compat: bool
     first: float | None

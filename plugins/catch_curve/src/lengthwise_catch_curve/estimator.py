@@ -1,4 +1,7 @@
-"""The catch curve as a lengthwise estimator. Every reader gets its texts, so they name no flag."""
+"""The catch curve as a lengthwise estimator.
+
+Its notes name no flag, because the same text is shown in the terminal, in Python and on pages.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
-"""Whether a fit can be trusted.
+"""Checks whether a fit can be trusted.
 
-Every reader gets the same text from a plugin, so these texts name no flag.
+The notes name no flag, because the same text is shown in the terminal, in Python and on pages.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ import lengthwise as lw
 from lengthwise_lbspr.fit import LEAST_F_OVER_M, MOST_F_OVER_M, Fit, Period, Refits
 from lengthwise_lbspr.likelihood import FLOOR, LOG_Z_OVER_M, SEL50, SPREAD
 
-_FEWEST_CLASSES = 5  # three parameters and the total leave one to spare
+_FEWEST_CLASSES = 5  # three parameters and the total leave one degree of freedom
 _HIGH_SEL50 = 0.85
 _SHARP = 0.5  # SL95 - SL50 in class widths
 _VAGUE = math.log(2) / 1.645  # the standard error at which a 90% interval spans a factor of 4
@@ -135,7 +135,7 @@ def _identifiability(fit: Fit) -> lw.Check:
 
 
 def _agreement(fit: Fit) -> lw.Check:
-    """Both large and beyond chance, since any model is rejected by enough fish."""
+    """A misfit must be both large and beyond chance, because a large sample rejects any model."""
     name = "fit to the composition"
     gap = float(np.abs(np.cumsum(fit.observed - fit.expected)).max())
     text = f"The fitted and observed cumulative shares differ by at most {gap:.1%}."

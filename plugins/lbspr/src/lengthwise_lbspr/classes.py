@@ -45,12 +45,12 @@ class Classes:
 
     @cached_property
     def sizes(self) -> Floats:
-        """Each group's Linf over the stock's."""
+        """Each group's Linf divided by the stock's Linf."""
         return 1 + self.cv * np.linspace(-_SPREAD, _SPREAD, self.groups)
 
     @cached_property
     def shares(self) -> Floats:
-        """Of the recruits."""
+        """Each group's share of the recruits."""
         density = np.exp(-0.5 * np.linspace(-_SPREAD, _SPREAD, self.groups) ** 2)
         return np.asarray(density / density.sum())
 
@@ -81,14 +81,17 @@ def reach(linf: float, cv: float) -> float:
 
 
 def group_count(linf: float, cv: float, width: float, compat: bool) -> int:
-    """Enough to be about a class apart. The R package's rule depends on the unit of length."""
+    """Returns enough groups that their values of Linf are about one class apart.
+
+    The R package's rule is not used, because it depends on the unit of length.
+    """
     span = 2 * _SPREAD * cv * linf
     needed = math.ceil((span + 1) / width) if compat else math.floor(span / width + 1e-9) + 1
     return max(FEWEST_GROUPS, needed)
 
 
 def logistic(length: Floats, l50: Floats, spread: Floats) -> Floats:
-    """A half at `l50` and 95% at `l50 + spread`."""
+    """The curve is 50% at `l50` and 95% at `l50 + spread`."""
     return np.asarray(1 / (1 + np.exp(np.minimum(LN_19 * (l50 - length) / spread, 300.0))))
 
 
@@ -101,7 +104,10 @@ def survivors(log_growth_left: Floats, z: Floats) -> Floats:
 
 
 def leaving(passed: Floats, first: float) -> Floats:
-    """What enters each class less what passes it, where `first` enters the first."""
+    """Returns the fish that enter each class minus those that grow out of it.
+
+    `first` is the number that enters the first class.
+    """
     found = np.empty_like(passed)
     found[..., 0] = first - passed[..., 0]
     np.subtract(passed[..., :-1], passed[..., 1:], out=found[..., 1:])
@@ -109,5 +115,5 @@ def leaving(passed: Floats, first: float) -> Floats:
 
 
 def rows(values: Floats, index: slice | NDArray[np.intp]) -> Floats:
-    """The chosen draws, unless all share one row."""
+    """Returns the chosen draws, or the single row if all the draws share it."""
     return values[index] if len(values) > 1 else values

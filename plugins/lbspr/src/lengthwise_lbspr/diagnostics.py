@@ -75,7 +75,10 @@ def _fits(task: lw.Task, estimates: Sequence[lw.Estimate]) -> dict[str, Fit]:
 
 
 def _pearson(fit: Fit) -> Floats:
-    """The variance counts at least one fish, or a lone fish in a tail would dwarf the rest."""
+    """The variance is at least that of one fish.
+
+    Otherwise one fish in a tail would have a far larger residual than all the rest.
+    """
     n = fit.period.data.n
     return np.asarray(n * (fit.observed - fit.expected) / np.sqrt(np.maximum(n * fit.expected, 1)))
 

@@ -41,7 +41,7 @@ class Period:
         period = cls(life, sample.composition(bin_width), compat)
         classes = life.life.linf / period.width
         if bin_width is None and not compat and classes > _FINEST:
-            # Finer classes hardly change SPR and cost their number squared.
+            # Finer classes hardly change SPR, and the cost grows with the square of their number.
             return cls(life, sample.composition(period.width * round(classes / _MERGED)), compat)
         return period
 
@@ -64,7 +64,7 @@ class Period:
         return self.compat and bool(self.data.edges[-1] >= self.life.life.linf)
 
     def classes(self, life: lw.LifeDraws) -> Classes:
-        """Down to 0, and up past the fastest group of any draw."""
+        """Extends the classes down to 0, and up past the fastest group of any draw."""
         edges, width = self.data.edges, self.width
         top = layout.reach(float(np.max(life.linf)), self.cv)
         layout.check_size(max(top, edges[-1]) / width * layout.FEWEST_GROUPS)
@@ -92,8 +92,10 @@ class Period:
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
-        """A negative F is allowed, as for mean length, so that fish too large for the life history
-        show as such and not as an unfished stock."""
+        """A negative F is allowed, as in the mean-length method.
+
+        Fish that are too large for the life history can then be told from an unfished stock.
+        """
         reach = self.reach / self.width
         low = [0.0, _SHARPEST, math.log1p(LEAST_F_OVER_M)]
         if self.compat:
@@ -136,7 +138,10 @@ class Refits:
 
 
 def fit(period: Period) -> Fit:
-    """From several starts, since early selection with light fishing can mimic late with heavy."""
+    """Fits from several starting points.
+
+    Light fishing of small fish can give lengths like those from heavy fishing of large fish.
+    """
     data, classes = period.data, period.classes(period.life)
     likelihood = period.likelihood(classes, period.life, data.counts[None])
     cumulative = np.append(0.0, np.cumsum(data.counts)) / data.counts.sum()
@@ -167,7 +172,8 @@ def refit(
     classes = period.classes(life)
     whole = period.likelihood(classes, life, counts)
     start = point.theta.copy()
-    start[SPREAD] = max(start[SPREAD], 0.5)  # a knife edge has no slope to leave by
+    # A knife edge has no gradient, so the fit could not move from it.
+    start[SPREAD] = max(start[SPREAD], 0.5)
     theta, converged = np.empty((draws, 3)), np.empty(draws, bool)
     for index in whole.classes.batches(draws):
         progress(index.start / draws)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from lengthwise_lbspr.classes import Floats
 
 Objective = Callable[[Floats, NDArray[np.intp]], tuple[Floats, Floats, Floats]]
-"""From parameters and the numbers of their fits to the value, gradient and information."""
+"""Takes parameters and the indices of their fits; returns the value, gradient and information."""
 
 _MAX_STEPS = 150
 _RIDGE = 1e-9

@@ -92,7 +92,7 @@ def checklist(case: Case) -> Iterator[Check]:
 
 
 def _sampling(case: Case) -> list[Check]:
-    """Doubts about Lc concern only a method that rests on it. The others concern every method."""
+    """A doubt about Lc concerns only a method that uses Lc. Other doubts concern every method."""
     observed = observed_mean(case.sample) if case.rests_on_lc else None
     found = list(observed._cautions if observed else sampling_cautions(case.sample))
     if not case.method.estimator.models_its_data:
@@ -409,7 +409,7 @@ def _changed_sources(case: Case) -> Check | None:
 
 
 def model_mean_length(case: Case) -> float:
-    """Of the fish at or above Lc, so that it compares with the observed mean."""
+    """Uses only the fish at or above Lc, as the observed mean length does."""
     if case.rests_on_lc:
         return scalar(case.point.mean_length)
     if not case.sample.lc >= 0:

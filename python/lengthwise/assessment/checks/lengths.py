@@ -38,7 +38,8 @@ def length_checks(case: Case) -> Iterator[Check]:
 
 def shape_misfit(case: Case) -> misfits.Misfit | None:
     task, shapes = case.task, list(shapes_of(case.sample))
-    # A method that fits its own gear is held to an Lc that the user stated, but not to a guess.
+    # A method that fits its own selectivity is checked against an Lc that the user stated, but not
+    # against a guessed Lc.
     held_to_lc = case.rests_on_lc or not lc_is_guessed(case.sample)
     endless = case.rests_on_lc and not case.method.estimator.assumes_max_age
     max_age = math.inf if endless else case.life.max_age

@@ -87,7 +87,7 @@ def prior_cautions(case: Case) -> list[Check]:
 
 
 def plausibility(case: Case) -> Check | None:
-    """Of the life history before the fit, since the user can check only that against a source."""
+    """Checks the life history before the fit, which the user can compare with a source."""
     life = case.task.life
     reasons = [reason for reason in (implausible(life), _far_above_the_fish(case)) if reason]
     if not reasons and case.stock.life:

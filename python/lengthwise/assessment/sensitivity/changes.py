@@ -37,7 +37,7 @@ class Change:
     name: str = "base"
     kind: str = "base"
     same_fit: bool = False
-    """Whether the base's fit serves, because the change comes after the estimator."""
+    """Whether the base run's fit can be reused, because the change does not affect it."""
 
     @property
     def method(self) -> Method:

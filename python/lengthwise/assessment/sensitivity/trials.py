@@ -63,7 +63,7 @@ class Trials:
 
     @property
     def drifts(self) -> list[float]:
-        """For each peel with an answer, its SPR relative to the full fit's in the same year."""
+        """For each peel (a fit without the last years), its SPR relative to the full fit's."""
         pairs = ((spr_of(t.outcome), spr_of(t.base)) for t in self.trials if t.kind == PEEL)
         return [peel / full - 1 for peel, full in pairs if peel >= 0 and full > 0]
 
@@ -81,7 +81,7 @@ def spr_of(outcome: Outcome) -> float:
 
 
 def base_progress(progress: Callable[[Progress], None] | None) -> Callable[[Progress], None] | None:
-    """For the scan that comes before `try_changes`, which carries the same count on."""
+    """Reports the progress of the scan. `try_changes` then continues the same count."""
     if progress is None:
         return None
     return lambda step: progress(replace(step, done=_BASE_SHARE * step.done))

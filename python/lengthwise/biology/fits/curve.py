@@ -29,7 +29,7 @@ class Curve:
     """In the order of `estimates`."""
     x: FloatArray
     y: FloatArray
-    """The data, a value a fish."""
+    """The data, with one value for each fish."""
     others: Mapping[str, float] = field(default_factory=dict)
     """More values for the life history, which have no standard error."""
     cautions: tuple[Check, ...] = ()
@@ -87,7 +87,7 @@ def few_fish(x: FloatArray) -> Iterator[Check]:
 
 
 def outliers(residuals: FloatArray, rows: NDArray[np.integer]) -> Iterator[Check]:
-    """They stay in the fit: only the user can tell a slip of the pen from an odd fish."""
+    """Outliers stay in the fit. Only the user can tell a typing error from an unusual fish."""
     distance = np.abs(residuals - np.median(residuals))
     spread = max(float(np.median(distance)) / NormalDist().inv_cdf(0.75), 0.02)
     if len(far := np.unique(rows[distance > _OUTLIER * spread])):

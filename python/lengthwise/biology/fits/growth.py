@@ -72,7 +72,7 @@ def _slopes(age: FloatArray, linf: float, k: float, t0: float) -> FloatArray:
 
 
 def _scale(age: FloatArray, length: FloatArray, at: FloatArray) -> FloatArray:
-    """The expected lengths, kept from 0 so that no larva takes all the weight."""
+    """Returns the expected lengths, held above 0 so that no larva dominates the fit."""
     return np.asarray(np.maximum(length_at(age, *at), 0.1 * length.mean()))
 
 
@@ -92,7 +92,7 @@ def _start(age: FloatArray, length: FloatArray) -> tuple[float, float, float]:
 def _solve(
     age: FloatArray, length: FloatArray, start: FloatArray, free: NDArray[np.bool_]
 ) -> FloatArray:
-    """Least squares, weighted again and again for a spread in proportion to the fitted length."""
+    """Iteratively reweighted least squares, with a spread in proportion to the fitted length."""
     low = np.array([0.1 * length.mean(), 1e-3, -99.0])[free]
     high = np.array([5 * length.max(), 50.0, age.max()])[free]
 

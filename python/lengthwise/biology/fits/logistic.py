@@ -20,7 +20,10 @@ _FEW_OF_A_KIND = 10
 
 
 def fit_maturity(fish: Fish) -> Curve | None:
-    """Of females and unsexed fish, since SPR is about eggs; of males if there are no others."""
+    """Fits females and unsexed fish, because SPR is about eggs.
+
+    Males are used if there are no others.
+    """
     staged = np.isfinite(fish.mature)
     if not staged.any():
         return None

@@ -150,7 +150,7 @@ class _Reader:
         return values
 
     def amounts(self, role: str) -> FloatArray:
-        """A 0 here nearly always stands for a value that was not taken."""
+        """A 0 in this column nearly always means that the value was not measured."""
         values = self.numbers(role)
         if role != "length":
             self._note(values == 0, f"{role} is 0, so they are not in that fit")

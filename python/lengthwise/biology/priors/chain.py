@@ -61,7 +61,7 @@ class Chain:
     linf_sd: float
     """The mean and the standard deviation of ln Linf, in the unit of the life history."""
     centimetres: float | None
-    """In one of that unit. Without it the size of the fish says nothing of its growth."""
+    """The centimetres in one such unit. Without it, the size of the fish says nothing of growth."""
     k_shift: float = 0.0
 
     def sample(self, size: int, stream: Stream) -> FloatArray:

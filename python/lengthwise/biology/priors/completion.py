@@ -53,7 +53,10 @@ def has_gaps(life: LifeHistory) -> bool:
 
 
 def all_faults(life: LifeHistory | None, others: tuple[Check, ...]) -> tuple[Check, ...]:
-    """`others` and those of `life`. Its gaps are no fault if `others` kept a prior from them."""
+    """Returns `others` and the faults of `life`.
+
+    Missing values are not reported if only `others` stopped a prior from filling them.
+    """
     if life is None or (others and has_gaps(life)):
         return others
     return (*others, *life._faults())

@@ -31,7 +31,7 @@ _SURVIVORS = -math.log(0.05)
 
 
 class Sizes(NamedTuple):
-    """Round bounds of Lmax. They are wide, since they only have to catch a slip of unit."""
+    """Approximate bounds of Lmax. They are wide, because they only have to catch a wrong unit."""
 
     least: float
     modelled: float
@@ -139,7 +139,7 @@ class Stepwise:
     length: float
     """Lmax, or Linf where `is_linf`. It chooses the rows of the table."""
     millimetres: float
-    """In one unit of the life history."""
+    """The millimetres in one unit of the life history."""
     sd: float = 0.0
     log_sd: float = 0.0
     """The error of `length` may be normal, log-normal or both."""

@@ -1,4 +1,7 @@
-"""Several studies of one species, pooled into one life history that is as uncertain as they are."""
+"""Pools several studies of one species into one life history.
+
+Its uncertainty reflects how much the studies differ.
+"""
 
 from __future__ import annotations
 
@@ -91,7 +94,7 @@ class Pool(NamedTuple):
 def pooled(
     rows: Sequence[tuple[LifeHistory, Study]], wanted_type: str | None, ages_first: bool
 ) -> Pool:
-    """`ages_first` prefers the greatest age to stated values of M, which formulas often gave."""
+    """`ages_first` prefers the greatest age to stated values of M, which are often derived."""
     left_out = {i: reason for i, row in enumerate(rows) if (reason := _doubt(*row))}
     sound = [row for i, row in enumerate(rows) if i not in left_out]
     to_total = _to_total_length(sound)
@@ -138,7 +141,7 @@ def _to_total_length(rows: Sequence[tuple[LifeHistory, Study]]) -> dict[str, flo
 def _length_type(
     kinds: Sequence[str | None], to_total: dict[str, float], wanted: str | None
 ) -> str | None:
-    """That of the data where the studies allow it, or else the one that keeps the most rows."""
+    """Chooses the data's length type if possible, or else the type that keeps most rows."""
 
     def rows(kind: str) -> int:
         return sum(own == kind or (own in to_total and kind in to_total) for own in kinds)
@@ -189,7 +192,11 @@ def _logs(studies: Iterable[Iterable[float]]) -> list[float]:
 
 
 def _covariance(one: Sequence[float], other: Sequence[float], usual: float) -> float:
-    """That of a new study: the studies' own, drawn toward the usual, plus that of their mean."""
+    """Returns the uncertainty for a new study.
+
+    It joins the spread among the studies, shrunk toward the usual spread, with the error of their
+    mean.
+    """
     n, means = len(one), (fmean(one), fmean(other))
     squares = math.fsum((a - means[0]) * (b - means[1]) for a, b in zip(one, other, strict=True))
     return (1 + 1 / n) * (_WEIGHT * usual + squares) / (n - 1 + _WEIGHT)

@@ -11,7 +11,7 @@ from lengthwise.protocols.wording import Phrase, say
 from lengthwise.tables.headers import MILLIMETRES
 
 _MOST_DEVIATIONS = 4.0
-"""Real fish have longer tails than a normal distribution. A slip of unit lies further out."""
+"""Real fish vary more than a normal distribution allows. A wrong unit lies even further out."""
 _M_OVER_K = chain.Step(math.log(1.55), (1.0,), 0.90)  # Hamel and Cope 2022
 
 

@@ -12,7 +12,7 @@ from lengthwise.errors import InputError
 from lengthwise.protocols.models import FloatArray
 
 F_LIMITS = (1e-3, 5.0)
-"""The last year's F is profiled between these."""
+"""The profile of the last year's F runs between these limits."""
 _FLEET_F_BOUNDS = (1e-6, 20.0)
 
 
@@ -95,7 +95,7 @@ def abundance_problem(model: AbundanceModel) -> Problem:
 
 
 def abundance_start(model: AbundanceModel, f: float) -> FloatArray:
-    """The stock that gives the mean catch in balance at this F."""
+    """Returns the stock that gives the mean catch in equilibrium at this F."""
     catches = np.array([catch.mean() for catch in model.series.catches.values()])
     recruits = catches.sum() * (model.m + f) / f
     deviations = np.zeros(len(model.series.years))

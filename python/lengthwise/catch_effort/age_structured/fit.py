@@ -15,7 +15,7 @@ from lengthwise.errors import InputError
 from lengthwise.protocols.models import FloatArray
 
 F_LIMITS = (1e-3, 0.9 * MAX_F)
-"""The last year's F is profiled between these."""
+"""The profile of the last year's F runs between these limits."""
 INITIAL_F_BOUNDS = (1e-3, 3.0)
 
 
@@ -29,7 +29,7 @@ def age_problem(model: AgeModel) -> Problem:
 
 
 def _start(model: AgeModel, f: float) -> FloatArray:
-    """The stock whose constant recruitment gives the mean catch in balance at this F."""
+    """Returns the stock that gives the mean catch in equilibrium at this F."""
     share, weight, catch = model.groups
     mix = catch.sum(axis=1) / catch.sum()
     z = model.ages.life.m + f * mix @ share

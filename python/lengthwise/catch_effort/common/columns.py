@@ -21,7 +21,7 @@ _SMALLEST = 1e-18
 
 @dataclass
 class Reading:
-    """What reading the files brought to light."""
+    """The warnings and notes that arose while the files were read."""
 
     files: list[InputFile] = field(default_factory=list)
     ledger: list[LedgerEntry] = field(default_factory=list)

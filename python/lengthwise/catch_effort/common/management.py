@@ -45,7 +45,7 @@ class Management:
     rule: ControlRule
     msst_reason: str
     msst_known: bool
-    """False when it is only the floor, for want of M."""
+    """False when the threshold is only its lowest possible value, because M is not given."""
     generation: float | None
     generation_reason: str
     p_star: tuple[float, ...]

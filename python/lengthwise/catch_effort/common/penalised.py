@@ -18,7 +18,7 @@ _PIN = 100.0
 _LONGEST_STEP = 0.7
 _ON_BOUND = 1e-3
 MAX_YEARS = 150
-"""A deviation a year makes the cost grow with the cube of the years."""
+"""Each year has its own deviation, so the cost grows with the cube of the number of years."""
 
 
 def check_years(years: int) -> None:
@@ -144,9 +144,11 @@ class Problem:
         return best, Profile("f", np.array([point.f for point in points]), rise)
 
     def _walk(self, best: Optimum, limit: float, direction: int, stop: float) -> list[Optimum]:
-        """Step from the optimum to `limit`. Each fit starts from the last, as cold starts stall.
+        """Steps from the optimum to `limit`.
 
-        A pinned fit is the best one for the F it reaches, so it need not hit its target.
+        Each fit starts from the previous one, because fits from a fresh start stall. A fit with F
+        held near a target is the best fit for the F that it reaches, so it need not reach the
+        target exactly.
         """
         points, step, root = [best], 0.1, 0.0
         target = np.log(best.f)
@@ -156,7 +158,8 @@ class Problem:
             if abs(np.log(points[-1].f) - target) > _LONGEST_STEP:
                 break  # The bounds on the parameters allow no F further out.
             previous, root = root, np.sqrt(max(points[-1].objective - best.objective, 0))
-            # Aim at even steps in the root of the rise, and longer ones beyond the 95% line.
+            # Aim at even steps in the square root of the rise in the objective, and at longer steps
+            # beyond the 95% line.
             aim = 0.45 * max(1.0, root / 1.5)
             step = min(step * np.clip(aim / max(root - previous, 1e-9), 0.5, 2.5), _LONGEST_STEP)
         return points[1:]

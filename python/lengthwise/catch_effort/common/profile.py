@@ -44,7 +44,7 @@ class Profile:
         return low, high
 
     def _crossing(self, inside: int, outside: int) -> float:
-        # Near an optimum the root of the rise is close to a line in the log of the value.
+        # Near an optimum, the square root of the rise is almost linear in the log of the value.
         pair = [inside, outside]
         root = np.sqrt(np.maximum(self.rise[pair], 0))
         return float(np.exp(np.interp(np.sqrt(RISE_95), root, np.log(self.values[pair]))))

@@ -126,7 +126,8 @@ def _classify(table: Table, header: str) -> _Column | None:
     elif re.fullmatch(rf".+_(?:{_STATISTICS})", name):
         return None
     for kind, pattern in _KINDS.items():
-        # Only an index's name may run on, as in cpue2: catchability is not a catch.
+        # Only an index's name may have a suffix, as in cpue2. Otherwise catchability would be read
+        # as a catch.
         joint = "_?" if kind in ("cpue", "index") else r"(?:_|$|(?=\d))"
         found = re.fullmatch(rf"(?:{pattern}){joint}(.*)", name)
         if found is None and kind != "index":
@@ -154,7 +155,7 @@ def _refuse_twins(table: Table, columns: list[_Column]) -> None:
 
 
 def _catch_columns(table: Table, columns: list[_Column], by_fleet: bool) -> list[_Column]:
-    """The total if there is one, unless fleets are wanted and theirs add up to it."""
+    """Uses the total catch if there is one, unless fleets are wanted and add up to it."""
     catches = [column for column in columns if column.kind == "catch" and not column.spread]
     if not catches:
         table.require("catch", "landings")

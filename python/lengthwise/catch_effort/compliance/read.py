@@ -75,7 +75,7 @@ def _counted(table: Table, breach: str, comply: str) -> pd.DataFrame:
 
 
 def _one_bag_a_trip(table: Table, column: str, rows: pd.DataFrame) -> pd.DataFrame:
-    """Beside a row a fish, a bag is repeated for each of its fish, and must count once."""
+    """In a table with one row for each fish, a bag is repeated on every row and must count once."""
     trip = table.find("trip", "trip id")
     if trip is None:
         raise InputError(

@@ -21,7 +21,7 @@ from lengthwise.catch_effort.production.model import (
 from lengthwise.protocols.models import FloatArray
 
 F_LIMITS = (1e-3, 5.0)
-"""The last year's F is profiled between these."""
+"""The profile of the last year's F runs between these limits."""
 _ON_BOUND = 1e-3
 _PIN_WEIGHT = 10.0
 """As in the core."""
@@ -137,7 +137,7 @@ def _trace(
     for _ in range(3):
         step()
         finer = np.union1d(values, _where_to_look(values, _rise(model, best, rows)))
-        # Each value starts from its neighbours' fits, which carries a good valley sideways.
+        # Each value starts from the fits of its neighbours, so a good optimum is passed along.
         near = np.searchsorted(values, finer)[:, None] + [-1, 0, 1]
         starts = rows[np.clip(near, 0, len(values) - 1), :3]
         values, rows = finer, _held(model, quantity, finer, starts)
@@ -145,7 +145,7 @@ def _trace(
 
 
 def _where_to_look(values: FloatArray, rise: FloatArray) -> FloatArray:
-    """Points that quarter each step across the 95% line, and halve the long ones within it."""
+    """Cuts each step across the 95% line into four, and each long step inside it into two."""
     inside = rise <= max(RISE_95, rise.min())
     steps = np.flatnonzero(inside[:-1] != inside[1:])
     crossing = np.geomspace(values[steps], values[steps + 1], 5)[1:-1].ravel()

@@ -38,7 +38,7 @@ COLUMNS = (
 _SHAKY_REFITS = 0.05
 _FEW_SPARE_VALUES = 5
 _REFITS_LIKE_A_FIT = 3000
-"""Roughly as much work as the fit with its profiles. It only shapes the progress."""
+"""The bootstrap refits that take about as long as the fit. This affects only the progress bar."""
 
 
 def assess_production(

@@ -21,7 +21,10 @@ class Expansion:
     durations: pd.DataFrame
     imputed: int
     bycatch_trips: int
-    """Trips that caught the species without seeking it. They count as target trips."""
+    """The number of trips that caught the species without seeking it.
+
+    They count as target trips.
+    """
 
 
 def expand(intercepts: pd.DataFrame, totals: pd.DataFrame, strata: Sequence[str]) -> Expansion:

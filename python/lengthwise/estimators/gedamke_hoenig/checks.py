@@ -189,7 +189,7 @@ def _bounds(fit: Fit) -> Check:
 
 
 def _runs(fit: Fit) -> Check | None:
-    """The draws take the years' errors as independent; strong year classes make them run."""
+    """The draws assume independent yearly errors, but strong year classes correlate the errors."""
     residuals = fit.residuals
     total = float(residuals @ residuals)
     if total < 0.1 * fit.freedom or not fit.freedom:  # too small to matter, whatever their pattern

@@ -21,7 +21,7 @@ MOST_BREAKS_TRIED = 3
 PROFILE_LIMIT = 1.92
 """The rise in negative log-likelihood that bounds a 95% interval."""
 _TOUCHING = 1e-4  # years
-_FINEST = 1e-6  # of Linf. Smaller residuals are rounding, and must not buy a change point.
+_FINEST = 1e-6  # a share of Linf; smaller residuals are rounding, not evidence of a change
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +82,10 @@ class Fit:
 
     @property
     def bic(self) -> float:
-        """Less a constant, and with sigma held at or above the sampling error.
+        """It leaves out a constant, and holds sigma at or above the sampling error.
 
-        A change costs 3 ln(years), not 2: its date is picked from all the years, which gives
-        noise that many chances to mimic one (Zhang and Siegmund 2007).
+        A change costs 3 ln(years), not 2 ln(years). Its date is picked from all the years, so noise
+        has that many chances to look like a change (Zhang and Siegmund 2007).
         """
         years = len(self.series.year)
         variance = max(self.sigma, self.series.sampling_sigma) ** 2
@@ -162,15 +162,18 @@ class Models:
 
     @cached_property
     def chosen(self) -> Fit:
-        """By AIC. A fit on a bound is usually bent round a few odd years, and AIC does not hold
-        there, so it counts only if the stricter BIC also puts it first."""
+        """Chooses by AIC.
+
+        A fit on a bound usually follows a few unusual years, and AIC is not valid there. Such a
+        fit is chosen only if the stricter BIC also puts it first.
+        """
         strictest = min(self.fits, key=lambda fit: fit.bic)
         by_aic = sorted(self.fits, key=lambda fit: fit.aic)
         return next(fit for fit in by_aic if fit is strictest or not fit.bounds_reached)
 
     @cached_property
     def shares(self) -> list[float]:
-        """Of the draws, for each fit: its probability by Schwarz's approximation."""
+        """Each fit's share of the draws, which is its probability by Schwarz's approximation."""
         bics = [fit.bic for fit in self.fits]
         odds = [math.exp((min(bics) - bic) / 2) for bic in bics]
         return [each / sum(odds) for each in odds]
@@ -180,7 +183,7 @@ def fit_models(series: Series, breaks: int | None) -> Models:
     if breaks is not None:
         _require_room(series.year, breaks)
         return Models(series, (Fit(series, breaks),), fixed=True)
-    # With under two years a parameter, AIC would choose whichever fit joins up the noise.
+    # With under two years for each parameter, AIC would choose the fit that follows the noise.
     tried = [
         count
         for count in range(1, MOST_BREAKS_TRIED + 1)

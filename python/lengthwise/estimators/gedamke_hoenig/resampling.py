@@ -57,7 +57,7 @@ def refit(models: Models, task: Task) -> Steps:
 
 
 def _resampled(fit: Fit, normals: FloatArray) -> FloatArray:
-    """Sigma is itself unsure, so each draw has its own, as in Student's t."""
+    """Sigma is itself uncertain, so each draw has its own value, as in Student's t."""
     series = fit.series
     sigma = np.full(len(normals), series.sampling_sigma)
     if fit.freedom:

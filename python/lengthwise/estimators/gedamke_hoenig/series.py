@@ -118,7 +118,7 @@ def _above_lc(observed: MeanLength) -> MeanLength:
 def _at_one_lc(
     found: dict[Sample, MeanLength], left_out: dict[str, Check]
 ) -> tuple[dict[Sample, MeanLength], list[Check]]:
-    """Lengths are averaged again from the largest Lc. Published means cannot be."""
+    """Averages the lengths again from the largest Lc. That is not possible for published means."""
     lcs = [each.lc for each in found.values()]
     if all(_is_at(each, lcs[-1]) for each in found.values()):
         return found, []

@@ -26,7 +26,7 @@ from lengthwise.estimators.integrated.problem import (
 )
 
 UNSEEN_FISHERY = "(fishery)"
-"""The fleet that is added to surveys alone."""
+"""The fishing fleet that is added when all the lengths come from surveys."""
 LONGEST_HISTORY = 50
 NEARBY_YEARS = 10
 LOGIT_95 = math.log(19)
@@ -131,7 +131,7 @@ def _recruitment(life: LifePrior, priors: Priors, years: int, first: int) -> mod
 
 
 def _cholesky(covariance: FloatArray) -> FloatArray:
-    """The lower factor. NumPy's refuses a parameter that has no error."""
+    """Returns the lower Cholesky factor. NumPy's routine fails if a parameter has no error."""
     factor = np.zeros((4, 4))
     for j in range(4):
         rest = covariance[j:, j] - (factor[j:, :j] * factor[j, :j]).sum(axis=1)
@@ -248,7 +248,7 @@ class _Gears:
 def _compositions(
     samples: Sequence[Lengths], sources: Sequence[model.Source], edges: FloatArray, priors: Priors
 ) -> list[model.Composition]:
-    """Each fleet's classes end, open, where its fish of all years do."""
+    """Each fleet's end classes are open, and lie where its lengths from all years end."""
     ends, spread, years = {}, {}, {}
     for name in dict.fromkeys(seen.fleet for seen in samples):
         own = [seen for seen in samples if seen.fleet == name]

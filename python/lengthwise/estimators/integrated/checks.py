@@ -126,7 +126,7 @@ def _one_size(problem: Problem) -> Flaw | None:
 
 
 def _giants(problem: Problem) -> Check | Flaw | None:
-    """The fit passes over a few such fish. Many of them make fishing look light."""
+    """A few such fish hardly affect the fit. Many of them make fishing look light."""
     life = problem.life
     length = _GIANT * max(life.linf, life.linf_male or 0.0) * math.exp(life.covariance[0][0] ** 0.5)
     fish = sum(seen.counts.sum() for seen in problem.lengths)
@@ -146,7 +146,10 @@ def _giants(problem: Problem) -> Check | Flaw | None:
 
 
 def _misfit(found: Diagnosis) -> Check | Flaw:
-    """The worst of the main fleets, with its years together, since a flaw of the model lasts."""
+    """Checks the main fleet that fits worst.
+
+    Its years are pooled, because a flaw of the model shows in every year.
+    """
     samples = found.samples.dropna(subset="n")
     fish = samples.groupby("fleet")["n"].sum()
     worst = (-math.inf, 0.0, "")
@@ -202,7 +205,7 @@ def _prior_conflict(found: Diagnosis) -> Check | Flaw:
 
 
 def _conflicts(found: Diagnosis) -> Iterator[Check]:
-    """A source that the others pull the fit away from misses it widely, or always on one side."""
+    """Finds conflicting sources: the fit misses them widely, or always on one side."""
     causes = []
     for name, own in found.samples.groupby("fleet"):
         residuals = own["residual"].to_numpy()

@@ -61,7 +61,10 @@ def _model(observed: Observed) -> Model:
 
 
 def _shuffled(draws: Draws, count: int, model_error: float, stream: Stream) -> Draws:
-    """Any first part of the result is spread over all chains. A repeated draw gets a new error."""
+    """Orders the draws so that any first part covers all chains.
+
+    A repeated draw gets a new error.
+    """
     order = np.argsort(stream.child("order").uniform(len(draws)), kind="stable")
     noise = stream.child("model error").normal(count, 0.0, model_error)
     factors = elementary.exp(noise, stream.execution)

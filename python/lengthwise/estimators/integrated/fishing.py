@@ -14,7 +14,7 @@ from lengthwise.estimators.integrated.priors import Priors
 from lengthwise.estimators.integrated.problem import Fleet, FloatArray
 
 LEAST_SHARE = 0.05
-"""Of the catch, for fleets without a stated share when the stated ones leave less."""
+"""The share of the catch for fleets without a stated share, if the stated shares leave less."""
 SMOOTHING = 4
 """Years this far from a knot do not count in the catch's trend there."""
 LEAST_TREND = 0.1
@@ -55,7 +55,7 @@ def fishing_of(
 
 
 def _less_trend(patterns: FloatArray, knots: Sequence[int], priors: Priors) -> FloatArray:
-    """Takes out the part of the catch's trend that the prior lays to the stock."""
+    """Removes the part of the catch's trend that the prior attributes to the size of the stock."""
     total = patterns.sum(axis=0)
     years = np.arange(len(total))
     weights = np.maximum(SMOOTHING - abs(np.subtract.outer(knots, years)), 0)
@@ -69,10 +69,10 @@ def _by_year(values: Mapping[int, float], years: range, gap: float = np.nan) -> 
 
 
 def _filled(values: Mapping[int, float], years: range, m: float) -> FloatArray:
-    """Straight across gaps, and level beyond the ends.
+    """Interpolates across gaps, and stays constant beyond the ends.
 
-    The stock starts in balance with its first year, so that year takes the mean of the earlier
-    values, each discounted by the deaths since.
+    The stock starts in equilibrium with its first year. That year therefore takes the mean of the
+    earlier values, each discounted by the deaths since then.
     """
     known = np.array(sorted(values))
     amounts = np.array([values[year] for year in known], dtype=float)

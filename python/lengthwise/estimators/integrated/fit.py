@@ -43,7 +43,10 @@ class Fit:
     draws: Draws
     chains: int
     effective_draws: float
-    """Of the last year's SPR, without model error. So is `r_hat`."""
+    """The effective sample size of the last year's SPR, without model error.
+
+    `r_hat` is of that too.
+    """
     r_hat: float
     converged: bool
     diverged: float
@@ -118,7 +121,7 @@ def prior_draws(
 
 
 def _last_spr(model: Model, chains: FloatArray, execution: _core.Execution) -> FloatArray:
-    """Of the last year with fishing. After a closure SPR is 1 in every draw."""
+    """Uses the last year with fishing, because after a closure SPR is 1 in every draw."""
     spr = core.derive(model.compiled(), chains, 3, 1.0, execution)["spr"]
     fished = np.flatnonzero(np.any([fleet.pattern for fleet in model.fleets], axis=0))
     last = min(fished[-1] + 2, model.years - 1) if fished.size else -1

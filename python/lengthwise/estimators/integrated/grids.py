@@ -1,4 +1,4 @@
-"""Where the model cuts length, age and time."""
+"""The grids of length, age and time that the model uses."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ INNER_CLASSES = 25
 FINEST = 1 / 45
 """The least width of a class, over Linf."""
 TAIL = 0.001
-"""The share of a fleet's fish at each end that does not stretch the classes."""
+"""This share of a fleet's fish at each end is ignored when the range of the classes is set."""
 GROWTH_IN_STEP = 0.16
 DEATHS_IN_STEP = 0.5
 EVEN_STAGES = 12

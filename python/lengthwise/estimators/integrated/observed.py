@@ -120,7 +120,7 @@ def _assumed_size(fish: Records) -> float:
 
 
 def _standard_error(part: Summary, lc: float, life: LifePrior) -> float:
-    """Without one, the SD of length is taken as the mean's excess over Lc, which is its limit."""
+    """Without a standard error, the SD of length is taken as the mean minus Lc, its upper limit."""
     if part.se is None and part.n is None:
         raise NotAssessableError(
             ESTIMATE.refusal(
@@ -272,9 +272,10 @@ def _fleet(
 
 
 def _guessed_share(seen: Sequence[Lengths | Mean], last: int) -> float:
-    """The root of the weight measured: halfway between equal shares and those of the samples.
+    """Guesses shares from the square root of the weight of fish measured.
 
-    Old samples count for less, so a gear that has not been seen for years gets a small share.
+    That is halfway between equal shares and the shares in the samples. Old samples count for less,
+    so a gear that has not been seen for years gets a small share.
     """
     return math.sqrt(
         sum(
@@ -287,7 +288,7 @@ def _guessed_share(seen: Sequence[Lengths | Mean], last: int) -> float:
 
 
 def _changes(task: Task, size: float) -> Iterator[Regulation]:
-    """A rule counts from the year that it covers the most of. A bag limit changes no gear."""
+    """A rule counts from the first year that it mostly covers. A bag limit changes no gear."""
     by_year = {}
     size = 0.0 if any(rule.size_limit for rule in task.regulations) else size
     for rule in task.regulations:

@@ -12,7 +12,7 @@ class Priors:
     length_cv: float = 0.1
     length_cv_sd: float = 0.2
     male_linf: float = 0.97
-    """Over the females', when the males' is not stated."""
+    """The males' value divided by the females', when the males' value is not stated."""
     male_linf_sd: float = 0.1
     stated_male_linf_sd: float = 0.04
     male_m_sd: float = 0.2
@@ -44,7 +44,7 @@ class Priors:
     """For each year."""
     f_step_with_catch: float = 0.4
     catch_from_stock: float = 0.5
-    """The part of a lasting change in log catch that the prior lays to the stock, and not to F."""
+    """The part of a lasting change in log catch that the prior attributes to stock size."""
     f_with_catch: float = 1.7
     """A factor on the median of F. Without it, catches alone would make a stock look healthy."""
     anchor_years: int = 3

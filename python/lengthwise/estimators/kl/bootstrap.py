@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from lengthwise.lengths import Sample
 
 REFIT_TOLERANCE = 0.01
-"""A refit ends with a step of under a tenth of a standard error, which leaves far less."""
+"""A refit stops at a step under a tenth of a standard error. The remaining error is far smaller."""
 
 _BATCH = 128
 

@@ -115,7 +115,7 @@ def identifiability(years: Sequence[Year]) -> Iterator[Row]:
 
 
 def _identifiable(fit: Fit) -> int:
-    """By the scale itself, not its log, as Beckensteiner et al. count."""
+    """Uses the scale itself and not its logarithm, as Beckensteiner et al. do."""
     units = np.append(np.ones(fit.problem.years + 1), fit.scale)
     eigenvalues = np.linalg.eigvalsh(fit.information / np.outer(units, units))
     return int(np.count_nonzero(eigenvalues > _LEAST_EIGENVALUE))

@@ -157,7 +157,7 @@ class Fit:
 
     @cached_property
     def information(self) -> FloatArray:
-        """Fisher's, for each F, sel50 and the log of the logistic's scale."""
+        """The Fisher information of each F, sel50 and the log of the logistic's scale."""
         years = self.problem.years
         by_year = np.einsum("yc,yci,ycj->yij", self.expected, self._scores, self._scores)
         matrix = np.diag(np.append(by_year[:, 0, 0], [0.0, 0.0]))

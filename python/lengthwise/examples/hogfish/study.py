@@ -51,7 +51,7 @@ _ONE_SIDED = (
 class Study:
     headline: str
     conflict: str
-    """How the survey and the CPUE part ways, in a sentence."""
+    """A sentence that says how the survey and the CPUE diverge."""
     methods: pd.DataFrame
     """A row for each method's F."""
     failures: tuple[str, ...]

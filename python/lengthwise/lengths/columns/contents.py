@@ -134,7 +134,7 @@ class Column:
 
     @cached_property
     def is_identifier(self) -> bool:
-        """Whether it gives each row a name, or numbers the rows one after another."""
+        """Whether the column gives each row a name, or numbers the rows one after another."""
         rows = np.unique(self._excerpt.places, return_index=True)[1]
         if self.numbers is None:
             return len(self.values) == len(rows) > 2
@@ -142,7 +142,7 @@ class Column:
 
     @cached_property
     def describes_the_fish(self) -> bool:
-        """Body mass, age and the like. They go with length, and that is no sign of trouble."""
+        """Body mass, age and the like are correlated with length, which needs no warning."""
         if self.words & _OF_A_FACTOR:
             return False
         if self.words & _OF_THE_FISH:

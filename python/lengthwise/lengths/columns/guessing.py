@@ -1,4 +1,4 @@
-"""Giving a part to a column that has an unknown header but plain contents."""
+"""Finds the role of a column whose header is unknown but whose contents are clear."""
 
 from __future__ import annotations
 

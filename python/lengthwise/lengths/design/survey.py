@@ -140,7 +140,7 @@ class Survey:
     def _look_up(
         self, strata: Strata, year: str, members: Ints, most: FloatArray
     ) -> dict[int, Stratum]:
-        """The sizes of one year's sampled strata. What does not fit is recorded, never mended."""
+        """The sizes of one year's sampled strata. A mismatch is recorded and is never corrected."""
         sizes, occasion = strata.of(year), int(self._occasion[members[0]])
         names = {int(i): self._text["stratum"].at(self._stratum_row[i]) for i in members}
         found = {i: sizes[name_key(name)] for i, name in names.items() if name_key(name) in sizes}

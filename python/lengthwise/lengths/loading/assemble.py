@@ -70,7 +70,7 @@ def samples_of(
 
 
 def _tallied(records: Records) -> Records:
-    """Equal lengths in one row, where that loses nothing. The order of the file then drops out."""
+    """Joins equal lengths where that loses nothing, so the order of the rows has no effect."""
     extras = (records.weight, records.width, records.clusters, records.stratum, records.sex)
     if any(extra is not None for extra in extras):
         return records

@@ -92,7 +92,7 @@ def _fish(pieces: Sequence[Piece]) -> _Fish:
         return _Fish(math.nan, math.nan)
     order = measured[np.argsort(length[measured], kind="stable")]
     below = np.cumsum(count[order])
-    # In a small sample the longest fish is the 99th percentile, and it may be a slip.
+    # In a small sample the longest fish is the 99th percentile, and it may be a typing error.
     place = min(int(np.searchsorted(below, 0.99 * below[-1])), len(order) - 1)
     large, median = length[order[place]], length[order[np.searchsorted(below, below[-1] / 2)]]
     if place and below[-1] - below[place - 1] <= 1 and large > 5 * median:

@@ -23,7 +23,7 @@ from lengthwise.tables.headers import MILLIMETRES
 from lengthwise.tables.labels import listed
 
 _IMPOSSIBLE = 2.0
-"""Times Linf. No fish is this long, so the entry is a slip."""
+"""A multiple of Linf. No fish is this long, so such an entry is a typing error."""
 _UNUSUAL = 1.3
 """Times Linf: three standard deviations above it when length at age varies by 10%."""
 _TINY = 0.15
@@ -31,7 +31,10 @@ _TYPICAL = 0.55
 _NOTICEABLE = 0.01
 _FEWEST_IN_A_BATCH = 5
 _FILES_DIFFER = 0.01
-"""Of the variance in length. Two equal files reach it when their Z differ by roughly a fifth."""
+"""A share of the variance in length.
+
+Two equal files reach it when their Z differ by roughly a fifth.
+"""
 
 
 class LengthTypeError(NotAssessableError):
@@ -145,7 +148,7 @@ def _batches(piece: Piece) -> Iterator[tuple[str, Piece]]:
 
 
 def _mixed_units(pieces: Sequence[Piece], linf: float) -> Check | None:
-    """Names the batches that do not fit Linf where others do. No flag can mend those."""
+    """Names the batches that do not fit Linf where others do. No flag can correct those."""
     batches = [(name, _misfit([own], linf)) for each in pieces for name, own in _batches(each)]
     odd = [(name, typical) for name, typical in batches if typical is not None]
     if not 0 < len(odd) < len(batches):
@@ -214,7 +217,7 @@ def _misfit(pieces: Sequence[Piece], linf: float) -> float | None:
 
 
 def screened(piece: Piece, life: LifeHistory, ledger: list[LedgerEntry]) -> Piece:
-    """The piece without impossible lengths, and with a word on unusual ones."""
+    """Returns the piece without impossible lengths, and with a note on unusual ones."""
     part, linf = piece.part, life.linf
     if isinstance(part, Summary) and not _TINY * linf < part.mean < _IMPOSSIBLE * linf:
         fault = unit_fault([piece], linf)

@@ -34,7 +34,10 @@ def has_gear_or_sex(headers: Iterable[str], options: ReadOptions) -> bool:
 
 
 def _divide(gears: Labels, sources: Labels, header: str) -> bool:
-    """Whether each gear lies within one source. Fleets stay whole, since catches name them."""
+    """Whether each gear lies within one source.
+
+    Fleets are not split, because catches refer to them.
+    """
     pairs = len(group_ids(len(gears), gears.codes, sources.codes)[1])
     fleets = "fleet" in heading(header).keys and len(sources.used()) > 1
     return not fleets and pairs == len(gears.used()) > len(sources.used())

@@ -14,7 +14,7 @@ from lengthwise.tables.other_tools.model_table import FleetYear, ModelTable, ser
 
 
 def prepared(claim: Claim, options: ReadOptions) -> Claim:
-    """A Stock Synthesis row means what its neighbours say, so that is settled before any filter."""
+    """A Stock Synthesis row depends on nearby rows, so it is interpreted before any filter."""
     if claim.reader.name != StockSynthesisReader.name:
         return claim
     return claim._replace(

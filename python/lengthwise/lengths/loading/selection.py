@@ -99,7 +99,7 @@ class Condition:
         return self.role in known_keys({"trip": DATA_COLUMNS["trip"]})
 
     def unmet(self) -> str | None:
-        """A message if some value was found nowhere, which is most often a slip."""
+        """Returns a message if some value was found nowhere, which is most often a typing error."""
         missing = [value for value in self.values if value not in self._found]
         if not missing:
             return None

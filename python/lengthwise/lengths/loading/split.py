@@ -243,7 +243,7 @@ class _Cutter:
         )
 
     def _looks_raised(self, rows: Ints, numbers: _Numbers) -> bool:
-        """One raised year casts doubt on the others of its file and source."""
+        """If one year has raised counts, other years of its file and source may have them too."""
         if self.doubtful is None or numbers["count"].max(initial=0) <= 1:
             return False
         sized = "sample_size" in numbers and (numbers["sample_size"] > 0).all()

@@ -15,7 +15,7 @@ from lengthwise.tables.arrays import Ints
 from lengthwise.tables.labels import shown
 
 _DEVIATE = 3.09
-"""Groups that are alike pass it once in 1,000 samples, if lengths are normal."""
+"""Groups that are alike exceed this threshold once in 1,000 samples, if lengths are normal."""
 _FEWEST_FISH = 20
 
 
@@ -75,5 +75,8 @@ def contrasts(
 
 
 def as_measured(count: FloatArray, raised: bool) -> FloatArray:
-    """Counts for a test. Raised ones are scaled to a fish a row, so as to claim no precision."""
+    """Returns counts for a test.
+
+    Raised counts are scaled to one fish for each row, so that they do not overstate the precision.
+    """
     return count * (np.count_nonzero(count) / count.sum()) if raised and count.any() else count

@@ -27,7 +27,10 @@ from lengthwise.tables.headers import column_key, heading, word_set
 from lengthwise.tables.labels import listed, shown
 
 _MATERIAL_SHARE = 0.05
-"""Of the variance in length. Two equal groups reach it when half a standard deviation apart."""
+"""A share of the variance in length.
+
+Two equal groups reach it when their means are half a standard deviation apart.
+"""
 _MATERIAL_SHIFT = 0.1
 """Standard deviations of length. This moves Z by roughly a tenth."""
 _MOST_SOURCES = 12

@@ -1,4 +1,7 @@
-"""A column a length class, and a row a year, date or trip, as in landing sheets and LIME."""
+"""Reads tables with a column for each length class and a row for each year, date or trip.
+
+Landing sheets and LIME use this layout.
+"""
 
 from __future__ import annotations
 
@@ -116,7 +119,7 @@ def is_across(columns: Columns) -> bool:
 
 
 def read_across(table: Table, options: ReadOptions) -> Rows:
-    """The table is turned into a row a class, so that every other column keeps its meaning."""
+    """Reshapes the table to one row for each class, so the other columns keep their meaning."""
     classes = _classes(table)
     columns = columns_of(table, options)
     dated = _unnamed_periods(columns, classes)

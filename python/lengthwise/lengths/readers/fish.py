@@ -1,4 +1,4 @@
-"""A row a fish, or a row a length class, with any survey design."""
+"""Reads tables with one row for each fish or each length class, with any survey design."""
 
 from __future__ import annotations
 

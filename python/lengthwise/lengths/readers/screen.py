@@ -32,7 +32,10 @@ class Screen:
         message: Callable[[int], str] | None = None,
         kind: str = "caution",
     ) -> None:
-        """Leave rows out. With a `message`, their samples get a caution, or with "fault" stop."""
+        """Leaves rows out.
+
+        With a `message`, their samples get a caution or, with "fault", are refused.
+        """
         found = np.flatnonzero(rows & ~self.out) if rows.any() else np.zeros(0, int)
         if not len(found):
             return

@@ -1,4 +1,7 @@
-"""A row a year and fleet with a column a length class, as Stock Synthesis has its compositions."""
+"""Reads tables with a row for each year and fleet and a column for each length class.
+
+Stock Synthesis writes its compositions in this way.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A row a published mean length."""
+"""Reads tables with one row for each published mean length."""
 
 from __future__ import annotations
 

@@ -87,7 +87,7 @@ def _shares(values: FloatArray) -> FloatArray:
 
 
 def _look_like_samples(joined: FloatArray, others: FloatArray) -> bool:
-    """Filler is flat, or a copy of another row."""
+    """A row of placeholder values is either constant or a copy of another row."""
     shares = _shares(np.vstack([joined, others])).round(4)
     uneven = any(len(np.unique(row[row > 0])) > 1 for row in shares[1:])
     return uneven and len(np.unique(shares, axis=0)) == len(shares)

@@ -1,4 +1,7 @@
-"""A column a year: of counts beside a column of length classes, or of the fish themselves."""
+"""Reads tables with a column for each year.
+
+The columns hold either counts, beside a column of length classes, or the lengths of single fish.
+"""
 
 from __future__ import annotations
 
@@ -121,7 +124,7 @@ def _read(table: Table, options: ReadOptions) -> Rows:
 
 
 def _starts_with_years(table: Table) -> bool:
-    """Whether a first row of bare numbers is a header, not fish some two metres long."""
+    """Whether a first row of bare numbers is a header of years, and not lengths near 2,000 mm."""
     if len(table) < 2:
         return False
     cells = np.column_stack([table.parse(column).values for column in table.columns])
@@ -145,7 +148,10 @@ def _starts_with_years(table: Table) -> bool:
 
 
 def _refuse_row_numbers(table: Table, years: list[str]) -> None:
-    """R and pandas write 1, 2, 3 down the side. As classes, some of those would be empty."""
+    """R and pandas write row numbers 1, 2, 3 in the first column.
+
+    If those were length classes, some would be empty.
+    """
     first = table.parse(table.columns[0]).values
     serial = first[0] in (0, 1) and (np.diff(first) == 1).all()
     if serial and not any((table.parse(column).values == 0).any() for column in years):

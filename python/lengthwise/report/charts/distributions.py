@@ -18,7 +18,7 @@ from lengthwise.protocols.models import FloatArray, Numbers, take
 QUANTITIES = ("mean_length", "z", "lifespan", "m", "f", "f_ratio", "spr")
 _CLASSES = 44
 _FEW = 4000
-"""Draws enough for a range, and for a shape where each costs a search for its own F_ref."""
+"""This many draws suffice for a range, or for a histogram of a quantity that is slow to find."""
 _SHARE = Axis("Share of draws", 0, percent=True)
 
 

@@ -39,7 +39,7 @@ _NAMED_ROWS = 60
 _MOST_FAMILIES = 25
 _ROW = 17
 _RATIOS = (0.01, 100.0)
-"""Any beyond these, such as 0, stands at them on the Kobe plot's logarithmic axes."""
+"""A value beyond these limits, such as 0, is drawn at the limit on the Kobe plot's log axes."""
 _SPR = "SPR (% of unfished spawning)"
 _SPR_RANGE = ("spr_p05", "spr_p95")
 

@@ -103,7 +103,7 @@ class _Book:
             )
 
     def _marks(self, sheet: str, name: str) -> Marks | None:
-        """None where the format, or the way in which the file is written, keeps them from us."""
+        """Returns None where the format, or the way the file is written, hides the marks."""
         try:
             if self.archive is not None and "content.xml" not in self.archive.namelist():
                 return xlsx_marks(self.archive, sheet, name)
