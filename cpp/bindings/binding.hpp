@@ -41,7 +41,7 @@ struct SharedExecution {
 
 // Runs work(execution) without the GIL. Take every pointer from Python objects before this.
 template <class Work>
-auto released(const SharedExecution& shared, Work work) {
+auto released(const SharedExecution& shared, const Work& work) {
   const Execution execution = shared.start();
   const py::gil_scoped_release release;
   return work(execution);
@@ -50,7 +50,7 @@ auto released(const SharedExecution& shared, Work work) {
 // Handing the GIL to another thread and getting it back takes longer than a few microseconds of
 // work, so a call that is `brief` keeps it.
 template <class Work>
-auto released_unless(bool brief, const SharedExecution& shared, Work work) {
+auto released_unless(bool brief, const SharedExecution& shared, const Work& work) {
   return brief ? work(shared.start()) : released(shared, work);
 }
 
