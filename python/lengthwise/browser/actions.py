@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, TypeAlias
 
 from lengthwise.browser import uploads
-from lengthwise.browser.inputs import HEADING, TYPED_NUMBERS
+from lengthwise.browser.inputs import HEADING, TYPED_NUMBERS, digest
 from lengthwise.browser.problems import Problem, problem_of
 from lengthwise.browser.session import Session
-from lengthwise.browser.work import READING, ROLES, Work
+from lengthwise.browser.work import READING, ROLES, Folder, Work
 from lengthwise.display.languages import LANGUAGES
 from lengthwise.examples import example_path
 from lengthwise.protocols.wording import Phrase, say
@@ -37,6 +37,7 @@ def add_files(session: Session, files: Iterable[tuple[str, bytes]]) -> Iterator[
         try:
             with session.changing() as work:
                 remark = uploads.add_file(session.folder, work, name, content)
+                _drop_example(session.folder, work)
             yield from [remark] if remark else []
         except Exception as error:
             lead = say("{name} was not added, because it cannot be read.", name=name)
@@ -47,7 +48,18 @@ def example_files() -> list[tuple[str, bytes]]:
     return [(name, example_path(name).read_bytes()) for name in _EXAMPLE]
 
 
-def remove_files(session: Session, form: Form) -> None:
+def _drop_example(folder: Folder, work: Work) -> None:
+    """Simulated fish must never be counted with the user's own."""
+    examples = {
+        name for name in _EXAMPLE if digest(folder.file(name)) == digest(example_path(name))
+    }
+    if set(work.named("lengths", "both")) - examples:
+        for name in examples & work.files.keys():
+            del work.files[name]
+            folder.file(name).unlink()
+
+
+def remove_file(session: Session, form: Form) -> None:
     """When the last file goes, so do the choices that were made for the files."""
     with session.changing() as work:
         gone = [name for name in work.files if name == form["file"]]

@@ -84,7 +84,7 @@ def inputs_of(folder: Folder, work: Work) -> Inputs:
     def entered(name: str, rows: Iterable[Mapping[str, object]]) -> str:
         import pandas as pd
 
-        write_csv(folder.path / ENTERED / name, pd.DataFrame(list(rows)))
+        write_csv(folder.path / ENTERED / name, pd.DataFrame(list(rows)).map(_as_text))
         return f"{ENTERED}/{name}"
 
     reading: dict[str, Any] = work.reading | {
@@ -114,6 +114,11 @@ def inputs_of(folder: Folder, work: Work) -> Inputs:
         reading = {k: v for k, v in reading.items() if k not in ("life_sheet", "life_unit", "pick")}
     data = tuple(f"{FILES}/{name}" for name in work.named("lengths", "both"))
     return Inputs(data, tables, reading)
+
+
+def _as_text(cell: Any) -> Any:
+    """A leading space stops a spreadsheet from running a name, and our reader drops it again."""
+    return f" {cell}" if isinstance(cell, str) and not cell[:1].isalnum() else cell
 
 
 def _typed(work: Work) -> dict[str, dict[str, str]]:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from lengthwise.api.check import check
 from lengthwise.biology.priors.completion import all_faults
+from lengthwise.biology.priors.studies import Pooled
 from lengthwise.briefing import charts
 from lengthwise.briefing.stocks import Fish, _fish, common_names
 from lengthwise.browser import uploads
@@ -84,7 +85,12 @@ class Seen:
         prior = self.stock.life and self.stock.life._prior
         if math.isnan(self.linf):
             return say("Nothing is known of its growth, so the answer will be very rough.")
-        if prior and not {"linf", "k", "lm"} <= set(prior.given):
+        if prior and isinstance(prior.model, Pooled):
+            return say(
+                "The values combine several studies. The more they differ, the less sure the "
+                "answer."
+            )
+        if prior and not {"linf", "k", "lm"}.isdisjoint(prior.drawn):
             return say("Some values are borrowed from other species, so the answer is less sure.")
         return say("Its growth and spawning size come from the values that you gave.")
 

@@ -100,7 +100,7 @@ def _act(session: Session, action: str) -> list[Problem | Phrase]:
     if action == "example":
         return list(actions.add_files(session, actions.example_files()))
     if action == "remove":
-        actions.remove_files(session, request.form)
+        actions.remove_file(session, request.form)
     elif action == "run":
         session.run()
     elif action == "cancel":

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from lengthwise.assessment.verdicts import verdict_of
-from lengthwise.briefing.choices import Effect
+from lengthwise.briefing.choices import _MOST_BANNED, Effect
 from lengthwise.briefing.stocks import Standing
 from lengthwise.browser.job import Job
 from lengthwise.display.marks import round_step
@@ -30,7 +30,15 @@ class Trial:
 
     @property
     def verdict(self) -> str:
-        return verdict_of(self.effect.risk)
+        """As in the assessment, a stock without a life history is never called healthy."""
+        verdict, life = verdict_of(self.effect.risk), self.stock.stock.life
+        guessed = life and life._prior and life._prior.refusal
+        return "uncertain" if guessed and verdict == "unlikely_overfished" else verdict
+
+    @property
+    def bans_most(self) -> bool:
+        """The briefing proposes no such size."""
+        return self.effect.banned > _MOST_BANNED
 
 
 def trial_of(job: Job, stock: Standing, query: Mapping[str, str]) -> Trial:

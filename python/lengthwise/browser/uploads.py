@@ -25,6 +25,8 @@ from lengthwise.tables.sources import _PACKED
 from lengthwise.tables.writing import write_file
 
 MAX_UPLOAD, MAX_UNPACKED, MAX_FILES = 100_000_000, 500_000_000, 200
+_ROWS_OF_NOTES = 30
+"""A longer sheet beside a life history is taken for lengths, whatever its headers."""
 _KNOWN = known_keys(DATA_COLUMNS, LIFE_COLUMNS, _SERIES_COLUMNS) | {"fl", "tl", "sl"}
 
 
@@ -107,7 +109,7 @@ def _has(table: Table, names: Vocabulary, *roles: str) -> bool:
 def _role(tables: Sequence[Table]) -> str:
     if any(map(has_life, tables)):
         others = (table for table in tables if not has_life(table))
-        return "both" if any(len(each) and len(each.columns) > 1 for each in others) else "life"
+        return "both" if any(has_lengths(t) or len(t) > _ROWS_OF_NOTES for t in others) else "life"
     if not any(map(has_lengths, tables)):
         if any(_has(each, _SERIES_COLUMNS, "catch", "effort", "index") for each in tables):
             return "catches"

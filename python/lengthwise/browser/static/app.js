@@ -4,7 +4,7 @@
 const token = location.pathname.split("/")[1];
 const one = (selector) => document.querySelector(selector);
 const parse = (html) => new DOMParser().parseFromString(html, "text/html");
-let queue = Promise.resolve(), waiting = 0, timer;
+let queue = Promise.resolve(), waiting = 0, sent = 0, timer;
 
 function morph(old, fresh) {
   if (old.nodeName !== fresh.nodeName || old.id !== fresh.id) return old.replaceWith(fresh);
@@ -55,12 +55,13 @@ function show(page) {
 }
 
 function send(body, next) {
+  const number = ++sent;
   inTurn(async () => {
     const options = { method: "POST", body, headers: { "X-Lengthwise-Token": token } };
     const page = parse(await (await ask(location.href, options)).text());
     const said = page.querySelector("#messages").children.length;
     if (next && !said) return location.assign(next);
-    if (waiting === 1 || said) show(page); // else a later change is on its way
+    if (number === sent || said) show(page); // else a later change is on its way
     if (said) one("#messages").scrollIntoView({ block: "nearest" });
   });
 }
@@ -87,10 +88,10 @@ function download(link) {
 }
 
 function label(slider) {
-  const output = slider.parentNode.querySelector("output"), { unit, zero } = output.dataset;
+  const output = slider.parentNode.querySelector("[data-unit]"), { unit, zero } = output.dataset;
   const value = Number(slider.value);
-  output.value = (!value && zero) || value.toLocaleString(document.documentElement.lang) + unit;
-  slider.setAttribute("aria-valuetext", output.value);
+  output.textContent = (!value && zero) || value.toLocaleString(document.documentElement.lang) + unit;
+  slider.setAttribute("aria-valuetext", output.textContent);
 }
 
 // While one answer is on its way, only the slider's latest position is kept.
