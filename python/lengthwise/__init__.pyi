@@ -5,6 +5,7 @@ from .api.age_structured import (
     age_structured as age_structured,
 )
 from .api.assess import Assessment as Assessment, assess as assess
+from .api.assessor import Assessor as Assessor, AssessorResult as AssessorResult
 from .api.brief import Briefing as Briefing, brief as brief
 from .api.catch import CatchResult as CatchResult, catch as catch
 from .api.check import CheckResult as CheckResult, check as check

@@ -120,8 +120,14 @@ class Case:
     @cached_property
     def reference(self) -> Reference:
         """At the point life history, as two floats."""
-        found = self._solve(self.model)
-        return Reference(scalar(found.f_ref), scalar(found.spr_ref))
+
+        def solve() -> Reference:
+            found = self._solve(self.model)
+            return Reference(scalar(found.f_ref), scalar(found.spr_ref))
+
+        if not self.rests_on_lc:
+            return solve()
+        return self.plan.last_reference.get(self.life_point, solve, self.sample.lc)
 
     @cached_property
     def draws(self) -> Draws:

@@ -88,7 +88,7 @@ def prepare(
     plan = Plan(settings, methods, _prepared(rule, dataset.life_histories, settings), joint)
     used = {*settings.method, *dataset.readers}
     run = Run(dataset, reading, plan, inputs, registry.versions(used, settings.reference))
-    return run if regulations is None else _with_regulations(run, read_regulations(regulations))
+    return run if regulations is None else with_regulations(run, read_regulations(regulations))
 
 
 def make_plan(
@@ -99,7 +99,7 @@ def make_plan(
     return Plan(settings, methods, _prepared(rule, life_histories, settings))
 
 
-def _with_regulations(run: Run, regulations: Regulations) -> Run:
+def with_regulations(run: Run, regulations: Regulations) -> Run:
     stocks, comparisons, known = [], [], set()
     for stock in run.dataset.stocks:
         names = [

@@ -7,16 +7,18 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
+from lengthwise._caching import LastValue, cached_property
 from lengthwise._core import Execution, Interrupted
 from lengthwise.arguments import MAX_SEED, Unchosen, share, whole_number
 from lengthwise.biology.assumptions import Assumptions
 from lengthwise.biology.life_draws import JointDraws, LifeDraws, draw_life, stressed
+from lengthwise.biology.life_history import LifeHistory
 from lengthwise.biology.priors.completion import all_faults
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths import Stock
 from lengthwise.protocols.combining import merged
 from lengthwise.protocols.estimators import Estimator, Option, Task
-from lengthwise.protocols.references import ReferenceRule
+from lengthwise.protocols.references import Reference, ReferenceRule
 from lengthwise.protocols.streams import Stream
 from lengthwise.registry import Registry
 from lengthwise.tables import name_key
@@ -188,6 +190,18 @@ class Plan:
     rule: ReferenceRule
     joint: Mapping[str, JointDraws] = field(default_factory=dict)
 
+    # The periods of a stock, and the calls of an `Assessor`, mostly ask for the same two values.
+    @cached_property
+    def last_point(self) -> LastValue[LifeDraws]:
+        return LastValue()
+
+    @cached_property
+    def last_reference(self) -> LastValue[Reference]:
+        return LastValue()
+
+    def point(self, life: LifeHistory) -> LifeDraws:
+        return self.last_point.get(life, lambda: LifeDraws.point(life, self.settings.assumptions))
+
     def draws(self, method: Method, stress: bool = False) -> int:
         chosen = self.settings.draws
         draws = method.estimator.default_draws if chosen is None else chosen
@@ -219,8 +233,7 @@ class Plan:
             if on_progress:
                 on_progress(share_done)
 
-        assumptions, joint = self.settings.assumptions, self.joint_draws(stock)
-        point = LifeDraws.point(stock.life, assumptions)
+        point, joint = self.point(stock.life), self.joint_draws(stock)
         stream = Stream(self.settings.seed, execution).child(name_key(stock.name))
         life = stressed(stock.life, joint) if stress else stock.life
         limit = self.settings.spr_limit or self.rule.spr_target(point.life)

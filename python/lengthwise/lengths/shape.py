@@ -34,7 +34,8 @@ class Shape:
 
     def shares_below(self, start: float, cell: float, cells: int) -> FloatArray:
         """The share of the records below `start`, `start + cell` and so on: `cells + 1` values."""
-        index = np.clip((self.fish.length - start) / cell + 1, 0, cells + 1).astype(np.intp)
+        place = (self.fish.length - start) / cell + 1
+        index = np.minimum(np.maximum(place, 0.0), cells + 1.0).astype(np.intp)  # faster than clip
         totals = np.bincount(index, self.fish.number, cells + 2).cumsum()
         return np.asarray(totals[:-1] / totals[-1])
 

@@ -37,6 +37,13 @@ _TREND_YEARS, _TREND_PERIODS = 10, 4
 # Student's t at 0.975 by degrees of freedom. Importing SciPy for it would outlast most runs.
 CRITICAL_T = {2: 4.303, 3: 3.182, 4: 2.776, 5: 2.571, 6: 2.447, 7: 2.365, 8: 2.306}
 _MATERIAL = 0.1  # of mean length - Lc, which moves Z by about a tenth
+_MATURITY, _FIT = Topic("maturity"), Topic("fit to the life history")
+_TREND = Topic("trend in mean length")
+_MATURES = _MATURITY.ok(codes.PASSED, say("The average fish matures before the maximum age."))
+_NOT_NEGATIVE = _FIT.ok(codes.PASSED, say("F is not negative."))
+_NO_SERIES = _TREND.ok(
+    codes.NOT_TESTED, say("The test needs four periods with one Lc within ten years.")
+)
 
 
 def observed_mean(sample: Sample) -> MeanLength | None:
@@ -143,7 +150,7 @@ def _sample_size(case: Case) -> Check:
 
 def _spawners(case: Case) -> Check:
     life, spr = case.life, scalar(case.point.spr)
-    topic, cure = Topic("maturity"), say("Check lm, linf, k and max_age.")
+    topic, cure = _MATURITY, say("Check lm, linf, k and max_age.")
     if math.isnan(spr):
         cause = say(
             "By this life history no fish reaches lm ({lm:g}) before the maximum age, so there is "
@@ -162,19 +169,18 @@ def _spawners(case: Case) -> Check:
         return topic.caution(
             "few-mature", cause, cure, gist=say("By the life history, few fish ever mature.")
         )
-    return topic.ok(codes.PASSED, say("The average fish matures before the maximum age."))
+    return _MATURES
 
 
 def _fit_to_life_history(case: Case) -> Check:
-    topic = Topic("fit to the life history")
+    topic = _FIT
     if case.task.draws:
         negative = negative_share(case)
         found = say("F is negative in {share} of draws.", share=risk_text(negative))
+    elif case.estimate.f < 0:
+        negative, found = 1.0, say("F is negative at the point estimate.")
     else:
-        negative = float(case.estimate.f < 0)
-        found = (
-            say("F is negative at the point estimate.") if negative else say("F is not negative.")
-        )
+        return _NOT_NEGATIVE
     cure = say("Check linf, k, max_age or m, and the unit and type of length.")
     gist = say("The fish are large for the growth and lifespan that were assumed.")
     if negative > _NEARLY_ALL_NEGATIVE:
@@ -267,12 +273,14 @@ def _draws(case: Case) -> Check | None:
 
 
 def _own_model(case: Case) -> Check | None:
+    if case.model.built_on() is not None:
+        return None
     chosen = case.plan.settings.assumptions
     ignored = [
         say("It ignores the choice of {name} ({flag}).", name=name, flag=setting(name, value))
         for name, value in chosen.changes_of_the_model().items()
     ]
-    if not ignored or case.model.built_on() is not None:
+    if not ignored:
         return None
     own = say("The method {method} has its own per-recruit model.", method=case.method.name)
     return Topic("model").caution(
@@ -288,7 +296,7 @@ def _own_model(case: Case) -> Check | None:
 
 def _trend(case: Case) -> Check | None:
     """A straight line through the mean lengths of the ten years that end with this period."""
-    topic, last = Topic("trend in mean length"), case.sample.year
+    topic, last = _TREND, case.sample.year
     now = observed_mean(case.sample)
     if not case.at_equilibrium or now is None:
         return None
@@ -302,9 +310,7 @@ def _trend(case: Case) -> Check | None:
         and observed.lc == now.lc
     ]
     if len({year for year, _ in series}) < _TREND_PERIODS:
-        return topic.ok(
-            codes.NOT_TESTED, say("The test needs four periods with one Lc within ten years.")
-        )
+        return _NO_SERIES
 
     years, means = (column - column.mean() for column in np.array(series).T)
     slope = years @ means / (years @ years)

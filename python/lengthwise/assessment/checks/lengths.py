@@ -20,6 +20,9 @@ PICK_SOURCE = setting("where", "NAME", key="source")
 _MOSTLY, _FEW_LEFT = 0.75, 30
 _HIGH_F_OVER_M = 5.0
 _NO_VERDICT = say("Such lengths do not show how healthy the stock is, so there is no verdict.")
+_USUAL_SHAPE = misfits.SHAPE.ok(
+    codes.PASSED, say("The lengths from Lc upward show no gap and no second peak.")
+)
 
 
 def length_checks(case: Case) -> Iterator[Check]:
@@ -30,9 +33,7 @@ def length_checks(case: Case) -> Iterator[Check]:
         else:
             yield misfit.caution(codes.SHAPE_FLATTERS, _NO_VERDICT)
     else:
-        yield misfits.SHAPE.ok(
-            codes.PASSED, say("The lengths from Lc upward show no gap and no second peak.")
-        )
+        yield _USUAL_SHAPE
     yield from filter(None, (_below_lc(case), extreme_f(case)))
 
 

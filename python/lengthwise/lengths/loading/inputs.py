@@ -241,6 +241,8 @@ def _dated_by_sheet(found: Observations, sheet: str | None) -> Observations:
 
 
 def open_life_table(source: Source, options: ReadOptions) -> Table:
+    if isinstance(source, Table):  # A caller that reads many data sets opens it only once.
+        return source
     mapped = options.mapped_columns()
     tables = read_tables(
         life_source(source),
