@@ -35,7 +35,7 @@ _Value = TypeVar("_Value")
 
 
 class Declaration(NamedTuple):
-    """How users meet one assumption."""
+    """The name, default and wording with which one assumption is shown to users."""
 
     name: str
     default: Any

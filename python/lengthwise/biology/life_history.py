@@ -147,7 +147,10 @@ class LifeHistory:
     lmax_type: str | None = None
     mk: float | None = None
     _prior: Prior | None = field(default=None, repr=False, compare=False)
-    """Where the row had gaps: how they were filled, and how to draw them."""
+    """How the gaps in the row were filled, and how to draw those values.
+
+    It is None if the row had no gaps.
+    """
 
     def length_at(self, age: float) -> float:
         """Give the mean length at an age, by the von Bertalanffy curve.

@@ -103,9 +103,9 @@ class LifeRow(NamedTuple):
     faults: tuple[str, ...]
     """Cells that could not be read."""
     study: Study | None = None
-    """Only a FishBase export has one."""
+    """The study behind the row. Only a row of a FishBase export has one."""
     pool: Pooled | None = None
-    """Only a row that stands for several studies has one."""
+    """The pooled studies. Only a row that stands for several studies has them."""
     common_name: str = ""
 
 

@@ -232,7 +232,7 @@ def _undrawn(life: LifeHistory) -> tuple[object, ...]:
 
 @dataclass(frozen=True, eq=False)
 class _Stack(PerRecruitModel):
-    """Any models of one draw each, evaluated one by one."""
+    """Joins per-recruit models that hold one draw each, and evaluates them one by one."""
 
     models: tuple[PerRecruitModel, ...]
 

@@ -133,7 +133,10 @@ class _Period:
             remarks.append(Topic("length classes").remark("coarse-classes", cause))
 
     def _model_se(self, z: float, checks: list[Check]) -> float:
-        """From the spread of lengths that Z implies, for a mean that came with `n` alone."""
+        """Derives the standard error of a mean that came with `n` alone.
+
+        It uses the spread of lengths that Z implies.
+        """
         task, observed = self.task, self.observed
         life = task.life
         rates = np.array([z, z + life.k])

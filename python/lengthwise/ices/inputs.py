@@ -32,7 +32,7 @@ def read_lengths(
 
 
 def every_series(dataset: Dataset, choices: Choices) -> Iterator[Series]:
-    """Each stock, followed by its gears."""
+    """Yields the series of each stock, followed by those of its gears."""
     if choices.yearly_lc and choices.lc is not None:
         raise InputError("Lc cannot be both fixed and yearly: give --current-lc or --yearly-lc.")
     of_data = (each for each in dataset.readings if each.layout != "life histories")

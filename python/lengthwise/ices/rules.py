@@ -222,7 +222,7 @@ def _add_multiplier(advice: Advice, k: float) -> None:
 
 
 def _pressures(advice: Advice, series: Series | None) -> list[tuple[Row, float]]:
-    """Each period with lengths, and its Lmean over LF=M."""
+    """Returns each period that has lengths, with its Lmean divided by LF=M."""
     if series is None:
         cause = say("The {rule} rule needs the lengths of the catch.", rule=advice.request.rule)
         cure = say("Give them, or use the rb rule ({rule}).", rule=setting("rule", "rb"))

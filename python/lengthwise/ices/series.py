@@ -71,12 +71,12 @@ class Series:
     stock: str
     life: LifeHistory
     gear: str
-    """Empty for all the gears together."""
+    """The name of the gear. It is empty for all the gears together."""
     mk: float
     mk_basis: Literal["argument", "life_history", "ices"]
     rows: tuple[Row, ...]
     borrowed: tuple[str, ...]
-    """Those of Linf and Lm that come from a prior."""
+    """The names of those parameters, among Linf and Lm, that come from a prior."""
 
     @property
     def name(self) -> str:
@@ -120,7 +120,10 @@ def series_of(stock: Stock, choices: Choices, gear: str = "", unit: str | None =
 
 
 def series_by_gear(stock: Stock, choices: Choices, unit: str | None = None) -> Iterator[Series]:
-    """Each gear or other source with its own Lc. There are none if the stock has only one."""
+    """Yields a series for each gear or other source, with its own Lc.
+
+    It yields nothing if the stock has only one source.
+    """
     sources = [sample.sources for sample in stock.samples]
     names = sorted({name for each in sources for name in each})
     for name in names if len(names) > 1 else ():

@@ -22,7 +22,10 @@ _WORDS = {"previous_advice": "previous advice", "harvest_rate": "harvest rate"}
 class Requests:
     shared: Request
     values: Mapping[str, Mapping[str, float]]
-    """By argument, and then by the stock as typed. A bare number has an empty name."""
+    """The values, by argument and then by the stock's name as the user typed it.
+
+    A number that was given without a stock has an empty name.
+    """
 
     @classmethod
     def of(cls, rule: str, discard_rate: float, given: Mapping[str, Any]) -> Requests:

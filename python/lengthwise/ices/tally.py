@@ -48,7 +48,10 @@ class Tally:
 
     @cached_property
     def effective_size(self) -> float | None:
-        """None where raised counts come without trips, so that nothing can be resampled."""
+        """Returns the effective sample size.
+
+        It is None where raised counts come without trips, because nothing can then be resampled.
+        """
         return self._part.moments().n_effective
 
     def replicates(self, draws: int, rng: np.random.Generator) -> FloatArray:

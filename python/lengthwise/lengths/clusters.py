@@ -15,13 +15,13 @@ class Stations:
     """The second stage: stations within the primary units."""
 
     station: Ints
-    """For each record."""
+    """The index of each record's station."""
     unit: Ints
-    """For each station."""
+    """The index of each station's primary unit."""
     sampled: FloatArray
-    """For each unit, its stations, empty ones included."""
+    """The number of stations sampled in each unit, including those without fish."""
     factor: FloatArray
-    """For each unit, what turns its sum of squares among stations into variance."""
+    """The factor that turns each unit's sum of squares among its stations into a variance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,24 +32,24 @@ class Clusters:
     """
 
     unit: Ints
-    """For each record."""
+    """The index of each record's primary unit, such as a trip."""
     stratum: Ints
-    """For each unit."""
+    """The index of each unit's stratum."""
     sampled: FloatArray
-    """For each stratum, its units."""
+    """The number of units that were sampled in each stratum."""
     unsampled: FloatArray
-    """For each stratum, 1 - n/N; 1 when N is unknown."""
+    """The share of each stratum's units that was not sampled, 1 - n/N. It is 1 if N is unknown."""
     units: int
-    """In the whole design."""
+    """The number of units that were sampled in the whole design."""
     size: FloatArray | None = None
-    """For each stratum, the stations that would fill it, when the survey was mapped."""
+    """The number of stations that would fill each stratum. Only a mapped survey has it."""
     stations: Stations | None = None
     years: int = 1
-    """Pooled, each with strata of its own."""
+    """The number of years that are pooled. Each year has strata of its own."""
 
     @classmethod
     def of_trips(cls, trips: Ints) -> Clusters:
-        """One stratum, in which every trip caught the stock."""
+        """Builds a design with one stratum, in which every trip caught the stock."""
         distinct, unit = np.unique(trips, return_inverse=True)
         units = len(distinct)
         return cls(unit, np.zeros(units, int), np.array([float(units)]), np.ones(1), units)
@@ -97,7 +97,10 @@ class Clusters:
 
 
 def _spread(values: np.ndarray, group: Ints, members: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Each group's sum, and its sum of squares about its mean. Unlisted members are zeros."""
+    """Returns each group's sum, and its sum of squares about its mean.
+
+    Members of a group that are not listed in `values` count as zeros.
+    """
     groups = len(members)
     sums = np.bincount(group, values, groups).astype(float, copy=False)
     means = sums / np.maximum(members, 1)

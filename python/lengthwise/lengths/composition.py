@@ -77,7 +77,7 @@ def _own_classes(part: Records) -> tuple[float, float]:
     if part.width is None:
         return 0.0, 0.0
     widths, rows, uses = np.unique(part.width, return_index=True, return_counts=True)
-    usual = len(widths) - 1 if uses[-1] > 2 else int(uses.argmax())  # not a lone plus group
+    usual = len(widths) - 1 if uses[-1] > 2 else int(uses.argmax())  # skip a single plus group
     width = float(widths[usual])
     return width, float(np.nan_to_num(part.length[rows[usual]])) - width / 2 if width else 0.0
 

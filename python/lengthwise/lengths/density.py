@@ -27,7 +27,10 @@ class Density:
 
 
 def density_of(records: Records, shortest: float, longest: float) -> Density | None:
-    """Of fish from `shortest` up to, but short of, `longest`; None without stratum sizes."""
+    """Estimates the density of the fish that are at least `shortest` and below `longest`.
+
+    Returns None if the sizes of the strata are unknown.
+    """
     clusters = records.clusters
     if clusters is None or clusters.size is None:
         return None

@@ -23,7 +23,7 @@ FEW_FISH = 30
 class Side(NamedTuple):
     mean: float
     variance: float
-    """Of the mean. NaN if unknown."""
+    """The variance of the mean, or NaN if it is unknown."""
     df: float
 
 
@@ -36,7 +36,7 @@ class Difference(NamedTuple):
 
 
 def welch_test(first: Side, second: Side) -> Difference:
-    """Of the second mean less the first."""
+    """Runs Welch's two-sided t-test on the second mean minus the first."""
     difference, variance = second.mean - first.mean, first.variance + second.variance
     se = math.sqrt(variance)
     if not se > 0:
@@ -179,7 +179,10 @@ def _total(values: Sequence[float | None]) -> float | None:
 
 
 def _notes(findings: Sequence[_Finding], kind: str) -> tuple[Check, ...]:
-    """Each note once, with the sources that it concerns unless it concerns them all."""
+    """Returns each note once.
+
+    A note that concerns only some of the sources is labelled with their names.
+    """
     sources: dict[Check, list[str]] = {}
     for finding in findings:
         for note in getattr(finding, kind):

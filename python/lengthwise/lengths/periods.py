@@ -55,7 +55,7 @@ def parse_period(text: str) -> Period | None:
         if last < 100:
             last += first // 100 * 100 + (100 if last < first % 100 and first % 100 > 80 else 0)
             if last != first + 1 and int(span[2]) <= 12:
-                return None  # a month
+                return None  # The text is a month.
         return Period.of(first, last) if first <= last else None
     return None
 

@@ -137,7 +137,7 @@ def _described(reading: Reading) -> str:
 
 
 def _grouped_notes(rows: Sequence[Row]) -> Iterator[str]:
-    """Each note once, with the rows that it concerns."""
+    """Yields each note once, after the names of the stocks and periods that it concerns."""
     concerned: dict[str, dict[str, list[str]]] = {}
     for row in rows:
         for note in row["each_note"]:

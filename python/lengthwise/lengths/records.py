@@ -76,7 +76,7 @@ NO_FISH = DATA.refusal(
 class Moments(NamedTuple):
     mean: float
     variance: float | None
-    """Of the mean. None for one fish, or when the number measured is unknown."""
+    """The variance of the mean. It is None for one fish, or when the number measured is unknown."""
     n: float | None
     n_effective: float | None
     units_with_fish: int | None
@@ -92,18 +92,18 @@ class Records:
     count: FloatArray
     weight: FloatArray | None = None
     width: FloatArray | None = None
-    """Of each row's class; 0 for an exact length."""
+    """The width of each row's class. It is 0 for an exact length."""
     raised: bool = False
     """The counts are not numbers of fish measured, so they say nothing of the sample size."""
     clusters: Clusters | None = None
     stratum: Ints | None = None
-    """Of each row, when there are strata but no trips."""
+    """The stratum of each row. It is set when there are strata but no trips."""
     survey: bool = False
     """The lengths are from a scientific survey, whose selectivity is not the fishery's."""
     input_size: bool = False
     """The counts add up to a model's input sample size, which is not a number of fish."""
     sex: FloatArray | None = None
-    """Of each row: `FEMALE`, `MALE`, or 0 if it is unknown."""
+    """The sex of each row: `FEMALE`, `MALE`, or 0 if it is unknown."""
 
     def take(self, rows: Mask) -> Records:
         if rows.all():

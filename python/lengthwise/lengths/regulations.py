@@ -41,7 +41,7 @@ class Regulation:
     month: int | None = None
     rule: str = ""
     stock: str = ""
-    """Empty when it holds for every stock."""
+    """The name of the stock. It is empty when the rule holds for every stock."""
     size_limit: float | None = None
     unit: str | None = None
     length_type: str | None = None
@@ -79,7 +79,7 @@ class Regulation:
 
 @dataclass(frozen=True)
 class Regulations:
-    """In order of date."""
+    """The rules of a table of regulations, in order of date."""
 
     rules: tuple[Regulation, ...] = ()
     file: InputFile | None = None
@@ -117,7 +117,7 @@ class Comparison(NamedTuple):
     before: float
     after: float
     change: float
-    """after / before - 1."""
+    """The relative change, after / before - 1."""
     p_value: float
     """The p-value of Welch's t-test.
 
@@ -158,7 +158,10 @@ class Comparison(NamedTuple):
 
 
 def read_regulations(source: Source) -> Regulations:
-    """From a table with `year` and `month`, or `date`, and what changed then."""
+    """Reads the regulations from a table that gives the date of each and what changed.
+
+    The date is in the columns `year` and `month`, or in the column `date`.
+    """
     table = read_table(source, known=_KNOWN)
     if not 0 < len(table) <= MAX_REGULATIONS:
         raise InputError(
@@ -274,7 +277,11 @@ def before_and_after(
 
 
 def _mean(side: Sequence[Observed]) -> Side:
-    """Its mean, variance and degrees of freedom: between years, or from a lone value's own SE."""
+    """Returns the mean of the values, with its variance and degrees of freedom.
+
+    The variance comes from the differences between years. A single value uses its own standard
+    error.
+    """
     values = [each.value for each in side]
     if len(side) > 1:
         variance = float(np.var(values, ddof=1)) / len(side)

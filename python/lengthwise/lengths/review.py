@@ -41,13 +41,13 @@ _MOST_TRIALS = 50
 
 
 class Extent(NamedTuple):
-    """Of all the fish, not only those above Lc."""
+    """The number and the range of lengths of all the fish, including those below Lc."""
 
     fish: float
     shortest: float
     longest: float
     above_linf: float
-    """A share."""
+    """The share of the fish that are longer than Linf."""
 
 
 def _measured(sample: Sample) -> list[Records]:
@@ -68,7 +68,7 @@ def extent(sample: Sample, linf: float) -> Extent:
 
 
 def mean_as_given(sample: Sample) -> MeanLength:
-    """As `sample.mean_length`, but a published mean is shown even when its Lc is unknown."""
+    """Returns `sample.mean_length`, but gives a published mean even when its Lc is unknown."""
     if sample.has_lengths or sample._fault:
         return sample.mean_length
     return mean_length_of(sample._parts, sample._lc)
@@ -96,7 +96,7 @@ def means_against_lc(sample: Sample) -> list[MeanLength]:
 
 
 def at_one_lc(first: Sample, second: Sample) -> tuple[MeanLength, MeanLength]:
-    """Both mean lengths at the larger Lc, since means from different Lc do not compare."""
+    """Returns both mean lengths at the larger Lc, since only means at one Lc are comparable."""
     one, other = mean_as_given(first), mean_as_given(second)
     if math.isnan(one.lc + other.lc) or math.isclose(one.lc, other.lc):
         return one, other
@@ -146,7 +146,7 @@ class Inspection:
     dataset: Dataset
     assumptions: Assumptions
     unlimited_age: bool
-    """Z by Beverton and Holt, not by LBAR."""
+    """Whether Z comes from Beverton and Holt's equation, and not from LBAR."""
     compare: tuple[str, ...]
     sizes: tuple[float, float]
 
@@ -231,7 +231,7 @@ class Inspection:
             }
 
     def _sources(self) -> Iterator[Row]:
-        """Each is tested against the largest."""
+        """Yields a row for each source, with a test of its mean against the largest source."""
         for key, _, sample, life in self._samples():
             with contextlib.suppress(NotAssessableError):
                 sources = mean_as_given(sample).sources
@@ -257,7 +257,7 @@ class Inspection:
                 yield key, list(self.against_lc(sample, life))
 
     def _periods(self) -> Iterator[Row]:
-        """Each period against the one before, or the two that the user named."""
+        """Compares each period with the one before it, or compares the two that the user named."""
         known = {sample.period: None for stock in self.dataset.stocks for sample in stock.samples}
         if unknown := [period for period in self.compare if period not in known]:
             raise InputError(

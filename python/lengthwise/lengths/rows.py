@@ -24,8 +24,11 @@ class Rows:
     layout: str
     _rows: Ints
     _text: Mapping[str, Labels]
-    """Any of stock, period, source, trip, station, diver, stratum, unit, length_type; and caution
-    and fault, which are messages for the sample that the row belongs to."""
+    """The columns of text, by name.
+
+    They may be stock, period, source, trip, station, diver, stratum, unit and length_type. The
+    columns caution and fault hold messages for the sample that the row belongs to.
+    """
     _numbers: Mapping[str, FloatArray]
     """length and count, with any of width, weight, stratum_weight, raised, sample_size, imputed,
     lc, survey, input_size; or mean_length, se and n. A row without fish has a count of 0."""
@@ -68,7 +71,7 @@ class Rows:
         return replace(self, ledger=self.ledger + entry)
 
     def _doubting(self, rows: Mask, message: str) -> Self:
-        """With a caution for the samples that hold these rows."""
+        """Returns a copy that gives `message` as a caution to the samples that hold these rows."""
         caution, earlier = Labels(rows.astype(np.int8), ["", message]), self._text.get("caution")
         return self._with(caution=caution if earlier is None else earlier.filled_from(caution))
 

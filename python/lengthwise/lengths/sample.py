@@ -68,7 +68,7 @@ class Sample:
     _geometric: bool = False
     _lc_guessed: bool = False
     _source_lcs: tuple[tuple[str, float, bool], ...] = ()
-    """For sources that were joined: the name, its own Lc, and whether that Lc was guessed."""
+    """The name of each source that was joined, its own Lc, and whether that Lc was guessed."""
     _source_notes: tuple[tuple[str, str], ...] = ()
     """The name of a source, and a caution or remark that concerns it alone."""
 

@@ -40,7 +40,7 @@ class Shape:
         return np.asarray(totals[:-1] / totals[-1])
 
     def moment(self, power: int) -> float:
-        """About the mean."""
+        """Returns the moment of the lengths about their mean."""
         return float(np.average((self.fish.length - self.mean) ** power, weights=self.fish.number))
 
     @property
@@ -53,7 +53,10 @@ class Shape:
 
 
 def shapes_of(sample: Sample) -> Iterator[Shape]:
-    """Of each source that enters the sample's mean length. The sample must have one."""
+    """Yields the shape of each source that enters the sample's mean length.
+
+    The sample must have a mean length.
+    """
     used = {source.source: source for source in sample.mean_length.sources if source.used}
     for part in _records(sample):
         if (source := used.get(part.source)) and len((fish := part.at_or_above(sample._lc)).length):
@@ -73,7 +76,7 @@ def fish_around_lc(sample: Sample) -> tuple[float, float]:
 
 
 def longest_fish(sample: Sample) -> float:
-    """0 if the sample has no lengths."""
+    """Returns the length of the longest fish, or 0 if the sample has no lengths."""
     parts = _records(sample)
     return max((p.length.max(initial=0, where=(p.count * p.length) > 0) for p in parts), default=0)
 

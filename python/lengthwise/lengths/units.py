@@ -24,12 +24,15 @@ class Conversion(NamedTuple):
     slope: float
     intercept: float = 0.0
     origin: str | None = None
-    """None for a bare factor, which goes from the data's type to the life history's."""
+    """The length type that is converted.
+
+    It is None for a bare factor, which goes from the data's type to the life history's.
+    """
     target: str | None = None
 
     @classmethod
     def parse(cls, text: str) -> Conversion:
-        """From `1.08`, `TL = 1.08 * FL + 2` or `TL = 2 + 1.08 FL`."""
+        """Parses a text such as `1.08`, `TL = 1.08 * FL + 2` or `TL = 2 + 1.08 FL`."""
         bare = re.sub(r"\s", "", text.upper()).replace(",", ".")
         found = None
         if re.fullmatch(_NUMBER, bare):

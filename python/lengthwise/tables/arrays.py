@@ -15,7 +15,7 @@ Mask = NDArray[np.bool_]
 
 
 def lookup(values: NDArray[Any], codes: Ints) -> NDArray[Any]:
-    """`values[codes]`."""
+    """Returns `values[codes]`, which the core computes."""
     if values.dtype == bool and not values.any():
         return np.zeros(len(codes), bool)
     return core.look_up(_flat(values), _flat(codes))

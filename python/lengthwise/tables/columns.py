@@ -77,7 +77,7 @@ class Columns:
         return column
 
     def filled(self, role: str) -> str | None:
-        """As `find`, but a column left wholly empty, as in a template, counts as absent."""
+        """Finds a column as `find` does, but an empty one, as in a template, counts as absent."""
         column = self.find(role)
         if column is not None and len(self.table) and self.table.is_empty(column):
             del self.used[role]

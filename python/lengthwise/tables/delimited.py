@@ -90,7 +90,7 @@ def _offset(data: bytes, lines: int) -> int:
 
 
 def _next_table(text: Text, head: list[tuple[list[str], int]], start: int) -> int | None:
-    """Where a different header that begins with the same cell starts."""
+    """Finds the start of the next table: a different header that begins with the same cell."""
     header = [cell.strip() for cell in head[start][0]]
     if len(header) < 2 or not header[0]:
         return None

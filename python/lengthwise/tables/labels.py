@@ -40,7 +40,7 @@ def tidy(text: str) -> str:
 def name_key(name: str) -> str:
     """What two spellings of one name share: no case, and one space for gaps and underscores."""
     if not name.isascii():
-        name = unicodedata.normalize("NFKC", name)  # full-width letters, for one
+        name = unicodedata.normalize("NFKC", name)  # This converts full-width letters, for example.
     return " ".join(name.replace("_", " ").replace("\u2019", "'").casefold().split())
 
 
@@ -80,12 +80,12 @@ class Labels:
 
     @classmethod
     def of(cls, values: Any) -> Labels:
-        """From an array or a pandas column of any type."""
+        """Builds labels from an array or a pandas column of any type."""
         import pandas as pd
 
         if isinstance(values, np.ndarray) and values.dtype.kind in "fi" and len(values) > _LONG:
             starts = np.flatnonzero(values[1:] != values[:-1]) + 1
-            if 4 * len(starts) < len(values):  # in runs, as the numbers of trips are
+            if 4 * len(starts) < len(values):  # Equal values come in runs, as trip numbers do.
                 runs = cls.of(values[np.r_[0, starts]])
                 return cls(runs.codes.repeat(np.diff(np.r_[0, starts, len(values)])), runs.names)
         try:
@@ -105,7 +105,7 @@ class Labels:
 
     @classmethod
     def joined(cls, parts: Sequence[Labels]) -> Labels:
-        """One column after another."""
+        """Joins the columns end to end."""
         starts = np.cumsum([0] + [len(part.names) for part in parts])
         codes = [p.codes.astype(np.int32) + int(s) for p, s in zip(parts, starts, strict=False)]
         names = [name for part in parts for name in part.names]
@@ -121,7 +121,10 @@ class Labels:
         return self.names[int(self.codes[row])]
 
     def renamed(self, names: Sequence[str], keys: Sequence[str] | None = None) -> Labels:
-        """With `names` in place of the present ones, merging those that have equal `keys`."""
+        """Returns a copy with `names` in place of the present names.
+
+        Names that have equal `keys` are merged.
+        """
         keys = names if keys is None else keys
         if len(set(keys)) == len(keys):
             return Labels(self.codes, names)
@@ -130,14 +133,14 @@ class Labels:
         index: dict[str, int] = {}
         kept: list[str] = []
         new = np.empty(len(names), code_type(len(names)))
-        for old in np.argsort(-uses, kind="stable").tolist():  # the commonest spelling stands
+        for old in np.argsort(-uses, kind="stable").tolist():  # the commonest spelling is kept
             new[old] = index.setdefault(keys[old], len(index))
             if new[old] == len(kept):
                 kept.append(names[old])
         return Labels(lookup(new, self.codes), kept)
 
     def filled_from(self, other: Labels) -> Labels:
-        """With the text of `other` in the rows that are blank."""
+        """Returns a copy whose blank rows take their text from `other`."""
         names = [*self.names, *other.names]
         codes = np.where(self.blank(), other.codes.astype(np.int64) + len(self.names), self.codes)
         return Labels(codes, names).renamed(names)

@@ -17,12 +17,12 @@ _BLOCK = 1 << 18
 
 class Sections(NamedTuple):
     cuts: list[int]
-    """Where each but the first begins."""
+    """The byte offset at which each section after the first begins."""
     rows: int
 
 
 def sections_of(data: bytes, offset: int, width: int) -> Sections:
-    """Of the text from byte `offset` on."""
+    """Cuts the text from byte `offset` on into sections of whole lines."""
     rows = max(1, _MOST_CELLS // width)
     body = np.frombuffer(data, np.uint8)[offset:-1]
     cuts, lines = [], 0
@@ -37,7 +37,10 @@ def sections_of(data: bytes, offset: int, width: int) -> Sections:
 
 
 def joined(parts: Sequence[Labels], *, sort: bool) -> Labels:
-    """One column from its sections. Distinct cells are sorted, or else in the order found."""
+    """Joins the sections of one column.
+
+    The distinct cells are sorted if `sort` is true. Otherwise they stay in the order found.
+    """
     names = list(dict.fromkeys(chain.from_iterable(part.names for part in parts)))
     if sort:
         names.sort()

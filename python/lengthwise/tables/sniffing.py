@@ -147,7 +147,11 @@ def find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> tuple[
 
 
 def _top_of_list(filled: dict[int, list[str]], index: int) -> int:
-    """In a list with a name and a value in each row, no row in the middle is the header."""
+    """Moves `index` to the top of a list that has a name and a value in each row.
+
+    A row in the middle of such a list cannot be the header. In any other table, `index` is returned
+    as it is.
+    """
 
     def is_entry(row: int) -> bool:
         cells = filled.get(row, [])

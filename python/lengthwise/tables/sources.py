@@ -163,7 +163,10 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _read_limited(stream: io.BufferedIOBase, name: str) -> bytes:
-    """From a pipe or a compressed file, whose size is not known beforehand."""
+    """Reads a pipe or a compressed file, and refuses it as soon as it passes the limit on size.
+
+    The size of such a stream is not known beforehand.
+    """
     blocks, size = [], 0
     while block := stream.read(1 << 24):
         blocks.append(block)

@@ -70,7 +70,7 @@ class Table:
     _separator: str = ""
     _decimal: str | None = None
     _twins: Mapping[str, str] = field(default_factory=dict)
-    """For a repeated header, the first column of that name."""
+    """Maps each column with a repeated header to the first column of that name."""
     _warnings: tuple[str, ...] = ()
     """What a person who looks at the sheet would not expect, such as hidden columns."""
     _hidden_rows: tuple[int, ...] = ()
@@ -79,7 +79,7 @@ class Table:
     _unsaved: bool = False
     """Whether the sheet has formulas without a saved value."""
     _merged: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
-    """For a column, the rows in which a number is merged with other cells."""
+    """Maps a column to the rows in which its number is merged with other cells."""
     _refusal: str = ""
     """Why only a plugin's reader may take this table."""
 
@@ -228,7 +228,10 @@ class Table:
         return Labels(cells.codes, [tidy(name) for name in cells.names]).to_array()
 
     def labels(self, *names: str) -> Labels:
-        """As `text`, but as codes into the distinct values, which is quicker on a long table."""
+        """Returns a column as codes into its distinct values.
+
+        On a long table this is quicker than `text`.
+        """
         return self.raw(self.require(*names)).cleaned()
 
     def raw(self, column: str) -> Labels:
@@ -268,7 +271,10 @@ class Table:
         return replace(self, _cells=cells, rows=self.rows[1:], has_header=True, _twins=twins)
 
     def transposed(self, corner: str, tops: Mapping[str, str]) -> Table:
-        """With the first column as the header. `tops` maps each column kept to its first cell."""
+        """Returns the table transposed, so that its first column becomes the header.
+
+        `tops` maps each column that is kept to its first cell.
+        """
         grid = [[self.cell(row, column) for column in tops] for row in range(len(self))]
         header = [corner, *self.raw(self.columns[0]).to_array()]
         codes = np.arange(len(tops))

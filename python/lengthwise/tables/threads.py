@@ -21,4 +21,4 @@ def in_order(work: Callable[[Job], Done], jobs: Sequence[Job], threads: int) -> 
     if threads < 2 or len(jobs) < 2:
         return list(map(work, jobs))
     with ThreadPoolExecutor(min(threads, len(jobs))) as pool:
-        return list(pool.map(work, jobs))  # which drops the waiting jobs on an error or Ctrl-C
+        return list(pool.map(work, jobs))  # `map` drops the waiting jobs on an error or Ctrl-C.

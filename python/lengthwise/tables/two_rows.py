@@ -25,7 +25,10 @@ Row = Sequence[str]
 def joined_header(
     rows: Sequence[Row], start: int, known: Collection[str]
 ) -> tuple[int, list[str]] | None:
-    """If row `start` is half of a header: the index of the lower half, and the whole header."""
+    """Joins a header that is spread over two rows, of which row `start` is one.
+
+    Returns the index of the lower row and the whole header, or None if there is no such header.
+    """
     filled = [index for index, row in enumerate(rows) if any(map(str.strip, row))]
     at = filled.index(start)
     for place in (at, at - 1):

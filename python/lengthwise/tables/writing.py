@@ -56,7 +56,10 @@ def write_csv(path: Path, table: DataFrame) -> None:
 
 
 def csv_text(table: DataFrame) -> str:
-    """At full precision. Text that a spreadsheet would run as a formula gets a leading quote."""
+    """Returns the table as CSV text, with numbers at full precision.
+
+    Text that a spreadsheet would run as a formula gets a leading quote.
+    """
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     for row in (list(table.columns), *_rows(table)):

@@ -26,7 +26,7 @@ class Curve:
 
     estimates: Mapping[str, float]
     covariance: FloatArray
-    """In the order of `estimates`."""
+    """The covariance matrix of the estimates, in the order of `estimates`."""
     x: FloatArray
     y: FloatArray
     """The data, with one value for each fish."""
@@ -44,7 +44,7 @@ class Curve:
         return dict(zip(self.estimates, np.sqrt(np.diag(self.covariance)).tolist(), strict=True))
 
     def correlation(self, first: str, second: str) -> float:
-        """NaN unless both were estimated, and with some error."""
+        """Returns the correlation of two estimates, or NaN unless both have an error above 0."""
         names, se = list(self.estimates), self.se
         if not (se.get(first) and se.get(second)):
             return np.nan

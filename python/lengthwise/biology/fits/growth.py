@@ -33,7 +33,7 @@ def length_at(age: FloatArray, linf: float, k: float, t0: float) -> FloatArray:
 
 
 def fit_growth(fish: Fish, fixed: Mapping[str, float]) -> Curve | None:
-    """None if no fish was aged."""
+    """Fits the growth curve. Returns None if no fish was aged."""
     aged = np.isfinite(fish.age)
     age, length = fish.age[aged], fish.length[aged]
     if not len(age):
@@ -77,7 +77,10 @@ def _scale(age: FloatArray, length: FloatArray, at: FloatArray) -> FloatArray:
 
 
 def _start(age: FloatArray, length: FloatArray) -> tuple[float, float, float]:
-    """At a given k, length is a straight line in exp(-k age), so a grid over k finds the region."""
+    """Finds starting values of Linf, k and t0 by trying a grid of k.
+
+    At a given k, length is a straight line in exp(-k age), so least squares gives the other two.
+    """
     youngest, span = float(age.min()), float(np.ptp(age)) or 1.0
     best = (np.inf, float(length.max()), 1 / span, youngest - 1)
     for k in np.geomspace(0.05, 20, 25) / span:

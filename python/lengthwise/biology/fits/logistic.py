@@ -96,7 +96,11 @@ def _ogive(length: FloatArray, mature: FloatArray) -> tuple[dict[str, float], Fl
 
 
 def fit_sex_change(fish: Fish) -> Curve | None:
-    """None unless both sexes were sampled: a study of one sex says nothing of their shares."""
+    """Fits the share of females at length.
+
+    Returns None unless both sexes were sampled, because a study of one sex says nothing of their
+    shares.
+    """
     sexed = np.isfinite(fish.female)
     length, female = fish.length[sexed], fish.female[sexed]
     if len(np.unique(female)) < 2:

@@ -43,7 +43,7 @@ _IN_A_YEAR = {"month": 12.0, "day": 365.25}
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Fish:
-    """One stock's samples. Each array has a value a fish, and NaN where it was not measured."""
+    """One stock's samples. Each array has a value for each fish, or NaN if it was not measured."""
 
     stock: str
     unit: str | None
@@ -199,7 +199,10 @@ class _Reader:
         return [by_row, *(np.full(len(texts), text, object) for text in stated if text)]
 
     def rows_by_stock(self, measured: NDArray[np.bool_]) -> dict[str, NDArray[np.intp]]:
-        """In order of appearance. A row that counts several fish is given that many times."""
+        """Returns the rows of each stock, with the stocks in order of appearance.
+
+        A row that counts several fish is repeated that many times.
+        """
         self._note(~measured, "no length")
         labels = self.columns.labels("stock")
         codes, names = np.zeros(len(self.table), int), [_NAMELESS]

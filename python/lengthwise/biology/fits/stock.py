@@ -26,7 +26,7 @@ from lengthwise.protocols.streams import Stream
 from lengthwise.protocols.wording import say, setting
 
 _NEEDED = ("linf", "k", "lm")
-_ERRORS = ("linf", "k", "lm")  # those that the life-history table has a column for
+_ERRORS = ("linf", "k", "lm")  # The life-history table has a column for their errors.
 _OLDEST = CURVE.remark(
     "oldest-sampled",
     say(
@@ -114,7 +114,11 @@ class StockFits:
 
     @property
     def _aged_by_sample(self) -> bool:
-        """With `m` given, `assess` has a better rule for the maximum age than a sample's."""
+        """Whether the maximum age is taken from the aged fish.
+
+        It is not if `max_age` or `m` is given. From `m`, `assess` finds a better maximum age than a
+        sample shows.
+        """
         return bool((self.fish.age > 0).any()) and not {"max_age", "m"} & set(self.fixed)
 
     def _contradictions(self) -> list[Check]:

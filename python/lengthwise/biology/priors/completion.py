@@ -38,7 +38,7 @@ class Unstudied(NamedTuple):
     large_fish: float
     """The 99th percentile of the lengths measured."""
     refusal: Check
-    """For the methods that cannot estimate growth."""
+    """The refusal that is given by the methods that cannot estimate growth."""
 
 
 def states(life: LifeHistory, name: str) -> bool:

@@ -33,7 +33,10 @@ FACTS = {
     "m": say("natural mortality (m)"),
 }
 _LINF_LEVERAGE = 3.0
-"""In Beverton and Holt's equation, for a mean length of two thirds of Linf."""
+"""Linf has this many times the effect of k or M on the answer, in logarithms.
+
+The value comes from Beverton and Holt's equation, at a mean length of two thirds of Linf.
+"""
 _KEPT_DRAWS = 4000
 _NO_SIZE = LIFE.refusal(
     "missing-parameter",
@@ -47,7 +50,7 @@ class Description:
     life: LifeHistory
     notes: tuple[Check, ...]
     quantiles: dict[str, list[float]] = field(default_factory=dict)
-    """At 5%, 50% and 95%. A refused life history has none."""
+    """The 5%, 50% and 95% quantiles of each parameter. A refused life history has none."""
     bases: dict[str, Phrase] = field(default_factory=dict)
     first_draws: dict[str, FloatArray] = field(default_factory=dict)
     measure_next: str = ""

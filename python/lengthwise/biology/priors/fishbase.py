@@ -32,7 +32,7 @@ def is_export(table: Table) -> bool:
 
 
 def studies_in(table: Table) -> list[Study]:
-    """One for each row."""
+    """Returns a `Study` for each row of the table."""
 
     def texts(*names: str) -> list[str]:
         return list(map(name_key, table.text(*names))) if table.find(*names) else [""] * len(table)

@@ -41,7 +41,10 @@ class Prior:
     """An age that few draws outlive, where neither M nor the maximum age is given."""
     notes: tuple[Check, ...] = ()
     refusal: Check | None = None
-    """Where only the fish show the size: what a method that cannot estimate growth must say."""
+    """The refusal that a method must give if it cannot estimate growth.
+
+    It is set when only the measured fish show the size of the species.
+    """
 
     @property
     def by_ratio(self) -> str | None:

@@ -26,7 +26,7 @@ from lengthwise.protocols.wording import Phrase, say
 T0 = -0.6
 RECORD_SHARE, RECORD_SD = 0.8, 0.2
 """Lmax over the record length, and its log-SD. Both were chosen on Morais and Bellwood 2018."""
-_FASTEST = 2.0  # of k and of M
+_FASTEST = 2.0  # the upper limit of k and of M
 _SURVIVORS = -math.log(0.05)
 
 
@@ -103,7 +103,10 @@ def _drawn(
     below: Numbers,
     stream: Stream,
 ) -> tuple[FloatArray, Rows]:
-    """One step, repeated until it lies between 0 and `below`, and the draws where it never did."""
+    """Draws one step of the chain, and draws again until the value lies between 0 and `below`.
+
+    Returns the values, and the draws for which that never happened.
+    """
     size = len(known["lmax"])
     x = [np.ones(size)] + [
         log(known[name[3:]]) if name.startswith("ln_") else known[name]

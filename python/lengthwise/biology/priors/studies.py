@@ -51,7 +51,7 @@ class Pooled:
     k: Normal
     correlation: float
     ratio: Normal | None
-    """Of Lm to Linf."""
+    """The distribution of the logarithm of Lm / Linf."""
     m: Normal | None
     max_age: float | None
     centimetres: float | None = None
@@ -86,7 +86,7 @@ class Pool(NamedTuple):
     life: LifeHistory
     """What the studies share. It lacks the parameters that `model` draws."""
     model: Pooled | None
-    """None where no study gives a growth curve."""
+    """The pooled model, or None if no study gives a growth curve."""
     left_out: dict[int, str]
     """The reason for each, by its place among the studies."""
 
@@ -187,7 +187,7 @@ def _shared(
 
 
 def _logs(studies: Iterable[Iterable[float]]) -> list[float]:
-    """One logarithm for each study that has a value: the mean of those of its rows."""
+    """Returns the mean logarithm of each study's values, and skips a study that has none."""
     return [fmean(map(math.log, found)) for study in studies if (found := _stated(study))]
 
 

@@ -27,7 +27,7 @@ def advance(
 
 @dataclass(frozen=True)
 class AbundancePath:
-    """Arrays with a row a parameter set. `f` and `catch` are by set, fleet and year."""
+    """Each array has a row for each parameter set. `f` and `catch` are by set, fleet and year."""
 
     q: FloatArray
     f: FloatArray

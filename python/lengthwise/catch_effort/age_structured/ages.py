@@ -93,7 +93,10 @@ class Ages:
         return float(self.ages @ parents / parents.sum())
 
     def knife_edge(self, age: float) -> Selectivity:
-        """All fish from `age` on. In the year they enter, only the older part is caught."""
+        """Selects all fish from `age` on.
+
+        In the year of age in which fish enter the fishery, only the older ones are caught.
+        """
         if not -100 <= age < self.ages[-1] + 1:
             raise InputError(
                 f"Fish are selected from age {age:.3g}, but the oldest age is {self.ages[-1]:g}: "

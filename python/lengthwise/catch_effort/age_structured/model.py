@@ -29,11 +29,14 @@ class AgePath:
     """Arrays by parameter set, year, and then age or group of fleets."""
 
     end_numbers: FloatArray
-    """With the next year's recruits; at their median after the last year."""
+    """The numbers at age at the end of each year, including the next year's recruits.
+
+    After the last year, recruitment is at its median.
+    """
     mean_numbers: FloatArray
     group_f: FloatArray
     f: FloatArray
-    """Of the most heavily fished age."""
+    """The fishing mortality of the most heavily fished age."""
     shortfall: FloatArray
     """ln(catch reported / catch the stock could give)."""
     first_numbers: FloatArray
@@ -50,7 +53,7 @@ class AgeModel:
     series: Series
     ages: Ages
     selectivity: Mapping[str, Selectivity]
-    """By fleet, and by the name of each source that has its own."""
+    """The selectivity of each fleet, and of each source that has its own, by name."""
     steepness: float = 1.0
     recruitment_sd: float = 0.6
     spawning: str = "biomass"
@@ -61,7 +64,7 @@ class AgeModel:
 
     @cached_property
     def unfished_output(self) -> float:
-        """Per recruit."""
+        """Returns the spawning output per recruit of the unfished stock."""
         return float(survivorship(np.full(len(self.output), self.ages.life.m)) @ self.output)
 
     @cached_property
@@ -78,7 +81,7 @@ class AgeModel:
 
     @cached_property
     def _first_selectivity(self) -> FloatArray:
-        """The fleets mixed as in the first year with a catch."""
+        """Returns the selectivity of all fleets, mixed as in the first year with a catch."""
         share, _, catch = self.groups
         mixed = catch[:, catch.any(axis=0).argmax()] @ share
         return np.asarray(mixed / mixed.max())
@@ -100,7 +103,7 @@ class AgeModel:
         return AgePath(end, mean, group_f, f, shortfall.sum(axis=-1), start)
 
     def last_state(self, sets: FloatArray) -> FloatArray:
-        """A row a set: the last F, R0, and the numbers at age at the end of the last year."""
+        """Returns a row for each set: the last F, R0, and the final numbers at age."""
         path = self.path(sets)
         return np.column_stack([path.f[:, -1], np.exp(sets[:, 0]), path.end_numbers[:, -1]])
 

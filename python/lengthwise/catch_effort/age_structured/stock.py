@@ -40,7 +40,7 @@ class Fishery:
 
     @cached_property
     def f_msy(self) -> float:
-        """NaN when yield still rises at the highest F."""
+        """Returns the F that gives the highest yield, or NaN if yield rises at every F tried."""
         grid = np.geomspace(1e-4, MAX_F, 80)
         peak = int(np.argmax([self.in_balance(f)[0] for f in grid]))
         if peak == len(grid) - 1:
@@ -61,7 +61,7 @@ class Fishery:
 
 @dataclass(frozen=True)
 class AgeStock:
-    """The `control.Stock` of an age-structured fit, with a row of numbers at age a draw."""
+    """The `control.Stock` of an age-structured fit, with a row of numbers for each draw."""
 
     fishery: Fishery
     r0: FloatArray

@@ -103,7 +103,7 @@ def _fitted(fishery: Fishery, x: FloatArray, draws: int, stream: Stream) -> Fitt
 
 
 def _year_table(fishery: Fishery, x: FloatArray, path: AgePath) -> pd.DataFrame:
-    """Spawning biomass is at the end of each year."""
+    """Builds the table of years. Its spawning biomass is that at the end of each year."""
     model, end = fishery.model, path.end_numbers[0]
     return pd.DataFrame(
         {

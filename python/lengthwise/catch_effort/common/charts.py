@@ -144,7 +144,7 @@ def durations(table: DataFrame) -> Iterator[Figure]:
 
 
 def summary(table: DataFrame) -> Iterator[Figure]:
-    """Of `standardize` and `compliance`, whose summaries run by year."""
+    """Draws the yearly summaries of `standardize` and `compliance`."""
     if "cpue" in table:
         yield Figure("cpue", "CPUE", _by_year(table, "Catch per standard effort", {"cpue": ""}))
     if "percent" not in table:
@@ -171,4 +171,4 @@ FIGURES: dict[str, Callable[[DataFrame], Iterator[Figure]]] = {
     "gears": gears,
     "durations": durations,
 }
-"""By the name of the table that each draws."""
+"""The function that draws each table, by the name of the table."""

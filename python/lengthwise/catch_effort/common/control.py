@@ -121,7 +121,10 @@ def years_to_rebuild(
 class RebuildingPlan:
     t_min: float
     t_max: float
-    """NaN when it needs a generation time and none is known."""
+    """The longest time allowed for rebuilding.
+
+    It is NaN when it needs a generation time and none is known.
+    """
     f_rebuild: float
 
 

@@ -113,7 +113,7 @@ class FitTables:
         return self
 
     def finish_row(self, columns: Iterable[str], values: Mapping[str, object]) -> FitTables:
-        """With a summary of one row, in which a column without a value is NaN."""
+        """Finishes the tables with a summary of one row. A column without a value is NaN."""
         row = {"status": self.status, "notes": self.notes, "verdict": "unknown", **values}
         return self.finish(pd.DataFrame([{name: row.get(name, np.nan) for name in columns}]))
 
@@ -140,7 +140,7 @@ def joined(fits: Mapping[str, FitTables], column: str) -> FitTables:
 
 
 def _labelled(notes: Mapping[str, list[Check]]) -> list[Check]:
-    """Each note under its fit's name, unless every fit has it."""
+    """Returns the notes of all fits, each labelled with its fit's name unless every fit has it."""
     return [
         note if all(note in each for each in notes.values()) else labelled(name, note)
         for name, own in notes.items()
@@ -149,7 +149,7 @@ def _labelled(notes: Mapping[str, list[Check]]) -> list[Check]:
 
 
 def stacked(tables: Mapping[str, pd.DataFrame], column: str) -> pd.DataFrame:
-    """One table from several, with each one's name in a first column."""
+    """Joins the tables into one, whose first column holds the name of each row's table."""
     return pd.concat(tables, names=[column]).reset_index(column).reset_index(drop=True)
 
 

@@ -40,7 +40,7 @@ class PenalisedFit:
     optimum: Optimum
     profile: Profile
     residuals: dict[str, FloatArray]
-    """At the optimum, by source, in standard deviations."""
+    """The residuals of each source at the optimum, in standard deviations."""
     faults: list[str]
     """Why the model is not identifiable; empty when it is."""
 
@@ -59,7 +59,10 @@ class Problem:
     """Half the sum of squared residuals, within bounds."""
 
     parts: Callable[[FloatArray], tuple[dict[str, FloatArray], FloatArray]]
-    """From a row a parameter set to each source's row of residuals, and each set's last F."""
+    """A function that takes an array with one parameter set in each row.
+
+    It returns each source's residuals, with a row for each set, and the last year's F of each set.
+    """
     lower: FloatArray
     upper: FloatArray
     on_step: Callable[[], None] = lambda: None
@@ -166,7 +169,7 @@ class Problem:
 
 
 def _ahead(points: list[Optimum], target: float) -> FloatArray:
-    """Where the line through the last two fits reaches this ln F."""
+    """Extrapolates the parameters of the last two fits to the value of ln F in `target`."""
     if len(points) < 2 or points[-1].f == points[-2].f:
         return points[-1].x
     before, last = points[-2:]

@@ -9,15 +9,18 @@ Advance = Callable[[float], None]
 
 
 def ignore(share_done: float) -> None:
-    """For a caller that shows no progress."""
+    """Does nothing. It is the callback for a caller that shows no progress."""
 
 
 def part(advance: Advance, start: float, end: float) -> Advance:
-    """For a step that takes the work from the share `start` to the share `end`."""
+    """Returns the callback for a step that covers the shares `start` to `end` of the work."""
     return lambda share: advance(start + (end - start) * share)
 
 
 def open_ended(advance: Advance, usual: int) -> Callable[[], None]:
-    """To call at each step of a search of unknown length. It shows half after `usual` steps."""
+    """Returns a function to call at each step of a search of unknown length.
+
+    The progress that it reports reaches one half after `usual` steps.
+    """
     steps = count(1)
     return lambda: advance(1 - usual / (usual + next(steps)))

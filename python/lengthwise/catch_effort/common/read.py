@@ -21,7 +21,7 @@ from lengthwise.tables.labels import listed, shown
 
 MAX_YEARS = 500
 MAX_COLUMNS = 30
-"""Of each kind: fleets, and sources."""
+"""A table may have at most this many fleets, and at most this many sources."""
 
 _KNOWN = ("year", "catch", "cpue", "index", "effort", "landings")
 _KINDS = {

@@ -30,7 +30,7 @@ class Source:
     """Standard deviation of the log of each value, where the user gave one."""
     unit: str | None = None
     length_type: str | None = None
-    """These two are of a mean length, where its header states them."""
+    """`unit` and `length_type` are set only for a mean length whose header states them."""
 
     @property
     def seen(self) -> NDArray[np.bool_]:

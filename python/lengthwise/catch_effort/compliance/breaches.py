@@ -36,7 +36,7 @@ def count_breaches(
 
 
 def _spells(rules: Regulations, limit: str) -> Iterator[tuple[Regulation | None, float, float]]:
-    """Each rule that sets this limit, with the starts of the ones before and after it."""
+    """Yields each rule that sets this limit, with the starts of the previous and the next rule."""
     setting = [rule for rule in rules.rules if getattr(rule, f"{limit}_limit") is not None]
     if not any(r.size_limit is not None or r.bag_limit is not None for r in rules.rules):
         setting = list(rules.rules)  # Dates alone are enough to divide counts.

@@ -15,9 +15,10 @@ LIMITS = ("size", "bag")
 
 
 def count_breaches(rows: pd.DataFrame, limit: str, value: float) -> pd.DataFrame:
-    """From `year`, `amount` (a length or a bag) and `count` to `year`, `breaches` and `n`.
+    """Counts each year's `breaches` among its `n` fish or bags.
 
-    A fish or a bag exactly at the limit complies, to within the rounding of a unit conversion.
+    `rows` has the columns `year`, `amount` (a length or a bag) and `count`. A fish or a bag exactly
+    at the limit complies, to within the rounding of a unit conversion.
     """
     excess = value - rows["amount"] if limit == "size" else rows["amount"] - value
     counted = rows.assign(breaches=rows["count"] * (excess > 1e-9 * value), n=rows["count"])

@@ -24,12 +24,12 @@ class EquilibriumFit:
     a: float
     b: float
     effort: FloatArray
-    """Averaged, in the years fitted."""
+    """The averaged effort in each of the years that were fitted."""
     cpue: FloatArray
 
     @property
     def has_msy(self) -> bool:
-        """Only when fitted CPUE falls as effort rises, and from a finite start."""
+        """Whether there is an MSY: the fitted CPUE must start finite and fall as effort rises."""
         if self.shape == 1:
             return bool(self.b * self.effort.max() < -1e-9)
         return self.a > 0 and self.b * (self.shape - 1) < -1e-7 * self.a / self.effort.max()

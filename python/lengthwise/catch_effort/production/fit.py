@@ -24,7 +24,7 @@ F_LIMITS = (1e-3, 5.0)
 """The profile of the last year's F runs between these limits."""
 _ON_BOUND = 1e-3
 _PIN_WEIGHT = 10.0
-"""As in the core."""
+"""The weight of the penalty that holds a quantity at a value. It must equal the core's."""
 _EXACT = 1e-18
 """A sum of squares below this is rounding."""
 
@@ -112,7 +112,10 @@ def _score(row: FloatArray) -> float:
 
 
 def _rise(model: ProductionModel, best: FloatArray, rows: FloatArray) -> FloatArray:
-    """In the negative log-likelihood, with sigma at its best value for each row."""
+    """Returns how far each row's negative log-likelihood lies above that of the best fit.
+
+    Sigma is at its best value for each row.
+    """
     return model.observations / 2 * np.log(np.maximum(rows[:, SS] / _score(best), 1))
 
 
@@ -157,7 +160,10 @@ def _where_to_look(values: FloatArray, rise: FloatArray) -> FloatArray:
 def _held(
     model: ProductionModel, quantity: int, values: FloatArray, starts: FloatArray
 ) -> FloatArray:
-    """For each value, the best fit from its row of starts with the quantity held there."""
+    """Returns the best fit with `quantity` held at each of `values`.
+
+    Each value has its own row of `starts`.
+    """
     each = np.repeat(values, starts.shape[1])
     rows = model.solve(starts.reshape(-1, 3), (quantity, each))
     score = rows[:, SS] + (_PIN_WEIGHT * np.log(rows[:, quantity] / each)) ** 2

@@ -75,7 +75,7 @@ class ProductionModel:
 
     @property
     def estimated(self) -> int:
-        """How many parameters, each q included."""
+        """Returns the number of estimated parameters, including the q of each source."""
         return int(self.free.sum()) + len(self.series.sources)
 
     @property

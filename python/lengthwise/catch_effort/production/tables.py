@@ -124,7 +124,10 @@ def _quantities(model: ProductionModel, fits: FloatArray) -> dict[str, FloatArra
 
 
 def _parameter_table(fit: ProductionFit, refits: FloatArray) -> pd.DataFrame:
-    """Where the model is not identifiable, the values only locate the best fit."""
+    """Builds the table of parameters.
+
+    If the model is not identifiable, the values only say where the best fit lies.
+    """
     model = fit.model
     estimated = "not identifiable" if fit.faults else "estimated"
     drawn = _quantities(model, refits)
@@ -208,7 +211,7 @@ def _check(fit: ProductionFit, refits: FloatArray, found: FitTables) -> None:
 
 
 def _equilibrium_table(model: ProductionModel) -> pd.DataFrame:
-    """For each index, with effort averaged over 1 to 10 years."""
+    """Fits the equilibrium model to each index, with effort averaged over 1 to 10 years."""
     rows = []
     for source in model.series.sources:
         for years in range(1, 11):

@@ -26,7 +26,11 @@ def in_index(rows: pd.DataFrame, use: Sequence[str]) -> pd.Series[bool]:
 
 
 def by_gear_and_year(rows: pd.DataFrame, factors: Mapping[str, float]) -> pd.DataFrame:
-    """From rows with `catch` (all dead fish), `counted` (what the index counts) and `indexed`."""
+    """Sums the catch and the effort of each gear in each year.
+
+    `rows` has the columns `catch` (all dead fish), `counted` (the fish that the index counts) and
+    `indexed` (whether the row enters the index).
+    """
     used = rows["indexed"]
     effort = rows["effort"].where(used, 0.0)
     parts = rows[["year", "gear", "catch"]].assign(

@@ -89,7 +89,7 @@ def _common(table: Table, labels: Sequence[str]) -> pd.DataFrame:
 
 
 def _labels(table: Table, *names: str) -> np.ndarray:
-    """In lower case, so that two files can spell a name differently."""
+    """Returns a column's names in lower case, so that names match between two files."""
     column = table.require(*names)
     labels = table.labels(column)
     text = np.array([name_key(name) for name in labels.names], dtype=object)[labels.codes]

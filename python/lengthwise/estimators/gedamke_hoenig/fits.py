@@ -61,7 +61,7 @@ class Fit:
 
     @property
     def sigma(self) -> float:
-        """By maximum likelihood."""
+        """Returns the maximum-likelihood estimate of sigma."""
         return math.sqrt(self.sum_of_squares / len(self.series.year))
 
     @property
@@ -115,7 +115,7 @@ class Fit:
 
     @cached_property
     def log_z_se(self) -> FloatArray:
-        """With the life history taken as known."""
+        """Returns the standard error of each ln Z, with the life history taken as known."""
         return self.noise * np.sqrt(np.abs(self.search.log_z_variance()))
 
     @cached_property
@@ -124,7 +124,7 @@ class Fit:
 
     @property
     def residuals(self) -> FloatArray:
-        """In standard deviations."""
+        """Returns the residuals of the mean lengths, in standard deviations."""
         series = self.series
         return (series.mean - self.fitted) * np.sqrt(series.weight) / (self.noise or self.sigma)
 
@@ -133,7 +133,11 @@ class Fit:
 
     @cached_property
     def profiles(self) -> list[tuple[FloatArray, FloatArray]]:
-        """For each change, the whole years it could have, and how far each raises the NLL."""
+        """Returns the profile of each change in Z.
+
+        A profile holds the whole years in which the change could lie, and how far each raises the
+        negative log-likelihood.
+        """
         grid = self.search.grid()
         grid = grid[np.argsort(grid[:, -2])]
         ratio = np.maximum(grid[:, -2] / self.sum_of_squares, 1.0)

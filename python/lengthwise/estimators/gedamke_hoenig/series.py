@@ -45,11 +45,11 @@ class Series:
     lc: float
     life: LifeHistory
     max_age: float
-    """Infinite in the published model."""
+    """The maximum age. It is infinite in the published model."""
     execution: Execution
     observed: Mapping[str, MeanLength]
     left_out: Mapping[str, Check]
-    """The reason, by period."""
+    """Maps each period that was left out to the reason."""
     checks: tuple[Check, ...]
 
     @property

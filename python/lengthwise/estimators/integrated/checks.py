@@ -64,7 +64,7 @@ class Flaw(NamedTuple):
 
 
 def of_the_fit(made: Fit, problem: Problem, found: Diagnosis) -> list[Check | Flaw]:
-    """These hold for every period of the fit."""
+    """Returns the checks of the fit as a whole, which hold for all of its periods."""
     shape = _one_size(problem) or (_misfit(found) if problem.lengths else None)
     of_lengths = filter(None, [shape, _giants(problem)])
     return [convergence(made), *of_lengths, _prior_conflict(found), *_conflicts(found)]
@@ -98,7 +98,7 @@ def convergence(made: Fit) -> Check:
 
 
 def _one_size(problem: Problem) -> Flaw | None:
-    """Where every fleet that can steer the fit takes fish of nearly one size."""
+    """Returns a flaw if every fleet with enough fish to steer the fit takes nearly one size."""
     if problem.means or not problem.lengths:
         return None
     fleets: dict[str, list[Lengths]] = {}

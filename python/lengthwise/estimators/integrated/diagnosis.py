@@ -23,7 +23,7 @@ _MEASURES = {Measure.landings: "catch", Measure.biomass_index: "index", Measure.
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """docs/integrated-guide.md describes each table."""
+    """The tables that describe a fit. docs/integrated-guide.md explains each."""
 
     years: pd.DataFrame
     fleets: pd.DataFrame
@@ -107,7 +107,7 @@ def _fleets(
 
 
 def _selectivity(model: Model, found: Quantities) -> Iterator[pd.DataFrame]:
-    """Of the fish that are landed, with each curve scaled to peak at 1."""
+    """Yields each gear's selectivity for the fish that are landed, scaled to peak at 1."""
     lower, upper = model.edges[:-1], model.edges[1:]
     for name, fleet in zip(model.fleet_names, model.fleets, strict=True):
         for gear in dict.fromkeys(fleet.gear):

@@ -173,7 +173,10 @@ def _at_median_spr(point: PosteriorModel, spr: float) -> PosteriorModel:
 
 
 def _main_gear(model: Model, found: Quantities, year: int) -> int:
-    """Of the fishery that lands the most in that year, or in all years if none fishes then."""
+    """Returns the gear of the fishery that lands the most in that year.
+
+    If no fleet fishes in that year, the landings of all years decide.
+    """
     landed = (found.f * found.biomass).mean(axis=0)
     fleet = (landed[year] if landed[year].any() else landed.sum(axis=0)).argmax()
     return model.fleets[int(fleet)].gear[year]

@@ -18,7 +18,7 @@ LEAST_SHARE = 0.05
 SMOOTHING = 4
 """Years this far from a knot do not count in the catch's trend there."""
 LEAST_TREND = 0.1
-"""Of the recent catch. It is added to the trend, so that a catch of 0 has a logarithm."""
+"""This share of the recent catch is added to the trend, so that a catch of 0 has a logarithm."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class FishingHistory:
     """The parts of a model that concern F."""
 
     patterns: FloatArray
-    """Fleets by years."""
+    """The pattern of fishing, with a row for each fleet and a column for each year."""
     share_sds: list[float]
     walk: Fishing
     series: list[Series]

@@ -25,7 +25,7 @@ class Effort:
 
     chains: int = 4
     starts: int = 8
-    """Of the search for the mode."""
+    """The number of starting points in the search for the mode."""
     warmup: int = 100
     draws: int = 150
     most_draws: int = 6000

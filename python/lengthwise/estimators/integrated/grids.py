@@ -37,7 +37,10 @@ def counted_below(seen: Lengths, lengths: FloatArray) -> FloatArray:
 
 
 def quantiles(samples: Sequence[Lengths], shares: Sequence[float]) -> FloatArray:
-    """Of several samples together. Each counts as the square root of its number of fish."""
+    """Returns the length quantiles of several samples together.
+
+    The weight of each sample is the square root of its number of fish.
+    """
     edges = np.unique(np.concatenate([closed_edges(seen) for seen in samples]))
     below = np.sum([counted_below(s, edges) / math.sqrt(s.counts.sum()) for s in samples], axis=0)
     return np.asarray(np.interp(np.multiply(shares, below[-1]), below, edges))

@@ -23,7 +23,10 @@ _NOT_LOGNORMAL = 0.1
 
 
 def assumed(task: Task, observed: Observed, model: Model, found: Diagnosis) -> list[Check]:
-    """Each is a caution where it could change the verdict, and otherwise a remark."""
+    """Returns notes on what the model had to assume about the fleets, catches and life history.
+
+    A note is a caution if the assumption could change the verdict, and otherwise a remark.
+    """
     return [*_fleets(observed, model, found), *_catches(observed, model), *_life(task, observed)]
 
 

@@ -17,7 +17,7 @@ from lengthwise.protocols.streams import Stream
 
 DRAWN = LIFE[:4]
 M_RULE_SD = 0.31
-"""Of the logarithm of an M that follows from the maximum age (Hamel and Cope 2022)."""
+"""The SD of ln M, when M follows from the maximum age (Hamel and Cope 2022)."""
 _LARGEST_CV = 0.33
 _PRIOR_DRAWS = 4000
 
@@ -88,7 +88,10 @@ def m_from_age(task: Task) -> bool:
 
 
 def distance_from_lognormal(joint: JointDraws) -> dict[str, float]:
-    """For each parameter, the largest error in probability of the lognormal that stands for it."""
+    """Measures how far each parameter's draws are from the lognormal that stands for them.
+
+    The distance is the largest difference between the two cumulative distributions.
+    """
     found = {}
     for name in (name for name in DRAWN if name in joint):
         logs = np.sort(np.log(joint[name]))

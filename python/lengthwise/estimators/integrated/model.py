@@ -170,10 +170,10 @@ class Model:
     """The fleets whose minimum size is not used, because many of their fish are below it."""
 
     def compiled(self) -> core.Model:
-        """The core's copy."""
+        """Returns this model as an object of the C++ core."""
         return core.Model(self)
 
     @property
     def ages(self) -> FloatArray:
-        """Of the stages, in years since recruitment."""
+        """Returns the age of each stage, in years since recruitment."""
         return np.asarray(np.cumsum(np.append(0.5, self.stage_steps)) / self.steps_per_year)

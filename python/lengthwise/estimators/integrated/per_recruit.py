@@ -39,7 +39,7 @@ class PosteriorModel(PerRecruitModel):
     natural_mortality: FloatArray
     execution: Execution
     limits: Mapping[str, SizeLimit] = field(default_factory=dict)
-    """Of single gears."""
+    """The size limits that hold for single gears, by the name of the fleet."""
 
     @classmethod
     def of(
@@ -50,7 +50,10 @@ class PosteriorModel(PerRecruitModel):
         execution: Execution | None = None,
         quantities: Quantities | None = None,
     ) -> PosteriorModel:
-        """For a calendar year. `quantities` are those of `draws`, if they are at hand."""
+        """Builds the model of one calendar year.
+
+        Pass the `quantities` of `draws` if they have been computed already.
+        """
         execution = execution or Execution()
         quantities = quantities or draws.quantities(average_years, execution)
         fitted = mean_f(quantities.f, year - draws.model.first_year, average_years)
@@ -217,7 +220,7 @@ def _both(own: SizeLimit | None, shared: SizeLimit) -> SizeLimit:
 
 
 def _survivors(survival: FloatArray) -> FloatArray:
-    """At the start of each step, of one recruit."""
+    """Returns the share of one recruit that is alive at the start of each step."""
     return np.asarray(np.cumprod(np.insert(survival[..., :-1], 0, 1.0, axis=-1), axis=-1))
 
 

@@ -39,33 +39,36 @@ class Quantities:
     """The first axis is the draw. Numbers and weights are for one unfished recruit a year."""
 
     life: FloatArray
-    """By `LIFE`."""
+    """The life-history parameters, in the order of `LIFE`."""
     gears: FloatArray
-    """Gears by L50, scale and dome."""
+    """The L50, scale and dome of each gear."""
     selectivity: FloatArray
-    """Gears by classes, before any fish are put back."""
+    """The selectivity of each gear in each length class, before any fish are released."""
     concentration: FloatArray
-    """By fleet."""
+    """The concentration parameter of each fleet's length compositions."""
     f: FloatArray
-    """Years by fleets, as fitted: without model error and not averaged."""
+    """The fitted F of each year and fleet. It has no model error and is not averaged."""
     biomass: FloatArray
-    """Years by fleets: the weight that the fleet can land. Its landings are `f` times this."""
+    """The weight that can be landed, by year and fleet. The landings are `f` times this."""
     spr: FloatArray
-    """By year, of the averaged F with model error."""
+    """The SPR of each year, from the averaged F with model error."""
     recruits: FloatArray
     spawning: FloatArray
-    """By year, over that of the unfished stock."""
+    """The spawning output of each year, divided by that of the unfished stock."""
     numbers: FloatArray
-    """Sexes by stages, after the last year and before the next recruits enter."""
+    """The numbers by sex and stage, after the last year and before the next recruits enter."""
     compositions: FloatArray
-    """Compositions by classes: the expected shares."""
+    """The expected share of each length class in each composition."""
     means: FloatArray
     series: FloatArray
-    """Series by years: the expected values, in the series' own unit."""
+    """The expected value of each series in each year, in the unit of that series."""
     scales: FloatArray
-    """Each series' unit over the model's. That of the landings makes `biomass` absolute."""
+    """The factor from the model's unit to the unit of each series.
+
+    The factor of the landings turns `biomass` into an absolute weight.
+    """
     log_likelihood: FloatArray
-    """For each composition, then each mean, then each series."""
+    """The log-likelihood of each composition, then of each mean, then of each series."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,7 @@ class Equilibrium:
     numbers: FloatArray
     """The fish landed for each unit of the fleet's F."""
     lengths: FloatArray
-    """The sum of their lengths."""
+    """The sum of the lengths of the fish in `numbers`."""
 
 
 @dataclass(frozen=True)
@@ -137,10 +140,11 @@ class Draws:
         limits: Sequence[Limit] = (),
         execution: _core.Execution | None = None,
     ) -> Equilibrium:
-        """With the gears of a calendar year, and with no limits or one for each fleet.
+        """Returns the long-run state with the gears of a calendar year.
 
-        `f` is draws by fleets, and a single draw takes any number of rows. Model error is not
-        added to it.
+        `limits` is empty, or has one limit for each fleet. `f` has a row for each draw and a column
+        for each fleet; with a single draw it may have any number of rows. Model error is not added
+        to `f`.
         """
         model = self.model
         tables = core.equilibrium(

@@ -35,10 +35,10 @@ class LifePrior:
     m: float
     lm: float
     covariance: FloatArray = field(default_factory=life_covariance)
-    """Of the logarithms of Linf, k, M and Lm. It may be singular."""
+    """The covariance of the logarithms of Linf, k, M and Lm. It may be singular."""
     t0: float = 0.0
     lm95: float | None = None
-    """Without it, maturity is a knife edge."""
+    """The length at which 95% of the fish are mature. Without it, maturity is a knife edge."""
     length_cv: float | None = None
     weight_a: float = 1.0
     weight_b: float = 3.0
@@ -88,17 +88,17 @@ class Fleet:
     survey: bool = False
     selectivity: Shape = "unknown"
     share: float | None = None
-    """Of the catch, when it has no `catch`."""
+    """The fleet's share of the catch. It is used when the fleet has no `catch`."""
     guessed_share: float = 0.0
     """Fleets without a share divide the rest in proportion to this, if each of them has one."""
     minimum_size: float = 0.0
     release_mortality: float = 0.0
     changes: Sequence[Regulation] = ()
     catch: Mapping[int, float] = field(default_factory=dict)
-    """In weight, in one unit for all fleets."""
+    """The catch of each year in weight. All fleets must use the same unit."""
     effort: Mapping[int, float] = field(default_factory=dict)
     index: Mapping[int, float] = field(default_factory=dict)
-    """Of the weight of the fish that the fleet can land."""
+    """An index, by year, of the weight of the fish that the fleet can land."""
     index_cv: Mapping[int, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -133,7 +133,7 @@ class Measured:
     fleet: str
     year: int
     first_year: int | None = None
-    """Of a period that pools several years and ends in `year`."""
+    """The first year of a period that pools several years and ends in `year`."""
     sex: SexName = "both"
 
     @property
@@ -198,7 +198,7 @@ class Mean(Measured):
 
 @dataclass(frozen=True)
 class Problem:
-    """One stock."""
+    """The life history, the fleets and the measured fish of one stock."""
 
     life: LifePrior
     fleets: Sequence[Fleet]

@@ -20,7 +20,7 @@ from lengthwise.protocols.wording import Phrase, option, say, say_count, setting
 
 _NEARLY_ALL, _MANY = 0.975, 0.05
 _RIDGE = 0.98  # correlation of F with sel50
-_VAGUE = 0.5  # standard error of F over Z
+_VAGUE = 0.5  # the standard error of F, divided by Z
 _FEW_SELECTED = 0.05  # share of the fish from sel95 up
 _FEW_STRAYS = 0.01
 _SURVIVORS = 0.06

@@ -83,7 +83,10 @@ def _slopes(fit: Fit) -> dict[str, FloatArray]:
 
 
 def changed(population: Population, name: str, factor: float) -> Population:
-    """With one of `PARAMETERS` multiplied. The spread of maturity is lm95 - lm."""
+    """Returns the population with one of `PARAMETERS` multiplied by `factor`.
+
+    The spread of maturity is lm95 - lm.
+    """
     lm, lm95 = population.lm, population.lm95
     if name == "lm":
         shift = lm * (factor - 1)
@@ -164,9 +167,10 @@ class Surface:
 
 
 def surface(year: Year, against: str) -> Surface:
-    """Over one period's F and `against`, with the other parameters held at the optimum.
+    """Evaluates the fit on a grid of one period's F and the parameter `against`.
 
-    As "sel50" moves the curve keeps its shape; as "sel95" moves, sel50 stays.
+    The other parameters stay at the optimum. When "sel50" moves, the curve keeps its shape. When
+    "sel95" moves, sel50 stays where it is.
     """
     fit, problem = year.fit, year.fit.problem
     linf = float(problem.population.linf)

@@ -141,7 +141,7 @@ def _estimate(year: Year, refits: Refits | None) -> Estimate:
 
 
 def _fish_measured(sample: Sample) -> int:
-    """Of all sizes, since the fit uses those below Lc too."""
+    """Returns the number of fish measured of all sizes, since the fit also uses those below Lc."""
     try:
         measured = sample.mean_length_at(0.0).n
     except NotAssessableError:

@@ -69,7 +69,7 @@ def figures(years: Sequence[Year], unit: str | None) -> Iterator[Figure]:
 
 
 def _classes(years: Sequence[Year]) -> tuple[slice, FloatArray]:
-    """Those to show, and all their edges."""
+    """Returns the slice of the classes to show, and the edges of those classes."""
     lower = years[0].fit.problem.edges
     first, stop = diagnostics.shown_classes(years)
     return slice(first, stop), np.append(lower, 2 * lower[-1] - lower[-2])[first : stop + 1]

@@ -21,9 +21,9 @@ class Problem:
     edges: FloatArray
     """The lower edges of the classes. The last class is open above."""
     counts: FloatArray
-    """(years, classes)."""
+    """The counts, with a row for each year and a column for each length class."""
     steps_fished: FloatArray
-    """For each year; infinite at equilibrium."""
+    """The number of time steps of fishing up to each year. It is infinite at equilibrium."""
     max_f: float = 5.0
 
     @property
@@ -34,7 +34,7 @@ class Problem:
         return replace(self, counts=self.counts[years], steps_fished=self.steps_fished[years])
 
     def solve(self, start: FloatArray | None = None) -> Fit:
-        """From `start`, or else the best of three starts."""
+        """Fits the model from `start`. Without `start`, it takes the best of three starts."""
         parameters, converged = self.solve_each(self.population, self.counts[None], start)
         return Fit(self, parameters[0], bool(converged[0]))
 
@@ -45,7 +45,10 @@ class Problem:
         start: FloatArray | None = None,
         tolerance: float = _TOLERANCE,
     ) -> tuple[FloatArray, np.ndarray]:
-        """For counts as (draws, years, classes): rows of parameters, and whether each converged."""
+        """Fits each draw of `counts`, which has the shape (draws, years, classes).
+
+        Returns a row of parameters for each draw, and whether each fit converged.
+        """
         parameters, _, converged, _ = core.fit(
             population.stock(),
             self.edges,
@@ -75,19 +78,22 @@ class Problem:
 
     @property
     def left_out(self) -> FloatArray:
-        """Each year's fish in the other classes that it never reaches."""
+        """Returns each year's fish in classes that the model never reaches, except `too_long`."""
         within = slice(self.last_reached)
         return np.asarray((self.counts[:, within] * ~self.reached[within]).sum(axis=1))
 
     @cached_property
     def fitted_counts(self) -> FloatArray:
-        """As the fit takes them: without `left_out`, and with `too_long` in the last class."""
+        """Returns the counts that are fitted: without `left_out`, and with `too_long` added.
+
+        The fish that are too long go into the last class that the model reaches.
+        """
         counts = self.counts * self.reached
         counts[:, self.last_reached] += self.too_long
         return np.asarray(counts)
 
     def divergence(self, year: int | slice, shares: FloatArray) -> FloatArray:
-        """Of each row of `shares` from the counts of `year`."""
+        """Returns the divergence of each row of `shares` from the counts of `year`."""
         counts = np.broadcast_to(self.fitted_counts[year], shares.shape)
         expected = shares * counts.sum(axis=-1, keepdims=True)
         ratio = np.divide(counts, expected, out=np.ones(shares.shape), where=counts > 0)
@@ -128,7 +134,7 @@ class Fit:
 
     @cached_property
     def expected(self) -> FloatArray:
-        """Counts, as (years, classes)."""
+        """Returns the expected counts, with the shape (years, classes)."""
         totals = self.problem.fitted_counts.sum(axis=1, keepdims=True)
         return np.asarray(self._prediction[0] * totals)
 
@@ -152,7 +158,7 @@ class Fit:
 
     @property
     def f_gradient(self) -> FloatArray:
-        """Of the divergence, by each year's F."""
+        """Returns the derivative of the divergence with respect to each year's F."""
         return np.asarray(-(self.problem.fitted_counts * self._scores[..., 0]).sum(axis=1))
 
     @cached_property

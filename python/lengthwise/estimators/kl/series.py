@@ -35,7 +35,7 @@ class Series:
 
     samples: tuple[Sample, ...]
     problem: Problem
-    """With a year for each sample."""
+    """The problem to fit, which has one year for each sample."""
 
     def fits(self, selectivity: str) -> list[Fit]:
         """Their years, one fit after another, are the samples."""
@@ -45,7 +45,7 @@ class Series:
         return [problem.only([year]).solve() for year in range(problem.years)]
 
     def since(self, fishing_start: float | None) -> Series:
-        """With fishing from that year on, or at equilibrium."""
+        """Returns the series fished from `fishing_start` on, or at equilibrium if it is None."""
         per_year = self.problem.population.steps_per_year
         steps = [_steps_fished(sample, fishing_start, per_year) for sample in self.samples]
         return replace(self, problem=replace(self.problem, steps_fished=np.array(steps)))

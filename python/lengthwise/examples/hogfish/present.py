@@ -19,7 +19,10 @@ from lengthwise.examples.hogfish.study import Study
 from lengthwise.protocols.estimators import Figure
 
 PUBLISHED_F = 0.56
-"""In 2001, by SEDAR 6 (2004). Its review panel rejected the assessment's numbers."""
+"""The F of 2001 according to SEDAR 6 (2004).
+
+The review panel rejected that assessment's numbers.
+"""
 _SECTIONS = {
     "all-sources": "Age-structured model, all sources",
     "no-survey": "Age-structured model without the survey, under two growth curves",

@@ -63,7 +63,7 @@ class Study:
     size_change: str
     """How the size of the fish landed compares before and after the regulations."""
     fits: Mapping[str, FitTables]
-    """By a name that serves as the anchor of its section."""
+    """The fits, each under a name that is also the anchor of its section of the page."""
 
 
 def run_study(keywords: dict[str, Any]) -> tuple[Study, Assessment]:

@@ -85,12 +85,12 @@ class Column:
 
     @cached_property
     def values(self) -> list[str]:
-        """Each once, without the missing."""
+        """Returns the distinct values of the column, without the empty one."""
         return [name for name in self.labels.names if name]
 
     @cached_property
     def numbers(self) -> FloatArray | None:
-        """None for a column of text."""
+        """Returns the cells as numbers, or None if the column holds text."""
         if not self.share(lambda text: re.fullmatch(r"[-+0-9.,eE ]+", text)) > 0.5:
             return None
         try:
@@ -101,7 +101,7 @@ class Column:
         return None if mostly_text else values[self._excerpt.places]
 
     def share(self, test: Callable[[str], object]) -> float:
-        """Of the distinct values, the share that pass."""
+        """Returns the share of the distinct values that pass `test`."""
         return sum(bool(test(text)) for text in self._probed) / max(len(self._probed), 1)
 
     @cached_property

@@ -20,7 +20,7 @@ from lengthwise.tables.labels import listed, shown
 class Stratum(NamedTuple):
     name: str
     units: float
-    """Primary units that exist, N."""
+    """The number of primary units that exist in the stratum, N."""
     stations: float
     """Stations that fit in one unit, M. NaN when not given."""
     two_stage: bool
@@ -28,7 +28,10 @@ class Stratum(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Strata:
-    """For each period ("" for every period), the strata by the key of their name."""
+    """The strata of each period, by the key of their name.
+
+    The period "" stands for every period.
+    """
 
     file: str
     periods: Mapping[str, Mapping[str, Stratum]]
@@ -37,7 +40,10 @@ class Strata:
         return self.periods.get(period) or self.periods.get("") or {}
 
     def renamed(self, names: Mapping[str, str]) -> Strata:
-        """With the strata in `names` joined under their new names, or dropped if that is ""."""
+        """Returns a copy in which the strata in `names` are joined under their new names.
+
+        A stratum whose new name is "" is dropped.
+        """
         periods: dict[str, dict[str, Stratum]] = {}
         for period, strata in self.periods.items():
             joined = periods[period] = {}

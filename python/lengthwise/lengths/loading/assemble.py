@@ -39,7 +39,7 @@ class Stock:
     name: str
     life: LifeHistory | None
     samples: tuple[Sample, ...]
-    """In time order; at least one."""
+    """The samples, in time order. There is at least one."""
     faults: tuple[Check, ...] = ()
     """Why the data cannot be assessed. The life history's own faults are not among them."""
     fleets: tuple[Fleet, ...] = ()

@@ -47,7 +47,7 @@ class _Fish(NamedTuple):
 
 
 def with_unit(life: LifeHistory, pieces: Sequence[Piece]) -> LifeHistory:
-    """A row without a unit takes that of the data."""
+    """Gives the life history the unit of the data, if it states no unit of its own."""
     if life.unit is not None:
         return life
     units = {unit for piece in pieces for unit, _ in piece.scales if unit}

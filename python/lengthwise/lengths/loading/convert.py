@@ -25,7 +25,10 @@ from lengthwise.tables.labels import listed
 _IMPOSSIBLE = 2.0
 """A multiple of Linf. No fish is this long, so such an entry is a typing error."""
 _UNUSUAL = 1.3
-"""Times Linf: three standard deviations above it when length at age varies by 10%."""
+"""A fish is unusual if it is longer than this multiple of Linf.
+
+That is three standard deviations above Linf when length at age varies by 10%.
+"""
 _TINY = 0.15
 _TYPICAL = 0.55
 _NOTICEABLE = 0.01
@@ -99,7 +102,7 @@ def converted(piece: Piece, life: LifeHistory, conversion: Conversion | None) ->
 def with_types_compared(
     pieces: list[Piece], life: LifeHistory, conversion: Conversion | None
 ) -> list[Piece]:
-    """With a caution if the data mix length types, and nothing says which one Linf is in."""
+    """Adds a caution to each piece if the data mix length types and the type of Linf is unknown."""
     kinds = sorted({kind for piece in pieces for _, kind in piece.scales if kind})
     if len(kinds) < 2 or life.length_type or conversion:
         return pieces
@@ -120,7 +123,7 @@ def with_types_compared(
 
 
 def unit_fault(pieces: Sequence[Piece], linf: float) -> Check | None:
-    """Why these lengths, taken together, cannot be in the unit of `linf`."""
+    """Returns a refusal if these lengths, taken together, cannot be in the unit of `linf`."""
     if (typical := _misfit(pieces, linf)) is None:
         return None
     found = say(
@@ -172,7 +175,7 @@ def _mixed_units(pieces: Sequence[Piece], linf: float) -> Check | None:
 
 
 def with_files_compared(piece: Piece) -> Piece:
-    """With a caution if the piece pools files whose fish differ in length."""
+    """Adds a caution to the piece if it pools files whose fish differ in length."""
     part, origin = piece.part, piece.origin
     if origin is None or not isinstance(part, Records) or len(origin.files.names) < 2:
         return piece

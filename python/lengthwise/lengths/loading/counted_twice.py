@@ -26,7 +26,7 @@ _FEWEST_LENGTHS = 10
 
 
 def without_totals(found: Observations, table: Table) -> Observations:
-    """Without the rows of a group such as "All gears" whose counts add up those of the others."""
+    """Drops the rows of a group such as "All gears" whose counts are the sums of the others."""
     if found._is_summary or "count" not in found.columns or not len(found):
         return found
     for header in (*found.unused, found.columns.get("source")):
@@ -53,7 +53,7 @@ def _adding_up(found: Observations, whole: Mask) -> Mask:
 
 
 def with_overlap_named(piece: Piece) -> Piece:
-    """With a caution if two files give the same lengths for one year."""
+    """Adds a caution to the piece if two files give the same lengths for one year."""
     part, origin = piece.part, piece.origin
     if origin is None or not isinstance(part, Records) or len(origin.files.names) < 2:
         return piece

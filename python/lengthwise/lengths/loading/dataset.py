@@ -32,7 +32,8 @@ class Reading:
 @dataclass(frozen=True, eq=False)
 class Dataset:
     stocks: Sequence[Stock]
-    """One for each stock and life history, in the order of the life-history table."""
+    """There is one entry for each stock and life history, in the order of the life-history table.
+    """
     life_histories: tuple[LifeHistory, ...]
     """The whole table, whether or not there are data for each."""
     ledger: Ledger
@@ -40,7 +41,7 @@ class Dataset:
     warnings: tuple[str, ...]
     readings: tuple[Reading, ...] = ()
     readers: frozenset[str] = frozenset()
-    """The names of those that read the data."""
+    """The names of the readers that read the data."""
     _series: tuple[FleetYear, ...] = ()
     """The catches and indices that came with the lengths, by stock, year and fleet."""
     _resolve: Callable[[str], str] = str
@@ -50,7 +51,7 @@ class Dataset:
 
 
 def merged(entries: Iterable[LedgerEntry]) -> list[LedgerEntry]:
-    """One entry for each file and reason."""
+    """Merges the ledger entries that have the same file and reason."""
     found: dict[tuple[str, str], LedgerEntry] = {}
     for entry in entries:
         if (other := found.get((entry.file, entry.reason))) is not None:

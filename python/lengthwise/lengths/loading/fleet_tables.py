@@ -38,10 +38,10 @@ _CHOICES = {"kind": ("fishery", "survey"), "selectivity": ("unknown", "flat", "d
 
 class FleetRow(NamedTuple):
     stock: str
-    """Empty when the row holds for every stock."""
+    """The name of the stock. It is empty when the row holds for every stock."""
     fleet: Fleet
     unit: str | None
-    """Of the minimum size."""
+    """The unit of the fleet's minimum size."""
 
 
 class _Sheet:

@@ -44,7 +44,10 @@ def _divide(gears: Labels, sources: Labels, header: str) -> bool:
 
 
 def with_gear_and_sex(found: Observations, table: Table, options: ReadOptions) -> Observations:
-    """With each gear as a source, and with the sex of each fish."""
+    """Reads the columns `gear` and `sex`, if the reader left them unused.
+
+    Each gear becomes a source, unless the data have sources that the gears do not subdivide.
+    """
     places = np.searchsorted(table.rows, found._rows).clip(max=len(table) - 1)
     columns = Columns(table, GEAR_AND_SEX, options.mapped_columns())
 

@@ -114,7 +114,7 @@ def _check_repeats(files: list[list[Table]]) -> list[str]:
 
 
 def _named_apart(files: list[list[Table]]) -> list[list[Table]]:
-    """Files of one name in different folders go by their paths."""
+    """Names files by their paths, where files in different folders have the same name."""
     names = [file[0].file.name for file in files]
 
     def renamed(table: Table) -> Table:

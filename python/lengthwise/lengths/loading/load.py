@@ -169,7 +169,7 @@ def _stock_keys(life: Table | None, options: ReadOptions) -> set[str]:
 def _with_guesses(
     found: Observations, claim: inputs.Claim, options: ReadOptions, stocks: set[str]
 ) -> Observations:
-    """Read again, if the contents of some unused column show what it is."""
+    """Reads the table again if the contents of an unused column show what that column is."""
     table = next((each for each in claim.tables if each.name == found.file), None)
     if table is None or not (_is_plain(claim.reader) and found.unused and len(found)):
         return found

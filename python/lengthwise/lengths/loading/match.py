@@ -100,7 +100,7 @@ class Names:
         return self._unmatched.setdefault(name_key(name), name)
 
     def near(self, name: str) -> list[str]:
-        """Stocks that `name` may have been meant for."""
+        """Returns the stocks whose names are close to `name`, which may be misspelled."""
         key = name_key(name)
         if key in self._others:
             return sorted(self._others[key])
@@ -164,7 +164,10 @@ class Matcher:
     def name_stocks(
         self, every: list[Observations], tables: Mapping[str, Table], conditions: list[Condition]
     ) -> list[Observations]:
-        """With the life-history table's names. A row that only carries the design has none."""
+        """Gives each row the name that its stock has in the life-history table.
+
+        A row that only describes the sampling design gets no name.
+        """
         chosen = [condition for condition in conditions if condition.on_stock]
         named = [
             self._named(found, tables.get(found.file), chosen) if "stock" in found._text else found

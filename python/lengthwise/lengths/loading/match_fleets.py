@@ -82,7 +82,7 @@ def with_fleets(
 
 
 def _in_weight(rows: list[FleetYear], stock: str, notes: list[str]) -> list[FleetYear]:
-    """Another tool's file may count the catch of some fleets in fish."""
+    """Warns of catches that are in numbers of fish, and drops them if others are in weight."""
     counted = {row.fleet for row in rows if row.catch_unit == "thousand fish" and row.catch > 0}
     if not counted:
         return rows
@@ -210,7 +210,7 @@ def _refuse_contradictions(fleets: Sequence[Fleet], stock: str) -> None:
 
 
 def _years(years: Iterable[int]) -> str:
-    """Runs of years as ranges."""
+    """Lists the years, and writes consecutive years as a range such as 2001-2004."""
     known = set(years)
     firsts = sorted(year for year in known if year - 1 not in known)
     lasts = sorted(year for year in known if year + 1 not in known)

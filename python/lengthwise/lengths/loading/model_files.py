@@ -23,7 +23,7 @@ def prepared(claim: Claim, options: ReadOptions) -> Claim:
 
 
 def with_other_contents(found: Observations, table: Table, uses_series: bool) -> Observations:
-    """With the catches and indices of its file, and a warning of what is not used."""
+    """Adds the catches and indices of a model's data file, and warns of the parts not used."""
     if not isinstance(table, ModelTable):
         return found
     used = ["lengths", *(series_in_words(table.series) if uses_series else ())]

@@ -42,7 +42,7 @@ def settle(every: Sequence[Observations], options: ReadOptions) -> list[Observat
 
 
 def _scaled(found: Observations, options: ReadOptions) -> Observations:
-    """With the user's class width, and their unit and length type where the file states none."""
+    """Applies the user's class width, and their unit and length type where the file states none."""
     if options.class_width is not None and not found._is_summary:
         found = found._with(width=constant(options.class_width, len(found)))
     for name, given in (("unit", options.unit), ("length_type", options.length_type)):
@@ -79,7 +79,10 @@ def _check_units(every: Sequence[Observations], options: ReadOptions) -> None:
 
 
 def _dated(found: Observations, options: ReadOptions) -> Observations:
-    """Without the rows that have no year where the rest of their stock has one."""
+    """Drops the rows whose year cannot be read.
+
+    A row with an empty year is dropped only if other rows of its stock have a year.
+    """
     period = found._text.get("period")
     if period is None or ALL in options.pools():
         return found
@@ -107,7 +110,10 @@ def _measured(found: Observations, options: ReadOptions) -> Observations:
 
 
 def _sized(found: Observations, options: ReadOptions) -> Observations:
-    """With raised counts scaled to the stated number of fish, and the raising kept as a weight."""
+    """Scales raised counts so that they add up to the stated number of fish measured.
+
+    The raising factor is kept as a weight, unless the counts are shares or percentages.
+    """
     sizes = found._numbers.get("sample_size")
     if found._is_summary or (sizes is None and options.sample_size is None):
         return found

@@ -81,7 +81,9 @@ class Condition:
         return np.asarray(self.holds(labels) == self.negated)
 
     def rejects_in(self, file: str, labels: Labels) -> Mask:
-        """As `rejects`, and notes what the file loses."""
+        """Returns the rows that the condition rejects, and records in `dropped` what the file
+        loses.
+        """
         rejected = self.rejects(labels)
         if lost := int(np.count_nonzero(rejected)):
             rows = np.bincount(labels.codes[rejected])
@@ -127,7 +129,10 @@ def conditions_of(items: Iterable[str], flag: str) -> list[Condition]:
 
 
 def filter_table(table: Table, conditions: Sequence[Condition]) -> Table:
-    """By those conditions whose column the table has."""
+    """Drops the rows that the conditions reject.
+
+    A condition is skipped if the table does not have its column.
+    """
     masks = [
         (condition.rejects_in(table.name, table.labels(condition.column)), condition.reason)
         for condition in conditions

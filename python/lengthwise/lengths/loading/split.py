@@ -51,12 +51,12 @@ class Piece(NamedTuple):
     stock: str
     period: Period
     part: Records | Summary | None
-    """None for a summary that gives no mean."""
+    """The lengths or their summary. It is None for a summary that gives no mean."""
     scales: tuple[Scale, ...]
     lcs: tuple[float, ...]
-    """For each scale, the Lc that the data give, or NaN."""
+    """The Lc that the data give on each of the `scales`, or NaN where they give none."""
     scale: Ints | None = None
-    """For each record, its place in `scales`, when there are several."""
+    """The index in `scales` of each record. It is set only when there are several scales."""
     cautions: tuple[Check, ...] = ()
     remarks: tuple[Check, ...] = ()
     faults: tuple[Check, ...] = ()

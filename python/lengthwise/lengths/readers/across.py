@@ -43,7 +43,7 @@ _REPLACED = (*_LENGTHS, "count", "upper", "class_width")
 class _Class(NamedTuple):
     low: float
     high: float
-    """NaN unless the header is a range."""
+    """The upper end of the class. It is NaN unless the header is a range."""
     open: int
     """1 for a class such as 60+, -1 for one such as <20, and otherwise 0."""
     prefix: str | None

@@ -93,7 +93,10 @@ def _refuse_short_years_first(columns: Columns, role: str, labels: Labels) -> No
 
 
 def _periods(columns: Columns) -> Labels | None:
-    """From `year`, `period` or `date`; a later one fills the gaps of an earlier."""
+    """Reads each row's period from the column `year`, `period` or `date`.
+
+    Where one of these columns has an empty cell, the next one fills it.
+    """
     readings = {"year": _year_label, "period": _period_label, "date": _date_label}
     found = None
     for role in sorted(readings, key=lambda role: role not in columns.mapped):

@@ -70,7 +70,10 @@ class FishReader:
 def read_fish(
     table: Table, options: ReadOptions, strata: Strata | None, *, tallies: bool = True
 ) -> Rows:
-    """With `tallies`, a frequency table under the header `length` is taken to be in classes."""
+    """Reads a table that has a row for each fish or for each length class.
+
+    If `tallies` is true, a frequency table under the header `length` is taken to be in classes.
+    """
     columns, screen = columns_of(table, options), Screen(table.name, table.rows)
     if classes.has_lengths(columns) or strata is None:
         lengths = classes.read_lengths(

@@ -29,12 +29,12 @@ _FEWEST_CLASSES = 5
 class Lengths(NamedTuple):
     column: str
     kind: str
-    """length, mid or lower."""
+    """What the values are: "length", "mid" (class midpoints) or "lower" (lower class edges)."""
     values: FloatArray
     unreadable: Mask
     unit: str | None
     width: FloatArray | None = None
-    """Where the table itself gives it."""
+    """The width of each row's class, if the table itself gives it."""
     is_open: Mask | None = None
     """The rows of a class such as 60+."""
 
@@ -135,7 +135,10 @@ def _ranges(table: Table, lengths: Lengths) -> Lengths:
 def with_open_class(
     messages: dict[str, Labels], lengths: Lengths, has_fish: Mask
 ) -> dict[str, Labels]:
-    """With a caution on the fish of a class such as 60+. `has_fish` may span several columns."""
+    """Adds a caution to the rows with fish in an open class, such as 60+.
+
+    `has_fish` may cover several columns of the table, one after another.
+    """
     if lengths.is_open is None:
         return messages
     rows = np.resize(lengths.is_open, len(has_fish)) & has_fish

@@ -37,7 +37,7 @@ class Stacked:
         self.screen.drop(cells, reason, message, kind)
 
     def totals(self, columns: Sequence[str]) -> list[str]:
-        """Those of `columns` that only add up the stacked ones, and so say nothing new."""
+        """Returns those of `columns` that only hold the sum of the stacked columns."""
         sums = np.nansum(self.values.reshape(len(self.headers), -1), axis=0)
         named = (column for column in columns if _TOTAL.search(column) or len(self.headers) > 2)
         return [

@@ -49,7 +49,7 @@ class StockSynthesisReader:
         return (_read(self.prepared(table, options), options) for table in tables)
 
     def prepared(self, table: Table, options: ReadOptions) -> Table:
-        """With what depends on the order of the rows resolved, so that they may be filtered."""
+        """Resolves all that depends on the order of the rows, so that they can then be filtered."""
         _refuse_other_compositions(table)
         columns = columns_of(table, options)
         year = columns.require("year")
@@ -204,7 +204,10 @@ def _counts(table: Table, column: str, screen: Screen) -> FloatArray:
 def _of_the_stated_sex(
     counts: FloatArray, table: Table, edges: Mapping[str, float], screen: Screen
 ) -> FloatArray:
-    """Of a row with two halves, sex 0 and 1 use the female half, 2 the male, and 3 both."""
+    """Keeps the counts of the sex that each row states, where a row has a half for each sex.
+
+    The codes 0 and 1 use the female half, 2 uses the male half, and 3 uses both.
+    """
     column, lower = table.find(*_SEX), list(edges.values())
     if column is None or len(set(lower)) == len(lower):
         return counts
@@ -236,7 +239,7 @@ def _open_last_class(
 
 
 def _cautions(screen: Screen, doubts: Mapping[str, Mask]) -> Labels:
-    """For each row the screen's message, if it was left out, or else all its doubts."""
+    """Returns each row's caution: the screen's message if it has one, or else all its doubts."""
     texts = [
         " ".join(doubt for doubt, rows in doubts.items() if rows[row])
         for row in range(len(screen.rows))

@@ -68,7 +68,7 @@ def read_summaries(table: Table, options: ReadOptions) -> Rows:
 def _standard_errors(
     columns: Columns, screen: Screen, mean: FloatArray, n: FloatArray
 ) -> FloatArray:
-    """From `se`, or where that is empty from the interval or from `sd`."""
+    """Reads each mean's standard error from `se`, or else derives it from the interval or `sd`."""
     table, main = columns.table, columns.used["mean_length"]
     interval = columns.has("ci_low") and columns.has("ci_high")
     if not (columns.has("se") or interval or "n" in columns.used):

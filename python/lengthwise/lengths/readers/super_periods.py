@@ -20,7 +20,7 @@ from lengthwise.tables.arrays import Ints
 from lengthwise.tables.labels import number_text
 
 _ROUNDING = 1e-3
-"""Of a row's total: how far the rounding of the file may move one of its values."""
+"""Rounding in the file may move a value by this share of its row's total."""
 _FILLER = "a placeholder in a super-period, whose fish are in the row with a positive fleet"
 _PERHAPS_REAL = (
     "part of a super-period, which is read from its joined row. If these rows hold their years' "
@@ -110,7 +110,7 @@ def _remainder(
 
 
 def _cell(value: float) -> str:
-    """With an exponent and no decimal mark, since the file may use either mark."""
+    """Writes a number with an exponent and no decimal mark, since the file may use either mark."""
     return f"{round(value * 1e9)}e-9"
 
 

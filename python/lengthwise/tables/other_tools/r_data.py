@@ -22,7 +22,7 @@ _CURE = "In R, save the table with write.csv(x, 'x.csv', row.names = FALSE)."
 
 
 def is_r_data(data: bytes) -> bool:
-    """`data` is already decompressed."""
+    """Whether the bytes begin as an R data file does. They must be decompressed already."""
     return _OPENING.match(data) is not None
 
 

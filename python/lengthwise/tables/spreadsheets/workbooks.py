@@ -33,7 +33,7 @@ from lengthwise.tables.table import InputFile, Table
 
 _ZIP = b"PK\x03\x04"
 WORKBOOKS = (_ZIP, b"\xd0\xcf\x11\xe0")
-"""How such files begin."""
+"""The bytes with which a workbook file begins."""
 SAVE_FORMULAS = "Open the file in a spreadsheet program and save it, which stores the values."
 
 Grid = list[list[Any]]
