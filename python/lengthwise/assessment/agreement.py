@@ -92,6 +92,9 @@ def for_reader(row: Row, reader: Reader) -> Row:
 
 
 def dispute_text(stocks: Sequence[str]) -> str:
-    """A sentence for a headline, with a space before it, or nothing without stocks."""
+    """Returns a sentence that names the disputed stocks, to follow a headline.
+
+    It starts with a space. It is empty if there are no such stocks.
+    """
     names = list(dict.fromkeys(stocks))
     return f" The methods or life histories disagree on {listed(names)}." if names else ""

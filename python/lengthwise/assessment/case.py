@@ -50,7 +50,7 @@ class Refusal:
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """The draws that succeeded. `kept` picks them from the task's."""
+    """The draws that succeeded. `kept` gives their positions among the draws of the task."""
 
     f: FloatArray
     model: PerRecruitModel
@@ -90,7 +90,7 @@ class Case:
 
     @cached_property
     def model(self) -> PerRecruitModel:
-        """At the point estimate."""
+        """The per-recruit model at the point estimate."""
         return self.estimate.model or CohortModel(
             self.life_point, self.sample.lc, execution=self.task.execution
         )
@@ -110,7 +110,9 @@ class Case:
 
     @property
     def rests_on_lc(self) -> bool:
-        """False for a method that brings its own model of the gear."""
+        """Whether the result depends on Lc. It does not if the method has its own model of the
+        gear.
+        """
         return self.estimate.model is None
 
     @cached_property
@@ -119,7 +121,7 @@ class Case:
 
     @cached_property
     def reference(self) -> Reference:
-        """At the point life history, as two floats."""
+        """The reference F and SPR at the point life history, as two floats."""
 
         def solve() -> Reference:
             found = self._solve(self.model)
@@ -131,7 +133,7 @@ class Case:
 
     @cached_property
     def draws(self) -> Draws:
-        """The task must have draws."""
+        """The draws that succeeded, with their SPR. Use this only if the task has draws."""
         task, estimate = self.task, self.estimate
         f = np.asarray(estimate.f_draws, float)
         model = estimate.model_draws or CohortModel(
@@ -183,12 +185,12 @@ class Case:
 
     @cached_property
     def reference_draws(self) -> Reference:
-        """Solved within each draw, whatever `solves_each_draw` says."""
+        """The reference point of each draw. It is solved even if `solves_each_draw` is False."""
         return self._solve(self.draws.model)
 
     @property
     def spr_ref_draws(self) -> Numbers:
-        """What the SPR of each draw is held to. NaN where the rule has no answer."""
+        """The SPR limit with which each draw is compared. It is NaN if the rule has no answer."""
         fixed = self.plan.settings.spr_limit or self.plan.rule.spr_target(self.life)
         return fixed or (self.reference_draws if self.solves_each_draw else self.reference).spr_ref
 
@@ -293,5 +295,5 @@ def _breach(method: Method, what: str) -> PluginError:
 
 
 def scalar(numbers: Numbers) -> float:
-    """The value of a model of one draw."""
+    """Returns the single value of a model that has one draw, as a float."""
     return float(numbers.item() if isinstance(numbers, np.ndarray) else numbers)

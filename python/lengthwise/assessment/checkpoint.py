@@ -58,7 +58,7 @@ class Checkpoint:
         self._saved_at = time.monotonic()
 
     def resume(self) -> dict[int, list[Outcome]]:
-        """The saved outcomes by the stock's index. Those of any other run are deleted."""
+        """Returns the saved outcomes by stock index, and deletes those that another run saved."""
         done: dict[int, list[Outcome]] = {}
         first_release: dict[int, list[Outcome]] = {}
         stale = False
@@ -142,7 +142,10 @@ class Checkpoint:
 
 
 def read_part(path: Path) -> tuple[str | None, dict[int, list[Outcome]]]:
-    """A file's fingerprint and stocks; no fingerprint if it is damaged or of a later format."""
+    """Returns the fingerprint and the stocks that a file holds.
+
+    The fingerprint is None if the file is damaged or has a later format.
+    """
     try:
         part = json.loads(path.read_bytes())
         if part["format"] != FORMAT or part["format_version"] not in (1, FORMAT_VERSION):
@@ -245,7 +248,7 @@ def fingerprint(run: Run, revision: int = RESULTS_REVISION) -> str:
     facts = [
         [(each.role, each.sha256) for each in run.inputs],
         [(stock.name, stock.life and stock.life.label) for stock in run.dataset.stocks],
-        # As flags, which leave out the defaults, so that a later setting changes no fingerprint.
+        # Flags leave out the defaults, so a setting that is added later changes no fingerprint.
         plan.settings.as_flags(),
         run.reading.as_flags(),
         run.packages | {"lengthwise": revision},
@@ -257,7 +260,7 @@ def fingerprint(run: Run, revision: int = RESULTS_REVISION) -> str:
 
 
 def _plugin_sources(things: list[object]) -> Iterator[str]:
-    """A plugin under development changes without a new version, so its source counts too."""
+    """Yields the source code of each plugin, which can change without a new version number."""
     for thing in things:
         # An estimator made from a plain function keeps it as `function`.
         code = getattr(thing, "function", type(thing))

@@ -49,7 +49,7 @@ def gist_of(note: Check, reader: Reader = "page") -> str:
 
 @dataclass
 class _Alike:
-    """Notes that say the same thing, perhaps with other numbers, by the name of their row."""
+    """A group of notes that differ at most in their numbers. The keys are row names."""
 
     notes: dict[str, Check] = field(default_factory=dict)
 
@@ -58,9 +58,9 @@ class _Alike:
         return next(iter(self.notes.values()))
 
     def line(self, reader: Reader, rows: int, *, whole: bool) -> str:
-        """A serious note always shows its cure.
+        """Returns one line of text for the group.
 
-        A note that removes the verdict shows its whole cause.
+        A serious note always shows its cure. A note that removes the verdict shows its whole cause.
         """
 
         def words(note: Check) -> str:
@@ -78,7 +78,10 @@ class _Alike:
 
 
 def _kind(note: Check) -> tuple[object, ...]:
-    """A code such as `refused` covers many findings, so the template must be the same too."""
+    """Returns the key by which similar notes are grouped.
+
+    The key includes the template, because a code such as `refused` covers many findings.
+    """
     parts = parts_of(note)
     opening = parts.gist or parts.cause[0]
     return gravity(note), note.code, opening.template if note._parts else note.gist or note.text

@@ -28,7 +28,7 @@ _HIGHEST_DEGREE = 3
 
 
 def normal_scores(values: FloatArray) -> FloatArray:
-    """The normal quantile of each value's rank. Equal values share the mean of theirs."""
+    """Returns the normal quantile of each value's rank. Tied values get their mean quantile."""
     _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
     sums = np.add.reduceat(_quantiles(len(values)), np.cumsum(sizes) - sizes)
     return np.asarray((sums / sizes)[group])
@@ -66,7 +66,10 @@ def variance_shares(inputs: Sequence[FloatArray], output: FloatArray) -> list[fl
 
 
 def _explained_by_subset(inputs: list[FloatArray], output: FloatArray) -> list[float]:
-    """Entry s is for the inputs whose bits are set in s."""
+    """Returns the share of the output's variance that each subset of the inputs explains.
+
+    Entry s belongs to the inputs whose bits are set in s.
+    """
     draws, count = len(output), len(inputs)
     terms = [
         term
@@ -132,15 +135,15 @@ _OF_THE_MODEL = ("male_linf_ratio", "dome_strength", "model_error")
 _FEWEST_DRAWS = 100
 _Z_95 = 1.6448536269514722
 _WORTH_NAMING = 0.1
-_WORTH_NARROWING = 0.01  # the width of the interval of SPR
+_WORTH_NARROWING = 0.01  # This is a width of the interval of SPR.
 
 
 @dataclass(frozen=True, eq=False)
 class Split:
-    """The uncertainty of one set of draws."""
+    """The uncertainty of one set of draws, split among its drivers."""
 
     shares: Mapping[str, float]
-    """Largest first."""
+    """The share of the uncertainty that each driver causes, with the largest first."""
     spr: FloatArray
 
     def removable(self, measure: str) -> float:
@@ -151,7 +154,10 @@ class Split:
         return sum(share for name, share in self.shares.items() if MEASURES[name] in helped)
 
     def interval(self, measure: str = "") -> tuple[float, float]:
-        """The 90% interval; with a `measure`, after it has halved the errors that it works on."""
+        """Returns the 90% interval of SPR.
+
+        With a `measure`, it is the interval after the errors that this measure reduces are halved.
+        """
         tail = NormalDist().cdf(-_Z_95 * math.sqrt(1 - 0.75 * self.removable(measure)))
         low, high = np.quantile(self.spr, [tail, 1 - tail]).clip(max=1.0)  # F may be below 0
         return float(low), float(high)
@@ -165,12 +171,15 @@ class Split:
 class Drivers:
     stated: Split
     stressed: Split | None
-    """With the assumed errors, where the user left some unstated."""
+    """The split with assumed errors in place of those that the user did not state."""
     assumed: Mapping[str, float]
 
     @property
     def fullest(self) -> Split:
-        """The advice uses this, because errors exist even when they are not stated."""
+        """The stressed split if there is one, or else the stated split.
+
+        The advice uses it, because errors exist even when they are not stated.
+        """
         return self.stressed or self.stated
 
     @property
@@ -243,7 +252,7 @@ class Drivers:
 
 
 def drivers_of(case: Case, stressed: Case | None = None) -> Drivers | None:
-    """None where the draws are too few, or do not differ."""
+    """Returns the drivers of the uncertainty, or None if the draws are too few or all equal."""
     stated = _split(case)
     if stated is None:
         return None
@@ -278,7 +287,10 @@ def _split(case: Case) -> Split | None:
 
 
 def _sampling(case: Case, share: float) -> dict[str, float]:
-    """Independent fish would leave n_effective / n of the variance; trips add the rest."""
+    """Divides the share of sampling error between the number of fish and the number of trips.
+
+    Independent fish would give n_effective / n of the variance. The trips cause the rest.
+    """
     observed = observed_mean(case.sample)
     if not (observed and observed.units and observed.n and observed.n_effective):
         return {"fish": share}
@@ -287,7 +299,10 @@ def _sampling(case: Case, share: float) -> dict[str, float]:
 
 
 def _leaders(split: Split) -> str:
-    """Counts the growth parameters as one driver, because they are measured together."""
+    """Names up to three of the largest drivers.
+
+    The growth parameters count as one driver, because they are measured together.
+    """
     topics: dict[str, float] = defaultdict(float)
     for name, share in split.shares.items():
         topics["growth" if MEASURES[name] == MEASURES["linf"] else WORDS[name]] += share

@@ -71,7 +71,7 @@ def fit(
 
 
 def reason_of(error: Exception, method: Method) -> tuple[Check, bool]:
-    """What to tell the user, and whether it is a fault of the code and not of the data."""
+    """Returns the note for the user, and True if the fault is in the code and not in the data."""
     stop_if_out_of_memory(error)
     if isinstance(error, LengthwiseError):
         failed = isinstance(error, PluginError)
@@ -115,7 +115,7 @@ def _kept(store: FitStore, name: str, task: Task, method: Method) -> Iterator[Es
 
 
 def _run(task: Task, method: Method) -> tuple[list[Estimate], Check | None, bool]:
-    """The estimates, and then what `reason_of` says of the error that stopped them, if any."""
+    """Returns the estimates, and the two results of `reason_of` if an error stopped the method."""
     estimates = []
     try:
         for _, estimate in zip(task.samples, method.estimator.estimate(task), strict=False):
@@ -156,7 +156,10 @@ def has_f(estimate: Estimate) -> bool:
 def life_after(
     stated: LifeDraws | None, model: PerRecruitModel | None, prior: LifeDraws
 ) -> LifeDraws:
-    """The life history after a fit: the one stated, the one in its model, or else the task's."""
+    """Returns the life history after a fit.
+
+    It is the one that the estimator stated, or else the one in its model, or else the task's.
+    """
     if stated is not None:
         return stated
     own = model and model.built_on()
@@ -171,7 +174,10 @@ def _differ(one: LifeDraws, other: LifeDraws) -> bool:
 
 
 def breaches(estimate: Estimate, task: Task) -> Iterator[str]:
-    """How an estimate with an F breaks the contract, in words that follow the method's name."""
+    """Yields each way in which an estimate with an F breaks the contract of estimators.
+
+    Each text continues a sentence that starts with the name of the method.
+    """
     if hiding := sorted(estimate.draw_columns.keys() & LIFE_PARAMETERS):
         yield (
             f"gave {', '.join(hiding)} in draw_columns, where the risk would not use them: give a "

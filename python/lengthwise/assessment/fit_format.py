@@ -82,7 +82,7 @@ class _Writer:
         self._open: set[int] = set()
 
     def add(self, thing: object) -> int:
-        """The place of the node for `thing`."""
+        """Adds a node for `thing` if it has none yet, and returns the index of that node."""
         key = id(thing)
         if key not in self._seen:
             # An object that holds itself is left out where it comes again.
@@ -134,7 +134,7 @@ class _Writer:
 
 
 def _attributes(thing: object) -> dict[str, Any]:
-    """An object's slots and attributes, but for those that it can work out again."""
+    """Returns an object's slots and attributes, except its cached properties."""
     members = {
         name: each for base in type(thing).__mro__[::-1] for name, each in vars(base).items()
     }
@@ -165,7 +165,10 @@ def _table_described(thing: Any, pandas: Any) -> tuple[str, Any, list[Any]] | No
 
 
 def _label(kind: type) -> list[str]:
-    """A public class goes by its public name, which stays the same when its file moves."""
+    """Returns the module and the name under which a class is saved.
+
+    A public class uses its public name, which stays the same when its file moves.
+    """
     top, name = sys.modules["lengthwise"], kind.__qualname__
     public = name in top.__all__ and getattr(top, name) is kind
     return [top.__name__ if public else kind.__module__, name]

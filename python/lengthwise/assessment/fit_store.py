@@ -20,9 +20,10 @@ from lengthwise.errors import LengthwiseWarning, OutputError
 from lengthwise.tables.writing import write_file
 
 MOST_IN_MEMORY = 32
-"""The fits that are held in memory because they cannot be saved."""
+"""At most this many fits that cannot be saved are held in memory."""
 MOST_PICKLED = 256 * 2**20
-"""The bytes of fits that travel with a pickled result. The others are made again if asked for."""
+"""A pickled result holds at most this many bytes of fits. The other fits are made again if needed.
+"""
 
 
 class Kept(NamedTuple):
@@ -36,9 +37,9 @@ class Kept(NamedTuple):
 
 
 class FitStore:
-    """Fits by name, in a scan's folder or else in a temporary one that goes with this object.
+    """Stores fits by name, in a scan's folder or in a temporary folder that is deleted with it.
 
-    A fit is only ever a saving of time: one that is lost is made again, with the same numbers.
+    The store only saves time. A fit that is lost is made again, with the same numbers.
     """
 
     def __init__(self, folder: Path | None = None, fingerprint: str = "") -> None:
@@ -88,7 +89,7 @@ class FitStore:
             self._hold(name, kept, str(error))
 
     def warn(self, reason: str) -> None:
-        """Says, once a run, that a fit was not saved."""
+        """Warns that a fit was not saved. The warning is given only once in a run."""
         with self._lock:
             warned, self._warned = self._warned, True
         if not warned:

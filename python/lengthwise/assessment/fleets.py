@@ -29,7 +29,10 @@ def load_for(
     catch_series: Source | None = None,
     fleets: Source | None = None,
 ) -> Dataset:
-    """A method that takes no fleets gets the same samples as in a run of its own."""
+    """Loads the dataset for these methods.
+
+    A method that takes no fleets gets the same samples as it would get if it ran alone.
+    """
     series: list[FleetYear] = []
     facts: list[FleetRow] = []
     files: list[InputFile] = []

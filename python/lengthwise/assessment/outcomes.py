@@ -56,7 +56,7 @@ class Outcome:
     failed: bool = False
     """Whether a fault of the code caused the failure. A resumed scan then tries the row again."""
     remarks: tuple[Check, ...] = ()
-    """They follow the cautions in the row's notes, and change no status."""
+    """Notes that change no status. They come after the cautions in the row's notes."""
 
     @property
     def cautions(self) -> list[Check]:
@@ -68,7 +68,7 @@ class Outcome:
         )
 
     def notes(self, reader: Reader) -> str:
-        """The column `notes` holds these in the terminal's wording."""
+        """Returns the cautions and remarks as one text, worded for this reader."""
         return paragraph([*self.cautions, *self.remarks], reader)
 
     @property
@@ -85,7 +85,7 @@ class Outcome:
 
     @property
     def may_advise(self) -> bool:
-        """False where the row was refused, or where a check took its verdict away."""
+        """Whether advice may be given. It may not if the row was refused or lost its verdict."""
         return self.assessed and _allow_a_verdict(self.checks)
 
     @property
@@ -155,7 +155,7 @@ def assess_period(
     on_progress: OnProgress | None = None,
     store: FitStore | None = None,
 ) -> Outcome:
-    """One row, by the plan's only method. The plan must ask for no stressed run."""
+    """Assesses one period with the plan's only method. The plan must not ask for a stressed run."""
     (method,) = plan.methods
     samples = method.view_of(stock).samples
     found = cases(plan, stock, method, execution, on_progress=on_progress, store=store)

@@ -30,7 +30,7 @@ _REMOTE_WINDOW = 512
 
 
 def thread_count(threads: int | None) -> int:
-    """The user's choice, or every core that this process may use."""
+    """Returns the number of threads: the user's choice, or one for each available core."""
     if threads is not None:
         return whole_number("threads", threads, 1, MAX_THREADS)
     affinity = getattr(os, "sched_getaffinity", None)

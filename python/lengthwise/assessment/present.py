@@ -40,7 +40,7 @@ def row_name(row: Mapping[str, Any], keys: Sequence[str]) -> str:
 
 
 def row_notes(rows: Sequence[Mapping[str, Any]]) -> list[str]:
-    """The notes of the rows that have any, each under its row's name; equal ones only once."""
+    """Returns each row's notes after its name. Rows of one stock with equal notes share a line."""
     keys = varying_keys(rows)
     alike: dict[tuple[str, str, str], list[Mapping[str, Any]]] = {}
     for row in rows:
@@ -57,9 +57,10 @@ def row_notes(rows: Sequence[Mapping[str, Any]]) -> list[str]:
 def summary_notes(
     rows: Sequence[Mapping[str, Any]], reader: Reader, *, whole: bool = False, short: bool = False
 ) -> list[str]:
-    """The notes that the rows hold as `each_note`: cut, unless they are few or `whole`.
+    """Returns the lines of notes for a summary, from each row's `each_note`.
 
-    With `short`, even a few notes are grouped.
+    Long or repeated notes are grouped and shortened, unless `whole` is set. With `short`, even a
+    few notes are grouped.
     """
     lines = row_notes([for_reader(row, reader) for row in rows])
     cautions = [row["notes"] for row in rows if row["status"] != "ok"]
@@ -97,7 +98,10 @@ def _left_out(findings: Scan, outcomes: Sequence[Outcome], reader: Reader) -> li
 
 
 def assessment_summary(findings: Scan, reader: Reader = "terminal", *, whole: bool = False) -> Page:
-    """Each stock's latest result and the gravest notes or, if `whole`, every row and note."""
+    """Returns a page with each stock's latest result and the most serious notes.
+
+    With `whole`, the page has every row and every note.
+    """
     subjects, outcomes = subjects_of(findings), list(findings.outcomes)
     earlier = {}
     if short := not whole and len(outcomes) > _FEW_ROWS:
@@ -139,7 +143,7 @@ def assessment_summary(findings: Scan, reader: Reader = "terminal", *, whole: bo
 
 
 def _disagreements(rows: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Where one method gives a stock different verdicts under its life histories."""
+    """Returns a line for each stock whose life histories give different verdicts in one method."""
     verdicts: dict[tuple[str, str, str], set[str]] = {}
     for row in rows:
         if row["verdict"] != "unknown":
@@ -239,7 +243,7 @@ def _cells(outcome: Outcome) -> list[str]:
 
 
 def _column_lines(readings: Sequence[Reading]) -> list[str]:
-    """The columns that were used and those that were not, so that none acts unseen."""
+    """Returns lines that tell the user which columns were used and which were not."""
     files: dict[str, list[str]] = {}
     for reading in readings:
         used = (
@@ -253,7 +257,10 @@ def _column_lines(readings: Sequence[Reading]) -> list[str]:
 
 
 def renamed_lines(findings: Scan) -> list[str]:
-    """Only the data's columns that were read under another name. Warnings name the unused."""
+    """Returns a line on the data columns that were read under another name, if there are any.
+
+    The unused columns are left out, because the warnings name them.
+    """
     lives = {each.name for each in findings.run.inputs if each.role != "data"}
     renamed = dict.fromkeys(
         f"{shown(header)} as {role}"

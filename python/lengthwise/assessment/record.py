@@ -32,7 +32,7 @@ def sources(run: Run) -> list[InputFile]:
 
 
 def command_line(run: Run) -> str:
-    """The command that repeats the run. A DataFrame stands as its name."""
+    """Returns the command that repeats the run. A DataFrame has no path, so its name is used."""
     words = ["lengthwise", "assess"]
     for each in sorted(sources(run), key=lambda each: each.role != "data"):
         if each.role == "data" or each.role in _FLAGS:
@@ -66,7 +66,7 @@ def _described(file: InputFile, folder: Path) -> dict[str, str | None]:
         path = str(Path(file.path).resolve())
         try:
             relative = Path(os.path.relpath(path, folder.resolve())).as_posix()
-        except ValueError:  # another drive
+        except ValueError:  # On Windows, the file is on another drive.
             relative = None
     return {
         "role": file.role,
@@ -87,7 +87,7 @@ class Record:
 
     @classmethod
     def read(cls, path: Path) -> Record:
-        """`path` is the record or its folder."""
+        """Reads a run record. `path` is the file or its folder."""
         path = path / FILE_NAME if path.is_dir() else path
         try:
             record = json.loads(path.read_bytes())
@@ -123,7 +123,10 @@ class Record:
         return {"data"} | (_FLAGS.keys() & {each["role"] for each in self.inputs})
 
     def paths(self, role: str) -> list[Path]:
-        """Looks beside the record first, so that a folder can be moved together with its inputs."""
+        """Returns the paths of the inputs with this role.
+
+        It looks beside the record first, so that a folder can be moved together with its inputs.
+        """
         if paths := [self._find(each) for each in self.inputs if each["role"] == role]:
             return paths
         raise InputError(f"The record in {self.folder} names no {role}: restore the original.")

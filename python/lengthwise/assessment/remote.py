@@ -23,7 +23,7 @@ from lengthwise.errors import PluginError
 
 Done = TypeVar("Done")
 Software = Mapping[str, tuple[str, str]]
-"""By the name of a module: the version of its package, and a digest of the package's source."""
+"""Maps a module's name to the version of its package and a digest of the package's source."""
 
 CURE = (
     "Install the same lengthwise and plugins on every worker, restart the workers, and run again."
@@ -31,7 +31,10 @@ CURE = (
 
 
 def software_of(plans: Iterable[Plan]) -> Software:
-    """Code from a script or a notebook is left out, since it travels with the job."""
+    """Describes the packages that a worker needs for these plans.
+
+    Code from a script or a notebook is left out, because it is sent with the job.
+    """
     names = {"lengthwise"}
     for plan in plans:
         for thing in (plan.rule, *(method.estimator for method in plan.methods)):
@@ -121,7 +124,10 @@ _as_first_loaded = cache(_describe)
 
 
 def _dumps(thing: object) -> bytes:
-    """Dask brings cloudpickle, which can also send a function from a script or a notebook."""
+    """Pickles an object, with cloudpickle if that is installed (Dask installs it).
+
+    Unlike pickle, cloudpickle can send a function from a script or a notebook.
+    """
     try:
         pickler = importlib.import_module("cloudpickle")
     except ImportError:

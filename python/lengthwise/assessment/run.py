@@ -43,11 +43,11 @@ class Run:
     reading: ReadOptions
     plan: Plan
     inputs: tuple[InputFile, ...]
-    """The dataset's, and any others."""
+    """The input files of the dataset, and any other files that the run read."""
     packages: dict[str, str]
     """The version of lengthwise and of each plugin package that the run uses."""
     comparisons: tuple[tuple[Comparison, ...], ...] = ()
-    """With regulations, for each stock: its mean length before and after each that it crosses."""
+    """For each stock, the mean length before and after each regulation that its data span."""
 
 
 def prepare(
@@ -94,7 +94,7 @@ def prepare(
 def make_plan(
     life_histories: Sequence[LifeHistory], plugins: Sequence[object] = (), **chosen: Any
 ) -> Plan:
-    """The plan alone, for stocks that come from no file. The keywords are those of `Settings`."""
+    """Returns a plan without reading any file. The keywords are those of `Settings`."""
     settings, methods, rule = _choose(chosen, Registry(plugins))
     return Plan(settings, methods, _prepared(rule, life_histories, settings))
 
@@ -165,7 +165,11 @@ def _choose(
 def _with_usual_m_rules(
     chosen: dict[str, Any], methods: tuple[Method, ...]
 ) -> tuple[dict[str, Any], tuple[Method, ...]]:
-    """A rule that all the methods prefer is the run's. Otherwise it is each method's option."""
+    """Applies the methods' default rules for M, unless the user chose a rule.
+
+    If all methods have the same default, it becomes the rule of the run. Otherwise each method gets
+    its own default as an option.
+    """
     if (
         not isinstance(chosen.get("m_rule", Assumptions.m_rule), Unchosen)
         or chosen.get("survivorship", Assumptions.survivorship) != Assumptions.survivorship

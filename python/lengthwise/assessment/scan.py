@@ -73,13 +73,16 @@ class Scan:
         return self.by_stock[place.stock][place.period * len(self.run.plan.methods) + place.method]
 
     def places(self) -> Iterator[Place]:
-        """Of all rows, in the summary's order."""
+        """Yields the place of every row, in the order of the summary."""
         for stock, outcomes in enumerate(self.by_stock):
             for row in range(len(outcomes)):
                 yield Place(stock, *divmod(row, len(self.run.plan.methods)))
 
     def find(self, **keys: object) -> Place:
-        """The first row with these values of key columns. None stands for a column's only value."""
+        """Returns the place of the first row that has these values in its key columns.
+
+        A value may be None if its column has only one value.
+        """
         places = list(self.places())
         for name, wanted in keys.items():
             values = [str(self.outcome(place).row[name]) for place in places]
@@ -94,7 +97,10 @@ class Scan:
         return places[0]
 
     def fit(self, stock: int, method: int) -> Fit:
-        """For an estimator's figures and tables: point estimates, or a costly one's whole fit."""
+        """Returns the fit from which an estimator makes its figures and tables.
+
+        It has only point estimates, unless the estimator is costly. Then it has all the draws.
+        """
         plan = self.run.plan
         chosen, of = plan.methods[method], self.run.dataset.stocks[stock]
         draws = None if chosen.estimator.costly else 0
@@ -182,7 +188,7 @@ class Progress:
 
 
 def in_percent(progress: Callable[[Progress], None] | None) -> Callable[[float], None]:
-    """For a job that knows only the share of its work that is done."""
+    """Adapts a progress callback for a job that reports only the share of its work that is done."""
     return lambda share: progress(Progress(100 * share, 100)) if progress else None
 
 
@@ -195,7 +201,11 @@ def scan(
     progress: Callable[[Progress], None] | None = None,
     on_stock: Callable[[int, Scan], None] | None = None,
 ) -> Scan:
-    """`on_stock` gets each finished stock's index, and a scan in which the unfinished are empty."""
+    """Assesses every stock of the run.
+
+    `on_stock` is called when a stock is finished. It gets the stock's index, and a scan in which
+    the unfinished stocks have no rows.
+    """
     keep_freed_memory()
     threads, stocks = thread_count(threads), run.dataset.stocks
     checkpoint = Checkpoint(out, run) if out is not None else None
@@ -248,7 +258,7 @@ def scan(
                     if checkpoint:
                         checkpoint.add(index, rows)
                     if on_stock:
-                        if checkpoint:  # What the user has seen must outlast a crash.
+                        if checkpoint:  # The results that the user has seen must survive a crash.
                             checkpoint.save()
                         on_stock(index, so_far())
                 report()
@@ -259,7 +269,10 @@ def scan(
 
 
 def folder_for_fits(run: Run, out: str | os.PathLike[str] | None) -> Path | None:
-    """Where a command that gives advice saves its scan: in `out`, if there are costly fits."""
+    """Returns the folder in which a command that gives advice saves its scan.
+
+    It is `out` if the run has costly fits, and None otherwise.
+    """
     return Path(out) if out is not None and _is_costly(run) else None
 
 
@@ -277,7 +290,7 @@ class _Assessed:
 
 
 def _parcel(plan: Plan, stocks: list[Stock]) -> tuple[Plan, list[Stock]]:
-    """What a worker needs for these stocks, and no more."""
+    """Returns the plan and the stocks for a worker, without the joint draws of other stocks."""
     keys = {name_key(stock.name) for stock in stocks} & plan.joint.keys()
     return replace(plan, joint={key: plan.joint[key] for key in keys}), stocks
 

@@ -37,7 +37,7 @@ class Method:
         return self.estimator.name
 
     def view_of(self, stock: Stock) -> Stock:
-        """The stock with the samples that this method is to get."""
+        """Returns the stock with the samples that this method needs, which may be split by gear."""
         if stock.by_gear is None or not self.estimator.takes_fleets:
             return stock
         return replace(stock, samples=stock.by_gear, by_gear=None)
@@ -48,7 +48,11 @@ def choose_methods(
     options: Mapping[str, Any],
     registry: Registry,
 ) -> tuple[Method, ...]:
-    """A bare option name goes to every chosen method that has it; `kl.name` goes to one."""
+    """Returns the chosen methods, each with the values of its options.
+
+    An option with a plain name goes to every method that has it. An option such as `kl.name` goes
+    only to the method that it names.
+    """
     estimators: dict[str, Estimator] = {}
     for each in method if isinstance(method, list | tuple) else [method]:
         if isinstance(each, Estimator):
@@ -220,7 +224,10 @@ class Plan:
         stress: bool = False,
         on_progress: OnProgress | None = None,
     ) -> Task:
-        """Raises `NotAssessableError` with every fault of the stock, before any computing."""
+        """Returns the estimator's task for one stock.
+
+        If the stock has faults, it raises `NotAssessableError` with all of them before it computes.
+        """
         if stock.life is None or stock.faults:
             raise NotAssessableError(merged(all_faults(stock.life, stock.faults)))
         prior = stock.life._prior

@@ -24,9 +24,9 @@ from lengthwise.tables.labels import listed
 class Subject:
     findings: Scan
     places: tuple[Place, ...]
-    """All its rows: every period, method and life history."""
+    """The places of all the stock's rows, for every period, method and life history."""
     place: Place
-    """The row that leads."""
+    """The place of the leading row, which gives the stock's main result."""
 
     @property
     def stock(self) -> Stock:
@@ -50,7 +50,7 @@ class Subject:
 
     @property
     def peers(self) -> list[Outcome]:
-        """The rows of the leading period, itself included: one a method and life history."""
+        """All rows of the leading period, one for each method and life history."""
         return [each for each in self.outcomes if each.row["period"] == self.outcome.row["period"]]
 
     @property
@@ -68,7 +68,7 @@ class Subject:
 
     @property
     def lives(self) -> list[Outcome]:
-        """The peers by the leading method: one for each life history."""
+        """The peers that use the leading method. There is one for each life history."""
         return [each for each in self.peers if each.row["method"] == self.outcome.row["method"]]
 
     @property
@@ -83,7 +83,7 @@ class Subject:
 
     @property
     def lives_text(self) -> str:
-        """How many life histories there are, and their range. It is empty for one."""
+        """A sentence on several life histories and their range of SPR. It is empty for one."""
         if len(lives := self.lives) < 2:
             return ""
         sprs = [each.number("spr") for each in lives if has_spr(each)]
@@ -153,7 +153,10 @@ def _matching(findings: Scan, keys: dict[str, object]) -> list[Place]:
 
 
 def has_spr(outcome: Outcome) -> bool:
-    """The SPR is hidden after a negative F, or a misfit that makes the stock look healthy."""
+    """Whether the row's SPR may be shown.
+
+    It is hidden after a negative F, or after a misfit that makes the stock look healthy.
+    """
     return outcome.may_advise and outcome.number("z") >= outcome.number("m")
 
 

@@ -33,7 +33,10 @@ _NAMES = {
 
 @dataclass(frozen=True)
 class Record:
-    """The whole numbers count windows. A window is a period of three years of one stock."""
+    """A method's record on real stocks. Its counts, except `stocks`, are numbers of windows.
+
+    A window is a period of three years of one stock.
+    """
 
     label: str
     windows: int
@@ -56,7 +59,7 @@ class Record:
 
 @functools.cache
 def records() -> dict[str, Record]:
-    """By the name of the method, or of the method and what it was given."""
+    """Returns the records by key. A key is a method's name, with a suffix for special inputs."""
     return {name: Record(**each) for name, each in json.loads(_FILE.read_bytes()).items()}
 
 
@@ -66,7 +69,7 @@ def write(scored: Mapping[str, Record]) -> None:
 
 
 def table(scored: Iterable[Record]) -> str:
-    """In Markdown."""
+    """Returns the records as a Markdown table."""
     rows = [
         (
             *(each.label, f"{each.answered / each.windows:.0%}", f"{each.coverage:.0%}"),

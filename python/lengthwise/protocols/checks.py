@@ -63,7 +63,7 @@ class Check:
 
 @dataclass(frozen=True, slots=True)
 class Topic:
-    """What is checked. Its methods make the notes about it, one for each status."""
+    """The subject of a check. Its methods make notes on that subject, one for each status."""
 
     name: str
 
@@ -101,7 +101,7 @@ class Topic:
         return check
 
     def adopt(self, found: Check | str | Exception, status: Status, code: str = "") -> Check:
-        """A note, a plain text or an error, as a note on this topic with this status.
+        """Turns a note, a plain text or an error into a note on this topic with this status.
 
         An error may hold a note as its only argument. A note keeps its own code, if it has one.
         """
@@ -121,7 +121,7 @@ class _NoteText(str):
 
 
 def as_texts(notes: Iterable[Check]) -> tuple[str, ...]:
-    """For a public field of strings, from which `as_notes` gets the codes and templates back."""
+    """Turns notes into strings for a public field. `as_notes` can turn them back into the notes."""
 
     def text_of(note: Check) -> str:
         text = _NoteText(note.text)
@@ -132,7 +132,7 @@ def as_texts(notes: Iterable[Check]) -> tuple[str, ...]:
 
 
 def as_notes(texts: Iterable[str], topic: Topic, status: Status) -> tuple[Check, ...]:
-    """A string that a program added becomes a note on this topic with this status."""
+    """Turns strings back into notes. A plain string gets this topic and this status."""
     return tuple(t.note if isinstance(t, _NoteText) else topic.adopt(t, status) for t in texts)
 
 
@@ -141,7 +141,7 @@ ESTIMATE = Topic("estimate")
 
 
 def parts_of(check: Check) -> Parts:
-    """A note that was given as plain text has all of that text as its cause."""
+    """Returns the parts of a note. If the note is plain text, all of that text is its cause."""
     return check._parts or Parts(
         (verbatim(check.text),), (), verbatim(check.gist) if check.gist else None
     )
@@ -172,7 +172,7 @@ def cure_of(check: Check, reader: Reader) -> str:
 
 
 def paragraph(notes: Iterable[Check | str], reader: Reader = "terminal") -> str:
-    """The notes one after another, each of them once."""
+    """Joins the notes into one text, without repeats."""
     return " ".join(dict.fromkeys(worded(note, reader) for note in notes))
 
 

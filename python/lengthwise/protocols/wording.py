@@ -26,7 +26,10 @@ class Setting:
 
 
 def setting(name: str, value: object = None, *, key: str = "") -> Setting:
-    """An argument and its flag. With `key`, it is a mapping, as in `--where source=NAME`."""
+    """Returns a setting as a flag and as a Python argument.
+
+    With `key`, the setting is a mapping, as in `--where source=NAME`.
+    """
     flag = f"--{name.replace('_', '-')}"
     if key:
         return Setting(f"{flag} {key}={value}", f"{name}={{{key!r}: {value!r}}}")
@@ -36,12 +39,12 @@ def setting(name: str, value: object = None, *, key: str = "") -> Setting:
 
 
 def column_setting(role: str, header: str = "") -> Setting:
-    """The header that holds a role. With no header, no column holds it."""
+    """Returns the setting that gives a role to a column. An empty header gives it to no column."""
     return Setting(f"--column {role}={header}", f"columns={{{role!r}: {header!r}}}")
 
 
 def option(name: str, value: object = None) -> Setting:
-    """An option of an estimator."""
+    """Returns the setting for an option of an estimator."""
     if value is None:
         return Setting(f"-o {name}=...", f"options={{{name!r}: ...}}")
     typed = str(value).lower() if isinstance(value, bool) else value
@@ -71,12 +74,12 @@ class Phrase:
 
 
 def say(template: str, /, **values: Any) -> Phrase:
-    """One or more whole sentences, or a term that stands by itself, such as a verdict."""
+    """Makes a phrase. The template is whole sentences, or a term such as a verdict."""
     return Phrase(template, values)
 
 
 def say_count(singular: str, plural: str, /, *, n: SupportsFloat, **values: Any) -> Phrase:
-    """A sentence whose grammar depends on the number `n`."""
+    """Makes a phrase that uses `singular` if `n` is 1, and `plural` otherwise."""
     return Phrase(singular, {"n": n, **values}, plural)
 
 
@@ -90,7 +93,10 @@ class Worded(str):
 
 
 def as_text(phrase: Phrase, terminal: str = "") -> str:
-    """`terminal` replaces the phrase there, where a flag is the subject of the sentence."""
+    """Returns the phrase as a string that can be worded again for another reader.
+
+    `terminal` gives other words for the terminal, for a sentence whose subject is a flag.
+    """
     text = Worded(terminal or phrase.worded())
     text.phrase = phrase
     return text

@@ -34,9 +34,10 @@ _FEW_DRAWS = 100
 _MODELLED = frozenset({"regulations-changed", "lc-differs", "unusual-lengths"})
 _SOURCE_DRAWS = 500
 _TREND_YEARS, _TREND_PERIODS = 10, 4
-# Student's t at 0.975 by degrees of freedom. Importing SciPy for it would outlast most runs.
+# These are the 0.975 quantiles of Student's t, by degrees of freedom. Importing SciPy for them
+# would take longer than most runs.
 CRITICAL_T = {2: 4.303, 3: 3.182, 4: 2.776, 5: 2.571, 6: 2.447, 7: 2.365, 8: 2.306}
-_MATERIAL = 0.1  # of mean length - Lc, which moves Z by about a tenth
+_MATERIAL = 0.1  # A change by this share of (mean length - Lc) moves Z by about a tenth.
 _MATURITY, _FIT = Topic("maturity"), Topic("fit to the life history")
 _TREND = Topic("trend in mean length")
 _MATURES = _MATURITY.ok(codes.PASSED, say("The average fish matures before the maximum age."))
@@ -73,7 +74,10 @@ def data_remarks(case: Case) -> list[Check]:
 
 
 def checklist(case: Case) -> Iterator[Check]:
-    """It stops at a check that refuses the case, since the later ones may then mean nothing."""
+    """Yields the checks of a case.
+
+    It stops at a check that refuses the case, because the later checks may then mean nothing.
+    """
     yield from prior_cautions(case)
     modelled = case.method.estimator.models_its_data
     found_in_data = data_checks(case.sample) + _sampling(case)
@@ -99,7 +103,7 @@ def checklist(case: Case) -> Iterator[Check]:
 
 
 def _sampling(case: Case) -> list[Check]:
-    """A doubt about Lc concerns only a method that uses Lc. Other doubts concern every method."""
+    """Returns the cautions about sampling. Those about Lc apply only to a method that uses Lc."""
     observed = observed_mean(case.sample) if case.rests_on_lc else None
     found = list(observed._cautions if observed else sampling_cautions(case.sample))
     if not case.method.estimator.models_its_data:
@@ -295,7 +299,7 @@ def _own_model(case: Case) -> Check | None:
 
 
 def _trend(case: Case) -> Check | None:
-    """A straight line through the mean lengths of the ten years that end with this period."""
+    """Checks for a linear trend in mean length over the ten years that end with this period."""
     topic, last = _TREND, case.sample.year
     now = observed_mean(case.sample)
     if not case.at_equilibrium or now is None:
@@ -347,7 +351,7 @@ def _trend(case: Case) -> Check | None:
 
 
 def _sources(case: Case) -> Check | None:
-    """The verdicts that the sources with the smallest and the largest fish would give alone."""
+    """Checks whether the sources with the smallest and largest fish give opposite verdicts."""
     topic, observed = Topic("agreement of sources"), observed_mean(case.sample)
     used = [source for source in observed.sources if source.used] if observed else []
     if len(used) < 2:
@@ -415,7 +419,7 @@ def _changed_sources(case: Case) -> Check | None:
 
 
 def model_mean_length(case: Case) -> float:
-    """Uses only the fish at or above Lc, as the observed mean length does."""
+    """Returns the mean length that the model predicts for the fish at or above Lc."""
     if case.rests_on_lc:
         return scalar(case.point.mean_length)
     if not case.sample.lc >= 0:

@@ -13,11 +13,15 @@ from lengthwise.protocols.checks import (
 )
 from lengthwise.protocols.wording import say
 
-_FAR_APART = 0.1  # in median SPR
+_FAR_APART = 0.1  # This is a difference in median SPR.
 
 
 def disagreement(rows: Sequence[Mapping[str, Any]]) -> Check | None:
-    """They disagree if their verdicts differ, or if their SPRs are both distinct and far apart."""
+    """Returns a caution if the methods disagree.
+
+    They disagree if their verdicts differ, or if their 90% intervals of SPR do not overlap and
+    their medians are far apart.
+    """
     judged = [row for row in rows if row["verdict"] != "unknown"]
     if len(judged) < 2:
         return None

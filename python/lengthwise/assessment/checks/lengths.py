@@ -26,7 +26,7 @@ _USUAL_SHAPE = misfits.SHAPE.ok(
 
 
 def length_checks(case: Case) -> Iterator[Check]:
-    """For a sample that has lengths, and a mean length."""
+    """Yields the checks of the lengths. The sample must have lengths and a mean length."""
     if misfit := shape_misfit(case):
         if _looks_overfished(case) and not misfit.one_size:
             yield misfit.caution(codes.SHAPE, say("The true F may be far from this estimate."))

@@ -32,7 +32,7 @@ _M_RULE_DRAWS = 1000
 
 
 def implausible(life: LifeHistory) -> Phrase | None:
-    """What is unlike any known fish in a complete life history."""
+    """Returns the reason why a complete life history is unlike any known fish, or None."""
     ratio, (least, most) = life.m / life.k, _M_OVER_K
     if not least <= ratio <= most:
         return say(
@@ -61,7 +61,7 @@ def implausible(life: LifeHistory) -> Phrase | None:
 
 
 def _far_above_the_fish(case: Case) -> Phrase | None:
-    """Whether all the fish would be very young, which a wrong growth curve explains best."""
+    """Returns a reason for doubt if the growth curve makes all the measured fish very young."""
     life, samples = case.task.life, case.stock.samples
     if not 0 < longest_fish(case.sample) < _SHORT * life.linf:
         return None
@@ -81,7 +81,7 @@ def _far_above_the_fish(case: Case) -> Phrase | None:
 
 
 def prior_cautions(case: Case) -> list[Check]:
-    """What a life history with gaps had to borrow, and the doubts about that."""
+    """Returns the cautions about the values that were borrowed to fill gaps in a life history."""
     prior = case.stock.life and case.stock.life._prior
     return [note for note in prior.notes if note.status != "ok"] if prior else []
 
@@ -109,7 +109,10 @@ def plausibility(case: Case) -> Check | None:
 
 
 def not_shown_healthy(case: Case, verdict: str) -> Check | None:
-    """On real stocks with no life history, a low risk was wrong more often than it stated."""
+    """Returns a caution for a low risk that rests on no life history.
+
+    On real stocks, such a result was wrong more often than its stated risk.
+    """
     prior = case.stock.life and case.stock.life._prior
     if verdict != "unlikely_overfished" or not (prior and prior.refusal):
         return None
@@ -125,7 +128,10 @@ def not_shown_healthy(case: Case, verdict: str) -> Check | None:
 
 
 def m_rule(case: Case, verdict: str) -> Check | None:
-    """The verdict under Hamel and Cope's M. Lengths fix Z, so F falls by as much as M rises."""
+    """Checks whether the verdict changes with Hamel and Cope's rule for M.
+
+    The lengths determine Z, so F falls by as much as M rises.
+    """
     settings, given = case.plan.settings, case.stock.life
     assert given is not None
     own_draws = "m" in (case.plan.joint_draws(case.stock) or {})
@@ -176,7 +182,7 @@ def _spr_with_m_times(model: PerRecruitModel, f: FloatArray, factor: float) -> F
     extra = np.broadcast_to(model.m * (factor - 1), f.shape).copy()
     if changed := model.with_m_times(factor):
         return changed.spr(f - extra)
-    # Any other model keeps its M. The extra deaths stand in its unfished stock as if they were F,
-    # which is exact if fish are caught before they mature.
+    # Any other model cannot change its M. The extra natural deaths are then treated as F in its
+    # unfished stock, which is exact if fish are caught before they mature.
     with np.errstate(all="ignore"):
         return np.asarray(model.spr(f) / model.spr(extra))

@@ -24,7 +24,7 @@ from lengthwise.protocols.wording import Phrase, Setting, say, setting
 
 # _GAP, _EVIDENCE and _LEAST_EXPECTED were tuned on seed 1 of bench/shape.py.
 _GAP, _TROUGH = 0.55, 1 / 3
-"""A range of lengths must hold less than this share of the fish that are expected in it."""
+"""A range of lengths is a gap or a trough if it holds less than this share of its expected fish."""
 _EVIDENCE = 2.25
 """The least log likelihood ratio of the observed share against the expected share."""
 _LEAST_EXPECTED = 0.05
@@ -33,7 +33,7 @@ _AROUND_THE_MEAN = math.exp(-0.5) - math.exp(-1.5)
 """The share of fish that exceed Lc by 0.5 to 1.5 times the mean excess, if their numbers fall
 exponentially with length. That is the limit of a very high Z. A lower Z gives a larger share."""
 _ABOVE_THE_MEAN, _FAR_ABOVE = math.exp(-1.5) - math.exp(-2.5), math.exp(-2.5)
-"""Likewise the shares from 1.5 to 2.5 times the mean excess, and beyond that."""
+"""These are the same shares for 1.5 to 2.5 times the mean excess, and for more than 2.5 times."""
 _FEWEST_ALIKE = 10
 SHAPE = Topic("shape of the lengths")
 
@@ -74,7 +74,9 @@ def of_two_peaks(shape: Shape, sources: int) -> Misfit | None:
 
 
 def _trough_above_the_mean(shape: Shape, sources: int) -> Misfit | None:
-    """A small group of much larger fish, such as another species, raises the mean."""
+    """Looks for a separate group of much larger fish, such as another species, which raises the
+    mean.
+    """
     excess = shape.mean - shape.lc
     low, width = shape.lc + 1.5 * excess - shape.step / 2, excess + shape.step
     below, through = shape.shares_below(low, width, 1)
@@ -205,13 +207,19 @@ def _few(share: float) -> str:
 
 
 def _narrow_peak(shape: Shape) -> bool:
-    """Mortality gives a long tail of large fish. A selective gear gives a symmetric peak."""
+    """Whether the lengths form a narrow, symmetric peak, as a selective gear gives.
+
+    Mortality alone would give a long tail of large fish.
+    """
     spread = math.sqrt(shape.moment(2))
     return spread < (shape.mean - shape.lc) / 4 and shape.moment(3) < spread**3 / 2
 
 
 def _beyond_chance(observed: float, expected: float, size: float, sources: int) -> bool:
-    """Each of several sources has its own chance of a false alarm, so each needs more evidence."""
+    """Whether the observed share is too far from the expected share to be due to chance.
+
+    More sources give more chances of a false alarm, so more evidence is then needed.
+    """
     inside = observed * math.log(observed / expected) if observed > 0 else 0.0
     outside = (1 - observed) * math.log((1 - observed) / max(1 - expected, 1e-12))
     return size * (inside + outside) > _EVIDENCE + math.log(sources)

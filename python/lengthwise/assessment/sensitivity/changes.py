@@ -79,7 +79,10 @@ def _mortality(base: Change, life: LifeHistory) -> Iterator[Change | str]:
 
 
 def _up_and_down(base: Change, life: LifeHistory, name: str, kind: str) -> Iterator[Change | str]:
-    """A standard error, the males' value and the user's own draws all move with the value."""
+    """Yields two changes, which lower and raise one parameter of the life history.
+
+    Its standard error, its value for males and the user's own draws are scaled with it.
+    """
     joint, symbol = base.plan.joint_draws(base.stock) or {}, _SYMBOLS[name]
     if life._prior and name in life._prior.drawn and name not in joint:
         yield f"{symbol} was not changed, because it is drawn from a prior that the risk includes."
@@ -122,7 +125,8 @@ def _selectivity(base: Change, rests_on_lc: bool) -> Iterator[Change | str]:
 
 def _with_lc(sample: Sample, factor: float) -> Sample:
     def moved(lc: float) -> float:
-        return float(f"{lc * factor:.12g}")  # 300 * 1.1 would leave out the fish of 330
+        # Rounding is needed: 300 * 1.1 is just above 330, which would leave out the fish of 330.
+        return float(f"{lc * factor:.12g}")
 
     own = tuple((name, moved(lc), guessed) for name, lc, guessed in sample._source_lcs)
     return replace(sample, _lc=moved(sample._lc), _source_lcs=own, _lc_cautions=())
@@ -159,7 +163,10 @@ def _sources(base: Change) -> Iterator[Change | str]:
 
 
 def _without(sample: Sample, source: str) -> Sample | None:
-    """The other sources, joined at the largest of their own Lc. None if there are no others."""
+    """Returns the sample without one source, or None if it has no other source.
+
+    The remaining sources are joined at the largest of their own values of Lc.
+    """
     parts = tuple(part for part in sample._parts if part.source != source)
     if len(parts) == len(sample._parts):
         return sample
@@ -183,7 +190,10 @@ def _series(base: Change) -> Iterator[Change]:
 
 
 def _until(stock: Stock, year: float) -> Stock:
-    """Without the catches, efforts and indices of later years, or the fleets that had only them."""
+    """Returns the stock without the catches, efforts and indices after `year`.
+
+    A fleet that had data only after that year is removed too.
+    """
     sampled = {part.source for sample in stock.samples for part in sample._parts}
 
     def cut(fleet: Fleet) -> Fleet:
@@ -203,7 +213,10 @@ def _until(stock: Stock, year: float) -> Stock:
 
 
 def _peels(base: Change) -> Iterator[Change | str]:
-    """At most half of the years are taken away, since a fit to very few shows no pattern."""
+    """Yields the peels, which are runs without the last years of data.
+
+    At most half of the years are removed, because a fit to very few years shows no pattern.
+    """
     stock, latest = base.stock, _last_year(base.period)
     years = sorted({_last_year(sample.period) for sample in stock.samples} - {math.inf})
     earlier = [year for year in reversed(years) if year < latest < math.inf]

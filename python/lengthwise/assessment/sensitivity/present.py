@@ -45,7 +45,7 @@ _MEANINGS = {
 
 
 def sensitivity_summary(groups: Sequence[Trials], reader: Reader) -> Page:
-    """Every change of a single stock and method, or else a line for each."""
+    """Returns a page with every change if there is one group, or else a line for each group."""
     if len(groups) == 1:
         (group,) = groups
         notes = list(_notes(group, reader))
@@ -93,7 +93,7 @@ def _group_blocks(group: Trials, table: Table) -> list[Block]:
 
 
 def _names(groups: Sequence[Trials]) -> list[str]:
-    """The stock, with the method and the life history where they tell rows apart."""
+    """Names each group by its stock, and by its method and life history where those differ."""
     rows = [group.base.row for group in groups]
     keys = ["method"] * (len({row["method"] for row in rows}) > 1)
     lives = {(row["stock"], row["life_history"]) for row in rows}
@@ -194,7 +194,7 @@ def _notes(group: Trials, reader: Reader) -> Iterator[str]:
 
 
 def changes_figure(group: Trials) -> Figure | None:
-    """SPR under each change, from top to bottom. None if no change has an SPR."""
+    """Returns a figure of the SPR under each change, or None if no change has an SPR."""
     trials = group.trials[::-1]
     spr, rows = np.array([spr_of(t.outcome) for t in trials]), np.arange(len(trials))
     if np.isnan(spr).all():

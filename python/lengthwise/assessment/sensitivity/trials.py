@@ -51,7 +51,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Trials:
-    """Those of one stock, life history and method. The first is the base."""
+    """The trials of one stock, life history and method. The first trial is the base run."""
 
     trials: tuple[Trial, ...]
     left_out: tuple[str, ...]
@@ -74,7 +74,7 @@ class Trials:
 
 
 def spr_of(outcome: Outcome) -> float:
-    """The median, or else the point estimate. It is NaN where the row must show no SPR."""
+    """Returns the median SPR, or else its point estimate. It is NaN if the row must show no SPR."""
     if outcome.row["verdict"] == "unknown" and not has_spr(outcome):
         return math.nan
     return outcome.number("spr_median" if outcome.row["draws"] else "spr")
