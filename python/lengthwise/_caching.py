@@ -14,7 +14,11 @@ if TYPE_CHECKING or sys.version_info >= (3, 12):
 else:
 
     class cached_property(functools.cached_property):
-        """Python 3.11's version has one lock for all instances, so threads would wait."""
+        """A cached property without a lock.
+
+        The version in Python 3.11 has one lock for all instances, so threads would wait for each
+        other.
+        """
 
         def __get__(self, instance: Any, owner: Any = None) -> Any:
             if instance is None:

@@ -17,9 +17,10 @@ def keep_freed_memory() -> None:
 
 
 def stop_if_out_of_memory(error: BaseException) -> None:
-    """Code that catches every error calls this.
+    """Raises `MemoryError` if a lack of memory caused `error`.
 
-    A lack of memory must not be reported as a fault of a stock or a plugin.
+    Code that catches every error calls this, so that a lack of memory is not reported as a fault of
+    a stock or a plugin.
     """
     seen: list[BaseException] = []
     cause: BaseException | None = error

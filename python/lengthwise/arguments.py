@@ -12,7 +12,7 @@ from lengthwise.errors import InputError
 
 
 class Unchosen(str):
-    """A default that can be told from the same value given by the user."""
+    """A default value that can be told apart from the same value given by the user."""
 
     __slots__ = ()
 

@@ -45,7 +45,10 @@ class _BuiltinReaders:
 
 
 class Registry:
-    """Each run builds its own, so there is no global state. `plugins` are modules or objects."""
+    """The estimators, rules and readers that a run can use. `plugins` are modules or objects.
+
+    Each run builds its own registry, so there is no global state.
+    """
 
     def __init__(self, plugins: Sequence[object] = ()) -> None:
         self._entries: dict[tuple[str, str], Entry] = {}
@@ -74,7 +77,8 @@ class Registry:
             home = getattr(plugin, "__module__", name).partition(".")[0]
             for entry in _collect(plugin, name):
                 first = self._entries.get(key := (entry.kind, entry.name.lower()))
-                if first and installed.get(first.package) == home:  # given, and installed too
+                # The plugin was passed as an argument, and is also installed.
+                if first and installed.get(first.package) == home:
                     self._entries[key] = replace(entry, package=first.package)
                 else:
                     self._add([entry])
@@ -117,7 +121,10 @@ class Registry:
         return matches[0][1]
 
     def versions(self, names: Collection[str], reference: str) -> dict[str, str]:
-        """Of lengthwise, and of the packages behind these estimators, readers and this rule."""
+        """Returns the versions of lengthwise and of the packages that provide the named parts.
+
+        `names` are estimators and readers, and `reference` is the reference rule.
+        """
         used = {"lengthwise"} | {
             entry.package
             for entry in self.entries()
@@ -139,7 +146,10 @@ def _builtin_modules() -> Iterator[object]:
 
 
 def _collect(plugin: object, package: str) -> list[Entry]:
-    """Each plugin has its own manager, so that each entry and each error names its package."""
+    """Returns the estimators, rules and readers that one plugin provides.
+
+    Each plugin has its own manager, so that each entry and each error can name its package.
+    """
     manager = pluggy.PluginManager("lengthwise")
     manager.add_hookspecs(hooks)
     try:

@@ -142,7 +142,7 @@ class Assessment(Result):
         own = {
             name: take(values, draws.kept) for name, values in case.estimate.draw_columns.items()
         }
-        spr = np.minimum(draws.spr, 1.0)  # a negative F gives any SPR at all
+        spr = np.minimum(draws.spr, 1.0)  # A negative F can give an SPR far above 1.
         columns = {
             "z": np.asarray(case.estimate.f_draws)[draws.kept] + draws.model.m,
             "m": draws.model.m,
@@ -261,7 +261,7 @@ class Assessment(Result):
         sections: Sequence[Section] = (),
         max_risk: float = UNLIKELY,
     ) -> Path:
-        """With more sections after the first screen, or with fixes that meet another risk."""
+        """Writes the report. `sections` follow the first screen, and the fixes meet `max_risk`."""
         from lengthwise.report.assessment import write_report
 
         folder, shares = Path(out), self.community
@@ -314,7 +314,7 @@ def run_of(
     threads: int | None,
     assessing: Mapping[str, Any],
 ) -> Run:
-    """For a command that starts either from files or from a finished assessment."""
+    """Returns the run for a command that starts from files or from a finished assessment."""
     if not isinstance(data, Assessment):
         return prepare(data, life_history, threads=threads, **assessing)
     if given := [*assessing, *["life_history"] * (life_history is not None)]:
@@ -340,7 +340,7 @@ def findings_of(
     out: str | os.PathLike[str] | None,
     progress: Callable[[Progress], None] | None,
 ) -> Scan:
-    """Those of `data` if it is an assessment, and otherwise a new scan of the run."""
+    """Returns the scan of `data` if that is an assessment, and otherwise a new scan of the run."""
     if isinstance(data, Assessment):
         found = data._findings
         return found if threads is None else replace(found, threads=thread_count(threads))

@@ -49,7 +49,7 @@ _held: ContextVar[Folder | None] = ContextVar("held", default=None)
 def holding(
     out: str | os.PathLike[str] | None, layout: Layout, inputs: Iterable[Path] = ()
 ) -> Iterator[Folder | None]:
-    """Holds `out`, if there is one, for the staged methods that are called within."""
+    """Reserves the folder `out`, if it is given, for the `staged` methods called in this block."""
     if out is None:
         yield None
         return
@@ -62,7 +62,10 @@ def holding(
 
 
 def writes(layout: Layout) -> Callable[[_Function], _Function]:
-    """For a function with the keyword `out`. Every other argument that names a file is an input."""
+    """Decorates a function that writes into the folder given by its keyword `out`.
+
+    Every other argument that names a file is treated as an input.
+    """
 
     def decorate(function: _Function) -> _Function:
         @wraps(function)
@@ -77,13 +80,16 @@ def writes(layout: Layout) -> Callable[[_Function], _Function]:
 
 
 def staged(layout: Layout) -> Callable[[_Method], _Method]:
-    """For a method that writes into the folder `out` and returns a path within it."""
+    """Decorates a method that writes into the folder `out` and returns a path within it.
+
+    The method writes into a staging folder first.
+    """
 
     def decorate(method: _Method) -> _Method:
         @wraps(method)
         def run(result: Result, out: str | os.PathLike[str], **keywords: Any) -> Path:
             path, folder, inputs = Path(out), _held.get(), result._input_files()
-            if destination(path) != path:  # a part of another report
+            if destination(path) != path:  # This output is part of another report.
                 return method(result, path, **keywords)
             with ExitStack() as stack:
                 if folder is not None and folder.path == path:
@@ -102,7 +108,7 @@ def files_among(values: Iterable[object]) -> Iterator[Path]:
     for value in values:
         for each in value if isinstance(value, list | tuple) else [value]:
             if isinstance(each, str | os.PathLike):
-                # Unlike Path's, these two take any text without an error.
+                # Unlike the methods of Path, these two functions accept any text without an error.
                 path = os.path.expanduser(each)  # noqa: PTH111
                 if os.path.isfile(path):  # noqa: PTH113
                     yield Path(path).resolve()

@@ -114,7 +114,8 @@ class LifeHistoryResult(Result):
         from lengthwise.display.html import write_page
 
         parameters = self.parameters
-        # Not life_history.csv or life_draws.csv, which the user may well have in this folder.
+        # The names avoid life_history.csv and life_draws.csv, because the user may have files with
+        # those names in this folder.
         self._write(out, "fitted_life_history")
         write_csv(Path(out) / "fitted_life_draws.csv", self.draws())
         write_csv(Path(out) / "parameters.csv", parameters)

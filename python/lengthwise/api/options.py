@@ -160,7 +160,7 @@ class OptionsResult(Result):
         )
 
     def _with_table(self, name: str) -> OptionsResult:
-        """With `fixes`, `community` or `gears` as the table that a command prints."""
+        """Returns a copy whose printed table is `fixes`, `community` or `gears`."""
         return replace(self, _table=getattr(self, name))
 
     def _figures(self, stock: str | None) -> Iterator[Figure]:

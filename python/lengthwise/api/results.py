@@ -81,7 +81,7 @@ class Result:
         return drawn(chosen(self._figures(stock), figure), ax)
 
     def _figures(self, stock: str | None) -> Iterator[Figure]:
-        """Those that `plot` offers, with the main one first."""
+        """Returns the figures that `plot` offers, with the main one first."""
         from lengthwise.display.pictures import figures_in
 
         names = list(self._table["stock"].unique()) if "stock" in self._table else []
@@ -110,7 +110,7 @@ class Result:
         return []
 
     def _answered(self) -> bool:
-        """False makes the command exit with status 3."""
+        """Whether the result holds an answer. If not, the command exits with status 3."""
         table = self._table
         return "status" not in table or bool((table["status"] != "not_assessed").any())
 

@@ -38,11 +38,11 @@ _BY_DRAW = ("f_ref", "r0", "steepness", "recruitment_sd")
 class AgeTable:
     name: str
     draws: int
-    """1 for a table of estimates."""
+    """The number of draws. It is 1 for a table of point estimates."""
     at_age: dict[str, FloatArray]
     """Arrays of (draws, ages), under the names of `StockAtAge`."""
     by_draw: dict[str, FloatArray]
-    """The settings that it has a column for."""
+    """The value in each draw of every setting that has a column in the table."""
     warnings: tuple[str, ...]
 
 

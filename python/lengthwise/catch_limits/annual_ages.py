@@ -13,13 +13,16 @@ from lengthwise.protocols.models import AgeSchedules, FloatArray, PerRecruitMode
 
 _POINTS_A_YEAR = 12
 _FIRST_DRAWS = 4
-_CELLS_AT_ONCE = 60_000  # so that the passes over them stay in the processor's cache
+_CELLS_AT_ONCE = 60_000  # A batch of this size fits in the processor's cache.
 
 
 def annual_stock(
     model: PerRecruitModel, draws: int, progress: Callable[[float], None]
 ) -> StockAtAge:
-    """Raises `NotAssessableError` if the model has no ages."""
+    """Converts the model to a stock with yearly ages.
+
+    It raises `NotAssessableError` if the model has no ages.
+    """
     parts: list[dict[str, FloatArray]] = []
     sizes: list[int] = []
     done, batch = 0, _FIRST_DRAWS
@@ -46,7 +49,10 @@ def _cells_a_draw(cells: AgeSchedules) -> int:
 
 
 def _by_year(cells: AgeSchedules) -> dict[str, FloatArray]:
-    """The model's fish leave after its last step, so the plus group is an age without weight."""
+    """Averages the model's schedules over each year of age.
+
+    The model has no fish after its last step, so the plus group is an extra age with no weight.
+    """
     m, weight, spawning, landed, killed = arrays = _arrays(cells)
     steps = max(np.shape(cells.length)[-1], *(each.shape[2] for each in arrays))
     ages = math.ceil(steps * cells.step - 1e-9) + 1
@@ -75,7 +81,7 @@ def _by_year(cells: AgeSchedules) -> dict[str, FloatArray]:
 
 
 def _joined(parts: list[FloatArray], sizes: list[int]) -> FloatArray:
-    """One row if all draws share it."""
+    """Joins the batches into a table with a row for each draw, or one row if all draws share it."""
     if all(len(part) == 1 and np.array_equal(part, parts[0]) for part in parts):
         return parts[0]
     whole = [np.broadcast_to(p, (size, p.shape[1])) for p, size in zip(parts, sizes, strict=True)]

@@ -19,7 +19,10 @@ P_STAR = Axis("P*, the accepted chance of overfishing", 0.0, 0.52)
 
 
 def series(x: object, y: object, index: int, label: str = "") -> list[Mark]:
-    """Told apart by colour and marker. The points keep a single year visible."""
+    """Returns a line with points, in the colour and marker that `index` picks.
+
+    The points keep a series of a single year visible.
+    """
     x, y, colour = np.asarray(x, float), np.asarray(y, float), style.SERIES[index]
     known, marker = np.isfinite(y), style.MARKERS[index % len(style.MARKERS)]
     return [
@@ -42,7 +45,7 @@ def interval_figure(
 
 
 def risk_figures(table: DataFrame) -> list[Figure]:
-    """For a table of one P*."""
+    """Returns the figures of the chance of overfishing. The table must hold only one P*."""
     p_star, managed = float(table["p_star"].iloc[0]), table[table["act"].notna()]
     independent = 1 - np.cumprod(1 - managed["p_overfishing"].to_numpy())
     chance = Axis("Chance", 0, 1.03, percent=True)
@@ -71,7 +74,7 @@ def limits_figure(table: DataFrame, label: str) -> Figure:
 
 
 def by_p_star_figure(table: DataFrame, column: str, title: str, label: str) -> Figure:
-    """Against P*, for the first, middle and last managed years."""
+    """Plots a column against P*, for the first, middle and last managed years."""
     managed = table[table["act"].notna()].sort_values("p_star")
     years = np.unique(managed["year"])
     marks = []
@@ -84,7 +87,7 @@ def by_p_star_figure(table: DataFrame, column: str, title: str, label: str) -> F
 def by_year_figure(
     table: DataFrame, by: str, name: str, column: str, title: str, y: Axis
 ) -> Figure:
-    """Against the year, with a line for each value of the column `by`."""
+    """Plots a column against the year, with a line for each value of the column `by`."""
     marks = []
     for index, (value, rows) in enumerate(table.groupby(by)):
         marks += series(rows["year"], rows[column], index, f"{name} {value:g}")

@@ -51,7 +51,7 @@ def draws_of(table: AgeTable, draws: int | None) -> int:
 
 
 def _repeated(values: Any, size: int) -> Any:
-    """Returns a row a draw, or one row if all are alike, because the core is then quicker."""
+    """Returns a row for each draw, or one row if all are equal, which makes the core quicker."""
     if (values == values[0]).all():
         return values[:1]
     return values[np.arange(size) % len(values)]

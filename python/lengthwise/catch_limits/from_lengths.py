@@ -49,12 +49,12 @@ _UNKNOWN = ADVICE.refusal(
 @dataclass(frozen=True, kw_only=True)
 class Request:
     policies: tuple[Policy, ...]
-    """One for each P*."""
+    """There is one policy for each P*."""
     noise: Noise
     steepness: float
     catch_cv: float
     catches: Mapping[str, float]
-    """By the stock's name. The others get multiples of their recent catch."""
+    """The recent catch by stock name. Other stocks get advice as multiples of their catch."""
     surveys: Mapping[str, Amount]
 
     @property
@@ -64,20 +64,20 @@ class Request:
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """For one stock, method and life history. A refusal has a `row` and nothing else."""
+    """The catch advice for one stock, method and life history. A refusal has only a `row`."""
 
     row: Mapping[str, Any]
-    """What its years have in common."""
+    """The columns that are the same in every year."""
     yearly: Sequence[Columns] = ()
-    """For each policy, columns with a value a year."""
+    """For each policy, the columns that have a value for each year."""
     curve: Columns = field(default_factory=dict)
-    """The first year's, with a value for each of `P_STAR_GRID`."""
+    """The results of the first year, with a value for each P* in `P_STAR_GRID`."""
     act_by_cv: Sequence[float] = ()
-    """The first year's at the first P*, for each implementation CV of `CV_GRID`."""
+    """The first year's catch target at the first P*, for each implementation CV in `CV_GRID`."""
     disputed: bool = False
     """Another method or life history gives other advice."""
     from_state: bool = False
-    """It starts from estimated numbers at age, and not from an equilibrium."""
+    """Whether the projection starts from estimated numbers at age, and not from an equilibrium."""
 
 
 def advise(
@@ -195,7 +195,10 @@ def _from_case(case: Case, request: Request, row: Mapping[str, Any]) -> tuple[Ad
 
 
 def _intervals(found: ProjectionDraws, execution: Execution) -> Columns:
-    """Spawning output is relative to the present, because its absolute size is uncertain."""
+    """Returns the yearly intervals of a projection.
+
+    Spawning output is relative to the present, because its absolute size is uncertain.
+    """
     ssb = found.ssb[found.ssb[:, 0] > 0]
     return yearly_intervals(
         execution, ofl=found.ofl, f=found.f, landings=found.landings, ssb_ratio=ssb / ssb[:, :1]
@@ -215,7 +218,7 @@ def _act_at(cv: float, ofl: FloatArray, request: Request, stream: Stream) -> flo
 
 
 def _from_survey(survey: Amount, scaled: Scaled, request: Request, stream: Stream) -> Advice:
-    """The first year's alone, by the quick form."""
+    """Returns advice for the first year only, from a survey's biomass and a model without ages."""
     biomass = survey.draw(stream.child("biomass"), scaled.stock.draws)
     stock = one_age_stock(biomass, scaled.m, scaled.stock.f_ref)
     later = np.full(request.years - 1, np.nan)

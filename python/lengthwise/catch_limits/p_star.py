@@ -23,7 +23,7 @@ _MOST_CHANCES = 100
 
 
 def chance(name: str, value: object) -> float:
-    """`value` as a float above 0 and at most 0.5."""
+    """Returns `value` as a float. Raises `InputError` unless it is above 0 and at most 0.5."""
     if not (isinstance(value, numbers.Real) and 0 < float(value) <= 0.5):
         raise InputError(
             f"{name} is {value!r}: give a chance above 0 and at most 0.5, such as 0.1 for 10%."
@@ -32,7 +32,7 @@ def chance(name: str, value: object) -> float:
 
 
 def chances(name: str, given: object) -> list[float]:
-    """One or several, each once."""
+    """Checks one or several chances, and returns them as a list without repeats."""
     values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not 1 <= len(values) <= _MOST_CHANCES:
         raise InputError(f"{name} has {len(values):,} values: give from 1 to {_MOST_CHANCES}.")
@@ -58,9 +58,10 @@ def catch_limits(
     execution: Execution,
     p_exceed: float | None = None,
 ) -> tuple[float, float]:
-    """The limit (ACL) and the target (ACT). `implementation` is the catch taken over its target.
+    """Returns the catch limit (ACL) and the catch target (ACT).
 
-    With `p_exceed`, the target is set for that chance of a catch above the limit.
+    `implementation` is the ratio of the catch taken to its target. With `p_exceed`, the target is
+    set for that chance of a catch above the limit.
     """
     with input_errors():
         return core.catch_limits(ofl, implementation, chance("p_star", p_star), p_exceed, execution)
@@ -105,7 +106,10 @@ def _quantile_error(values: FloatArray, p: float, execution: Execution) -> float
 
 @contextmanager
 def input_errors() -> Iterator[None]:
-    """The core checks sizes and ranges, and names its arguments as Python does."""
+    """Turns a `ValueError` from the core into an `InputError`.
+
+    The message can be kept, because the core gives its arguments the same names as Python does.
+    """
     try:
         yield
     except InputError:

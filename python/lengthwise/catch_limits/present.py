@@ -233,7 +233,7 @@ def _stock_blocks(advice: Advice, request: Request) -> Iterator[Block]:
     recent, p_star = advice.row["recent_catch"], request.policies[0].p_star
     label = "Multiple of recent catch" if math.isnan(recent) else "Catch, in the unit given"
     recent = 1.0 if math.isnan(recent) else recent
-    near = recent < 2 * advice.curve["acl"][-1]  # far above, its line would flatten the curves
+    near = recent < 2 * advice.curve["acl"][-1]  # A line far above the curves would flatten them.
     today: list[Mark] = [horizontal(recent, style.GREY, "Recent")] if near else []
     if advice.row["status"] == "caution":
         yield Text(for_reader(advice.row, "page")["notes"], "warning")

@@ -63,7 +63,7 @@ class Noise:
                 raise InputError(f"{name} is {value!r}: give True or False.")
 
     def implementation(self, stream: Stream, draws: int, year: int = 0) -> FloatArray:
-        """The catch taken over its target, as `run_projection` draws it in that managed year."""
+        """Returns the ratio of catch to target that `run_projection` draws for that year."""
         with input_errors():
             return core.implementation(self, stream.key, year, draws, stream.execution)
 
@@ -150,7 +150,7 @@ class ProjectionDraws:
 
 
 def check_size(draws: int, ages_and_years: int) -> None:
-    """Refuses before any table of that size is made."""
+    """Refuses a projection that is too large, before any of its tables is made."""
     if draws * ages_and_years > core.MAX_CELLS:
         raise InputError(
             f"{draws:,} draws are too many for this stock: draws x (ages + years) may be at most "
@@ -173,14 +173,14 @@ def run_projection(
 def equilibrium(
     stock: StockAtAge, f: Numbers, execution: Execution
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Numbers (draws, ages), dead catch and spawning output for each recruit, in the long run."""
+    """Returns the long-run numbers (draws, ages), dead catch and spawning output per recruit."""
     with input_errors():
         at_age, dead_catch, ssb = core.equilibrium(stock, f, execution)
     return at_age.reshape(stock.draws, -1), dead_catch, ssb
 
 
 def yearly_limits(found: ProjectionDraws, policy: Policy) -> dict[str, FloatArray]:
-    """The columns that a table of any projection has, with a value a year."""
+    """Returns the columns that every projection's table has, with a value for each year."""
     errors = np.full(len(found.act), np.nan)
     for year in () if len(policy.targets) else range(len(policy.landings), len(errors)):
         ofl, taken = found.ofl[:, year], found.implementation[:, year]
@@ -191,7 +191,7 @@ def yearly_limits(found: ProjectionDraws, policy: Policy) -> dict[str, FloatArra
 
 
 def yearly_intervals(execution: Execution, **draws: FloatArray) -> dict[str, FloatArray]:
-    """`f_p05`, `f_median`, `f_p95` and the like, from arrays of (draws, years)."""
+    """Returns columns such as `f_p05`, `f_median` and `f_p95`, from arrays of (draws, years)."""
     columns = {}
     for name, values in draws.items():
         found = [risk.quantiles(year, list(INTERVAL.values()), execution) for year in values.T]

@@ -12,9 +12,10 @@ from lengthwise.protocols.wording import say, setting
 
 
 def catch_in_series(case: Case) -> tuple[float, Check | None]:
-    """The total catch in the year of the estimated state, or NaN, and a remark that says which.
+    """Returns the total catch in the year of the estimated state, and a remark about it.
 
-    A part of the catch would give limits that are too low without showing it, so it is not used.
+    The total is NaN if the catch of a fleet is missing, because a partial catch would give limits
+    that are too low without showing it.
     """
     state, fleets = case.estimate.state_draws, case.task.fleets
     if state is None or not any(fleet.catch for fleet in fleets):

@@ -46,7 +46,7 @@ class Scaled:
 
     stock: StockAtAge
     m: Numbers
-    """As the model gives it, a value a draw."""
+    """The natural mortality of each draw, as the model gives it."""
     p_negative_f: float
     cautions: tuple[Check, ...]
 
@@ -58,7 +58,10 @@ def exploitation_rate(f: Numbers, m: Numbers, execution: Execution) -> FloatArra
 
 
 def one_age_stock(biomass: FloatArray, m: Numbers, f_ref: Numbers) -> StockAtAge:
-    """The quick form. It holds for one year, under knife-edge selection."""
+    """Returns a stock with one age class, which is quick to project.
+
+    It is valid only for one year, and only under knife-edge selection.
+    """
     return StockAtAge(
         draws=len(biomass),
         ages=1,
@@ -72,9 +75,10 @@ def one_age_stock(biomass: FloatArray, m: Numbers, f_ref: Numbers) -> StockAtAge
 
 
 def scale(case: Case, catch: Amount, years: int, steepness: float, stream: Stream) -> Scaled:
-    """The stock that yields `catch` at each draw's F, in the long run or from its estimated state.
+    """Returns the stock at the size that yields `catch` at each draw's F.
 
-    Raises `NotAssessableError` where the lengths set no scale.
+    It starts from the estimated state if there is one, and otherwise from an equilibrium. Raises
+    `NotAssessableError` if the lengths cannot give the size of the stock.
     """
     execution, cautions = stream.execution, list[Check]()
     state = case.estimate.state_draws
@@ -88,7 +92,7 @@ def scale(case: Case, catch: Amount, years: int, steepness: float, stream: Strea
     catches = catch.draw(stream.child("recent catch"), len(f))
 
     unscaled = f <= 0
-    _check_scale(float(unscaled.mean()), [])  # before the costly part
+    _check_scale(float(unscaled.mean()), [])  # This is checked before the costly part.
     f = np.maximum(f, LEAST_F)
     if by_age:
         stock = replace(annual_stock(model, len(f), case.task.progress), f_ref=f_ref)
@@ -174,7 +178,10 @@ def _check_scale(share: float, cautions: list[Check]) -> None:
 
 
 def _opened_to_fishing(stock: StockAtAge, unfished: np.ndarray) -> StockAtAge:
-    """A draw whose fish stay too small to be caught sets no scale, as with a negative F."""
+    """Makes all ages catchable in the draws whose fish stay too small to be caught.
+
+    Like a draw with a negative F, such a draw cannot give the size of the stock.
+    """
     rows = unfished[:, None]
     return replace(
         stock,

@@ -37,7 +37,7 @@ class Scenario:
         return replace(self, policy=replace(self.policy, p_star=p_star))
 
     def advised(self) -> Scenario:
-        """Without the targets that the user wants to try."""
+        """Returns this scenario without the catch targets that the user wants to try."""
         return replace(self, policy=replace(self.policy, targets=()))
 
     def run(self) -> ProjectionDraws:
@@ -45,7 +45,7 @@ class Scenario:
         return run_projection(self.stock, self.policy, self.noise, stream)
 
     def table(self) -> DataFrame:
-        """A row a year."""
+        """Runs the projection, and returns a table with a row for each year."""
         import pandas as pd
 
         found = self.run()

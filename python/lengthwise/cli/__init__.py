@@ -54,7 +54,7 @@ class _Commands(click.Group):
 
 
 def _refuse_repeats(command: click.Command, args: list[str]) -> None:
-    """Click keeps only the last value of a repeated flag, which would silently drop input."""
+    """Refuses a repeated flag, because Click would silently keep only its last value."""
     context = click.Context(command, resilient_parsing=True)
     given = command.make_parser(context).parse_args(list(args))[2]
     for flag, count in Counter(given).items():

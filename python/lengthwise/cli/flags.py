@@ -60,7 +60,7 @@ _DATA_OPTIONS = (
 
 
 class NumberList(click.ParamType):  # type: ignore[type-arg,unused-ignore]
-    """`0.1,0.2`, where an item may also be a range `first:last:step`."""
+    """Reads numbers such as `0.1,0.2`. An item may also be a range, `first:last:step`."""
 
     name = "numbers"
     _MAX_STEPS = 100_000
@@ -217,7 +217,7 @@ method_flags = together(
     ),
 )
 
-# Everything that `assess` takes but the life history, which `check` can do without.
+# These are all the flags of `assess` except the life history, which is optional in `check`.
 settings_flags = together(
     method_flags,
     click.option(

@@ -92,9 +92,10 @@ def print_page(page: Page) -> None:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[Progress], None]]:
-    """On standard error, once the work has taken a while: a bar on a terminal, or else lines.
+    """Shows progress on standard error, once the work has taken a while.
 
-    It also shows while one long step of the work has nothing to report.
+    A terminal gets a bar, and any other output gets lines. Progress is also shown during a long
+    step that reports nothing.
     """
     import threading
 
@@ -171,7 +172,7 @@ stock_pages_flag = click.option(
 def announcing(
     progress: Callable[[Progress], None], out: str | None, stock_pages: bool | None
 ) -> Callable[[Progress], None]:
-    """Also says when a scan is over and a long report begins, since that takes longer still."""
+    """Wraps `progress` so that it also says when the scan is over and a long report begins."""
     said = False
 
     def on_progress(now: Progress) -> None:
@@ -188,7 +189,7 @@ def announcing(
 
 
 def say_where(out: str | None, form: str) -> None:
-    """With csv or json, on standard error."""
+    """Prints the path of the report. With csv or json output, it goes to standard error."""
     if out is not None:
         path = click.format_filename(Path(out) / "report.html")
         click.echo(

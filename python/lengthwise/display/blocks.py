@@ -61,10 +61,10 @@ class Table:
     _: KW_ONLY
     caption: str = ""
     more_text_columns: Collection[int] = ()
-    """Any further right that hold words, counted from 0."""
+    """The indices of any other columns that hold words, counted from 0."""
     name: str = ""
     frame: DataFrame | None = None
-    """With a `name`, it is saved beside the page as CSV, whole and at full precision."""
+    """The full data. If the table has a `name`, they are saved beside the page as CSV."""
 
     def side(self, column: int) -> Literal["left", "right"]:
         """Words align left, and numbers align right."""
@@ -106,7 +106,7 @@ class Widget:
     template: str
     values: Mapping[str, Any]
     caption: str = ""
-    """With a caption, it counts as a table."""
+    """A widget that has a caption is numbered as a table."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,14 +120,14 @@ class CsvFiles:
 class Section:
     title: str
     blocks: Iterable[Block] = ()
-    """They may be sections in turn. A generator is run once, as the page is written."""
+    """The blocks may include sections. A generator is run once, when the page is written."""
     _: KW_ONLY
     name: str = ""
-    """Its anchor, and the folder of its files: from `slug`, and unique in the page."""
+    """The section's anchor and folder name. It comes from `slug`, and is unique in the page."""
     folder: str | None = None
     """The folder of its files, if that is not its name. An empty one adds no folder."""
     folded: bool = False
-    """Closed until it is clicked, linked to or printed."""
+    """Whether the section stays closed until it is clicked, linked to or printed."""
     new_page: bool = False
     """Whether it starts a new page in print."""
 
@@ -142,7 +142,7 @@ class Page:
     headline: str
     """The answer, in a sentence."""
     blocks: Iterable[Block] = field(default_factory=tuple)
-    """Usually sections."""
+    """The content of the page, which is usually a list of sections."""
     numbered: bool = False
     """Whether the report numbers its figures, and its tables that have a caption."""
 

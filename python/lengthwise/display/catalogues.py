@@ -11,7 +11,7 @@ from string import Formatter
 from lengthwise.display.languages import LANGUAGES, SOURCE, read_catalogue
 
 Templates = Mapping[str, str]
-"""Each template with its plural, or with nothing if it has none."""
+"""Maps each template to its plural form, or to an empty string if it has none."""
 _HEADER = (
     "# The {language} of lengthwise. It is model-made: a language model wrote it, and no\n"
     "# translator has checked it. Corrections are welcome. Keep each field in braces as it is.\n"
@@ -20,7 +20,7 @@ _HEADER = (
 
 
 def templates_in(paths: Iterable[Path]) -> dict[str, str]:
-    """Those of every call of `say` and `say_count` in these Python files."""
+    """Returns the templates of every call of `say` and `say_count` in these Python files."""
     trees = (ast.parse(path.read_bytes()) for path in paths)
     return dict(found for tree in trees for found in templates_under(tree))
 
@@ -55,7 +55,7 @@ def faults(folder: Path, templates: Templates) -> list[str]:
 
 
 def update(folder: Path, templates: Templates) -> None:
-    """Gives each catalogue an entry for each template, and drops the entries of no template."""
+    """Gives each catalogue an entry for each template, and removes the unused entries."""
     from babel import Locale
     from babel.messages import Catalog
     from babel.messages.pofile import write_po

@@ -156,7 +156,7 @@ def segments(
     width: float = 1.2,
     opacity: float = 1.0,
 ) -> Line:
-    """Separate strokes: error bars or, when wide, the bars of a bar chart."""
+    """Returns separate strokes. They serve as error bars or, when wide, as the bars of a chart."""
     x0, y0, x1, y1, gap = np.broadcast_arrays(x0, y0, x1, y1, np.nan)
     x, y = np.stack([x0, x1, gap], -1).ravel(), np.stack([y0, y1, gap], -1).ravel()
     return Line(x, y, colour, label=label, width=width, opacity=opacity)
@@ -165,7 +165,7 @@ def segments(
 def share_intervals(
     x: ArrayLike, share: FloatArray, count: ArrayLike, z: float, colour: str = style.BLUE
 ) -> Line:
-    """Wilson's intervals of `z` standard errors for observed shares. None has zero width."""
+    """Returns Wilson's intervals of `z` standard errors. Their width is never zero."""
     pad = z**2 / np.asarray(count, float)
     middle = (share + pad / 2) / (1 + pad)
     half = np.sqrt(pad * share * (1 - share) + pad**2 / 4) / (1 + pad)

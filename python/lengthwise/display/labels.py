@@ -12,11 +12,11 @@ from lengthwise.protocols.models import FloatArray
 _HEIGHT = style.FONT + 2
 _POINT = 5.0
 _NEAR = 11.0
-"""Pixels from its point, beyond which a name needs a line to it."""
+"""A name needs a line to its point if it is more than this many pixels away."""
 
 _ANGLES = np.radians(
     [*(s * a for a in (50, 130, 15, 165, 30, 150, 90, 70, 110) for s in (-1, 1)), 0, 180]
-)  # the corners first, since error bars run along the axes
+)  # The corners are tried first, because error bars run along the axes.
 _RADII = np.array([5.0, 9.0, *range(18, 400, 9)])
 _DX, _DY = (np.outer(_RADII, part(_ANGLES)).ravel() for part in (np.cos, np.sin))
 _SIDE = np.tile(np.clip(3 * np.cos(_ANGLES), -1, 1), len(_RADII))
@@ -24,10 +24,10 @@ _ABOVE = np.tile(np.sin(_ANGLES), len(_RADII))
 
 
 def place(anchors: FloatArray, texts: Sequence[str], size: tuple[float, float]) -> FloatArray:
-    """The centre of each text, for anchors in pixels within a plot of that `size`.
+    """Returns where to centre the text of each anchor, in pixels within a plot of this `size`.
 
-    The most crowded choose first, and take the nearest spot that is free and cannot be read as
-    another point's.
+    The most crowded anchors choose first. Each takes the nearest free spot at which its text cannot
+    be mistaken for the label of another point.
     """
     taken = [np.r_[anchor, _POINT, _POINT] for anchor in anchors]  # centres and half sizes
     distances = np.hypot(*(anchors[:, None] - anchors).T)

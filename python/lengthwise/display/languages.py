@@ -59,7 +59,10 @@ class Language:
         return Phrase(english, values).worded("page")
 
     def number(self, value: float, spec: str) -> str:
-        """As `format`, with this language's marks and percent sign. Give a year no comma."""
+        """Works like `format`, with this language's marks and percent sign.
+
+        For a year, use a `spec` without a comma.
+        """
         from babel.numbers import get_decimal_symbol, get_group_symbol
 
         marks = {".": get_decimal_symbol(self._locale), ",": get_group_symbol(self._locale)}
@@ -100,7 +103,7 @@ class _Number:
 
 
 def read_catalogue(path: Path) -> Catalog:
-    """It is read again if the file has changed."""
+    """Returns the catalogue in this file. It is parsed again only if the file has changed."""
     return _parsed(path, path.read_bytes())
 
 

@@ -20,7 +20,7 @@ _MARGIN = 0.05
 @dataclass(frozen=True)
 class Axis:
     label: str
-    """With the unit."""
+    """The title of the axis, including the unit."""
     low: float | None = None
     high: float | None = None
     """By default the ends lie just beyond the marks."""
@@ -29,12 +29,12 @@ class Axis:
     """Shows fractions as percentages."""
     log: bool = False
     years: bool = False
-    """Ticks at whole numbers, with no thousands mark."""
+    """Whether the ticks are whole numbers with no thousands mark."""
     names: Sequence[str] = ()
-    """Categories, at 0, 1, 2 and so on."""
+    """The names of categories, which are placed at 0, 1, 2 and so on."""
 
     def spanning(self, values: FloatArray) -> Axis:
-        """This axis with both ends settled."""
+        """Returns this axis with both ends set. An end that was not given is fitted to `values`."""
         if self.names:
             return replace(self, low=-0.6, high=len(self.names) - 0.4)
         ends = [end for end in (self.low, self.high) if end is not None]
@@ -67,7 +67,7 @@ class Axis:
         return shares
 
     def bounded(self, values: ArrayLike) -> FloatArray:
-        """The values as an array, with the infinite ones at the ends."""
+        """Returns the values as an array, with infinite values moved to the ends of the axis."""
         array = np.array(values, float, ndmin=1)
         array[array == -np.inf], array[array == np.inf] = self.ends
         return array
@@ -144,7 +144,10 @@ class Points:
 
 @dataclass(frozen=True)
 class Label:
-    """Text beside a place, moved until it is clear of the others; or `centred` on it."""
+    """Text near a point, which is moved until it overlaps no other label.
+
+    With `centred`, the text is placed on the point itself.
+    """
 
     x: float
     y: float

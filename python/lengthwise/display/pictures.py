@@ -33,7 +33,10 @@ def figures_in(blocks: Iterable[Block], stock: str | None = None) -> Iterator[Fi
 
 
 def _keys(title: str) -> set[str]:
-    """A title may add a method or a life history to the name."""
+    """Returns the stock names that a title may start with, as keys.
+
+    A title may have a method or a life history after the name.
+    """
     return {name_key(title.partition(mark)[0]) for mark in (",", " (", ":")}
 
 
@@ -59,7 +62,10 @@ def chosen(figures: Iterable[Figure], name: str | None) -> Figure:
 
 
 def drawn(figure: Figure, axes: Axes | None) -> Axes:
-    """New axes come from pyplot, because notebooks and `show` know only its figures."""
+    """Draws the figure on `axes`, or on new axes, and returns them.
+
+    New axes come from pyplot, because notebooks and `show` know only pyplot's figures.
+    """
     if axes is None:
         from matplotlib import pyplot as plt
 

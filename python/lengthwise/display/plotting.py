@@ -40,7 +40,7 @@ _PAGE_STYLE: dict[Any, Any] = {
     "svg.image_inline": True,
     "text.usetex": False,
 }
-_STYLE_LOCK = threading.Lock()  # matplotlib's settings are the whole process's
+_STYLE_LOCK = threading.Lock()  # The settings of matplotlib are shared by all threads.
 
 
 def new_axes(size: tuple[int, int], scale: float = 1.0) -> Axes:
@@ -49,7 +49,10 @@ def new_axes(size: tuple[int, int], scale: float = 1.0) -> Axes:
 
 
 def drawn_svg(draw: Callable[[Axes], object], size: tuple[int, int], *, maths: bool = False) -> str:
-    """What `draw` puts on new axes in the pages' style. Without `maths`, a `$` is just a `$`."""
+    """Returns as SVG what `draw` puts on new axes, in the style of the pages.
+
+    Text between dollar signs is set as mathematics only with `maths`.
+    """
     with (
         _STYLE_LOCK,
         mpl.rc_context(_PAGE_STYLE | {"text.parse_math": maths}),
@@ -134,7 +137,7 @@ def _legend(axes: Axes, handles: list[Artist], names: list[str]) -> None:
 
 
 def _size(axes: Axes) -> tuple[float, float]:
-    """In CSS pixels."""
+    """Returns the width and height of the axes in CSS pixels."""
     scale = _PIXELS_AN_INCH / axes.figure.dpi
     return scale * axes.bbox.width, scale * axes.bbox.height
 

@@ -8,7 +8,7 @@ BLUE, SKY, GREEN = "#0072b2", "#56b4e9", "#009e73"
 RED, ORANGE, PURPLE = "#d55e00", "#e69f00", "#cc79a7"
 INK, GREY, FAINT = "#1c2733", "#6b7785", "#e3e7eb"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, GREY)
-"""For series that mean neither good nor bad, in this order."""
+"""These colours are used, in this order, for series that are neither good nor bad."""
 MARKERS = ("o", "s", "^", "D", "v")
 
 VERDICT_COLOURS = {
@@ -31,7 +31,7 @@ SMALL = (360, 250)
 WIDE = (560, 400)
 """Two figures of this size fill a row of the page."""
 FULL_WIDTH, PHONE_WIDTH = 860, 360
-"""A figure of the first width fills a row. A phone shows it drawn again at the second."""
+"""A figure of `FULL_WIDTH` fills a row. For a phone, it is drawn again at `PHONE_WIDTH`."""
 METHOD = (560, 320)
 """The size of an estimator's own figures."""
 
@@ -39,7 +39,7 @@ _NARROW, _BROAD = frozenset(" .,:;'|!()ijlIft-"), frozenset("mwMW%@")
 
 
 def text_width(text: str) -> float:
-    """A slight overestimate for the sans-serif fonts of browsers and of matplotlib."""
+    """Estimates the width of a text in pixels. It is a little too high for sans-serif fonts."""
     return FONT * sum(
         0.36 if c in _NARROW else 1.0 if c in _BROAD or c > "\u2e7f" else 0.74 if c < "a" else 0.62
         for c in text

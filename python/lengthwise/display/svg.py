@@ -41,7 +41,7 @@ class _Plot:
     height: float
 
     def pixels(self, mark: Line | Area | Points | Label) -> FloatArray:
-        """From the plot's top left corner."""
+        """Returns the positions of a mark in pixels, from the top left corner of the plot."""
         shares = np.column_stack([self.x.share(mark.x), 1 - self.y.share(mark.y)])
         return np.clip(shares, -50, 50) * (self.width, self.height)
 
@@ -58,7 +58,7 @@ def panels_svg(panels: Panels) -> str:
 
 
 def chart_svg(chart: Chart, title: str = "") -> str:
-    """A `title` stands before the legend."""
+    """Returns the chart as SVG. A `title` is written before the legend."""
     (width, height), (x, y) = chart.size, chart.settled()
     y_ticks = y.ticks(max(4, height // 40))
     left = round(max((style.text_width(text) for _, text in y_ticks), default=0))
@@ -83,7 +83,7 @@ def _fine(paths: str) -> str:
 
 
 def _text(x: float, y: float, text: str, more: str = "") -> str:
-    """`y` is the middle of the line."""
+    """Returns an SVG text element. `y` is the vertical middle of the text."""
     safe = escape(style.shortened(text, 200), quote=False)
     return f'<text x="{x:.0f}" y="{y + 4:.0f}"{more}>{safe}</text>'
 
@@ -145,7 +145,7 @@ def _step(dx: int, dy: int) -> str:
 
 
 def _legend(chart: Chart, title: str, left: float, right: float) -> tuple[str, int]:
-    """Its SVG, and how many rows it takes."""
+    """Returns the SVG of the legend, and the number of rows that it takes."""
     keys, texts, x, rows = [], [], right, 0
     if title:
         texts.append(_text(left, _ROW - 6, title, ' font-weight="bold"'))

@@ -23,7 +23,7 @@ from lengthwise.protocols.models import (
 )
 
 DEFAULT_LENGTH_CV = 0.07
-_MAX_SCHEDULE_YEARS = 100_000  # draws x maximum age; about 2 GB
+_MAX_SCHEDULE_YEARS = 100_000  # This limits draws x maximum age, to about 2 GB of memory.
 
 
 @dataclass(frozen=True, eq=False)

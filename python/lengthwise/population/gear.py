@@ -24,7 +24,7 @@ _GRID = 2001
 
 @dataclass(frozen=True)
 class Gear:
-    """A `curve` of selectivity against length takes the place of the three other fields."""
+    """The selectivity of a gear. If a `curve` by length is given, it replaces the other fields."""
 
     sel50: float | None = None
     sel95: float | None = None
@@ -32,7 +32,7 @@ class Gear:
     curve: Curve | None = None
 
     def model(self, life: LifeDraws, limit: SizeLimit, execution: Execution) -> CohortModel:
-        """For a gear without a `curve`."""
+        """Returns the cohort model for this gear. The gear must not have a `curve`."""
         start = self._start(life, limit)
         return CohortModel(life, start, self.sel95, dome=self.dome, execution=execution)
 
@@ -47,7 +47,7 @@ class Gear:
         return replace(cells, landed=caught * legal, killed=killed)
 
     def full_selection(self, life: LifeDraws, limit: SizeLimit) -> float:
-        """Lc as the mean-length methods mean it: from there on, fish are caught and kept."""
+        """Returns the length from which fish are caught and kept: the Lc of mean-length methods."""
         if self.curve is not None:
             return max(limit.lc, float(f"{self._reaches(life, 0.95):.4g}"))
         if self.sel95 is not None:

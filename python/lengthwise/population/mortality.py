@@ -16,7 +16,10 @@ def solve_z(
     execution: Execution,
     max_age: float | None = None,
 ) -> FloatArray:
-    """Z by LBAR, held within [MIN_Z, MAX_Z]. An infinite `max_age` gives Beverton and Holt's."""
+    """Returns Z from mean length by LBAR, limited to the range from MIN_Z to MAX_Z.
+
+    An infinite `max_age` gives the estimate of Beverton and Holt.
+    """
     age = max_age or life.life.max_age
     return core.total_mortality(mean_length, life.linf, life.k, life.t0, lc, age, execution)
 

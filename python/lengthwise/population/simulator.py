@@ -18,13 +18,13 @@ from lengthwise.protocols.streams import Stream
 
 @dataclass(frozen=True, kw_only=True)
 class History:
-    """What happens to a stock. `f` has a value a year; the other lists broadcast with it."""
+    """What happens to a stock. `f` has a value for each year, and other lists broadcast with it."""
 
     f: Sequence[float] | FloatArray
     initial_f: float
-    """The stock starts in equilibrium with it."""
+    """The stock starts in equilibrium with this F."""
     pattern: Sequence[int] | int = 0
-    """Which of the schedules says who is caught."""
+    """The index of the age schedules that say which fish are caught."""
     fish: Sequence[int] | int = 0
     """The number of fish to measure."""
     trips: int = 0
@@ -34,7 +34,7 @@ class History:
     recruitment: Sequence[float] | FloatArray | float = 1.0
     """A multiplier of the recruits that the spawners produce."""
     earlier_recruitment: FloatArray = field(default_factory=lambda: np.empty(0))
-    """Likewise for the year classes alive at the start, youngest first."""
+    """The same multiplier for the year classes that are alive at the start, youngest first."""
     season: Sequence[float] = ()
     """Multiplies the recruits of each step of the year. Without it they enter evenly."""
 
@@ -44,7 +44,10 @@ class Fleet:
     """One of several fleets. Its `pattern`, `fish` and `trips` replace those of the history."""
 
     share: Sequence[float] | FloatArray | float
-    """Of each year's F. It is 0 for a survey. The first year's share holds for the initial F."""
+    """The fleet's share of each year's F. It is 0 for a survey.
+
+    The share of the first year also applies to the initial F.
+    """
     stream: Stream
     pattern: Sequence[int] | int = 0
     fish: Sequence[int] | int = 0
@@ -65,11 +68,11 @@ class Trajectory:
     landings: FloatArray
     mean_length: FloatArray
     numbers: FloatArray
-    """Landed for each unit of the fleet's F."""
+    """The number of fish that are landed for each unit of the fleet's F."""
     biomass: FloatArray
-    """Likewise in weight, which is what an index of abundance follows."""
+    """The weight that is landed for each unit of the fleet's F. An abundance index follows it."""
     lengths: list[FloatArray]
-    """NaN in a year when no fish can be landed."""
+    """The sampled lengths of each year. They are NaN in a year when no fish can be landed."""
 
 
 def follow(patterns: Sequence[AgeSchedules], history: History, stream: Stream) -> Trajectory:
@@ -83,7 +86,11 @@ def follow(patterns: Sequence[AgeSchedules], history: History, stream: Stream) -
 def follow_fleets(
     patterns: Sequence[AgeSchedules], history: History, fleets: Sequence[Fleet]
 ) -> list[Trajectory]:
-    """`patterns` are the schedules of one draw. All but the first only say who is caught."""
+    """Follows a stock that several fleets fish, and returns a trajectory for each fleet.
+
+    `patterns` are the schedules of one draw. The first also gives the biology. The others only say
+    which fish are caught.
+    """
     first = patterns[0]
     shape = (1, len(first.shares), first.length.shape[-1])
 
@@ -129,7 +136,7 @@ def follow_fleets(
 
 
 def both_sexes(females: AgeSchedules, males: AgeSchedules, males_spawn: bool) -> AgeSchedules:
-    """Half of the recruits are of each sex, and only one sex counts as spawners."""
+    """Joins the schedules of the sexes. Each has half the recruits, and only one sex spawns."""
     shape = (1, len(females.shares), females.length.shape[-1])
 
     def joined(name: str, of_females: float = 1.0, of_males: float = 1.0) -> FloatArray:
@@ -150,7 +157,7 @@ def season_of(months: Collection[int]) -> list[float]:
 
 
 def trips_of(fish: int, trips: int) -> NDArray[np.int64]:
-    """The trip, from 0, of each of a year's fish."""
+    """Returns the trip of each of a year's fish. Trips are numbered from 0."""
     return np.arange(fish, dtype=np.int64) * min(trips, fish) // fish
 
 
@@ -160,7 +167,7 @@ def lognormal_errors(stream: Stream, sd: float, size: int) -> FloatArray:
 
 
 def exp_of(logs: FloatArray) -> FloatArray:
-    """Avoids NumPy's exp, whose last bit depends on the processor."""
+    """Returns exp of each value. It avoids NumPy's exp, whose last bit depends on the processor."""
     return np.array([math.exp(each) for each in logs.tolist()])
 
 

@@ -80,5 +80,5 @@ def f_at_yield_slope(model: PerRecruitModel, share: float) -> FloatArray:
 
 
 def take_draws(model: PerRecruitModel, index: Index) -> PerRecruitModel:
-    """The model of the chosen draws, also where they all share one."""
+    """Returns the model of the chosen draws. A model that all draws share is returned as it is."""
     return model.take(index) if model.size > 1 else model

@@ -60,7 +60,7 @@ def _badge(check: Check) -> Badge:
 
 
 def other_cautions(subject: Subject) -> dict[str, list[Check]]:
-    """Those of the other methods and life histories, which the leading row does not share."""
+    """Returns the cautions of other methods and life histories that the leading row lacks."""
     return {
         subject.variant(peer): [
             each for each in peer.cautions if each not in subject.outcome.checks

@@ -34,7 +34,10 @@ def write_report(
     sections: Sequence[Section] = (),
     max_risk: float = UNLIKELY,
 ) -> Path:
-    """`shares` is the community table. Extra `sections` follow the first screen."""
+    """Writes the report of an assessment, and returns its path.
+
+    `shares` is the community table. Extra `sections` come after the first screen.
+    """
     subjects = sorted(subjects_of(findings), key=worst_first)
     if stock_pages is None:
         stock_pages = len(subjects) <= MOST_STOCK_PAGES

@@ -54,7 +54,7 @@ def community_blocks(
 
 
 def community_appendix(findings: Scan) -> Iterator[Block]:
-    """Nothing where no species has a family."""
+    """Yields the figure of SPR by family, unless no species has a family."""
     if any(life.family for life in findings.run.dataset.life_histories):
         yield from figure(
             "family_spr",

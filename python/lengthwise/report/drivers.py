@@ -22,7 +22,10 @@ _SHORT = WORDS | {
 
 
 def drivers_chart(drivers: Drivers) -> Chart:
-    """Bars, the largest on top. Call it with matplotlib axes to draw it there."""
+    """Returns a bar chart of the drivers, with the largest on top.
+
+    Call the chart with matplotlib axes to draw it there.
+    """
     names = drivers.ranked[::-1]
     series = [(drivers.stated, style.BLUE, "As stated" if drivers.stressed else "")]
     if drivers.stressed:

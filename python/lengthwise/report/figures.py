@@ -17,12 +17,13 @@ from lengthwise.report.stock_page import stock_page
 
 
 def figures_of(findings: Scan, stock: str | None) -> Iterator[Figure]:
-    """Those that compare the stocks if there are several, and otherwise those of the one stock."""
+    """Yields the figures that compare several stocks, or else the figures of the one stock."""
     subjects = subjects_of(findings, stock=stock)
     if len(subjects) > 1:
         with suppress(NotAssessableError):
             yield Figure("ranking", "The spawning left in each stock", status.ranking(subjects))
-        findings.find(stock=None)  # any other figure needs a stock, and this raises with the names
+        # Any other figure needs one stock. This call raises an error that lists the stocks.
+        findings.find(stock=None)
     page = stock_page(subjects[0], 1, UNLIKELY)
     for figure in figures_in([*page.blocks, *page.appendix]):
         yield replace(figure, title=f"{subjects[0].name}: {figure.title}")

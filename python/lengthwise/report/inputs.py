@@ -32,7 +32,10 @@ def input_sections(run: Run) -> list[Section]:
 
 
 def life_history_text(given: LifeHistory | None, used: LifeHistory | None) -> str:
-    """`used` is `given` with M and the maximum age filled in, and with what the method fitted."""
+    """Describes a life history, and says which values were derived, fitted or from a prior.
+
+    `used` is `given` with M and the maximum age filled in, and with what the method fitted.
+    """
     if given is None:
         return "No life history was found for this stock."
     parts = []
@@ -86,7 +89,7 @@ def _data(run: Run) -> Iterator[Block]:
 
 
 def _life_table(run: Run) -> DataFrame:
-    """Of the stocks that have data, without the columns that none of them fills."""
+    """Returns the life histories of the stocks that have data, without the unused columns."""
     import pandas as pd
 
     lives = [stock.life for stock in run.dataset.stocks if stock.life]

@@ -14,7 +14,7 @@ from lengthwise.report.stock_figures import failure
 
 
 def method_sections(subject: Subject) -> Iterator[Section]:
-    """One for each method that has any, under the leading life history."""
+    """Yields a section for each method with figures or tables, under the leading life history."""
     methods = subject.findings.run.plan.methods
     for index, method in enumerate(methods):
         kind = type(method.estimator)

@@ -30,7 +30,10 @@ def overview(
     anchors: Mapping[str, str],
     max_risk: float,
 ) -> Iterator[Block]:
-    """`fixes` and `anchors` are by stock name, and empty where the stocks have no pages."""
+    """Yields the first screen of the report.
+
+    `fixes` and `anchors` have stock names as keys. They are empty if the stocks have no pages.
+    """
     yield Text(_meaning(subjects), "lead")
     yield from (Text(text, "warning") for text in _alerts(findings, subjects))
     listed = subjects if anchors else subjects[:_ROWS]
@@ -162,13 +165,13 @@ def _row(subject: Subject, dated: bool) -> dict[str, Any]:
 
 
 def _gauge(outcome: Outcome) -> dict[str, Any]:
-    """Positions in percent of its width; None for a missing one."""
+    """Returns the positions on the gauge in percent of its width, or None for a missing value."""
     numbers = {name: outcome.number(name) for name in ("spr", "spr_p05", "spr_p95", "spr_ref")}
     return {k: None if math.isnan(v) else round(100 * min(v, 1), 1) for k, v in numbers.items()}
 
 
 def _trust(subject: Subject) -> tuple[str, str]:
-    """A short answer and its reasons."""
+    """Returns a short answer to whether the result can be trusted, and the reasons for it."""
     outcome = subject.outcome
     if not outcome.assessed:
         reason = gist_of(next(c for c in outcome.checks if c.status == "not_assessed"))
@@ -214,7 +217,7 @@ def _no_change(subject: Subject) -> str:
 
 
 def _fix(subject: Subject, fixes: Fixes | None) -> list[tuple[str, str, str]]:
-    """Lines of three parts, of which the middle one is bold."""
+    """Returns the lines that describe the fixes. Each has three parts, and the middle is bold."""
     if fixes is None:
         return [("No advice without a verdict." if subject.verdict == "unknown" else "", "", "")]
     if not fixes.needed:

@@ -14,20 +14,22 @@ from lengthwise.size_limits.limits import CLOSURE_SHARE, banned_text, shares_ban
 from lengthwise.size_limits.outlook import Grid, Outlook
 from lengthwise.size_limits.surfaces import round_limits
 
-# Nanoseconds as `cost_of_a_draw` reckons them, so that the same run gives the same page anywhere.
+# These are nanoseconds as `cost_of_a_draw` estimates them. Nothing is timed, so the same run gives
+# the same page on any machine.
 _FOR_ALL_STOCKS, _AT_LEAST = 1.8e9, 3e7
 _SLOW = 1000.0
 _FEWEST_DRAWS = 200
-# About how many size limits, and the efforts.
+# Each grid is an approximate number of size limits, and a list of efforts.
 _FINE = 20, (*(i / 20 for i in range(21)), 1.25, 1.5)
 _MEDIUM = 9, (*(i / 10 for i in range(11)), 1.25)
 _COARSE = 7, (0.0, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 1.25)
 
 
 def slider_grid(case: Case, fixes: Fixes | None, stocks: int) -> Grid:
-    """On all the draws if the stock's share of the time allows, by a coarser grid if need be.
+    """Returns the grid of options behind the sliders. The two fixes are among its steps.
 
-    The two fixes are among its steps.
+    To stay within the stock's share of the time, it first makes the grid coarser, and then uses
+    fewer draws.
     """
     own_lc, own_effort = set(), set()
     if fixes and fixes.needed and fixes.by_limit:
@@ -46,7 +48,7 @@ def slider_grid(case: Case, fixes: Fixes | None, stocks: int) -> Grid:
 
 
 def sliders(case: Case, fixes: Fixes | None, stocks: int) -> Widget:
-    """The page's script only looks values up, and words them as `_shown` does."""
+    """Returns the sliders. Their script only looks values up, and words them as `_shown` does."""
     grid = slider_grid(case, fixes, stocks)
     sizes = [length_text(each.lc, case.life.unit) for each in grid.limits]
     sizes[0] = f"{sizes[0]} (present)" if grid.limits[0].lc else "as at present"

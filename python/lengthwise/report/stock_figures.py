@@ -36,7 +36,7 @@ _CURVES = {
 def figure(
     name: str, title: str, make: Callable[[], Chart | Panels], caption: str = ""
 ) -> Iterator[Block]:
-    """Gives nothing where the chart does not apply.
+    """Yields the figure, or nothing if the chart does not apply.
 
     If a plugin's model fails, only this figure is lost.
     """

@@ -49,7 +49,7 @@ class StockPage:
 
 @dataclass(frozen=True)
 class _FromDraws:
-    """What needs a row's draws."""
+    """The parts of a stock's page that need the draws of its row."""
 
     case: Case | None = None
     fixes: Fixes | None = None
@@ -59,11 +59,11 @@ class _FromDraws:
 
 
 def stock_page(subject: Subject, stocks: int, max_risk: float) -> StockPage:
-    """`stocks` is how many have a page."""
+    """Returns the page of one stock. `stocks` is the number of stocks that have a page."""
     blocks: list[Block] = [*_summary(subject)]
     try:
         found = _from_draws(subject, stocks, max_risk)
-    except Exception as error:  # a plugin's model, or its rule
+    except Exception as error:  # A plugin's model or rule may fail.
         found = _FromDraws()
         blocks.append(failure("Part of this page", error))
     if trust := [*_cautions(subject), *([found.drivers.text] if found.drivers else [])]:
@@ -96,7 +96,7 @@ def _from_draws(subject: Subject, stocks: int, max_risk: float) -> _FromDraws:
 
 def _stressed_case(subject: Subject) -> Case | None:
     if subject.outcome.stress_tested:
-        with contextlib.suppress(NotAssessableError):  # the check itself says why
+        with contextlib.suppress(NotAssessableError):  # The stress check gives the reason.
             case = subject.findings.case(subject.place, stress=True)
             return case if len(case.draws.f) else None
     return None
@@ -180,7 +180,7 @@ def _number_text(outcome: Outcome, name: str) -> str:
 
 
 def _results(subject: Subject, outcomes: Sequence[Outcome]) -> Table:
-    """A column that no row fills is left out."""
+    """Returns the table of results, without the columns that are empty in every row."""
     rows: list[list[str | Badge]] = []
     for outcome in outcomes:
         number = outcome.number

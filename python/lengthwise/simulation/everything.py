@@ -38,7 +38,7 @@ from lengthwise.simulation.scenarios import COMMON_SURVIVORS, reshaped
 
 MOST_YEARS = 10
 RECENT_YEARS = 3
-"""The truth is the SPR at each fleet's mean F over this many last years."""
+"""The true SPR is the SPR at each fleet's mean F over this many of the last years."""
 
 _HISTORY = 30
 _FISH_A_TRIP = 20
@@ -74,16 +74,19 @@ class Everything:
     fleets: list[FleetDesign]
     cells: list[AgeSchedules]
     f: FloatArray
-    """By fleet and year. The mean of the recent years' totals is 1."""
+    """The relative F of each fleet in each year. Its total averages 1 over the recent years."""
     years: int
-    """The last years, which are sampled."""
+    """The number of years that are sampled. They are the last years of the history."""
     stream: Stream
 
     @classmethod
     def drawn(
         cls, truth: LifeDraws, fish: int, trips: int | None, years: int | None, stream: Stream
     ) -> Everything:
-        """`truth` is one draw, and its `life` is the life history as stated."""
+        """Draws a stock and its fleets at random.
+
+        `truth` is one draw, and its `life` is the life history as stated.
+        """
         luck = _Luck(stream.child("everything"))
         life, fleets = _biology(truth, luck), _fleets(truth, fish, trips, luck)
         cells = [schedules_of(fleet.gear, life, NO_LIMIT, stream.execution) for fleet in fleets]
@@ -97,7 +100,7 @@ class Everything:
 
     @property
     def yardstick(self) -> PerRecruitModel:
-        """The long run of the stock under all its fleets, each with its recent share of F."""
+        """The equilibrium model of the stock under all its fleets, at their recent shares of F."""
         shares = self.recent_shares.tolist()
         killed = sum(share * each.killed for share, each in zip(shares, self.cells, strict=True))
         cells = replace(self.cells[0], landed=np.asarray(killed), killed=np.asarray(killed))
@@ -105,7 +108,7 @@ class Everything:
 
     @property
     def features(self) -> str:
-        """Words for what this replicate happens to have."""
+        """The names of the features that this replicate has, separated by spaces."""
         has = {
             "fleets": sum(not fleet.survey for fleet in self.fleets) > 1,
             "survey": self.fleets[-1].survey,
@@ -116,12 +119,12 @@ class Everything:
         return " ".join(word for word, found in has.items() if found)
 
     def spr(self, f: FloatArray) -> float:
-        """The SPR at this F for each fleet."""
+        """Returns the equilibrium SPR. `f` holds the F of each fleet."""
         fleets = [Fleet(share=own, pattern=i, stream=self.stream) for i, own in enumerate(f)]
         return float(follow_fleets(self.cells, History(f=[1.0], initial_f=1.0), fleets)[0].spr[0])
 
     def observed(self, f: float, trip_correlation: float) -> Observed:
-        """The samples and catches, when the recent years' F is `f`."""
+        """Simulates the samples and catches of a history whose recent mean F is `f`."""
         luck, total, length = _Luck(self.stream), self.f.sum(axis=0), self.f.shape[1]
         sd = luck.between("recruitment sd", 0.3, 0.8)
         correlation = luck.between("recruitment correlation", 0.0, 0.6)
@@ -218,7 +221,7 @@ def _fishing(fleets: list[FleetDesign], years: int, luck: _Luck) -> FloatArray:
 
 
 class _CellModel(PerRecruitModel):
-    """The long run of one draw's cells, on which a reference rule can be solved."""
+    """An equilibrium model of one draw's cells, on which a reference rule can be solved."""
 
     def __init__(self, cells: AgeSchedules, m: float) -> None:
         self._cells, self._m = cells, m

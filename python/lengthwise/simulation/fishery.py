@@ -187,7 +187,8 @@ class Fishery:
                 "length": length,
                 "lc": self._lc(point, fleet).repeat(fish),
             }
-            if any(each.trips for each in self.fleets):  # numbered on through years and fleets
+            # Trip numbers continue across years and fleets.
+            if any(each.trips for each in self.fleets):
                 trips = fleet.trips or fish
                 first = 1 + earlier_trips + trips * np.arange(len(self.years))
                 columns["trip"] = (first[:, None] + trips_of(fish, trips)).ravel()
@@ -208,7 +209,7 @@ class Fishery:
         return pd.concat(tables)
 
     def _described(self, life: LifeHistory, paths: list[Trajectory]) -> DataFrame:
-        """The fleets as `assess` is told of them."""
+        """Returns the table of fleets that `assess` takes as input."""
         import pandas as pd
 
         total = sum(path.landings.sum() for path in paths) or np.nan

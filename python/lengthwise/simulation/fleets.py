@@ -33,9 +33,9 @@ class FleetDesign:
     gear: Gear
     fish: int
     trips: int
-    """With 0 the fish are independent."""
+    """The number of trips that are sampled each year. With 0, the fish are independent."""
     share: float = 1.0
-    """Of F. It is 0 for a survey."""
+    """The fleet's share of F. It is 0 for a survey."""
 
     @property
     def survey(self) -> bool:
@@ -60,7 +60,7 @@ def schedules_of(
 
 
 def read_fleets(table: Table, usual: FleetDesign) -> list[FleetDesign]:
-    """The fisheries and then the surveys. An empty cell has the value of `usual`."""
+    """Reads the fleets, with the fisheries first. An empty cell takes its value from `usual`."""
     found = {name: column for name in _COLUMNS if (column := table.find(name)) is not None}
     if unknown := [shown(column) for column in table.columns if column not in found.values()]:
         raise InputError(

@@ -36,7 +36,10 @@ class Observed:
     """The number of last years that a method which assumes equilibrium gets as one sample."""
 
     def stock(self, life: LifeHistory, estimator: Estimator, catches: bool) -> Stock:
-        """A method that takes no fleets gets the lengths of the main fishery alone."""
+        """Returns the stock as the estimator gets it.
+
+        A method that takes no fleets gets only the lengths of the main fishery.
+        """
         assert life.lc is not None
         years = [range(back, back + 1) for back in range(-self.years, 0)]
         if estimator.assumes_equilibrium and self.pooled_years > 1:
@@ -70,7 +73,7 @@ class Observed:
         return replace(samples[0], _parts=parts)
 
     def _sample(self, fleet: int, span: range, lc: float) -> Sample:
-        """`span` counts back from the end, so that -1 is the last year."""
+        """Returns one fleet's sample for the years in `span`, where -1 is the last year."""
         fish, trips = self.fleets[fleet].fish, self.fleets[fleet].trips
         lengths = np.concatenate([self.paths[fleet].lengths[back] for back in span])
         labels = None

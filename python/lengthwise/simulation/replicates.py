@@ -63,7 +63,7 @@ class Design:
 
 @dataclass(frozen=True)
 class Trial:
-    """One life history, scenario and method, which is the only one in `plan`."""
+    """One life history, scenario and method to test. `plan` holds only that method."""
 
     plan: Plan
     life: LifeHistory
@@ -99,7 +99,10 @@ class Trial:
         return replace(life, m=float(np.median(m)), m_se=float(np.std(m)))
 
     def replicate(self, number: int, execution: Execution) -> Row:
-        """Every method and scenario gets the same random numbers, for a fair comparison."""
+        """Simulates and assesses one replicate.
+
+        Every method and scenario gets the same random numbers, so that the comparison is fair.
+        """
         root = Stream(self.plan.settings.seed, execution)
         stream = root.child(name_key(self.life.stock), "selftest", str(number))
         row = self.keys | {"replicate": number + 1, "redrawn": False}
@@ -118,7 +121,7 @@ class Trial:
         return row | {name: outcome.row.get(name, math.nan) for name in _ASSESSED}
 
     def _truth(self, stream: Stream) -> tuple[scenarios.World | Everything, Row]:
-        """The first draw under which there could be a fishery."""
+        """Returns the true population and its columns, from the first draw that can be fished."""
         settings = self.plan.settings
         point = LifeDraws.point(self.life, settings.assumptions)
         life = point.life
@@ -199,7 +202,7 @@ def run_trials(
     executor: Executor | None,
     progress: Callable[[Progress], None] | None,
 ) -> list[Row]:
-    """The replicates of one trial after another."""
+    """Runs the replicates of all trials, and returns their rows in the order of the trials."""
     jobs = []
     for trial in trials:
         size = 1 if trial.method.estimator.costly else _BATCH

@@ -36,7 +36,10 @@ _ENDLESS_SURVIVORS = 0.001
 
 
 def scenario_names(given: object) -> list[str]:
-    """From a name, several, several joined by commas, or "all"."""
+    """Returns the names of the scenarios. `given` is a name, a list, names with commas, or "all".
+
+    It raises `InputError` for an unknown name.
+    """
     parts = given if isinstance(given, list | tuple) else [given]
     names = [name.strip().lower() for part in parts for name in str(part).split(",")]
     for name in names or [""]:
@@ -56,7 +59,10 @@ class World:
 
 
 def world_of(scenario: str, estimator: Estimator, truth: LifeDraws, execution: Execution) -> World:
-    """`truth` is one draw, and its `life` is the life history as stated."""
+    """Returns the true population of a scenario.
+
+    `truth` is one draw, and its `life` is the life history as stated.
+    """
     life = truth.life
     assert life.lc is not None
     lc, reach = life.lc, life.linf - life.lc
@@ -84,7 +90,10 @@ def world_of(scenario: str, estimator: Estimator, truth: LifeDraws, execution: E
 
 
 def reshaped(truth: LifeDraws, length_cv: float, survivors: float | None) -> LifeDraws:
-    """With `survivors`, fish outlive max_age until that share of an unfished cohort is left."""
+    """Returns the draw with this spread of lengths at age.
+
+    With `survivors`, fish live past max_age, until that share of an unfished cohort is left.
+    """
     age = truth.life.max_age
     if survivors:
         age = min(max(age, -math.log(survivors) / float(truth.m)), MAX_AGE_LIMIT)
@@ -106,7 +115,10 @@ def _entering_at(truth: LifeDraws, lc: float) -> LifeDraws:
 def history_of(
     scenario: str, f: float, years: int, stated: LifeHistory, oldest: float, stream: Stream
 ) -> History:
-    """At least `years` long, and ending at `f`. `oldest` is the age of the oldest fish."""
+    """Returns the history of a scenario. It has at least `years` years, and its last F is `f`.
+
+    `oldest` is the age of the oldest fish.
+    """
 
     def ending(last: list[float], before: float) -> list[float]:
         return [before] * (years - len(last)) + last
@@ -117,7 +129,8 @@ def history_of(
     if scenario == "recruitment-trend":
         falling = ending([0.95**year for year in range(1, 21)], 1.0)
         return History(f=[f] * len(falling), initial_f=f, recruitment=falling)
-    if scenario == "recruitment-limited":  # in equilibrium the limit would not show in lengths
+    # In equilibrium, the lengths would not show that recruitment is limited.
+    if scenario == "recruitment-limited":
         fished = [f] * math.ceil(stated.max_age)
         return History(f=ending(fished, 0.0), initial_f=0.0, steepness=0.5)
     if scenario == "changing-f":

@@ -27,7 +27,10 @@ Rows = Sequence[Mapping[str, Any]]
 
 
 def score(rows: Rows) -> dict[str, Any]:
-    """Biases and coverage are over the replicates with an answer; verdicts are shares of all."""
+    """Returns the scores of one trial.
+
+    Bias and coverage use the replicates that have an answer. Verdicts are shares of all replicates.
+    """
     answered = [row for row in rows if row["status"] != "not_assessed"]
     found: dict[str, Any] = {
         "replicates": len(rows),
@@ -104,7 +107,8 @@ def _cautions(found: Mapping[str, Any]) -> Iterator[str]:
     answered = found["replicates"] - found["refused"]
     if not answered:
         return
-    # By the error that a method at the limit would show, which is not 0 when nothing is covered.
+    # The margin is two standard errors at the least allowed coverage. The standard error at the
+    # observed coverage would be 0 if no interval held the truth.
     margin = 2 * math.sqrt(LEAST_COVERAGE * (1 - LEAST_COVERAGE) / answered)
     if (coverage := found.get("coverage_90", 1.0)) < LEAST_COVERAGE - margin:
         yield f"The 90% interval held the true SPR in {coverage:.0%} of the answers."

@@ -18,7 +18,10 @@ _USUAL_YEARS = 10
 
 
 def calendar(first_year: int, years: int | None, **series: ByYear | None) -> range:
-    """By default ten years, or as many as it takes to reach the last value of each series."""
+    """Returns the years to simulate.
+
+    By default there are ten, or as many as are needed to reach the last value of each series.
+    """
     first = whole_number("first_year", first_year, 1000, 3000)
     if years is None:
         years, listed = 1, False
@@ -35,7 +38,10 @@ def calendar(first_year: int, years: int | None, **series: ByYear | None) -> ran
 def by_year(
     name: str, given: ByYear, years: range, most: float, before: float | None = None
 ) -> list[float]:
-    """A value for each year. Each holds until the next; `before` until a mapping's first."""
+    """Returns a value for each year. A given value holds until the next one.
+
+    `before` is the value for the years before the first year of a mapping.
+    """
     if (named := _changes(given, years[0])) is not None:
         values = number_list(name, list(named.values()), 0.0, most)
         starts = [whole_number(f"A year of {name}", y, years[0], years[-1]) for y in named]

@@ -18,7 +18,7 @@ _NAMED_SIZES = 12
 
 
 def risk_figures(options: DataFrame, max_risk: float) -> Iterator[Figure]:
-    """One for each method and life history among a stock's options, in its latest period."""
+    """Yields a figure of one stock's latest period for each method and life history."""
     known = options.dropna(subset="p_overfished")
     groups = known.groupby(["method", "life_history"], sort=False)
     for (method, life), rows in groups:

@@ -34,7 +34,7 @@ class CommunityCut:
         return self.sentence_for(None)
 
     def sentence_for(self, gear: str | None) -> str:
-        """The cut is of this gear alone, or else of all fishing."""
+        """Describes the cut in words. It applies to `gear`, or to all fishing if that is None."""
         if not self.stocks and not self.in_doubt:
             return "No stock has a verdict, so there is no effort cut for the community."
         if not self.stocks:
@@ -69,9 +69,10 @@ class CommunityCut:
 def community_cut(
     fixes: Iterable[tuple[str, Fixes | None, bool]], protect: float = 1.0
 ) -> CommunityCut:
-    """From each stock's name, its fixes (None without a verdict) and whether they are in doubt.
+    """Returns the effort cut that protects the share `protect` of the stocks.
 
-    A stock that comes several times, once for each life history, is held to the strictest.
+    Each item holds a stock's name, its fixes (None without a verdict), and whether they are in
+    doubt. A stock with several life histories has several items, and its deepest cut counts.
     """
     names, efforts = set(), dict[str, float]()
     doubted = set()

@@ -68,10 +68,13 @@ class Fix:
     p_overfished: float
     yield_ratio: float
     transition: Transition | None
-    """None where the model has no ages."""
+    """The catch and SPR in the years after the change. It is None if the model has no ages."""
     p_overfished_stressed: float = math.nan
     share_banned: float = math.nan
-    """Of the fish measured. NaN without their lengths, and where the size rules stay as today."""
+    """The share of the measured fish that the limit bans.
+
+    It is NaN if their lengths are not known, or if the size rules do not change.
+    """
 
     @property
     def closes(self) -> bool:
@@ -83,22 +86,25 @@ class Fix:
 
 @dataclass(frozen=True)
 class Fixes:
-    """Each measure alone. Where today's risk is low enough, both are today's fishing."""
+    """The size limit and the effort cut that would each be enough alone.
+
+    If the present risk is already low enough, both fixes are the present fishing.
+    """
 
     max_risk: float
     draws: int
     needed: bool
     by_limit: Fix | None
-    """None if no limit short of the oldest fish's length is enough."""
+    """The fix by a size limit. It is None if no limit below the oldest fish's length is enough."""
     by_effort: Fix | None
-    """None if not even a closure is enough."""
+    """The fix by an effort cut. It is None if not even a closure is enough."""
     no_transition: Check | None = None
     """Why the fixes have no transition."""
     gear: str | None = None
-    """The one gear on which they act."""
+    """The gear to which the fixes apply, or None if they apply to all gears."""
 
     def stressed(self, outlook: Outlook) -> Fixes:
-        """With each fix's risk on the draws of the stressed life history."""
+        """Returns a copy in which each fix also has its risk under the stressed life history."""
 
         def tried(fix: Fix | None) -> Fix | None:
             if fix is None:
@@ -110,12 +116,15 @@ class Fixes:
 
 
 def quick_fixes(case: Case, max_risk: float = UNLIKELY) -> Fixes:
-    """For a report: on all the draws where the model is fast, and on fewer where it is slow."""
+    """Returns the fixes for a report. It uses fewer draws if the model is slow."""
     return solve_fixes(Outlook.within(case, _QUICK_NANOSECONDS, _QUICK_DRAWS), max_risk)
 
 
 def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -> Fixes:
-    """The size limit takes its `lc_max` and release mortality from `slot`."""
+    """Finds the smallest size limit and effort cut that each bring the risk down to `max_risk`.
+
+    The size limit takes its `lc_max` and release mortality from `slot`.
+    """
     case = outlook.case
     if not outlook.has_risk:
         raise NotAssessableError(_NO_REFERENCE if outlook.draws else _NO_DRAWS)
@@ -153,9 +162,10 @@ def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -
 
 
 def _smallest_limit(at_risk: Outlook, allowed: int, slot: SizeLimit) -> Measure | None:
-    """The step is about a millimetre for most fish.
+    """Returns the smallest size limit that is safe enough, or None.
 
-    A limit above the length of the oldest fish is in effect a closure.
+    The search moves in steps of about a millimetre for most fish. It stops at the length of the
+    oldest fish, because a higher limit is in effect a closure.
     """
     life, lowest = at_risk.case.life, today_lc(at_risk.case)
     digits = 2 - math.floor(math.log10(life.linf / 3))
@@ -204,7 +214,10 @@ def in_doubt(outcome: Outcome, fixes: Fixes | None) -> bool:
 
 
 def gain_cautions(fixes: Fixes | None) -> list[Check]:
-    """Lengths cannot show whether large fish were caught, or whether the gear misses them."""
+    """Returns a caution if a fix promises a very large gain in catch.
+
+    Lengths cannot show whether the large fish were caught, or whether the gear misses them.
+    """
     found = (fixes.by_limit, fixes.by_effort) if fixes else ()
     gain = max((fix.yield_ratio for fix in found if fix), default=0.0)
     if not gain > _LARGE_GAIN:
@@ -225,7 +238,7 @@ def gain_cautions(fixes: Fixes | None) -> list[Check]:
 
 
 def cut_text(effort: float) -> str:
-    """Rounded up, so that the cut as printed is enough."""
+    """Returns the cut in effort as a percentage. It is rounded up, so the printed cut is enough."""
     return f"{math.ceil(100 * (1 - effort) - 1e-9)}%"
 
 
@@ -237,7 +250,7 @@ def limit_text(limit: SizeLimit, unit: str | None) -> str:
 
 
 def fix_sentences(fixes: Fixes, unit: str | None) -> list[str]:
-    """In plain words: one text if nothing is needed, else one on the limit and one on effort."""
+    """Describes the fixes: one text if none is needed, or else one each for limit and effort."""
     ceiling = f"{100 * fixes.max_risk:g}%"
     limit, effort = fixes.by_limit, fixes.by_effort
     whose = "" if fixes.gear is None else f" for {fixes.gear}"

@@ -26,12 +26,18 @@ _ALIKE = 1e-3
 
 @dataclass(frozen=True)
 class GearCost:
-    """The shares are means over the draws. Without draws, the interval and the chances are NaN."""
+    """One gear's share of the catch and of the lost spawning.
+
+    The shares are means over the draws. Without draws, the interval and the chances are NaN.
+    """
 
     gear: str
     catch_share: float
     spawning_share: float
-    """Of the spawning that all the fish killed would still have given, under today's fishing."""
+    """This gear's share of the lost spawning.
+
+    The lost spawning is what all the killed fish would still have produced under present fishing.
+    """
     ratio: float
     ratio_p05: float
     ratio_p95: float
@@ -42,7 +48,7 @@ class GearCost:
 
 
 def gears_of(case: Case) -> list[str]:
-    """Empty if the method's model has no gears."""
+    """Returns the names of the gears in the method's model. The list is empty if it has none."""
     return list(case.model.yield_by_gear(case.m))
 
 
@@ -92,9 +98,10 @@ def require_known_gear(run: Run, typed: str | None) -> None:
 
 
 def gear_costs(model: PerRecruitModel, f: FloatArray, has_draws: bool) -> list[GearCost]:
-    """The gears that fish today, the costliest for its catch first. Empty for fewer than two.
+    """Returns the cost of each active gear, with the highest cost per unit of catch first.
 
-    A gear's part of the lost spawning is the gain in SPR from a small cut in its effort.
+    The list is empty if fewer than two gears fish. A gear's part of the lost spawning is measured
+    by the gain in SPR from a small cut in its effort.
     """
     yields = {name: each for name, each in model.yield_by_gear(f).items() if np.any(each > 0)}
     if len(yields) < 2:
@@ -127,9 +134,9 @@ def _first(values: FloatArray) -> FloatArray:
 
 
 def unseen_lately(case: Case, costs: Sequence[GearCost]) -> Check | None:
-    """A gear that is missing from recent samples may have stopped fishing.
+    """Returns a caution if the advice relies on a gear that is missing from recent samples.
 
-    A guessed share of the catch cannot show that.
+    Such a gear may have stopped fishing, and a guessed share of the catch cannot show that.
     """
     samples = case.task.samples
     earlier = samples[: samples.index(case.sample) + 1]

@@ -48,7 +48,7 @@ class Menu:
     """The options to try: each limit at each effort."""
 
     lc: Sequence[float] | None
-    """None for round ones that suit each stock. 0 stands for today's."""
+    """The limits to try, where 0 is the present limit. None picks round limits for each stock."""
     efforts: Sequence[float]
     slot: SizeLimit
     """Each limit takes its `lc_max` and release mortality from this one."""
@@ -69,19 +69,19 @@ class Menu:
 
 @dataclass(frozen=True)
 class Advice:
-    """For one row of the assessment."""
+    """The results of the options for one row of the assessment."""
 
     row: Mapping[str, Any]
-    """Its key columns, `status`, `notes` and today's `p_overfished`."""
+    """The row's key columns, `status`, `notes` and present `p_overfished`."""
     unit: str | None
     grid: Grid | None = None
     transitions: FloatArray | None = None
-    """(limits, efforts, `TRANSITION_COLUMNS`)."""
+    """The array has the shape (limits, efforts, `TRANSITION_COLUMNS`)."""
     fixes: Fixes | None = None
     banned: FloatArray | None = None
     """For each limit, the share of the fish measured that it bans."""
     in_doubt: bool = False
-    """Such fixes do not set the community's cut."""
+    """Whether the fixes are too uncertain to set the effort cut of the community."""
     disputed: bool = False
     """Another method or life history gives other advice."""
     gear: str | None = None
@@ -92,7 +92,7 @@ class Advice:
 
 
 def try_options(findings: Scan, menu: Menu, on_progress: OnProgress) -> list[Advice]:
-    """In the order of the assessment's rows."""
+    """Tries the options on every row of the assessment, and returns advice in the same order."""
     stocks, methods = len(findings.by_stock), len(findings.run.plan.methods)
     jobs = [(stock, method) for stock in range(stocks) for method in range(methods)]
     under_way: dict[tuple[int, int], float] = {}
@@ -115,7 +115,7 @@ def try_options(findings: Scan, menu: Menu, on_progress: OnProgress) -> list[Adv
 
 
 def _require_gear(advice: Sequence[Advice]) -> None:
-    """A gear that no row could use is a wrong argument, and not a fact about one stock."""
+    """Raises `InputError` if no row could use the chosen gear, since the argument is then wrong."""
     notes = [note for each in advice for note in each.row["each_note"]]
     missing = [note for note in notes if note.code in (NO_GEARS, UNKNOWN_GEAR)]
     if missing and not any(each.grid for each in advice):
@@ -199,7 +199,7 @@ def _advised(
     banned = shares_banned(case.sample, limits, gear)
     fixes = solve_fixes(outlook, menu.max_risk, menu.slot) if outlook.has_risk else None
     if fixes and stressed:
-        with suppress(NotAssessableError):  # the assessment's own notes tell of it
+        with suppress(NotAssessableError):  # The assessment's notes give the reason.
             fixes = fixes.stressed(replace(Outlook.of(stressed), gear=gear))
 
     cautions = [*_cautions(case, grid, banned, menu), *gain_cautions(fixes)]
@@ -301,7 +301,7 @@ def _cautions(case: Case, grid: Grid, banned: FloatArray, menu: Menu) -> Iterato
                 "nothing-to-land", cause, _CHECK_UNIT, gist=say("The limit closes the fishery.")
             )
             return
-    # The default grid always reaches the largest fish, and its column of shares says so.
+    # The default grid always reaches the largest fish, so only the user's own limits get this note.
     closing = [each for each, b in zip(grid.limits, banned, strict=True) if b >= CLOSURE_SHARE]
     if closing and menu.lc:
         cause = say(

@@ -20,7 +20,7 @@ CLOSURE_SHARE = 0.99
 
 
 def today_lc(case: Case) -> float:
-    """Where the model's fishing starts: a knife edge, or 0 for a fitted selectivity."""
+    """Returns the length at which the model's fishing starts, or 0 for a fitted selectivity."""
     return scalar(case.model.knife_edge_length())
 
 
@@ -33,9 +33,10 @@ def stated_lc(case: Case) -> float:
 
 
 def as_release(limit: SizeLimit, edge: float) -> SizeLimit:
-    """The limit as a rule that only takes fish out of the catch.
+    """Returns the limit in a form that can only take fish out of the catch.
 
-    The model would move its knife edge down to a lower `lc`, and so catch more fish.
+    An `lc` below the knife edge becomes 0. Otherwise the model would move its knife edge down to
+    that `lc`, and so catch more fish.
     """
     return replace(limit, lc=0.0) if limit.lc < edge else limit
 
@@ -48,12 +49,12 @@ def for_gear(model: PerRecruitModel, gear: str, limit: SizeLimit, effort: float)
 def spr_and_yield_under(
     model: PerRecruitModel, f: FloatArray, limits: Sequence[SizeLimit]
 ) -> tuple[FloatArray, FloatArray]:
-    """As `model.spr_and_yield`, with each limit as a release in every draw."""
+    """Works like `model.spr_and_yield`, but applies `as_release` to each limit in every draw."""
     edges = model.knife_edge_length()
     lowest, highest = float(np.min(edges)), float(np.max(edges))
     spr, ypr = model.spr_and_yield(f, [as_release(limit, lowest) for limit in limits])
     for row, limit in enumerate(limits):
-        if lowest <= limit.lc < highest:  # a plugin may draw its knife edge
+        if lowest <= limit.lc < highest:  # A plugin's knife edge may differ among draws.
             unchanged = model.spr_and_yield(f, [as_release(limit, highest)])
             for found, same in zip((spr, ypr), unchanged, strict=True):
                 found[row] = np.where(limit.lc < edges, same[0], found[row])
@@ -85,7 +86,7 @@ def shares_banned(
 
 
 def banned_text(share: float) -> str:
-    """A percentage that says 0% or 100% only of none or all of the fish."""
+    """Returns the share as a percentage. It says 0% only for no fish, and 100% only for all."""
     if math.isnan(share):
         return ""
     return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"

@@ -30,7 +30,8 @@ from lengthwise.protocols.models import (
 from lengthwise.protocols.wording import say
 from lengthwise.size_limits.limits import for_gear, spr_and_yield_under
 
-# Stands for an F of 0 or less. Such a draw has no yield to divide by, but the ratio has a limit.
+# This value replaces an F of 0 or less. Such a draw has no yield to divide by, but the ratio of
+# yields tends to a finite value as F nears 0.
 LEAST_F = 1e-12
 _VALUES_AT_ONCE = 1_000_000
 NO_ADVICE = ADVICE.refusal(
@@ -69,7 +70,7 @@ class Outlook:
 
     @classmethod
     def of(cls, case: Case) -> Outlook:
-        """All the case's draws, or its point estimate if it has none."""
+        """Returns an outlook with all the case's draws, or its point estimate if it has none."""
         require_fishing(case)
         if not case.task.draws:
             return cls(case, np.array([max(case.f, LEAST_F)]), case.model, math.nan)
@@ -78,9 +79,10 @@ class Outlook:
 
     @classmethod
     def within(cls, case: Case, nanoseconds: float, at_least: int) -> Outlook:
-        """As many draws as can be evaluated once in about that time.
+        """Returns an outlook with as many draws as can be evaluated once in about `nanoseconds`.
 
-        They are spread evenly over the ranks of today's SPR, which tells more than a random few.
+        The draws are spread evenly over the ranks of the present SPR, which is more precise than a
+        random choice.
         """
         whole = cls.of(case)
         size = max(at_least, int(nanoseconds / whole.model.cost_of_a_draw()))
@@ -138,7 +140,7 @@ class Outlook:
         return spr_and_yield_under(self.model, effort * self.f, limits)
 
     def summarise(self, spr: FloatArray, ypr: FloatArray) -> tuple[float, float, float]:
-        """The median SPR, the risk, and the median yield over today's."""
+        """Returns the median SPR, the risk, and the median ratio of yield to present yield."""
         if math.isnan(median := self._median(spr)):
             median = self._median(spr := _defined(spr))
         fished, today = self._yield_today
@@ -147,7 +149,10 @@ class Outlook:
 
     @cached_property
     def _yield_today(self) -> tuple[Index, FloatArray]:
-        """A draw whose fish never grow large enough to be caught has no yield to compare with."""
+        """The draws that have a yield at present, and those yields.
+
+        A draw whose fish never grow large enough to be caught is left out.
+        """
         today = self.model.spr_and_yield(self.f)[1][0]
         fished: Index = slice(None) if (today > 0).all() else today > 0
         return fished, today[fished]
@@ -163,7 +168,7 @@ def evenly_ranked(values: FloatArray, size: int) -> np.ndarray:
 
 
 def require_fishing(case: Case) -> None:
-    """With a negative F every option would look safe, and that must not read as advice."""
+    """Refuses a case with a negative F, because every option would then wrongly look safe."""
     if case.estimate.f < 0:
         raise NotAssessableError(
             ADVICE.refusal(
@@ -184,5 +189,5 @@ def require_verdict(outcome: Outcome) -> None:
 
 
 def _defined(spr: FloatArray) -> FloatArray:
-    """As in the assessment, a draw in which no fish matures has an SPR of 0."""
+    """Replaces NaN by 0. As in the assessment, a draw in which no fish matures has an SPR of 0."""
     return np.where(np.isnan(spr), 0.0, spr)

@@ -49,7 +49,10 @@ def options_summary(
     *,
     whole: bool = False,
 ) -> Page:
-    """Of each stock's last period. Several stocks show their fixes, unless options were named."""
+    """Returns the summary of the options for each stock's last period.
+
+    With several rows it shows only their fixes, unless the user named the size limits.
+    """
     shown = latest(advice)
     rows = [each.row for each in shown]
     keys = [key for key in varying_keys(rows) if key != "period"]

@@ -15,7 +15,7 @@ from lengthwise.size_limits.grid import Advice
 
 _ABOUT_THE_SAME = 1.1
 _CLEAR = 0.75
-"""A gear is named as the first only if it is the first in this share of the draws."""
+"""A gear is named as the costliest only if it is so in at least this share of the draws."""
 _HEADER = ("Gear", "Catch", "Lost spawning", "Ratio (90% range)", "Chance highest")
 _MEANING = say(
     "Catch and lost spawning are each gear's shares. Lost spawning is what the fish that a gear "
@@ -25,7 +25,7 @@ _MEANING = say(
 
 
 def gear_blocks(advice: Sequence[Advice], reader: Reader) -> Iterator[Block]:
-    """Nothing, unless some row has several gears."""
+    """Yields the blocks that compare the gears. There are none unless a row has several gears."""
     ranked = [each for each in advice if each.costs]
     if not ranked:
         return
@@ -58,7 +58,7 @@ _GUESSED = say(
 
 
 def gear_sentences(costs: Sequence[GearCost]) -> Iterator[Phrase]:
-    """First the harm for each tonne, and then the total harm."""
+    """Yields sentences on which gear does the most harm for its catch, and then in total."""
     worst, most = costs[0], max(costs, key=lambda cost: cost.spawning_share)
     if worst.ratio < _ABOUT_THE_SAME * costs[-1].ratio:
         yield say("By the best estimate, each gear costs about the same spawning for its catch.")

@@ -11,13 +11,16 @@ from lengthwise.assessment.case import Case, scalar
 from lengthwise.protocols.models import FloatArray, SizeLimit
 from lengthwise.size_limits.limits import stated_lc, today_lc
 
-_HIGHEST_SHARE = 0.9  # of the oldest fish's length; few fish are landed above it
+_HIGHEST_SHARE = 0.9  # This is a share of the oldest fish's length. Few fish are landed above it.
 _ISOPLETH_POINTS = 48
 
 
 @dataclass(frozen=True)
 class Isopleths:
-    """At the point life history. `spr` and `ypr` have a row an `lc` and a column an `f`."""
+    """SPR and yield per recruit at the point life history.
+
+    `spr` and `ypr` have a row for each `lc` and a column for each `f`.
+    """
 
     f: FloatArray
     lc: FloatArray
@@ -28,7 +31,10 @@ class Isopleths:
 
 
 def round_limits(case: Case, about: int, below: float = math.inf) -> list[float]:
-    """Today's limit, then about that many round ones, up to where few fish are left to land."""
+    """Returns the present limit, followed by roughly `about` limits at round lengths.
+
+    They end at a length above which few fish are left to land.
+    """
     life, today = case.life, stated_lc(case)
     oldest = life.length_at(life.max_age)
     start = today_lc(case) or _first_caught(case)
@@ -43,7 +49,7 @@ def round_limits(case: Case, about: int, below: float = math.inf) -> list[float]
 
 
 def isopleths(case: Case) -> Isopleths:
-    """Over a range that holds today's position and the reference point."""
+    """Returns isopleths over a range that includes the present fishing and the reference point."""
     life, f_ref = case.life, scalar(case.reference.f_ref)
     highest_f = max(1.25 * case.f, 3 * case.m, 1.25 * f_ref if f_ref < 10 * case.m else 0.0)
     f = highest_f * np.linspace(0, 1, _ISOPLETH_POINTS) ** 1.5  # SPR is steepest near 0
@@ -55,7 +61,10 @@ def isopleths(case: Case) -> Isopleths:
 
 
 def _peaks(lc: FloatArray, ypr: FloatArray) -> FloatArray:
-    """The top of a parabola through each column's greatest yield and its neighbours."""
+    """Returns the `lc` of greatest yield for each column.
+
+    It is the top of a parabola through the greatest yield and its two neighbours.
+    """
     best = ypr.argmax(axis=0)
     inner = np.clip(best, 1, len(lc) - 2)
     left, middle, right = (ypr[inner + i, np.arange(ypr.shape[1])] for i in (-1, 0, 1))
@@ -67,7 +76,7 @@ def _peaks(lc: FloatArray, ypr: FloatArray) -> FloatArray:
 
 
 def _first_caught(case: Case) -> float:
-    """Where a limit starts to matter under a fitted selectivity."""
+    """Returns the length at which a limit starts to matter under a fitted selectivity."""
     for length in (case.estimate.columns.get("sel50"), case.sample.lc):
         if isinstance(length, float) and length > 0:
             return length

@@ -121,13 +121,13 @@ def _fix_numbers(fix: Fix) -> dict[str, float]:
 
 
 def latest(advice: Sequence[Advice]) -> list[Advice]:
-    """Uses each stock's last period, which is the closest to the present."""
+    """Returns the advice for each stock's last period, which is the closest to the present."""
     last = {each.row["stock"]: each.row["period"] for each in advice}
     return [each for each in advice if each.row["period"] == last[each.row["stock"]]]
 
 
 def community_cuts(advice: Sequence[Advice], protect: float) -> dict[str, CommunityCut]:
-    """By method."""
+    """Returns the effort cut of the community for each method, by the method's name."""
     now = latest(advice)
     return {
         method: community_cut(

@@ -36,12 +36,15 @@ _NO_CATCH = ADVICE.refusal(
 
 @dataclass(frozen=True)
 class Transition:
-    """At the point estimate. The last year is the new steady state."""
+    """The yearly catch and SPR after a change of rules, at the point estimate.
+
+    The last year is the new steady state.
+    """
 
     yield_ratio: FloatArray
-    """The catch of year 0 (today), 1, 2, ... over today's."""
+    """The catch of years 0 (the present), 1, 2, ..., divided by the present catch."""
     spr: FloatArray
-    """Spawning output in those years over the unfished."""
+    """The spawning output of those years, divided by that of the unfished stock."""
     spr_ref: float
 
     @property
@@ -65,7 +68,7 @@ class Transition:
 
     @property
     def years_to_recover(self) -> float:
-        """The first year from which SPR stays at its limit or above. Infinite if none."""
+        """The first year from which SPR stays at or above its limit, or infinity if none is."""
         if math.isnan(self.spr_ref):
             return math.nan
         below = self.spr < self.spr_ref
@@ -73,9 +76,10 @@ class Transition:
 
 
 class Transitions:
-    """Of one case. Raises `NotAssessableError` with the reason if its model has no ages.
+    """Computes the transitions of one case, from its point estimate or from one `draw`.
 
-    `lowers` and `gear` are as in `Outlook`. It follows the point estimate, or else one `draw`.
+    It raises `NotAssessableError` with the reason if the model has no ages. `lowers` and `gear`
+    mean the same as in `Outlook`.
     """
 
     def __init__(
@@ -108,7 +112,10 @@ class Transitions:
     def to(
         self, limit: SizeLimit, effort: float, model: PerRecruitModel | None = None
     ) -> Transition:
-        """`model` is the case's with other rules for its gears."""
+        """Returns the transition to this limit and effort.
+
+        If `model` is given, it is the case's model with other rules for its gears.
+        """
         model = model or self._model
         if self._gear is not None:
             model, limit, effort = for_gear(model, self._gear, limit, effort), NO_LIMIT, 1.0
@@ -121,9 +128,10 @@ class Transitions:
 
 
 def spread(case: Case, gear: str | None, limit: SizeLimit, effort: float) -> dict[str, FloatArray]:
-    """Columns with a value a year: 90% intervals and the risk, from each draw's own state.
+    """Returns columns with the 90% intervals and the risk of each year.
 
-    The draws are spread evenly over the ranks of today's SPR.
+    Each draw starts from its own state. The draws are spread evenly over the ranks of the present
+    SPR.
     """
     chosen = evenly_ranked(case.draws.spr, min(len(case.draws.spr), _SPREAD_DRAWS))
     paths = [Transitions(case, False, gear, draw).to(limit, effort) for draw in chosen]
@@ -160,11 +168,14 @@ class _Regime:
 
     @cached_property
     def steady_output(self) -> FloatArray:
-        """A year's, with one recruit a step."""
+        """The yearly catch and spawning output in the steady state, with one recruit a step."""
         return self.steps_a_year * (self.output.reshape(2, -1) @ self.steady.ravel())
 
     def numbers_of(self, state: StockState) -> FloatArray:
-        """The state cell by cell. Within a year of age, its fish are spread as in the long run."""
+        """Returns the number of fish in each cell for this state.
+
+        Within each year of age, the fish are spread over the cells as in the steady state.
+        """
         ratios = state._over(self.steady[:: self.steps_a_year].sum(axis=1)[None])[0]
         return np.asarray(self.steady * ratios.repeat(self.steps_a_year)[: len(self.steady), None])
 

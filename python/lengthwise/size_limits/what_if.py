@@ -21,7 +21,7 @@ _NANOSECONDS, _LEAST_DRAWS = 2e7, 400
 
 @dataclass(frozen=True)
 class Answer:
-    """The first three are for the long run, as in the table of `options`."""
+    """The result of one option. The first three fields are long-run values, as in `options`."""
 
     spr_median: float
     p_overfished: float

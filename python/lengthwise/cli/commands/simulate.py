@@ -8,7 +8,7 @@ from lengthwise.cli.output import show
 
 
 class _Points(flags.NumberList):
-    """`0.1,0.2` as a list, or `2001=0.1,2011=0.5` as a mapping."""
+    """Reads `0.1,0.2` as a list, or `2001=0.1,2011=0.5` as a mapping."""
 
     def convert(self, value: Any, param: Any, ctx: Any) -> Any:
         if "=" not in value:

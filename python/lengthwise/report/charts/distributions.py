@@ -48,7 +48,10 @@ def distribution(case: Case, quantity: str) -> Chart:
 
 
 def f_ratios(case: Case) -> FloatArray:
-    """F over F_ref, for all the draws or the first few. NaN where the rule has no answer."""
+    """Returns F / F_ref for each draw. It is NaN where the rule has no answer.
+
+    If each draw needs its own F_ref, only the first `_FEW` draws are used.
+    """
     f, f_ref = case.draws.f, case.reference.f_ref
     if case.solves_each_draw:
         few = slice(_FEW)
@@ -81,7 +84,7 @@ def _plain(case: Case, quantity: str) -> tuple[str, Numbers, float]:
 
 def _spr(case: Case) -> Chart:
     spr, limit = case.draws.spr, scalar(case.reference.spr_ref)
-    spr = np.minimum(spr, 1 - 1e-9)  # a negative F gives no SPR to show
+    spr = np.minimum(spr, 1 - 1e-9)  # A negative F gives an SPR above 1.
     edges = _edges(spr, limit)
     drawn = np.minimum(edges, max(1.0, edges[-2] + (edges[-1] - edges[-2]) / 2))
     marks: list[Mark] = [bars(drawn, _shares(spr, edges))]
@@ -107,7 +110,10 @@ def _f_ratio(case: Case) -> Chart:
 
 
 def _edges(values: FloatArray, boundary: float) -> FloatArray:
-    """Equal classes over all but the far tails, such that `boundary` splits none."""
+    """Returns the edges of equal classes that cover all values except the far tails.
+
+    No class lies on both sides of `boundary`.
+    """
     some = np.sort(values[:_FEW][np.isfinite(values[:_FEW])])
     if not len(some):
         raise NotAssessableError("No draw has a finite value.")

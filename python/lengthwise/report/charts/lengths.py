@@ -51,7 +51,7 @@ _EXPECTED: tuple[tuple[str, str, Dash], ...] = (
 
 
 def composition(case: Case) -> Chart:
-    """The expected lengths alone, where the data hold only their mean."""
+    """Charts the measured and expected lengths. Data with only a mean show the expected alone."""
     life, lc, edges = case.life, today_lc(case), _classes(case)
     mids = (edges[:-1] + edges[1:]) / 2
     caught, highest = mids > lc, 0.0
@@ -74,7 +74,11 @@ def composition(case: Case) -> Chart:
 
 
 def _classes(case: Case) -> FloatArray:
-    """The data's, with an edge at a knife-edge Lc, and on to the sizes of an unfished stock."""
+    """Returns the edges of the length classes for the chart.
+
+    They follow the data's classes, have an edge at a knife-edge Lc, and reach the sizes of an
+    unfished stock.
+    """
     life, lc = case.life, today_lc(case)
     longest = 1.15 * life.length_at(life.max_age)
     if not case.sample.has_lengths:
@@ -88,7 +92,10 @@ def _classes(case: Case) -> FloatArray:
 
 
 def z_against_lc(case: Case) -> Chart:
-    """By LBAR, whatever the row's method. Z levels off where the gear takes every fish."""
+    """Charts Z against Lc. Z levels off at the length from which the gear takes every fish.
+
+    Z comes from LBAR, whatever the method of the row is.
+    """
     sample, life = case.sample, case.life
     edges = sample.composition().edges[:-1]
     edges = edges[edges < life.length_at(life.max_age)][:: 1 + len(edges) // 40]
@@ -113,7 +120,7 @@ def z_against_lc(case: Case) -> Chart:
 
 
 def mean_lengths(plan: Plan, stock: Stock, sample: Sample, case: Case | None) -> Chart:
-    """By year and source; by source alone, in `sample`, where there is only one year."""
+    """Charts mean length by year and source. With only one year, it shows `sample` by source."""
     means = [(s.year, m) for s in stock.samples if s.year is not None and (m := observed_mean(s))]
     axis = Axis(length_label("Mean length", stock.life))
     if len({year for year, _ in means}) > 1:
@@ -157,7 +164,7 @@ def _by_year(means: list[tuple[float, MeanLength]]) -> Iterator[Mark]:
 def _bands(
     plan: Plan, stock: Stock, case: Case | None, means: list[tuple[float, MeanLength]]
 ) -> Iterator[Area]:
-    """One for each run of years with one Lc."""
+    """Yields a band of sustainable mean lengths for each run of years that share one Lc."""
     starts = [i for i in range(1, len(means)) if means[i][1].lc != means[i - 1][1].lc]
     cuts = [-np.inf, *((means[i - 1][0] + means[i][0]) / 2 for i in starts), np.inf]
     for first, left, right in zip([0, *starts], cuts, cuts[1:], strict=False):
@@ -172,7 +179,7 @@ def _sustainable_area(x: np.ndarray, y: np.ndarray | list[float]) -> Area:
 def _sustainable(
     plan: Plan, stock: Stock, case: Case | None, lc: float
 ) -> tuple[float, float] | None:
-    """The mean lengths from `lc` upward with SPR at its limit, and with no fishing."""
+    """Returns two mean lengths of the fish from `lc` upward: at the SPR limit, and unfished."""
     if stock.life is None or stock.faults:
         return None
     try:

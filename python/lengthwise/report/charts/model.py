@@ -63,7 +63,7 @@ def _growth_groups(case: Case) -> Iterator[Line]:
 
 
 def curve(case: Case, quantity: str) -> Chart:
-    """One of `CURVES` against F."""
+    """Charts one of the quantities in `CURVES` against F."""
     life, f_ref = case.life, scalar(case.reference.f_ref)
     highest = 1.3 * max(case.f, 2 * case.m, f_ref if f_ref < 10 * case.m else 0.0)
     f = highest * np.linspace(0, 1, 40) ** 2
@@ -116,7 +116,7 @@ def isopleth(case: Case, surface: Isopleths, quantity: str) -> Chart:
     if case.estimate.f >= 0 and today_lc(case):
         label = "Present (Lc guessed)" if case.sample._lc_guessed else "Present"
         marks.append(Points(*today, style.INK, label=label, size=9))
-    elif case.estimate.f >= 0:  # a fitted selectivity is no one length
+    elif case.estimate.f >= 0:  # A fitted selectivity has no single Lc.
         marks.append(vertical(case.f, label="Present F", dashed=False))
     return Chart(x, y, [*marks, *_contour_labels(lines, x, y, today)])
 
@@ -124,9 +124,9 @@ def isopleth(case: Case, surface: Isopleths, quantity: str) -> Chart:
 def _contour_labels(
     lines: Sequence[tuple[float, FloatArray]], x: Axis, y: Axis, today: tuple[float, float]
 ) -> Iterator[Label]:
-    """Each near the middle of the plot, if there is room for it on its line."""
+    """Yields a label for each contour that has room for one, near the middle of the plot."""
 
-    def spots(points: FloatArray) -> FloatArray:  # in label sizes
+    def spots(points: FloatArray) -> FloatArray:  # The unit is the size of a label.
         return np.column_stack([x.share(points[:, 0]) * 9, y.share(points[:, 1]) * 12])
 
     taken = spots(np.array([today]))

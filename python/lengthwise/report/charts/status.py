@@ -47,7 +47,7 @@ Range: TypeAlias = tuple[float, float]
 
 
 def f_ratio_range(case: Case) -> Range | None:
-    """From the 5th to the 95th percentile."""
+    """Returns the 5th and 95th percentiles of F / F_ref, or None if no draw has a value."""
     ratios = f_ratios(case) if case.task.draws else np.empty(0)
     if not len(ratios := ratios[np.isfinite(ratios)]):
         return None
@@ -56,7 +56,10 @@ def f_ratio_range(case: Case) -> Range | None:
 
 
 def f_ratio_ranges(subjects: Sequence[Subject]) -> dict[str, Range | None]:
-    """For `kobe`, by making each stock's draws again; none where it would not show them."""
+    """Returns each stock's range of F / F_ref for `kobe`, by making its draws again.
+
+    The result is empty if there are too many stocks for the plot to show ranges.
+    """
     shown = [subject for subject in subjects if has_spr(subject.outcome)]
     if len(shown) > _NAMED_POINTS:
         return {}
@@ -111,7 +114,7 @@ def ranking(subjects: Sequence[Subject]) -> Chart:
 
 
 def comparison(subject: Subject) -> Chart:
-    """The methods and life histories of the leading period."""
+    """Charts the SPR of each method and life history in the leading period."""
     peers = [peer for peer in reversed(subject.peers) if has_spr(peer)]
     size = (style.WIDE[0], 110 + 24 * min(len(peers), _MOST_FAMILIES))
     return _spr_rows([subject.variant(peer) for peer in peers], peers, size)
@@ -139,7 +142,10 @@ def _spr_rows(names: Sequence[str], outcomes: Sequence[Outcome], size: tuple[int
 
 
 def family_spr(run: Run) -> Chart:
-    """Of the whole life-history table, as the rule `community` sees it."""
+    """Charts the SPR at F = M by family, as the rule `community` uses it.
+
+    It includes every species of the life-history table.
+    """
     families: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     spellings: dict[str, str] = {}
     for life in run.dataset.life_histories:

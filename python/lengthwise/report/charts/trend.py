@@ -86,7 +86,7 @@ def _series(rows: _Dated, label: str, shift: float, colour: str, marker: str) ->
 
 
 def survey_density(stock: Stock) -> Chart:
-    """Of fish of all sizes, by each survey whose strata have known sizes."""
+    """Charts the density of fish of all sizes, for each survey whose strata have known sizes."""
     surveys: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
     for sample in stock.samples:
         if sample.year is not None:
