@@ -10,10 +10,12 @@ from pathlib import Path
 import pytest
 
 import lengthwise as lw
+from lengthwise.biology.priors import completion
 from lengthwise.browser import LOCALES, pages, trying
 from lengthwise.browser.catalogue import templates
 from lengthwise.display.catalogues import faults
 from lengthwise.display.languages import LANGUAGES
+from lengthwise.protocols.wording import say
 
 STORED = Path(__file__).parents[1] / "stored" / "app-v1"
 pytestmark = pytest.mark.usefixtures("short_chains")
@@ -150,3 +152,16 @@ def test_a_slider_never_calls_a_stock_without_a_life_history_healthy(app):
     closed = trying.trial_of(job, job.stocks[0], {"effort": "0"})
     assert (closed.effect.risk, closed.verdict) == (0, "uncertain")
     assert "ban most of the catch" in app.get("answer?size=45")
+
+
+def test_saved_fits_outlast_the_rewording_of_a_note(app, monkeypatch):
+    app.stop()
+    shutil.copytree(STORED, app.folder, dirs_exist_ok=True)
+    app.start()
+    app.post("biology", "life", stock="Simulated cod", family="Lutjanidae", lmax="70", unit="cm")
+    app.post("results", "run")
+    risk, fits = app.finished().stocks[0].risk, sorted(app.folder.glob("results/scan/fit-*"))
+    monkeypatch.setattr(completion, "say", lambda text, **values: say(f"{text} ", **values))
+    app.restart()
+    assert app.finished().stocks[0].risk == risk
+    assert sorted(app.folder.glob("results/scan/fit-*")) == fits != []

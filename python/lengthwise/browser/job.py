@@ -22,11 +22,11 @@ class _Cancelled(BaseException):
 
 
 class Job:
-    """A job that starts `cancelled` fits nothing: it only opens the fits that are saved."""
+    """A job that is `reopening` fits nothing: it only opens the fits that are saved."""
 
-    def __init__(self, key: str, arguments: Mapping[str, Any], out: Path, cancelled: bool) -> None:
+    def __init__(self, key: str, arguments: Mapping[str, Any], out: Path, reopening: bool) -> None:
         self.key, self.out = key, out
-        self.cancelled = self.reopening = cancelled
+        self.reopening, self.cancelled = reopening, False
         self.progress = Progress(0, 0)
         self.findings: Scan | None = None
         self.stocks: list[Standing] = []
@@ -67,9 +67,11 @@ class Job:
 
     def _advance(self, progress: Progress) -> None:
         self.progress = progress
-        if self.cancelled and len(self.stocks) < progress.total:
+        if (self.cancelled or self.reopening) and len(self.stocks) < progress.total:
             raise _Cancelled
 
     def _finished(self, index: int, so_far: Scan) -> None:
         stock = _standing(so_far, index, 0, common_names(so_far.run.dataset, {}))
         self.findings, self.stocks = so_far, [*self.stocks, stock]
+        if self.cancelled and len(self.stocks) < len(so_far.by_stock):
+            raise _Cancelled

@@ -50,7 +50,7 @@ def language_of(session: Session) -> str:
 
 
 def render(session: Session, step: str, messages: Sequence[Problem | Phrase] = ()) -> str:
-    values = _common(session) | {"step": step, "messages": messages}
+    values: dict[str, Any] = _common(session) | {"step": step, "messages": messages}
     if step != "files":
         values["reading"] = reading = session.reading()
         if step in ("check", "biology"):

@@ -62,13 +62,13 @@ class Session:
             if self.work.ran != key_of(self.folder, self.work):
                 return None
             if self._job is None:
-                self._begin(cancelled=True)
+                self._begin(reopening=True)
             return self._job
 
     def run(self) -> None:
         with self.writing, self._lock:
             job, reading = self._job, self.reading()
-            going = job and (job.briefing or (job.running and not job.cancelled))
+            going = job and (job.briefing or (job.running and not (job.cancelled or job.reopening)))
             if reading.problem or (going and self.work.ran == reading.key):
                 return
             self.stop()
@@ -76,10 +76,10 @@ class Session:
                 shutil.rmtree(self.folder.path / RESULTS / FOLDER_NAME, ignore_errors=True)
                 with self.changing() as work:
                     work.ran = reading.key
-            self._begin(cancelled=False)
+            self._begin(reopening=False)
 
-    def _begin(self, cancelled: bool) -> None:
+    def _begin(self, reopening: bool) -> None:
         reading = self.reading()
         if reading.inputs:
             arguments = reading.inputs.arguments(self.folder)
-            self._job = Job(reading.key, arguments, self.folder.path / RESULTS, cancelled)
+            self._job = Job(reading.key, arguments, self.folder.path / RESULTS, reopening)
