@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+from lengthwise.browser import uploads
 from lengthwise.cli import main
 from lengthwise.display.numbers import risk_text
 from lengthwise.estimators.integrated import estimates
@@ -107,6 +108,9 @@ def test_a_messy_workbook_reaches_the_briefing_of_the_command_line(
     answer = page.locator(".readings").inner_text()
     page.reload()
     assert page.locator(".readings").inner_text() == answer
+    page.get_by_label("Species").select_option(label=names[1])
+    expect(page.get_by_role("slider", name="Trap")).to_have_value("100")
+    expect(page.locator("[name=risk]")).to_have_text(chances[1])
     check_the_screen(page)
 
     page.get_by_role("link", name="Next").click()
@@ -160,6 +164,14 @@ def test_cancel_reload_and_restart_lose_nothing(page, app, workbook, monkeypatch
     expect(page.get_by_role("link", name="Next")).to_be_visible()
     assert page.locator("main").inner_text() == whole
     assert len(fits) == 3  # the first, the one that was cancelled, and its second try
+
+
+def test_the_page_says_that_an_upload_is_too_large(page, app, monkeypatch):
+    monkeypatch.setattr(uploads, "MAX_UPLOAD", 10)
+    page.reload()
+    page.evaluate(DROP, ["large.csv", list(b"length\n20\n30\n")])
+    expect(page.get_by_role("alert")).to_contain_text("split the file")
+    assert not app.session.work.files
 
 
 def test_a_life_history_is_typed_with_the_keyboard_and_drawn_over_the_fish(page, app):

@@ -61,8 +61,10 @@ def fit(
         task = plan.task(stock, method, execution, size, stress=stress, on_progress=on_progress)
         return Fit(task, method.estimator.estimate(task))
     task = plan.task(stock, method, execution, every, stress=stress, on_progress=on_progress)
-    life = stock.life and astuple(stock.life)
-    name = json.dumps([stock.name, life, method.name, stress], default=str)
+    life = stock.life
+    if life and life._prior:  # A release that rewords a note must still find the saved fit.
+        life = replace(life, _prior=replace(life._prior, notes=(), refusal=None))
+    name = json.dumps([stock.name, life and astuple(life), method.name, stress], default=str)
     estimates = _kept(store, name, task, method)
     if size >= every:
         return Fit(task, estimates)
