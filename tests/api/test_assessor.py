@@ -124,6 +124,13 @@ def test_a_series_keeps_its_unit_beside_other_arrays():
     assert row["mean_length"] == pytest.approx(fish().mean())
 
 
+def test_years_in_another_unit_are_named_as_assess_names_them():
+    lengths = {2005: fish() * 10, 2003: fish(), 2001: fish(seed=2) * 10, 2002: fish(seed=3) * 10}
+    row = lw.Assessor(LIFE)(lengths)
+    assert_same(row, lw.assess(lengths, LIFE, draws=0))
+    assert row.checks[0].code == "mixed-units"
+
+
 def test_plain_arrays_need_no_table(monkeypatch):
     assessor = lw.Assessor(LIFE)
     monkeypatch.delattr(loop, "load_for")
@@ -180,7 +187,7 @@ def test_own_draws_and_regulations():
     [
         (LIFE, {"method": "lbar,kl"}, "one method"),
         ([LIFE | {"life_history": label} for label in "ab"], {}, "one life history"),
-        (FLORIDA, {}, "several"),
+        (FLORIDA, {}, "one stock"),
         (LIFE, {"referense": "spr30"}, "did you mean reference"),
         (LIFE, {"catch_series": "catches.csv"}, "each call"),
         (LIFE, {"draws": -1}, "draws"),

@@ -20,7 +20,7 @@ from lengthwise.tables import Source
 from lengthwise.tables.labels import listed
 
 _ONE_FISH = {"length": [1.0]}
-_OF_THE_LIFE_TABLE = ("columns", "life_sheet", "decimal")
+_OF_THE_LIFE_TABLE = ("columns", "life_sheet", "life_unit", "decimal", "pick", "where")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,9 @@ class Loop:
         """The keywords are those of `prepare`."""
         opening = ReadOptions(**{k: keywords[k] for k in _OF_THE_LIFE_TABLE if k in keywords})
         table = None if life_history is None else open_life_table(life_history, opening)
+        if table is not None and not opening.where:
+            rows = life_table_of(table, opening)[0].rows
+            _require_one(list(dict.fromkeys(row.life.stock for row in rows)))
         source = cast("Source | None", table)  # `load` also takes a table that is already open.
         pool = keywords.pop("pool", ())  # The one fish has no year, which would draw a warning.
         run = prepare(_ONE_FISH, source, threads=threads, **keywords)
@@ -103,10 +106,13 @@ def _named(table: LifeTable, name: str) -> LifeTable:
 
 
 def _only(stocks: Sequence[Stock]) -> Stock:
-    if len(stocks) > 1:
-        names = (f"{each.name} ({each.life.label})" if each.life else each.name for each in stocks)
+    _require_one([f"{one.name} ({one.life.label})" if one.life else one.name for one in stocks])
+    return stocks[0]
+
+
+def _require_one(names: Sequence[str]) -> None:
+    if len(names) > 1:
         raise InputError(
             f"An Assessor takes one stock with one life history, but there are {listed(names)}. "
             "Choose one with where={'stock': NAME} or pick={COLUMN: VALUE}, or use assess."
         )
-    return stocks[0]

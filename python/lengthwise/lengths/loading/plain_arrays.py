@@ -114,8 +114,7 @@ def _observations(
         year = _whole_numbers(columns["year"], rows, 1, 2199)
         if year is None or ((year >= 70) & (year < 1800)).any():
             return None
-        years, codes = np.unique(year, return_inverse=True)
-        text["period"] = Labels(codes, [f"{each:.0f}" for each in years.tolist()])
+        text["period"] = Labels.of(year)
     places = np.arange(1, rows + 1, dtype=np.int32)
     return Observations("DataFrame", "", places, text, {"length": length, "count": count})
 
