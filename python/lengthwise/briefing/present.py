@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from lengthwise.assessment import track_record
+from lengthwise.assessment.agreement import collapse_caution
 from lengthwise.assessment.scan import Scan
 from lengthwise.briefing import LOCALES, charts
 from lengthwise.briefing.cautions import doubts, to_collect
@@ -15,6 +16,7 @@ from lengthwise.briefing.stocks import Standing
 from lengthwise.display.blocks import Badge, Block, Bullets, Page, Section, Table, Text
 from lengthwise.display.languages import SOURCE, Language
 from lengthwise.lengths.periods import parse_period
+from lengthwise.protocols.checks import parts_of
 from lengthwise.protocols.estimators import Figure
 from lengthwise.protocols.wording import Phrase, say, say_count
 
@@ -513,6 +515,8 @@ class Writer:
         blocks.append(verdict + self._join(young, *self._spawning(stock)))
         if stock in self.choices.advice and self.letters:
             blocks += self._effects(stock)
+            if collapse := collapse_caution(stock.outcome):  # It concerns the advice alone.
+                blocks.append(Text(self._join(parts_of(collapse).gist), "small"))
         if found := doubts(stock):
             lead = say("Why there is no answer:") if stock.verdict == "unknown" else _DOUBTS
             blocks.append(Text(self._join(lead, *found), "warning"))

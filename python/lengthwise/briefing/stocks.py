@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lengthwise.assessment.agreement import collapse_caution
 from lengthwise.assessment.drivers import drivers_of
 from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.recent import recent_cautions
 from lengthwise.assessment.scan import Place, Scan
+from lengthwise.biology.priors.studies import Pooled
 from lengthwise.display.marks import round_step
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths import Dataset, Sample, Stock
@@ -93,8 +93,10 @@ class Standing:
 
     @property
     def maturity_is_borrowed(self) -> bool:
-        life = self.stock.life
-        return bool(life and life._prior and "lm" not in life._prior.given)
+        prior = self.stock.life and self.stock.life._prior
+        if not prior or "lm" in prior.given:
+            return False
+        return not (isinstance(prior.model, Pooled) and prior.model.ratio)
 
 
 def common_names(dataset: Dataset, given: Mapping[str, str]) -> dict[str, str]:
@@ -140,8 +142,7 @@ def _standing(findings: Scan, index: int, method: int, names: Mapping[str, str])
     )
     maturity = life.lm if life and not guessed and outcome.assessed else math.nan
     fish, by_gear = _fish(stock, maturity)
-    collapse = filter(None, [collapse_caution(outcome)])
-    cautions = (*outcome.cautions, *recent_cautions(findings, place), *collapse)
+    cautions = (*outcome.cautions, *recent_cautions(findings, place))
     found = Standing(place, stock, outcome, name, other * (other != name), maturity, fish, cautions)
     if found.verdict == "unknown":
         return found
