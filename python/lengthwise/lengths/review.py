@@ -105,7 +105,7 @@ def at_one_lc(first: Sample, second: Sample) -> tuple[MeanLength, MeanLength]:
     if moved is None or not math.isclose(moved.lc, lc):
         raise NotAssessableError(
             f"The means are from different Lc ({one.lc:g} and {other.lc:g}), and cannot be "
-            "brought to one: give the lengths themselves, in the same classes."
+            "brought to the same Lc: give the lengths themselves, in the same classes."
         )
     return (moved, other) if lower is first else (one, moved)
 

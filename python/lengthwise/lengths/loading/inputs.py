@@ -172,9 +172,9 @@ def _unknown_layout(table: Table, options: ReadOptions) -> str:
     agency = any(map(table.has, ("RecordType", "NTOT", "SPECIES_CD", "WP_SIZE")))
     hint = " RVC, MRIP and DATRAS files need the package lengthwise-surveys." if agency else ""
     return (
-        f"{table.name} has no column length, mid, lower or mean_length, and no column a year. Its "
-        f"columns are {listed(map(shown, table.columns), 30)}: name the one that holds the "
-        f"lengths with --column length=HEADER.{hint}"
+        f"{table.name} has no column length, mid, lower or mean_length, and its columns are not "
+        f"years. Its columns are {listed(map(shown, table.columns), 30)}: name the one that "
+        f"holds the lengths with --column length=HEADER.{hint}"
     )
 
 
@@ -299,8 +299,8 @@ def check_mapping(options: ReadOptions, data: Sequence[Table], life: Table | Non
         if role not in of_data and role not in LIFE_COLUMNS:
             names = listed(sorted({*of_data, *LIFE_COLUMNS}), 99)
             raise InputError(
-                f"--column {shown(role)} is not one of ours. The name before the = sign must be "
-                f"one of {names}."
+                f"--column {shown(role)} names nothing that lengthwise reads. The name before the "
+                f"= sign must be one of {names}."
             )
         if header and tables and not any(table.has(header) for table in tables):
             columns = dict.fromkeys(shown(column) for table in tables for column in table.columns)

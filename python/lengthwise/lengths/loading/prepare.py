@@ -74,7 +74,8 @@ def _check_units(every: Sequence[Observations], options: ReadOptions) -> None:
             ):
                 raise InputError(
                     f"{found.file}, row {found._rows[blank.argmax()]}: {name} is empty, and the "
-                    f"other rows differ in it. Fill it in, or give --{name.replace('_', '-')}."
+                    f"other rows hold several different values. Fill it in, or give "
+                    f"--{name.replace('_', '-')}."
                 )
 
 
