@@ -50,6 +50,8 @@ def parameters(name, function):
         if each.name != "self" and not each.name.startswith("_"):
             where = {each.KEYWORD_ONLY: "", each.VAR_KEYWORD: "**"}.get(each.kind, f"{place}:")
             default = "" if each.default is each.empty else f"={each.default!r}"
+            if each.default is None and where.endswith(":"):  # It may once have been required.
+                yield f"{name}({where}{each.name})"
             yield f"{name}({where}{each.name}{re.sub(r'=<function.*', '=<function>', default)})"
 
 

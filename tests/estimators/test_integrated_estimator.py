@@ -10,7 +10,7 @@ import pytest
 import lengthwise as lw
 from lengthwise._core import Execution
 from lengthwise.assessment.run import prepare
-from lengthwise.estimators.integrated import Integrated, checks
+from lengthwise.estimators.integrated import checks
 from lengthwise.estimators.integrated.fit import Fit
 from lengthwise.estimators.integrated.life import distance_from_lognormal
 from lengthwise.estimators.integrated.observed import observed_in
@@ -255,7 +255,3 @@ def test_a_posterior_like_its_prior_adds_little():
     prior = np.linspace(0.01, 0.99, 200)
     assert checks.learning(prior, prior, 0.4).code == "data-add-little"
     assert checks.learning(prior / 3, prior, 0.4).code == "passed"
-
-
-def test_it_conforms():
-    lw.testing.check_estimator(Integrated())

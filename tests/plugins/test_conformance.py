@@ -41,6 +41,7 @@ def ours(kind):
 
 
 @ours("estimator")
+@pytest.mark.usefixtures("short_chains")
 def test_our_estimators_conform(estimator):
     assert testing.check_estimator(estimator) is None
 
