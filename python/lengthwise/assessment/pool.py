@@ -97,7 +97,8 @@ def _stream(
             if not running:
                 return
             # The timeout lets Ctrl-C in on Windows, where it does not break a wait.
-            for future in wait(running, 0.2, FIRST_COMPLETED).done:
+            done = wait(running, 0.2, FIRST_COMPLETED).done
+            for future in sorted(done, key=running.__getitem__):
                 yield running.pop(future), future.result()
     finally:
         for future in running:
