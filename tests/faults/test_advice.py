@@ -144,6 +144,30 @@ def test_the_trevally_of_karimunjawa_does_not_set_the_cut(outside):
     assert "Caranx ignobilis" in result.community.notes[0]
 
 
+def test_a_survey_s_fish_do_not_count_among_those_that_a_limit_bans():
+    def shares(*frames):
+        life = LIFE.assign(lc=28)
+        return lw.options(frames, life, lc=35, effort=1, plugins=[Divers()], **QUICK).summary
+
+    class Divers:
+        name, summary = "divers", "Lengths seen by divers"
+
+        @lw.hookimpl
+        def lengthwise_readers(self):
+            return [self]
+
+        def claim(self, tables, options):
+            return [table for table in tables if table.has("diver_name")]
+
+        def read(self, tables, options):
+            return [lw.Observations.from_frame(seen, survey=True) for _ in tables]
+
+    caught, seen = simulated(0.3).assign(source="nets"), simulated(0.6).assign(source="divers")
+    survey = seen.assign(diver_name="x")
+    assert shares(caught, survey).share_banned[0] == pytest.approx((caught.length < 35).mean())
+    assert shares(survey).share_banned.isna().all()
+
+
 def test_a_fix_in_doubt_does_not_set_the_cut():
     data = pd.concat([simulated(0.5), simulated(0.5).assign(stock="Giant")])
     life = pd.concat([LIFE, LIFE.assign(stock="Giant", linf=180, lm=90)]).assign(lc=28)

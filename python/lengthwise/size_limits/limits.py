@@ -66,8 +66,12 @@ def shares_banned(
 ) -> FloatArray:
     """For each limit, the share by number of all the fish measured that lie outside it.
 
-    With `gear`, only its fish count. It is NaN where the data hold only a mean length.
+    With `gear`, only its fish count. A survey's fish never count, because they are not the catch.
+    The share is NaN where no fish of the catch were measured.
     """
+    if sample.surveys:
+        caught = tuple(part for part in sample._parts if part.source not in sample.surveys)
+        sample = replace(sample, _parts=caught)
     if gear is not None:
         own = sample.sources.get(gear)
         return np.full(len(limits), math.nan) if own is None else shares_banned(own, limits)
