@@ -158,22 +158,30 @@ def _of_the_run(run: Run) -> Iterator[str]:
 
 def _of_the_model(run: Run) -> Iterator[str]:
     settings = run.plan.settings
-    yield (
-        "The fish measured are typical of the stock from the length at first capture (Lc) upward. "
-        "If large fish escape the gear or live elsewhere, fishing looks heavier than it is."
-    )
+    simple = not all(method.estimator.models_its_data for method in run.plan.methods)
+    if simple:
+        yield (
+            "The fish measured are typical of the stock from the length at first capture (Lc) "
+            "upward. If large fish escape the gear or live elsewhere, fishing looks heavier than "
+            "it is."
+        )
+    else:
+        yield "The fish measured are typical of what each gear catches from the whole stock."
     yield from settings.assumptions.sentences()
+    if "integrated" in settings.method:
+        yield "The method integrated counts only the spawning of females, unless fish change sex."
     if any(stock.life and stock.life._prior for stock in run.dataset.stocks):
         yield (
             "What a life history leaves out is drawn from a prior, which also sets its error. The "
             "notes of each stock give the basis of every parameter, M included."
         )
-    yield (
-        "Unless a method has its own model, the gear is equally likely to catch any fish from Lc "
-        f"upward. Length at age varies by {DEFAULT_LENGTH_CV:.0%}, unless the life history or the "
-        "method gives another value."
-    )
-    yield f"A draw with a negative F is {'set to 0' if settings.floor_f else 'kept'}."
+    if simple:
+        yield (
+            "Unless a method has its own model, the gear is equally likely to catch any fish from "
+            f"Lc upward. Length at age varies by {DEFAULT_LENGTH_CV:.0%}, unless the life history "
+            "or the method gives another value."
+        )
+        yield f"A draw with a negative F is {'set to 0' if settings.floor_f else 'kept'}."
     yield (
         "The effect of a fix is worked out for the long run, with no gain in the number of young "
         "fish. It assumes that F falls in proportion to effort, that fishers keep to the limit, "

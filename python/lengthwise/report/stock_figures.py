@@ -62,7 +62,8 @@ def evidence(subject: Subject, case: Case | None) -> Iterator[Block]:
         "period continued. Each bar is its 90% range. Below the limit, the stock is overfished.",
     )
     plan, stock = subject.findings.run.plan, subject.stock
-    if case and case.sample.has_lengths:
+    # A method that models each source draws its own fit. This figure would blend its gears.
+    if case and case.sample.has_lengths and not case.method.estimator.models_its_data:
         yield from figure(
             "length_composition",
             "Lengths, measured and expected",
