@@ -89,7 +89,7 @@ def _key(estimator: Estimator, stock: Stock) -> str | None:
     if type(estimator).__module__.partition(".")[0] not in _OUR_PACKAGES:
         return None
     key, prior = estimator.name, stock.life._prior if stock.life else None
-    if key == _INTEGRATED and prior and prior.refusal:
+    if key == _INTEGRATED and stock.life and stock.life._size_is_guessed:
         key += "-nothing"
     elif key == _INTEGRATED and prior and "linf" not in prior.given:
         key += "-family"

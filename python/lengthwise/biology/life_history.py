@@ -171,6 +171,11 @@ class LifeHistory:
         """Everything that makes this life history unusable, each with its cure."""
         return tuple(map(str, self._faults()))
 
+    @property
+    def _size_is_guessed(self) -> bool:
+        """Whether nothing but the measured fish shows how large the species grows."""
+        return bool(self._prior and self._prior.refusal)
+
     def _faults(self) -> tuple[Check, ...]:
         given = {
             name: value

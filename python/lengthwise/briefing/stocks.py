@@ -138,7 +138,7 @@ def _standing(findings: Scan, index: int, method: int, names: Mapping[str, str])
     name = names.get(name_key(stock.name)) or stock.name
     other = (life and life.scientific_name) or stock.name
     guessed = life is None or bool(
-        life._prior and life._prior.refusal and "lm" not in life._prior.given
+        life._size_is_guessed and life._prior and "lm" not in life._prior.given
     )
     maturity = life.lm if life and not guessed and outcome.assessed else math.nan
     fish, by_gear = _fish(stock, maturity)

@@ -175,7 +175,7 @@ def read(folder: Folder, work: Work, key: str) -> Reading:
 
 def _seen(stock: Stock, common_name: str) -> Seen:
     life = stock.life
-    guessed = life is None or bool(life._prior and life._prior.refusal)
+    guessed = life is None or life._size_is_guessed
     maturity, linf = (math.nan, math.nan) if life is None or guessed else (life.lm, life.linf)
     maturity, linf = (each if 0 < each < 1e6 else math.nan for each in (maturity, linf))
     gears = dict.fromkeys(name for sample in stock.samples for name in sample.sources if name)

@@ -32,7 +32,7 @@ class Trial:
     def verdict(self) -> str:
         """As in the assessment, a stock without a life history is never called healthy."""
         verdict, life = verdict_of(self.effect.risk), self.stock.stock.life
-        guessed = life and life._prior and life._prior.refusal
+        guessed = life and life._size_is_guessed
         return "uncertain" if guessed and verdict == "unlikely_overfished" else verdict
 
     @property

@@ -113,8 +113,8 @@ def not_shown_healthy(case: Case, verdict: str) -> Check | None:
 
     On real stocks, such a result was wrong more often than its stated risk.
     """
-    prior = case.stock.life and case.stock.life._prior
-    if verdict != "unlikely_overfished" or not (prior and prior.refusal):
+    life = case.stock.life
+    if verdict != "unlikely_overfished" or not (life and life._size_is_guessed):
         return None
     return Topic("life history").caution(
         codes.NOT_SHOWN_HEALTHY,
