@@ -16,6 +16,8 @@ def results():
     hogfish = example("hogfish_life_history")
     for method in ("lbar", "gedamke-hoenig", "kl", "lbspr", "catch-curve"):
         yield f"assess {method}", lw.assess(*simulated, method=method, **one)
+    latest = one | {"where": [one["where"], "year=2023"]}
+    yield "assess integrated", lw.assess(*simulated, method="integrated", **latest)
     yield "check", lw.check(*simulated, where=one["where"])
     yield "options", lw.options(*simulated, lc=600, **one)
     yield "catch", lw.catch(*simulated, p_star=0.3, **one)

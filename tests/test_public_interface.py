@@ -63,6 +63,9 @@ def members(name, kind):
     )
     if fields and not issubclass(kind, lw.Result) and kind.__name__ not in HANDED_OVER:
         yield from parameters(name, kind)
+    if kind is lw.Assessor:
+        yield from parameters(name, kind)
+        yield from parameters(f"{name}.__call__", kind.__call__)
     own = {key for base in kind.__mro__ if "lengthwise" in base.__module__ for key in vars(base)}
     for member in sorted({*own, *fields, *getattr(kind, "__annotations__", ())}):
         if not member.startswith("_") and member in (HANDED_OVER.get(kind.__name__) or [member]):

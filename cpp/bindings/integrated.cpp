@@ -1,6 +1,7 @@
 // Python describes a model with objects whose attributes have the names of the C++ fields.
 #include "lengthwise/integrated.hpp"
 
+#include "../src/integrated/internal.hpp"
 #include "../src/integrated/target.hpp"
 #include "binding.hpp"
 

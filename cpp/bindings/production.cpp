@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "../src/production/bootstrap.hpp"
 #include "binding.hpp"
 
 namespace lengthwise::binding {

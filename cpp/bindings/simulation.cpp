@@ -3,6 +3,7 @@
 #include <tuple>
 #include <vector>
 
+#include "../src/simulation/fleets.hpp"
 #include "binding.hpp"
 
 namespace lengthwise::binding {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "integrated/internal.hpp"
 #include "testing.hpp"
 
 using namespace lengthwise;

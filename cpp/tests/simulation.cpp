@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "simulation/fleets.hpp"
 #include "testing.hpp"
 
 using namespace lengthwise;

@@ -329,7 +329,7 @@ def test_a_stored_fit_of_version_1_opens():
     (estimate,), reason, _ = fit_format.decode(STORED.read_bytes(), given, {"lengthwise"})
     assert reason is None
     assert estimate.life_draws.linf.tolist() == [590.0, 610.0]
-    assert estimate.state.total_f(0.0) == 0.5
+    assert estimate.state._total_f(0.0) == 0.5
     expected = lw.CohortModel(estimate.life_draws, 260.0).spr(np.array([0.4, 0.6]))
     assert np.array_equal(estimate.model_draws.spr(estimate.f_draws), expected)
 

@@ -64,7 +64,7 @@ def test_a_missing_f_gives_a_missing_answer(drawn):
 def test_a_stock_in_balance_has_the_steady_state_whatever_the_model_error(k, m, f_factor):
     today = steady(model_of(k, m), f_factor)
     assert over_steady(today)[:4] == pytest.approx(1, abs=0.01)
-    assert last_state(today).total_f(0.0) == pytest.approx(today.f)
+    assert last_state(today)._total_f(0.0) == pytest.approx(today.f)
     catch, spawning = _Regime(today.age_schedules(), today.f[0]).steady_output
     unfished = _Regime(today.age_schedules(), 0.0).steady_output[1]
     found = today.evaluate(today.f)

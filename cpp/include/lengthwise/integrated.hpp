@@ -1,5 +1,5 @@
 // The integrated model: one Bayesian model of a stock through time, fitted to the lengths, catches,
-// effort and indices of all its fleets. docs/integrated.md gives the equations.
+// effort and indices of all its fleets. docs/integrated.md gives the equations and limits.
 //
 // Every parameter is a standard normal before the data are seen, and a draw is `dimension(model)`
 // of them. Years are counted from 0. Rates are per year. Tables are flat, and their last index
@@ -12,21 +12,13 @@
 #include <span>
 #include <vector>
 
-#include "lengthwise/cohort.hpp"
 #include "lengthwise/execution.hpp"
 #include "lengthwise/random.hpp"
+#include "lengthwise/values.hpp"
 
 namespace lengthwise::integrated {
 
 inline constexpr std::size_t kStages = 32;
-inline constexpr std::size_t kMaxClasses = 32;
-inline constexpr std::size_t kMaxYears = 300;
-inline constexpr std::size_t kMaxStepsPerYear = 52;
-inline constexpr std::size_t kMaxFleets = 50;
-inline constexpr std::size_t kMaxGears = 200;
-inline constexpr std::size_t kMaxObservations = 5000;  // of compositions, and of means
-inline constexpr std::size_t kMaxSeries = 200;
-inline constexpr std::size_t kMaxParameters = 2000;
 
 // median * exp(log_sd * u), for a standard normal u.
 struct Uncertain {
@@ -174,10 +166,6 @@ struct Densities {
 Densities log_density(const Model& model, std::span<const double> draws,
                       const Execution& execution = {});
 
-// Draws of the parameters before any data are seen: draws x dimension.
-std::vector<double> sample_prior(const Model& model, std::size_t draws, Stream stream,
-                                 const Execution& execution = {});
-
 struct Posterior {
   std::vector<double> draws{};  // chains x draws x dimension
   std::size_t divergences = 0;
@@ -219,45 +207,5 @@ struct Quantities {
 // times `f_factor`. No other quantity has that factor.
 Quantities derive(const Model& model, std::span<const double> draws, std::size_t average_years = 1,
                   Values f_factor = 1.0, const Execution& execution = {});
-
-// New observations like the model's own, a set for each draw. Each composition keeps its number of
-// fish, rounded, and each series its gaps.
-struct Simulated {
-  std::vector<double> compositions{};  // compositions x classes
-  std::vector<double> means{};         // means
-  std::vector<double> series{};        // series x years
-};
-Simulated simulate(const Model& model, std::span<const double> draws, Stream stream,
-                   const Execution& execution = {});
-
-// The long-run state for each recruit. Each table starts with an index for the row of `f`.
-struct Equilibrium {
-  std::vector<double> spr{};
-  std::vector<double> spawning{};
-  std::vector<double> yield{};  // fleets: weight landed
-  // These three are for each unit of a fleet's F, so they have a value when F is 0.
-  std::vector<double> biomass{};  // fleets: weight
-  std::vector<double> numbers{};  // fleets
-  std::vector<double> lengths{};  // fleets: the sum of the lengths
-};
-
-// With the gears of `year`. `f` is rows x fleets, with a row for each draw, or any number of rows
-// for one draw. `limits` is empty, or has one for each fleet, which adds to its minimum size.
-Equilibrium equilibrium(const Model& model, std::span<const double> draws, std::size_t year,
-                        std::span<const double> f, std::span<const SizeLimit> limits = {},
-                        const Execution& execution = {});
-
-// The mean fish of each stage. Each table starts with an index for the draw.
-struct Schedules {
-  std::vector<double> m{};              // sexes x stages
-  std::vector<double> length{};         // sexes x stages
-  std::vector<double> weight{};         // sexes x stages
-  std::vector<double> spawning{};       // sexes x stages, maturity included
-  std::vector<double> killed{};         // fleets x sexes x stages: the share of F that kills
-  std::vector<double> landed{};         // fleets x sexes x stages: the share of F that is landed
-  std::vector<double> landed_weight{};  // fleets x sexes x stages: that, times the weight
-};
-Schedules schedules(const Model& model, std::span<const double> draws, std::size_t year,
-                    std::span<const SizeLimit> limits = {}, const Execution& execution = {});
 
 }  // namespace lengthwise::integrated

@@ -98,9 +98,4 @@ std::vector<ProductionFit> bootstrap_production(const ProductionModel& model,
                                                 const ProductionSearch& fitted, std::size_t draws,
                                                 Stream stream, const Execution& execution = {});
 
-// The same refits from draw `first` on, for a caller that shows its progress between parts.
-std::vector<ProductionFit> bootstrap_production_from(
-    const ProductionModel& model, const ProductionData& data, const ProductionSearch& fitted,
-    std::size_t first, std::size_t draws, Stream stream, const Execution& execution = {});
-
 }  // namespace lengthwise

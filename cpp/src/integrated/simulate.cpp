@@ -2,7 +2,7 @@
 #include <numeric>
 
 #include "common/parallel.hpp"
-#include "lengthwise/integrated.hpp"
+#include "integrated/internal.hpp"
 #include "sampling/numbers.hpp"
 
 namespace lengthwise::integrated {

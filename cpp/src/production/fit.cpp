@@ -6,6 +6,7 @@
 #include "common/elementary.hpp"
 #include "lengthwise/production.hpp"
 #include "production/batch.hpp"
+#include "production/bootstrap.hpp"
 
 namespace lengthwise {
 namespace {

@@ -11,6 +11,7 @@
 #include "common/elementary.hpp"
 #include "common/require.hpp"
 #include "simulation/catch_sampler.hpp"
+#include "simulation/fleets.hpp"
 
 namespace lengthwise {
 namespace {

@@ -146,7 +146,7 @@ def _first(estimate: Estimate, size: int) -> Estimate:
         f_draws=np.asarray(estimate.f_draws)[first],
         model_draws=estimate.model_draws and take_draws(estimate.model_draws, first),
         life_draws=estimate.life_draws and estimate.life_draws.take(first),
-        state_draws=estimate.state_draws and estimate.state_draws.take(first),
+        state_draws=estimate.state_draws and estimate.state_draws._take(first),
         draw_columns={name: np.ravel(each)[first] for name, each in estimate.draw_columns.items()},
     )
 
@@ -164,7 +164,7 @@ def life_after(
     """
     if stated is not None:
         return stated
-    own = model and model.built_on()
+    own = model and model._built_on()
     return own if own and own.size == prior.size and _differ(own, prior) else prior
 
 
@@ -209,7 +209,7 @@ def _misfits(
         source = "life_draws" if suffix else "life_point"
         yield f"gave a life{suffix} that does not come from task.{source}.replace"
     elif life is not None and model is not None:
-        own = model.built_on()
+        own = model._built_on()
         if _differ(own, life) if own else not np.allclose(model.m, life.m):
             yield f"gave a model{suffix} that is not built on its life{suffix}"
     if state is not None and not (

@@ -82,7 +82,7 @@ def scale(case: Case, catch: Amount, years: int, steepness: float, stream: Strea
     """
     execution, cautions = stream.execution, list[Check]()
     state = case.estimate.state_draws
-    needs_ages = years > 1 or state is not None or not case.model.has_one_mortality()
+    needs_ages = years > 1 or state is not None or not case.model._has_one_mortality()
     by_age = needs_ages and _has_ages(case, years, cautions)
     kept = _draws_with_a_limit(case, cautions)
     if by_age and case.plan.settings.draws is None:
@@ -102,7 +102,7 @@ def scale(case: Case, catch: Amount, years: int, steepness: float, stream: Strea
         stock = _in_equilibrium(stock, f, catches, steepness, execution, cautions)
         if state is not None:
             stock = _from_state(
-                stock, state.take(case.draws.kept).take(kept), f, catches, execution
+                stock, state._take(case.draws.kept)._take(kept), f, catches, execution
             )
     else:
         stock = one_age_stock(catches / exploitation_rate(f, model.m, execution), model.m, f_ref)
@@ -226,7 +226,7 @@ def _from_state(
     steady: StockAtAge, state: StockState, f: FloatArray, catches: FloatArray, execution: Execution
 ) -> StockAtAge:
     """The stock a year after `state`, at the size that gave `catches` in the state's own year."""
-    if not np.any(state.total_f(f)):
+    if not np.any(state._total_f(f)):
         raise NotAssessableError(
             ADVICE.refusal(
                 "no-last-catch",
@@ -234,7 +234,7 @@ def _from_state(
                 say("End the data with the last year of fishing."),
             )
         )
-    rates = np.broadcast_to(np.maximum(state.total_f(f), LEAST_F), f.shape).copy()
+    rates = np.broadcast_to(np.maximum(state._total_f(f), LEAST_F), f.shape).copy()
     survivors = equilibrium(steady, rates, execution)[0]
     numbers = survivors * state._over(survivors)
     fishing = rates[:, None] * (steady.selectivity + steady.discard_selectivity)

@@ -72,7 +72,7 @@ def stocks_summary(inspection: Inspection) -> Page:
     columns = [name for name in _STOCK_COLUMNS if any(cell_text(row.get(name)) for row in rows)]
     if "units" not in columns and all(row.get("n") == row.get("n_effective") for row in rows):
         columns = [name for name in columns if name != "n_effective"]
-    real = all(sample.n_is_fish for stock in dataset.stocks for sample in stock.samples)
+    real = all(sample._n_is_fish for stock in dataset.stocks for sample in stock.samples)
     words = _STOCK_COLUMNS if real else _STOCK_COLUMNS | {"n": "sample size"}
     return summary_page(
         _headline(rows, bool(dataset.life_histories)),

@@ -196,7 +196,7 @@ class Inspection:
                 row |= self._mean(mean, life)
                 cautions += mean._cautions
                 remarks += mean._remarks
-                for note in _misfits(row, life, sample.n_is_fish):
+                for note in _misfits(row, life, sample._n_is_fish):
                     (cautions if note.status == "caution" else faults).append(note)
             status = "not_assessed" if faults else "caution" if cautions else "ok"
             notes = tuple(faults or [*cautions, *remarks])

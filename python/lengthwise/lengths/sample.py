@@ -223,7 +223,7 @@ class Sample:
         return tuple(part.source for part in self._with_fish() if part.survey)
 
     @property
-    def n_is_fish(self) -> bool:
+    def _n_is_fish(self) -> bool:
         """Whether `n` counts fish, and is not a model's input sample size such as Nsamp."""
         return not any(part.input_size for part in self._with_fish())
 

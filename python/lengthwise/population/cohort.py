@@ -78,22 +78,22 @@ class CohortModel(PerRecruitModel):
             dome=self.dome and (take(self.dome[0], index), take(self.dome[1], index)),
         )
 
-    def built_on(self) -> LifeDraws:
+    def _built_on(self) -> LifeDraws:
         return self.life
 
-    def knife_edge_length(self) -> Numbers:
+    def _knife_edge_length(self) -> Numbers:
         return self.sel50 if self.sel95 is None else 0.0
 
-    def has_one_mortality(self) -> bool:
+    def _has_one_mortality(self) -> bool:
         return self.sel95 is None and self.dome is None and not self.life.assumptions.lorenzen
 
-    def with_m_times(self, factor: float) -> CohortModel:
+    def _with_m_times(self, factor: float) -> CohortModel:
         return replace(self, life=replace(self.life, m=self.life.m * factor))
 
-    def cost_of_a_draw(self) -> float:
+    def _cost_of_a_draw(self) -> float:
         life = self.life
         drawn = life.growth_drawn or np.size(self.sel50) > 1
-        smooth = not self.has_one_mortality() or isinstance(life.length_cv, np.ndarray)
+        smooth = not self._has_one_mortality() or isinstance(life.length_cv, np.ndarray)
         if smooth or life.lm95 is not None or life.assumptions.spawning != "biomass":
             return life.life.max_age * (1000.0 if smooth else 500.0 if drawn else 150.0)
         return 200.0 if drawn else 15.0

@@ -173,8 +173,8 @@ class StockState:
     Examples
     --------
     >>> import lengthwise as lw
-    >>> lw.StockState([1.0, 0.4, 0.9], {"traps": 0.25, "lines": 0.5}).total_f(0.6)
-    0.75
+    >>> lw.StockState([1.0, 0.4, 0.9], {"traps": 0.25, "lines": 0.5}).numbers.shape
+    (1, 3)
     """
 
     numbers: FloatArray
@@ -193,35 +193,13 @@ class StockState:
         object.__setattr__(self, "numbers", numbers)
         object.__setattr__(self, "f_by_fleet", rates)
 
-    def take(self, index: Index) -> StockState:
-        """Choose some of the draws.
-
-        Parameters
-        ----------
-        index
-            The positions of the draws to keep, as a slice or an array.
-
-        Returns
-        -------
-        StockState
-            The state of the chosen draws.
-        """
+    def _take(self, index: Index) -> StockState:
+        """The state of the chosen draws."""
         numbers = self.numbers[index] if len(self.numbers) > 1 else self.numbers
         return StockState(numbers, {name: take(f, index) for name, f in self.f_by_fleet.items()})
 
-    def total_f(self, otherwise: Numbers) -> Numbers:
-        """Give the fishing mortality of all fleets together.
-
-        Parameters
-        ----------
-        otherwise
-            The F to return if the state names no fleet.
-
-        Returns
-        -------
-        float or numpy.ndarray
-            F per year, as one number or as one for each draw.
-        """
+    def _total_f(self, otherwise: Numbers) -> Numbers:
+        """The F of all fleets together, or `otherwise` if the state names no fleet."""
         return sum(self.f_by_fleet.values(), 0.0) if self.f_by_fleet else otherwise
 
     def _over(self, steady: FloatArray) -> FloatArray:
@@ -330,31 +308,20 @@ class PerRecruitModel(ABC):
         states = [self.evaluate(f, limit) for limit in limits]
         return np.array([state.spr for state in states]), np.array([state.ypr for state in states])
 
-    def built_on(self) -> LifeDraws | None:
+    def _built_on(self) -> LifeDraws | None:
         """The life history that the model follows, with its assumptions; None if it has its own."""
         return None
 
-    def knife_edge_length(self) -> Numbers:
+    def _knife_edge_length(self) -> Numbers:
         """The length at which fishing starts abruptly, or 0 if selection rises gradually."""
         return 0.0
 
-    def has_one_mortality(self) -> bool:
+    def _has_one_mortality(self) -> bool:
         """Whether all fish that can be caught have one F and one M, so a catch needs no ages."""
         return False
 
-    def with_m_times(self, factor: float) -> PerRecruitModel | None:
-        """Give the same model with another natural mortality.
-
-        Parameters
-        ----------
-        factor
-            The number to multiply M by.
-
-        Returns
-        -------
-        PerRecruitModel or None
-            The new model, or None if this model cannot change its M. None is the default.
-        """
+    def _with_m_times(self, factor: float) -> PerRecruitModel | None:
+        """The same model with M times `factor`, or None if the model cannot change its M."""
         return None
 
     def yield_by_gear(self, f: Numbers) -> Mapping[str, FloatArray]:
@@ -408,16 +375,11 @@ class PerRecruitModel(ABC):
         """The names of the gears whose share of the catch is a guess, since no data state it."""
         return ()
 
-    def cost_of_a_draw(self) -> float:
-        """Estimate the nanoseconds that one draw takes for each of many minimum sizes.
+    def _cost_of_a_draw(self) -> float:
+        """Estimates the nanoseconds that one draw takes for each of many minimum sizes.
 
-        The size-limit advice uses fewer draws of a slow model. Calculate this number and do not
-        measure it, so that every machine uses the same draws.
-
-        Returns
-        -------
-        float
-            The rough time, in nanoseconds.
+        The size-limit advice uses fewer draws of a slow model. The number is calculated and not
+        measured, so that every machine uses the same draws.
         """
         return 4000.0
 

@@ -150,7 +150,7 @@ def _row(subject: Subject, dated: bool) -> dict[str, Any]:
     outcome = subject.outcome
     about = [outcome.row["period"] if dated else "", subject.variant(outcome)]
     if (fish := outcome.number("n")) > 0:
-        counted = subject.stock.samples[subject.place.period].n_is_fish
+        counted = subject.stock.samples[subject.place.period]._n_is_fish
         about.append(f"{fish:,.0f} fish" if counted else f"input sample size {fish:,.0f}")
     risks = [each.number("p_overfished") for each in subject.lives if risk_shown(each)]
     undecided = Badge("Depends on the life history", "uncertain")

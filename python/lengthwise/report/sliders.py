@@ -14,7 +14,7 @@ from lengthwise.size_limits.limits import CLOSURE_SHARE, banned_text, shares_ban
 from lengthwise.size_limits.outlook import Grid, Outlook
 from lengthwise.size_limits.surfaces import round_limits
 
-# These are nanoseconds as `cost_of_a_draw` estimates them. Nothing is timed, so the same run gives
+# These are nanoseconds as `_cost_of_a_draw` estimates them. Nothing is timed, so the same run gives
 # the same page on any machine.
 _FOR_ALL_STOCKS, _AT_LEAST = 1.8e9, 3e7
 _SLOW = 1000.0
@@ -37,7 +37,7 @@ def slider_grid(case: Case, fixes: Fixes | None, stocks: int) -> Grid:
     if fixes and fixes.needed and fixes.by_effort:
         own_effort.add(math.floor(100 * fixes.by_effort.effort + 1e-9) / 100)
     time, everything = max(_FOR_ALL_STOCKS / stocks, _AT_LEAST), Outlook.of(case)
-    cost = everything.model.cost_of_a_draw()
+    cost = everything.model._cost_of_a_draw()
     for about, steps in (_FINE, _MEDIUM, _COARSE)[: 3 if cost > _SLOW else 2]:
         limits = [SizeLimit(lc) for lc in sorted({*round_limits(case, about), *own_lc})]
         efforts = sorted({*steps, *own_effort})

@@ -21,7 +21,7 @@ CLOSURE_SHARE = 0.99
 
 def today_lc(case: Case) -> float:
     """Returns the length at which the model's fishing starts, or 0 for a fitted selectivity."""
-    return scalar(case.model.knife_edge_length())
+    return scalar(case.model._knife_edge_length())
 
 
 def stated_lc(case: Case) -> float:
@@ -50,7 +50,7 @@ def spr_and_yield_under(
     model: PerRecruitModel, f: FloatArray, limits: Sequence[SizeLimit]
 ) -> tuple[FloatArray, FloatArray]:
     """Works like `model.spr_and_yield`, but applies `as_release` to each limit in every draw."""
-    edges = model.knife_edge_length()
+    edges = model._knife_edge_length()
     lowest, highest = float(np.min(edges)), float(np.max(edges))
     spr, ypr = model.spr_and_yield(f, [as_release(limit, lowest) for limit in limits])
     for row, limit in enumerate(limits):

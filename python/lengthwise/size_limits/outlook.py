@@ -85,7 +85,7 @@ class Outlook:
         random choice.
         """
         whole = cls.of(case)
-        size = max(at_least, int(nanoseconds / whole.model.cost_of_a_draw()))
+        size = max(at_least, int(nanoseconds / whole.model._cost_of_a_draw()))
         if size >= len(whole.f):
             return whole
         return whole.take(evenly_ranked(case.draws.spr - whole.spr_ref, size))

@@ -91,7 +91,7 @@ class Transitions:
         if draw is not None:
             one, states = slice(draw, draw + 1), case.estimate.state_draws
             model, f = take_draws(case.draws.model, one), case.draws.f[draw]
-            state = states and states.take(case.draws.kept).take(one)
+            state = states and states._take(case.draws.kept)._take(one)
         self._case, self._model, self._gear, self._f = case, model, gear, max(f, LEAST_F)
         cells = model.age_schedules()
         if abs(1 / cells.step - round(1 / cells.step)) > _ROUNDING:
@@ -102,7 +102,7 @@ class Transitions:
         today = _Regime(cells, self._f)
         self._year_0, self._numbers = today.steady_output, today.steady
         if state:
-            if not (last_f := scalar(state.total_f(self._f))):
+            if not (last_f := scalar(state._total_f(self._f))):
                 raise NotAssessableError(_NO_CATCH)
             today = _Regime(cells, max(last_f, LEAST_F))
             numbers = today.numbers_of(state)

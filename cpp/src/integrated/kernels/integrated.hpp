@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "lengthwise/integrated.hpp"
+#include "integrated/internal.hpp"
 
 namespace lengthwise::integrated {
 

@@ -132,7 +132,7 @@ def _sample_size(case: Case) -> Check:
             codes.PASSED,
             say("The number of fish is not given, so the standard error is used in its place."),
         )
-    if case.sample.n_is_fish:
+    if case.sample._n_is_fish:
         if n >= FEW_FISH:
             return topic.ok(codes.PASSED, say("{n:,} fish were measured.", n=n))
         gist = (
@@ -277,7 +277,7 @@ def _draws(case: Case) -> Check | None:
 
 
 def _own_model(case: Case) -> Check | None:
-    if case.model.built_on() is not None:
+    if case.model._built_on() is not None:
         return None
     chosen = case.plan.settings.assumptions
     ignored = [

@@ -72,7 +72,7 @@ def _below_lc(case: Case) -> Check | None:
         return None
     if sample.surveys and not guessed:  # a survey is meant to see the fish that fishers leave
         return None
-    if sample.n_is_fish:
+    if sample._n_is_fish:
         found = say(
             "{below:,.0f} of {total:,.0f} fish are below Lc ({lc:g}).",
             below=below,

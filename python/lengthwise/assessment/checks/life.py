@@ -171,7 +171,7 @@ def _risk_with_m_times(case: Case, factor: float, life: LifeHistory) -> float:
     model = take_draws(case.draws.model, first)
     spr = _spr_with_m_times(model, case.draws.f[first], factor)
     limit: Numbers | None = case.plan.settings.spr_limit or case.plan.rule.spr_target(life)
-    if limit is None and (changed := case.model.with_m_times(factor)):
+    if limit is None and (changed := case.model._with_m_times(factor)):
         limit = scalar(case.plan.rule.solve(changed, life).spr_ref)
     if limit is None or math.isnan(limit):
         limit = take(case.spr_ref_draws, first)
@@ -180,7 +180,7 @@ def _risk_with_m_times(case: Case, factor: float, life: LifeHistory) -> float:
 
 def _spr_with_m_times(model: PerRecruitModel, f: FloatArray, factor: float) -> FloatArray:
     extra = np.broadcast_to(model.m * (factor - 1), f.shape).copy()
-    if changed := model.with_m_times(factor):
+    if changed := model._with_m_times(factor):
         return changed.spr(f - extra)
     # Any other model cannot change its M. The extra natural deaths are then treated as F in its
     # unfished stock, which is exact if fish are caught before they mature.

@@ -120,7 +120,7 @@ class PosteriorModel(PerRecruitModel):
     def guessed_gears(self) -> Sequence[str]:
         return self.draws.model.guessed_shares
 
-    def cost_of_a_draw(self) -> float:
+    def _cost_of_a_draw(self) -> float:
         return 4000.0 + 1000.0 * len(self.draws.model.fleets)
 
     def age_schedules(self, limit: SizeLimit = NO_LIMIT) -> AgeSchedules:

@@ -215,7 +215,7 @@ def _strays(year: Year) -> Check | None:
         return None
     total = problem.counts[year.row].sum()
     found = [
-        words(count, total, year.sample.n_is_fish)
+        words(count, total, year.sample._n_is_fish)
         for count, words in ((too_long, _too_long), (left_out, _left_out))
         if count
     ]

@@ -87,7 +87,7 @@ def _one_fit(year: Year, suffix: str) -> Chart:
         bars(edges, year.fit.problem.fitted_counts[year.row, shown], opacity=0.6),
         Line((edges[:-1] + edges[1:]) / 2, year.fit.expected[year.row, shown]),
     )
-    amount = "Fish" if year.sample.n_is_fish else "Input sample size"
+    amount = "Fish" if year.sample._n_is_fish else "Input sample size"
     return Chart(Axis(f"Length{suffix}"), Axis(amount, low=0), marks, style.METHOD)
 
 

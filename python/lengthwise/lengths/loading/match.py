@@ -311,7 +311,7 @@ class Matcher:
             samples = stocks[-1].samples
             fish = sum(p.part.count.sum() for p in pieces if isinstance(p.part, Records))
             amount = f"{fish:,.0f} fish" if samples[0].has_lengths else f"{len(pieces):,} means"
-            if not all(sample.n_is_fish for sample in samples):
+            if not all(sample._n_is_fish for sample in samples):
                 amount = f"input sample size {fish:,.0f}"
             hint = f"; near: {listed(near)}" if near else ""
             found.append((-fish, f"{name} ({amount}{hint})"))
