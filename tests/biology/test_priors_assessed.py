@@ -1,5 +1,8 @@
 """Life histories with gaps, and stocks with none, in `assess`."""
 
+import json
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,17 +85,37 @@ def test_only_a_method_that_estimates_growth_takes_a_stock_of_unknown_size(table
     assert low < np.quantile(LENGTHS, 0.99) < high / 1.8
 
 
-def test_a_low_risk_without_any_life_history_is_not_a_verdict():
-    class Hopeful(Learner):
-        def estimate(self, task):
-            return [lw.Estimate(f=0.01, f_draws=np.full(task.draws, 0.01)) for _ in task.samples]
+class Hopeful(Learner):
+    def estimate(self, task):
+        return [lw.Estimate(f=0.01, f_draws=np.full(task.draws, 0.01)) for _ in task.samples]
 
+
+def test_a_low_risk_without_any_life_history_is_not_a_verdict():
     table = life(family="Lutjanidae", lmax=95)
     nothing, some = (assess(each, method=Hopeful()) for each in (None, table))
     assert nothing.summary.p_overfished[0] < 0.25
     assert nothing.summary.verdict[0] == "uncertain"
     assert "not-shown-healthy" in set(nothing.checks.code)
     assert some.summary.verdict[0] == "unlikely_overfished"
+
+
+@pytest.mark.parametrize("known", [False, True])
+def test_no_advice_calls_a_stock_without_a_life_history_safe(known, tmp_path):
+    result = assess(
+        life(family="Lutjanidae", lmax=95) if known else None, method=Hopeful(), reference="f=m"
+    )
+    page = lw.brief(result).report(tmp_path).with_name("report.html").read_text(encoding="utf-8")
+    grid = json.loads(re.search("data-grid='([^']*)'", page)[1])
+    on_sliders = {grid["verdicts"][int(each)][0] for each in "".join(grid["verdict"])}
+    assert ("unlikely_overfished" in on_sliders) == known
+    assert ("badge unlikely_overfished" in page) == known
+    assert ("No new rule is needed" in page) == known
+    briefing = (tmp_path / "briefing.html").read_text(encoding="utf-8")
+    assert ("no new rule is needed" in briefing) == known
+    options = lw.options(result, lc=35)
+    assert ("does not show that the fishing is safe" in str(options)) != known
+    assert options.community.protected[0] == known
+    assert ("can bear more catch" in str(lw.catch(result, p_star=0.4))) != known
 
 
 def test_a_near_name_is_pointed_out_first():

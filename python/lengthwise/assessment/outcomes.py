@@ -17,7 +17,7 @@ from lengthwise.assessment.checks.life import m_rule, not_shown_healthy
 from lengthwise.assessment.drivers import drivers_of
 from lengthwise.assessment.fit_store import FitStore
 from lengthwise.assessment.settings import Method, OnProgress, Plan
-from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_of
+from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_for
 from lengthwise.biology.life_draws import stress_errors
 from lengthwise.display.numbers import risk_text
 from lengthwise.lengths import Sample, Stock
@@ -252,7 +252,7 @@ def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refus
         row |= _risk_columns(case)
         risk = row["p_overfished"]
         if _allow_a_verdict(checks):
-            row["verdict"] = verdict_of(risk)
+            row["verdict"] = verdict_for(case.stock.life, risk)
         if (
             case.plan.settings.stress
             and case.method.estimator.takes_stress
@@ -264,11 +264,10 @@ def _judge(case: Case, row: dict[str, Any], stressed: Callable[[], float | Refus
             if not isinstance(under_stress, Refusal):
                 row["p_overfished_stressed"] = under_stress
             if errors and row["verdict"] != "unknown":
-                checks.append(_stress_check(errors, row["verdict"], under_stress))
+                checks.append(_stress_check(case, errors, row["verdict"], under_stress))
         if row["verdict"] != "unknown" and (other_m := m_rule(case, row["verdict"])):
             checks.append(other_m)
-        if unproven := not_shown_healthy(case, row["verdict"]):
-            row["verdict"] = "uncertain"
+        if row["verdict"] != "unknown" and (unproven := not_shown_healthy(risk, row["verdict"])):
             checks.append(unproven)
     if case.stock.life and (prior := case.stock.life._prior):
         advice = found.study_next if prior.notes and (found := drivers_of(case)) else []
@@ -319,7 +318,9 @@ def _risk_columns(case: Case) -> dict[str, float]:
     return columns
 
 
-def _stress_check(errors: Mapping[str, float], verdict: str, risk: float | Refusal) -> Check:
+def _stress_check(
+    case: Case, errors: Mapping[str, float], verdict: str, risk: float | Refusal
+) -> Check:
     if isinstance(risk, Refusal):
         gist, why = say("The stress test gave no answer."), parts_of(risk.note)
         return _STRESS.caution(codes.STRESS_FAILED, [gist, *why.cause], why.cure, gist=gist)
@@ -329,13 +330,13 @@ def _stress_check(errors: Mapping[str, float], verdict: str, risk: float | Refus
     found = say(
         "With assumed errors of {errors}, the risk is {risk}.", errors=assumed, risk=risk_text(risk)
     )
-    if verdict_of(risk) == verdict:
+    if (stressed := verdict_for(case.stock.life, risk)) == verdict:
         return _STRESS.ok(codes.STRESS_HOLDS, [found, say("The verdict stands.")])
     return _STRESS.caution(
         codes.STRESS_CHANGES,
         [
             found,
-            say('The verdict would be "{verdict}".', verdict=VERDICT_PHRASES[verdict_of(risk)]),
+            say('The verdict would be "{verdict}".', verdict=VERDICT_PHRASES[stressed]),
         ],
         say(
             "Give the real errors, in the columns {columns}.",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from lengthwise.biology.life_history import LifeHistory
 from lengthwise.protocols.wording import say
 
 LIKELY, UNLIKELY = 0.75, 0.25
@@ -22,7 +23,24 @@ MEANING = (
 )
 
 
+UNPROVEN = say("Without a life history, a low risk does not show that the fishing is safe.")
+
+
+def can_be_shown_healthy(life: LifeHistory | None) -> bool:
+    """Whether a low risk may reassure. Without a life history, it was wrong too often."""
+    return not (life and life._size_is_guessed)
+
+
+def verdict_for(life: LifeHistory | None, p_overfished: float) -> str:
+    """Returns the verdict that a user may be shown for a stock with this life history."""
+    verdict = verdict_of(p_overfished)
+    if verdict == "unlikely_overfished" and not can_be_shown_healthy(life):
+        return "uncertain"
+    return verdict
+
+
 def verdict_of(p_overfished: float) -> str:
+    """Returns the verdict by the risk alone."""
     if math.isnan(p_overfished):
         return "unknown"
     if p_overfished >= LIKELY:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from lengthwise.assessment import track_record
 from lengthwise.assessment.agreement import collapse_caution
 from lengthwise.assessment.scan import Scan
+from lengthwise.assessment.verdicts import can_be_shown_healthy
 from lengthwise.briefing import LOCALES, charts
 from lengthwise.briefing.cautions import doubts, to_collect
 from lengthwise.briefing.choices import BOTH, EFFORT, NO_CHANGE, SIZE, Choices
@@ -319,16 +320,26 @@ class Writer:
         if not advice:
             yield self.text(say("The data cannot show what any new rule would do."))
             return
+        proven = [each for each in advice if can_be_shown_healthy(each.stock.life)]
+        if unproven := [each.name for each in advice if each not in proven]:
+            doubt = say(
+                "Nothing is known of the growth of {names}, so even a low risk does not show that "
+                "the fishing is safe.",
+                names=unproven,
+            )
+            yield Text(self.text(doubt), "warning")
+        if not self.letters and not proven:
+            return
         if not self.letters:
-            names = [self._marked(each.name, each) for each in advice]
+            names = [self._marked(each.name, each) for each in proven]
             enough = say("At the fishing sampled, no new rule is needed for {names}.", names=names)
-            if years := _years(advice, last_only=True):
+            if years := _years(proven, last_only=True):
                 enough = say(
                     "At the level of fishing of {years}, no new rule is needed for {names}.",
                     years=years,
                     names=names,
                 )
-            yield self._join(enough, _MARKED if any(each.cautions for each in advice) else None)
+            yield self._join(enough, _MARKED if any(each.cautions for each in proven) else None)
             return
         yield self._join(
             say(

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from lengthwise.assessment.verdicts import verdict_of
+from lengthwise.assessment.verdicts import verdict_for
 from lengthwise.briefing.choices import _MOST_BANNED, Effect
 from lengthwise.briefing.stocks import Standing
 from lengthwise.browser.job import Job
@@ -30,10 +30,7 @@ class Trial:
 
     @property
     def verdict(self) -> str:
-        """As in the assessment, a stock without a life history is never called healthy."""
-        verdict, life = verdict_of(self.effect.risk), self.stock.stock.life
-        guessed = life and life._size_is_guessed
-        return "uncertain" if guessed and verdict == "unlikely_overfished" else verdict
+        return verdict_for(self.stock.stock.life, self.effect.risk)
 
     @property
     def bans_most(self) -> bool:

@@ -14,6 +14,7 @@ from lengthwise.assessment.present import summary_notes, varying_keys
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.settings import Plan
 from lengthwise.assessment.track_record import record_lines
+from lengthwise.assessment.verdicts import can_be_shown_healthy
 from lengthwise.catch_limits import charts as figures
 from lengthwise.catch_limits.from_lengths import Advice, Request
 from lengthwise.catch_limits.p_star import P_STAR_GRID
@@ -126,7 +127,9 @@ def catch_summary(
     footer += FROM_LENGTHS if False in starts else []
     footer += [FROM_STATE] if True in starts else []
     return summary_page(
-        _headline(rows) + dispute_text([each.row["stock"] for each in advice if each.disputed]),
+        _headline(rows)
+        + _unproven(rows, findings)
+        + dispute_text([each.row["stock"] for each in advice if each.disputed]),
         Table(
             [
                 *(column_title(key) for key in keys),
@@ -159,15 +162,30 @@ def _amount(row: Mapping[str, Any], name: str) -> str:
     return f"{text}x" if text and math.isnan(row["recent_catch"]) else text
 
 
+def _share(row: Mapping[str, Any]) -> float:
+    """Returns the limit as a share of the recent catch."""
+    return float(row["acl"] / (1 if math.isnan(row["recent_catch"]) else row["recent_catch"]))
+
+
+def _unproven(rows: Sequence[Mapping[str, Any]], findings: Scan) -> str:
+    """Warns of a rise in catch for a stock that cannot be shown to be healthy."""
+    rising = {row["stock"] for row in rows if row["status"] != "not_assessed" and _share(row) > 1}
+    stocks = findings.run.dataset.stocks
+    names = [s.name for s in stocks if s.name in rising and not can_be_shown_healthy(s.life)]
+    if not names:
+        return ""
+    return (
+        f" Without a life history, the data do not show that {listed(names)} can bear more catch."
+    )
+
+
 def _headline(rows: Sequence[Mapping[str, Any]]) -> str:
     p_star = rows[0]["p_star"]
     firsts = [row for row in rows if row["year"] == 1 and row["p_star"] == p_star]
     advised = [row for row in firsts if row["status"] != "not_assessed"]
     if not advised:
         return "No catch limit can be given; the notes say why."
-    shares = [
-        r["acl"] / (1 if math.isnan(r["recent_catch"]) else r["recent_catch"]) for r in advised
-    ]
+    shares = [_share(row) for row in advised]
     if len(firsts) == 1:
         row, share = advised[0], f"{shares[0]:.0%} of the recent catch"
         known = not math.isnan(row["recent_catch"])

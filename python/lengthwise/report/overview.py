@@ -12,7 +12,7 @@ from lengthwise.assessment.outcomes import Outcome
 from lengthwise.assessment.recent import recent_cautions
 from lengthwise.assessment.scan import Scan
 from lengthwise.assessment.subjects import Subject, has_spr
-from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, verdict_of
+from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, UNPROVEN, VERDICT_WORDS, verdict_for
 from lengthwise.display.blocks import Badge, Block, Text, Widget
 from lengthwise.display.numbers import length_text, risk_text, span_text
 from lengthwise.protocols import codes
@@ -96,7 +96,7 @@ def _small_print(findings: Scan, max_risk: float | None) -> str:
 
 
 def _alerts(findings: Scan, subjects: Sequence[Subject]) -> Iterator[str]:
-    if shaky := [s.name for s in subjects if _stressed_verdict(s.outcome) not in (None, s.verdict)]:
+    if shaky := [s.name for s in subjects if _stressed_verdict(s) not in (None, s.verdict)]:
         yield (
             f"The verdict on {_names(shaky)} would change if the growth or the natural death rate "
             "were a little different. These rates are often uncertain."
@@ -132,9 +132,11 @@ def _names(names: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
-def _stressed_verdict(outcome: Outcome) -> str | None:
-    risk = outcome.number("p_overfished_stressed")
-    return None if math.isnan(risk) or outcome.row["verdict"] == "unknown" else verdict_of(risk)
+def _stressed_verdict(subject: Subject) -> str | None:
+    risk = subject.outcome.number("p_overfished_stressed")
+    if math.isnan(risk) or subject.verdict == "unknown":
+        return None
+    return verdict_for(subject.stock.life, risk)
 
 
 def verdict_badge(outcome: Outcome) -> Badge:
@@ -221,7 +223,7 @@ def _fix(subject: Subject, fixes: Fixes | None) -> list[tuple[str, str, str]]:
     if fixes is None:
         return [("No advice without a verdict." if subject.verdict == "unknown" else "", "", "")]
     if not fixes.needed:
-        return [(_no_change(subject), "", "")]
+        return [(str(UNPROVEN) if fixes.unproven else _no_change(subject), "", "")]
     lines = []
     if fix := fixes.by_effort:
         lines.append(("Cut fishing by ", cut_text(fix.effort), ""))

@@ -5,7 +5,12 @@ from __future__ import annotations
 import math
 
 from lengthwise.assessment.case import Case
-from lengthwise.assessment.verdicts import LIKELY, UNLIKELY, VERDICT_WORDS, verdict_of
+from lengthwise.assessment.verdicts import (
+    UNPROVEN,
+    VERDICT_WORDS,
+    can_be_shown_healthy,
+    verdict_for,
+)
 from lengthwise.display.blocks import Widget
 from lengthwise.display.numbers import length_text, risk_text
 from lengthwise.protocols.models import FloatArray, SizeLimit
@@ -57,6 +62,8 @@ def sliders(case: Case, fixes: Fixes | None, stocks: int) -> Widget:
             closure = ": a closure" if banned >= CLOSURE_SHARE else ""
             sizes[i] += f" (bans {banned_text(banned)} of the fish measured{closure})"
     today = grid.efforts.index(1.0)
+    life, names = case.stock.life, list(VERDICT_WORDS)
+    verdicts = [[verdict_for(life, risk) for risk in row] for row in grid.p_overfished.tolist()]
     data = {
         "lc": [each.lc for each in grid.limits],
         "effort": grid.efforts,
@@ -64,10 +71,12 @@ def sliders(case: Case, fixes: Fixes | None, stocks: int) -> Widget:
         "risk": _rounded(grid.p_overfished),
         "spr": _rounded(grid.spr_median),
         "yield": _rounded(grid.yield_ratio),
-        "bounds": [UNLIKELY, LIKELY],
-        "verdicts": VERDICT_WORDS,
+        "verdict": ["".join(str(names.index(each)) for each in row) for row in verdicts],
+        "verdicts": list(VERDICT_WORDS.items()),
     }
-    values = {"data": data, "today": today, "now": _shown(grid, today), "basis": _basis(case, grid)}
+    basis = _basis(case, grid) + ("" if can_be_shown_healthy(life) else f" {UNPROVEN}")
+    now = _shown(grid, today, verdicts[0][today])
+    values = {"data": data, "today": today, "now": now, "basis": basis}
     spr_name = "Median SPR of the draws" if grid.draws else "Spawning left"
     return Widget("sliders.html", {**values, "spr_name": spr_name})
 
@@ -76,12 +85,11 @@ def _rounded(values: FloatArray) -> list[list[float | None]]:
     return [[round(v, 5) if math.isfinite(v) else None for v in row] for row in values.tolist()]
 
 
-def _shown(grid: Grid, today: int) -> dict[str, str]:
-    risk = grid.p_overfished[0, today]
+def _shown(grid: Grid, today: int, verdict: str) -> dict[str, str]:
     return {
-        "risk": risk_text(risk) or "n/a",
-        "verdict": verdict_of(risk),
-        "words": VERDICT_WORDS[verdict_of(risk)],
+        "risk": risk_text(grid.p_overfished[0, today]) or "n/a",
+        "verdict": verdict,
+        "words": VERDICT_WORDS[verdict],
         "spr": f"{grid.spr_median[0, today]:.0%}",
     }
 

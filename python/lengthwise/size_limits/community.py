@@ -73,6 +73,7 @@ def community_cut(
 
     Each item holds a stock's name, its fixes (None without a verdict), and whether they are in
     doubt. A stock with several life histories has several items, and its deepest cut counts.
+    A low risk without a life history counts as no verdict.
     """
     names, efforts = set(), dict[str, float]()
     doubted = set()
@@ -80,7 +81,7 @@ def community_cut(
         names.add(name)
         if doubt:
             doubted.add(name)
-        elif each is not None:
+        elif each is not None and (each.needed or not each.unproven):
             effort = each.by_effort.effort if each.by_effort else -math.inf
             efforts[name] = min(effort, efforts.get(name, 1.0))
     unknown, in_doubt = len(names - doubted - efforts.keys()), tuple(sorted(doubted))

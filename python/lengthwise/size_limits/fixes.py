@@ -11,7 +11,7 @@ import numpy as np
 from lengthwise.assessment.agreement import ADVICE
 from lengthwise.assessment.case import Case
 from lengthwise.assessment.outcomes import Outcome
-from lengthwise.assessment.verdicts import UNLIKELY
+from lengthwise.assessment.verdicts import UNLIKELY, UNPROVEN, can_be_shown_healthy
 from lengthwise.display.numbers import risk_text
 from lengthwise.errors import NotAssessableError
 from lengthwise.protocols import codes
@@ -102,6 +102,8 @@ class Fixes:
     """Why the fixes have no transition."""
     gear: str | None = None
     """The gear to which the fixes apply, or None if they apply to all gears."""
+    unproven: bool = False
+    """Whether the stock has no life history, so that a low risk does not show it to be safe."""
 
     def stressed(self, outlook: Outlook) -> Fixes:
         """Returns a copy in which each fix also has its risk under the stressed life history."""
@@ -147,18 +149,19 @@ def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -
             banned = shares_banned(case.sample, [measure[0]], outlook.gear)[0]
         return Fix(*measure, *figures, path, share_banned=float(banned))
 
+    about = no_transition, outlook.gear, not can_be_shown_healthy(case.stock.life)
     allowed = math.floor(max_risk * outlook.draws + 1e-9)
     failing = outlook.overfished(NO_LIMIT, 1.0)
     if np.count_nonzero(failing) <= allowed:
         same = described((today, 1.0))
-        return Fixes(max_risk, outlook.draws, False, same, same, no_transition, outlook.gear)
+        return Fixes(max_risk, outlook.draws, False, same, same, *about)
     at_risk = outlook.take(failing)
     by_limit = _smallest_limit(at_risk, allowed, slot)
     by_effort = _first_safe(
         at_risk, allowed, 0, _EFFORT_STEPS, lambda i: (today, (_EFFORT_STEPS - i) / _EFFORT_STEPS)
     )
     found = described(by_limit), described(by_effort)
-    return Fixes(max_risk, outlook.draws, True, *found, no_transition, outlook.gear)
+    return Fixes(max_risk, outlook.draws, True, *found, *about)
 
 
 def _smallest_limit(at_risk: Outlook, allowed: int, slot: SizeLimit) -> Measure | None:
@@ -251,6 +254,11 @@ def limit_text(limit: SizeLimit, unit: str | None) -> str:
 
 def fix_sentences(fixes: Fixes, unit: str | None) -> list[str]:
     """Describes the fixes: one text if none is needed, or else one each for limit and effort."""
+    *first, last = _fix_sentences(fixes, unit)
+    return [*first, f"{last} {UNPROVEN}" if fixes.unproven else last]
+
+
+def _fix_sentences(fixes: Fixes, unit: str | None) -> list[str]:
     ceiling = f"{100 * fixes.max_risk:g}%"
     limit, effort = fixes.by_limit, fixes.by_effort
     whose = "" if fixes.gear is None else f" for {fixes.gear}"

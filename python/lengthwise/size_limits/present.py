@@ -147,7 +147,7 @@ def _fix_cells(advice: Advice) -> Iterator[list[str]]:
     if fixes is None:
         yield cells("unknown", None)
     elif not fixes.needed:
-        yield cells("no change", fixes.by_effort)
+        yield cells("not known" if fixes.unproven else "no change", fixes.by_effort)
     else:
         limit, effort = fixes.by_limit, fixes.by_effort
         if limit is None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from lengthwise.assessment.case import Case, scalar
-from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_of
+from lengthwise.assessment.verdicts import VERDICT_PHRASES, verdict_for, verdict_of
 from lengthwise.biology.life_history import LifeHistory
 from lengthwise.biology.priors.surprise import surprises
 from lengthwise.display.numbers import risk_text
@@ -108,13 +108,12 @@ def plausibility(case: Case) -> Check | None:
     )
 
 
-def not_shown_healthy(case: Case, verdict: str) -> Check | None:
-    """Returns a caution for a low risk that rests on no life history.
+def not_shown_healthy(risk: float, verdict: str) -> Check | None:
+    """Returns a caution if a low risk gave no verdict, because it rests on no life history.
 
-    On real stocks, such a result was wrong more often than its stated risk.
+    The caution `growth-from-lengths` always comes with it, and names the cure.
     """
-    life = case.stock.life
-    if verdict != "unlikely_overfished" or not (life and life._size_is_guessed):
+    if verdict == verdict_of(risk):
         return None
     return Topic("life history").caution(
         codes.NOT_SHOWN_HEALTHY,
@@ -122,7 +121,6 @@ def not_shown_healthy(case: Case, verdict: str) -> Check | None:
             "The risk looks low, but the verdict stays uncertain. Without a known size for the "
             "species, an overfished stock often looks like a healthy stock of smaller fish."
         ),
-        say("Give at least the family and the record length, in the columns family and lmax."),
         gist=say("Nothing is known of this species' growth, so the result is very rough."),
     )
 
@@ -153,7 +151,7 @@ def m_rule(case: Case, verdict: str) -> Check | None:
     else:
         risk = _risk_with_m_times(case, factor, other)
         changed, effect = (
-            verdict_of(risk),
+            verdict_for(given, risk),
             say("The risk is then about {risk}.", risk=risk_text(risk)),
         )
     if changed == verdict:

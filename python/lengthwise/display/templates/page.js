@@ -26,12 +26,6 @@ addEventListener("afterprint", () => {
 // The sliders look up a grid that was worked out with the report.
 const percent = (share) => (share === null ? "n/a" : `${Math.round(100 * share)}%`);
 
-function verdictOf(risk, [unlikely, likely]) {
-  if (risk === null) return "unknown";
-  if (risk >= likely) return "likely_overfished";
-  return risk <= unlikely ? "unlikely_overfished" : "uncertain";
-}
-
 addEventListener("input", (event) => {
   const box = event.target.closest(".sliders");
   if (!box) return;
@@ -44,9 +38,9 @@ addEventListener("input", (event) => {
   part("risk").value = risk > 0.99 ? ">99%" : risk !== null && risk < 0.01 ? "<1%" : percent(risk);
   part("spr").value = percent(grid.spr[row][column]);
   part("yield").value = percent(grid.yield[row][column]);
-  const verdict = verdictOf(risk, grid.bounds);
+  const [verdict, words] = grid.verdicts[grid.verdict[row][column]];
   Object.assign(box.querySelector(".badge"), {
     className: `badge ${verdict}`,
-    textContent: grid.verdicts[verdict],
+    textContent: words,
   });
 });
