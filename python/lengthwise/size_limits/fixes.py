@@ -160,8 +160,7 @@ def solve_fixes(outlook: Outlook, max_risk: float, slot: SizeLimit = NO_LIMIT) -
     by_effort = _first_safe(
         at_risk, allowed, 0, _EFFORT_STEPS, lambda i: (today, (_EFFORT_STEPS - i) / _EFFORT_STEPS)
     )
-    found = described(by_limit), described(by_effort)
-    return Fixes(max_risk, outlook.draws, True, *found, *about)
+    return Fixes(max_risk, outlook.draws, True, described(by_limit), described(by_effort), *about)
 
 
 def _smallest_limit(at_risk: Outlook, allowed: int, slot: SizeLimit) -> Measure | None:
