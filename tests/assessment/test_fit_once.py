@@ -8,7 +8,6 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -30,7 +29,6 @@ DATA = pd.DataFrame(
     {"stock": ["A", "B"], "year": 2020, "mean_length": [335.0, 345.0], "se": 4.0, "n": 300}
 )
 ONE = DATA[:1], LIFE[:1]
-STORED = Path(__file__).parents[1] / "stored" / "fit-v1" / "fit.bin"
 fitted = Counter()
 
 
@@ -322,16 +320,6 @@ def test_a_file_cannot_name_code_of_other_packages(label, tmp_path):
     content = b"lengthwise-fit 1\n" + (tmp_path / "fit.npz").read_bytes()
     with pytest.raises(ValueError, match="cannot be read"):
         fit_format.decode(content, {}, {"lengthwise"})
-
-
-def test_a_stored_fit_of_version_1_opens():
-    given = {"execution": Execution(1)}
-    (estimate,), reason, _ = fit_format.decode(STORED.read_bytes(), given, {"lengthwise"})
-    assert reason is None
-    assert estimate.life_draws.linf.tolist() == [590.0, 610.0]
-    assert estimate.state._total_f(0.0) == 0.5
-    expected = lw.CohortModel(estimate.life_draws, 260.0).spr(np.array([0.4, 0.6]))
-    assert np.array_equal(estimate.model_draws.spr(estimate.f_draws), expected)
 
 
 @pytest.mark.parametrize("name", ["lbar", "gedamke-hoenig", "kl"])

@@ -64,7 +64,13 @@ class Checkpoint:
         stale = False
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            for path in filter(_is_part, sorted(self._folder.glob("stocks-*.json"))):
+            parts = list(filter(_is_part, sorted(self._folder.glob("stocks-*.json"))))
+            if any(map(_is_newer, parts)) or self.fits.holds_newer():
+                raise OutputError(
+                    f"A newer lengthwise saved the scan in {self._folder.parent}: upgrade to "
+                    "resume it, or choose another folder."
+                )
+            for path in parts:
                 found, stocks = read_part(path)
                 fits = all(map(self._fits, stocks, stocks.values()))
                 if fits and found == self._fingerprint:
@@ -214,9 +220,18 @@ def _is_part(path: Path) -> bool:
     """Whether a scan wrote the file, even if it was cut short. Any other file is left alone."""
     if not re.fullmatch(r"stocks-\d{8}\.json", path.name) or path.is_symlink() or path.is_dir():
         return False
-    with path.open("rb") as file:
-        opening = b"".join(file.read(100).split())
+    opening = _opening(path)
     return opening.startswith(_OPENING) or _OPENING.startswith(opening)
+
+
+def _is_newer(part: Path) -> bool:
+    version = re.search(rb'"format_version":(\d+)', _opening(part))
+    return version is not None and int(version[1]) > FORMAT_VERSION
+
+
+def _opening(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return b"".join(file.read(100).split())
 
 
 def _checksum(stocks: dict[Any, Any]) -> str:

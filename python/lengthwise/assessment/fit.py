@@ -10,7 +10,7 @@ import json
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -61,11 +61,7 @@ def fit(
         task = plan.task(stock, method, execution, size, stress=stress, on_progress=on_progress)
         return Fit(task, method.estimator.estimate(task))
     task = plan.task(stock, method, execution, every, stress=stress, on_progress=on_progress)
-    life = stock.life
-    if life and life._prior:  # A release that rewords a note must still find the saved fit.
-        life = replace(life, _prior=replace(life._prior, notes=(), refusal=None))
-    name = json.dumps([stock.name, life and astuple(life), method.name, stress], default=str)
-    estimates = _kept(store, name, task, method)
+    estimates = _kept(store, _name(stock, method, stress), task, method)
     if size >= every:
         return Fit(task, estimates)
     fewer = plan.task(stock, method, execution, size, stress=stress, on_progress=on_progress)
@@ -90,6 +86,21 @@ def reason_of(error: Exception, method: Method) -> tuple[Check, bool]:
         say("Please tell its authors."),
         gist=say("The method failed on this stock."),
     ), True
+
+
+def _name(stock: Stock, method: Method, stress: bool) -> str:
+    """The name of a fit within its run, which every later release must give it too.
+
+    It leaves out private fields and empty ones, so that a life history can gain fields.
+    """
+    life = {
+        each.name: value
+        for each in (fields(stock.life) if stock.life else ())
+        if not each.name.startswith("_")
+        and (value := getattr(stock.life, each.name)) != each.default
+        and value == value  # NaN is the only value that differs from itself.
+    }
+    return json.dumps([stock.name, life, method.name, stress], sort_keys=True, default=str)
 
 
 def _kept(store: FitStore, name: str, task: Task, method: Method) -> Iterator[Estimate]:

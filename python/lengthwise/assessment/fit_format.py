@@ -3,15 +3,16 @@
 The description is a list of nodes, in which each node refers only to earlier ones. An object that
 many periods share is therefore saved once. Reading calls no function that the file names: it makes
 empty instances of classes from the allowed packages, and sets their attributes.
+`fit_classes` says how a class is named.
 """
 
 from __future__ import annotations
 
-import importlib
 import io
 import json
 import sys
 from collections.abc import Collection, Mapping
+from dataclasses import MISSING, fields, is_dataclass
 from enum import Enum
 from types import MappingProxyType, MemberDescriptorType, SimpleNamespace
 from typing import Any
@@ -20,6 +21,7 @@ import numpy as np
 
 from lengthwise._caching import cached_property
 from lengthwise._core import Execution
+from lengthwise.assessment.fit_classes import class_of, label_of
 
 OPENING = b"lengthwise-fit "
 FORMAT_VERSION = 1
@@ -71,6 +73,12 @@ def decode(
         raise ValueError(f"The fit cannot be read ({error}).") from error
 
 
+def is_newer(first_line: bytes) -> bool:
+    """Whether the first line of a saved fit names a later version of the format."""
+    version = first_line.removeprefix(OPENING).strip()
+    return version.isdigit() and int(version) > FORMAT_VERSION
+
+
 class _Writer:
     def __init__(self, given: Mapping[str, object], packages: Collection[str]) -> None:
         self.nodes: list[tuple[str, Any, list[int]]] = []
@@ -118,9 +126,9 @@ class _Writer:
             return "namespace", None, [vars(thing)]
         if pandas and isinstance(thing, pandas.DataFrame | pandas.Series | pandas.Index):
             return _table_described(thing, pandas)
-        label = _label(kind)
+        label = label_of(kind)
         try:
-            if _class(label, self._packages) is not kind:
+            if class_of(label, self._packages) is not kind:
                 return None
         except (ValueError, ImportError):
             return None
@@ -164,33 +172,6 @@ def _table_described(thing: Any, pandas: Any) -> tuple[str, Any, list[Any]] | No
     return "series", str(thing.dtype), [values, thing.name, thing.index]
 
 
-def _label(kind: type) -> list[str]:
-    """Returns the module and the name under which a class is saved.
-
-    A public class uses its public name, which stays the same when its file moves.
-    """
-    top, name = sys.modules["lengthwise"], kind.__qualname__
-    public = name in top.__all__ and getattr(top, name) is kind
-    return [top.__name__ if public else kind.__module__, name]
-
-
-def _class(label: list[str], packages: Collection[str]) -> Any:
-    """The class with this module and name, if one of `packages` defines it."""
-    module, name = label
-    package, *inner = module.split(".")
-    if package not in packages or "__main__" in inner:
-        raise ValueError(f"{module} is not among the packages of the fit")
-    found: Any = sys.modules.get(module) or importlib.import_module(module)
-    for part in name.split("."):
-        if part.startswith("__"):
-            raise ValueError(f"{name} is not the name of a class")
-        found = getattr(found, part, None)
-    plain = isinstance(found, type) and not hasattr(found, "__del__")
-    if not plain or found.__module__.partition(".")[0] not in packages:
-        raise ValueError(f"{name} is not a plain class of {module}")
-    return found
-
-
 def _built(kind: str, label: Any, parts: list[Any], packages: Collection[str]) -> Any:
     if kind == "value":
         return label
@@ -205,18 +186,33 @@ def _built(kind: str, label: Any, parts: list[Any], packages: Collection[str]) -
     if kind == "namespace":
         return SimpleNamespace(**parts[0])
     if kind == "member":
-        return _class(label, packages).__members__[parts[0]]
+        return class_of(label, packages).__members__[parts[0]]
     if kind == "named tuple":
-        return tuple.__new__(_class(label, packages), parts)
+        return tuple.__new__(class_of(label, packages), parts)
     if kind != "object":
         return _table_built(kind, label, parts)
-    made = object.__new__(_class(label, packages))
-    for name, value in parts[0].items():
+    made = object.__new__(class_of(label, packages))
+    for name, value in (_later_fields(made, parts[0]) | parts[0]).items():
         if isinstance(slot := getattr(type(made), name, None), MemberDescriptorType):
             slot.__set__(made, value)
         else:
             vars(made)[name] = value
     return made
+
+
+def _later_fields(made: object, saved: Collection[str]) -> dict[str, Any]:
+    """Returns the defaults of the fields that a class has gained since the fit was saved."""
+    found = {}
+    for each in fields(made) if is_dataclass(made) else ():
+        if each.name in saved:
+            continue
+        if each.default is not MISSING:
+            found[each.name] = each.default
+        elif each.default_factory is not MISSING:
+            found[each.name] = each.default_factory()
+        elif each.init:
+            raise ValueError(f"{type(made).__name__} lacks {each.name}")
+    return found
 
 
 def _table_built(kind: str, dtype: Any, parts: list[Any]) -> Any:

@@ -15,7 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lengthwise.assessment.fit_format import OPENING
+from lengthwise.assessment.fit_format import OPENING, is_newer
 from lengthwise.errors import LengthwiseWarning, OutputError
 from lengthwise.tables.writing import write_file
 
@@ -49,6 +49,14 @@ class FitStore:
         self._in_memory: dict[str, Kept] = {}
         self._lock = threading.Lock()
         self._warned = False
+
+    def holds_newer(self) -> bool:
+        """Whether the folder holds a fit in a later version of the format."""
+        for path in filter(_is_fit, self._folder.glob("fit-*.bin") if self._folder else ()):
+            with path.open("rb") as file:
+                if is_newer(file.readline(len(OPENING) + 10)):
+                    return True
+        return False
 
     def remove_others(self) -> None:
         """Deletes the fits that another run saved in the folder, and no other file."""
