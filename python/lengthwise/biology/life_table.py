@@ -25,6 +25,7 @@ from lengthwise.tables.headers import (
     unit_named,
 )
 from lengthwise.tables.labels import MISSING_NUMBERS, listed, shown
+from lengthwise.tables.titles import scale_in_titles
 
 LIFE_COLUMNS = vocabulary(
     stock="stock_name species species_name common_name common name taxon especie espece spp "
@@ -161,7 +162,7 @@ def read_life_table(table: Table, mapped: Mapping[str, str], unit: str | None) -
     named = bool((names != "").any())
     faults: dict[int, list[str]] = {}
     fields = _numbers(columns, faults, warnings)
-    fields |= _scales(columns, texts, fields, unit, faults)
+    fields |= _scales(columns, texts, fields, unit, faults, warnings)
     fields |= _stand_ins(columns, fields, faults)
     studies: list[Study | None] = [None] * len(table)
     if export:
@@ -376,6 +377,7 @@ def _scales(
     fields: Mapping[str, list[Any]],
     given: str | None,
     faults: dict[int, list[str]],
+    warnings: list[str],
 ) -> dict[str, list[Any]]:
     """Each row's unit and length type, and its other lengths in the unit of its `linf`."""
     table, linf = columns.table, columns.used.get("linf", "")
@@ -392,11 +394,24 @@ def _scales(
         raise InputError(
             f"{table.name} mixes the length types {listed(sorted(types))}: convert all to one."
         )
-    unit = given or stated or next(iter(own_units.values()), "")
+    titled = {}
+    for role, parse, known in (
+        ("unit", unit_named, [given, stated]),
+        ("length_type", length_type_named, list(types)),
+    ):
+        in_cells = map(parse, set(texts.get(role, ())))
+        titled[role], more = scale_in_titles(table, role, [*known, *in_cells])
+        warnings += more
+    unit = given or stated or titled["unit"] or next(iter(own_units.values()), "")
     scales: dict[str, list[Any]] = {}
     for role, default, parse, choices in (
         ("unit", unit, unit_named, "mm, cm or in"),
-        ("length_type", next(iter(types), ""), length_type_named, "FL, TL or SL"),
+        (
+            "length_type",
+            next(iter(types), titled["length_type"] or ""),
+            length_type_named,
+            "FL, TL or SL",
+        ),
     ):
         scales[role] = [default] * len(table)
         meanings = {text: parse(text) for text in set(texts.get(role, ())) if text}

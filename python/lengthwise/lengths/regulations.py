@@ -21,6 +21,7 @@ from lengthwise.protocols.wording import say
 from lengthwise.tables import InputFile, Source, Table, name_key, read_table
 from lengthwise.tables.headers import MILLIMETRES, heading, length_type_named, unit_named
 from lengthwise.tables.labels import shown
+from lengthwise.tables.titles import scale_in_titles
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -169,18 +170,23 @@ def read_regulations(source: Source) -> Regulations:
         )
     size = table.find("size_limit", "minimum size", "min size", "minimum length")
     of_size = heading(size or "")
+    scales, warnings = [], list(table._warnings)
+    for role, in_header in (("unit", of_size.unit), ("length_type", of_size.length_type)):
+        stated = list(_named(table, role, in_header))
+        titled, more = scale_in_titles(table, role, stated) if size else (None, [])
+        scales.append([each or titled for each in stated])
+        warnings += more
     rules = zip(
         _dates(table),
         _texts(table, "rule", "regulation", "description", "measure", "change"),
         _texts(table, "stock", "species"),
         _limits(table, size),
-        _named(table, "unit", of_size.unit),
-        _named(table, "length_type", of_size.length_type),
+        *scales,
         _limits(table, table.find("bag_limit", "bag")),
         strict=True,
     )
     found = sorted((Regulation(*row[0], *row[1:]) for row in rules), key=lambda rule: rule.start)
-    return Regulations(tuple(found), replace(table.file, role="regulations"), table._warnings)
+    return Regulations(tuple(found), replace(table.file, role="regulations"), tuple(warnings))
 
 
 def _texts(table: Table, *names: str) -> list[str]:

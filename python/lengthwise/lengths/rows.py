@@ -75,6 +75,9 @@ class Rows:
         caution, earlier = Labels(rows.astype(np.int8), ["", message]), self._text.get("caution")
         return self._with(caution=caution if earlier is None else earlier.filled_from(caution))
 
+    def _warning(self, *messages: str) -> Self:
+        return replace(self, warnings=(*self.warnings, *messages))
+
     def _take(self, rows: Mask) -> Self:
         if rows.all():
             return self

@@ -142,6 +142,7 @@ def _parse_one(
         _separator=text.separator,
         _decimal=text.decimal,
         _twins=twins,
+        _titles=tuple(" ".join(cells).strip() for cells, _ in head[:start]),
     )
     return drop_filler(table)
 

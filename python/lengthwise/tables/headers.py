@@ -28,7 +28,7 @@ LENGTH_TYPES = {
 }
 SHORT_TYPES = {"lt": "TL", "ct": "TL", "lf": "FL", "lh": "FL", "cf": "FL", "ls": "SL", "cp": "SL"}
 """Spanish, French and Portuguese. They count only alone, since `ct` may also mean a count."""
-_LENGTH_WORDS = word_set("length len linf talla longitud largo comprimento longueur taille panjang")
+LENGTH_WORDS = word_set("length len linf talla longitud largo comprimento longueur taille panjang")
 _GLUED = re.compile(r"([fts]|total|fork|standard)(length|len)([cm]m)?")
 _OTHER_UNITS = {"kg", "g", "t", "mt", "lb", "lbs", "tonnes", "tons", "yr", "yrs", "years"}
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
@@ -50,7 +50,7 @@ def unit_named(text: str) -> str | None:
 
 def length_type_named(text: str) -> str | None:
     words = header_words(re.sub("length$", "", text.strip().lower()))
-    word = "".join(word for word in words if word not in _LENGTH_WORDS)
+    word = "".join(word for word in words if word not in LENGTH_WORDS)
     return LENGTH_TYPES.get(word) or SHORT_TYPES.get(word)
 
 
@@ -87,9 +87,9 @@ def heading(name: str) -> Heading:
     if units == ["m"] and bare[-1:] == ["m"]:
         bare.pop()
     untyped = [word for word in bare if word not in LENGTH_TYPES]
-    if types and untyped and untyped[0] in _LENGTH_WORDS:  # as in longueur a la fourche
+    if types and untyped and untyped[0] in LENGTH_WORDS:  # as in longueur a la fourche
         untyped = [word for word in untyped if word not in ("a", "la", "de", "ikan")]
-    if "total" in bare and not _LENGTH_WORDS & set(bare):
+    if "total" in bare and not LENGTH_WORDS & set(bare):
         untyped, types = bare, []  # a total catch or count, not a total length
     if len(bare) == 1 and bare[0] in SHORT_TYPES:
         types = [SHORT_TYPES[bare[0]]]

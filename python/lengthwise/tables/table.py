@@ -73,7 +73,11 @@ class Table:
     """Maps each column with a repeated header to the first column of that name."""
     _warnings: tuple[str, ...] = ()
     """What a person who looks at the sheet would not expect, such as hidden columns."""
+    _titles: tuple[str, ...] = ()
+    """The lines of text above the header and below the last row."""
     _hidden_rows: tuple[int, ...] = ()
+    _struck_rows: tuple[int, ...] = ()
+    """The rows with a cell that is struck through."""
     _hidden_sheets: tuple[str, ...] = ()
     """The sheets of the same workbook that were not read."""
     _unsaved: bool = False

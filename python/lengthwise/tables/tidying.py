@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,6 +47,9 @@ def drop_filler(table: Table) -> Table:
         "a total, not a record": _totals(table, filled),
         "a note, not a record": _notes(table, filled),
     }
+    if len(notes := np.flatnonzero(kinds["a note, not a record"])[:_LAST_ROWS]):
+        texts = (table.cell(row, table.columns[0]) for row in notes.tolist())
+        table = replace(table, _titles=(*table._titles, *texts))
     kept = np.ones(len(table), bool)
     for reason, rows in kinds.items():
         if rows.any():

@@ -15,6 +15,7 @@ from lengthwise.tables import LedgerEntry, Table, name_key
 from lengthwise.tables.columns import Columns, vocabulary
 from lengthwise.tables.headers import heading, length_type_named, unit_named
 from lengthwise.tables.labels import listed, shown
+from lengthwise.tables.titles import scale_in_titles
 
 SAMPLE_COLUMNS = vocabulary(
     stock="stock_name species species_name scientific_name common_name taxon especie espece spp",
@@ -189,14 +190,15 @@ class _Reader:
     def scales(
         self, role: str, parse: Callable[[str], str | None], *stated: str | None
     ) -> list[NDArray[np.object_]]:
-        """What the flag, the header and the column each say of every row."""
+        """What the flag, the header and the column each say of every row, or else the title."""
         texts = self._texts(role)
         meanings = {text: parse(text) for text in set(texts) if text}
         if strange := [text for text, meaning in meanings.items() if meaning is None]:
             cure = "Give mm, cm or in." if role == "unit" else "Give FL, TL or SL."
             self._refuse(self.columns.require(role), np.isin(texts, strange), cure)
         by_row = np.array([meanings.get(text) for text in texts], object)
-        return [by_row, *(np.full(len(texts), text, object) for text in stated if text)]
+        titled, _ = scale_in_titles(self.columns.table, role, [*stated, *meanings.values()])
+        return [by_row, *(np.full(len(texts), text, object) for text in (*stated, titled) if text)]
 
     def rows_by_stock(self, measured: NDArray[np.bool_]) -> dict[str, NDArray[np.intp]]:
         """Returns the rows of each stock, with the stocks in order of appearance.

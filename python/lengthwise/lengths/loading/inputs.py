@@ -27,6 +27,7 @@ from lengthwise.tables.columns import Columns, known_keys
 from lengthwise.tables.headers import column_key
 from lengthwise.tables.labels import listed, shown
 from lengthwise.tables.spreadsheets.workbooks import SAVE_FORMULAS, hidden_sheets
+from lengthwise.tables.titles import scale_in_titles
 
 _DATA_KEYS = known_keys(DATA_COLUMNS) | {"fl", "tl", "sl"}
 _LIFE_KEYS = known_keys(LIFE_COLUMNS)
@@ -210,17 +211,22 @@ def observations_of(claim: Claim, options: ReadOptions) -> list[Observations]:
         raise PluginError(f"The reader {reader.name} must return Observations from read().")
     tables = {table.name: table for table in claim.tables}
     every = [_as_seen(each, tables[each.file]) if each.file in tables else each for each in every]
+    if builtin:
+        every = [_titled(each, tables.get(each.file), options) for each in every]
     sheets = {table.name: table.sheet for table in claim.tables if len(options.sheet) > 1}
     return [_dated_by_sheet(each, sheets.get(each.file)) for each in every]
 
 
 def _as_seen(found: Observations, table: Table) -> Observations:
-    """Cautions the samples that hold rows which a person does not see in the sheet."""
+    """Cautions the samples that hold rows which look different in the sheet."""
     if table._unsaved and "count" in found._numbers and not found._numbers["count"].any():
         raise InputError(f"{table.name} has formulas without a saved value. {SAVE_FORMULAS}")
     if table._hidden_rows:
         message = f"Some of these fish are in rows that are hidden or filtered in {table.name}."
         found = found._doubting(np.isin(found._rows, table._hidden_rows), message)
+    if table._struck_rows:
+        message = f"Some of these fish are in rows of {table.name} with a cell struck through."
+        found = found._doubting(np.isin(found._rows, table._struck_rows), message)
     others = {*found.unused, *(h for role, h in found.columns.items() if role != "count")}
     for header, rows in table._merged.items():
         if "count" in found.columns and header not in others:
@@ -230,6 +236,19 @@ def _as_seen(found: Observations, table: Table) -> Observations:
                 "Unmerge the cells, and give each its own count."
             )
             found = found._doubting(np.isin(found._rows, rows), message)
+    return found
+
+
+def _titled(found: Observations, table: Table | None, options: ReadOptions) -> Observations:
+    """Takes the unit and the length type from the table's title, if nothing else states them."""
+    if table is None or not table._titles:
+        return found
+    for role, given in (("unit", options.unit), ("length_type", options.length_type)):
+        stated = found._text[role].used() if role in found._text else []
+        value, warnings = scale_in_titles(table, role, [*stated, given])
+        found = found._warning(*warnings)
+        if value:
+            found = found._with(**{role: Labels.constant(value, len(found))})
     return found
 
 

@@ -20,6 +20,7 @@ from lengthwise.lengths.loading.dataset import Dataset, Reading, merged
 from lengthwise.lengths.loading.gear_and_sex import with_gear_and_sex
 from lengthwise.lengths.loading.match import Matcher, Names, read_aliases
 from lengthwise.lengths.loading.model_files import prepared, series_of, with_other_contents
+from lengthwise.lengths.loading.pasted_twice import with_copies_named
 from lengthwise.lengths.loading.prepare import settle
 from lengthwise.lengths.loading.selection import (
     Condition,
@@ -29,6 +30,7 @@ from lengthwise.lengths.loading.selection import (
 )
 from lengthwise.lengths.loading.split import record_pieces, summary_pieces
 from lengthwise.lengths.loading.unused_columns import Review
+from lengthwise.lengths.loading.years_and_dates import with_dates_compared
 from lengthwise.lengths.observations import Observations, Reader
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import parse_period
@@ -202,8 +204,9 @@ def _observe(
         own = [table for table in filtered if table.name == found.file] or filtered
         found = with_other_contents(found, own[0], by_gear)
         if _is_plain(claim.reader) and own[0].name == found.file and len(found):
-            found = without_totals(found, own[0])
+            found = with_dates_compared(without_totals(found, own[0]), own[0], options)
             found = with_gear_and_sex(found, own[0], options) if by_gear else found
+        found = with_copies_named(found)
         for condition in conditions:
             if any(table.has(condition.column) for table in own):
                 continue

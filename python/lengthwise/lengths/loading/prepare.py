@@ -58,8 +58,7 @@ def _scaled(found: Observations, options: ReadOptions) -> Observations:
                     given=given,
                     flag=setting(name, given),
                 )
-                warning = as_text(words)
-                found = replace(found, warnings=(*found.warnings, warning))
+                found = found._warning(as_text(words))
     return found
 
 

@@ -191,7 +191,24 @@ def _without_unlike_rows(table: Table, options: ReadOptions) -> Table:
     if (ghosts := _numbers(table, _fleet_column(columns_of(table, options))) < 0).any():
         reason = "a negative fleet, which marks a row that is not fitted and may repeat another"
         table = table.without(beside_others(ghosts, "stock", "period"), reason, suspect=True)
+    if (repeated := _retained_beside_whole(table, options)).any():
+        reason = (
+            "retained fish (part 2), which the whole catch (part 0) of that fleet and year holds"
+        )
+        table = table.without(repeated, reason, suspect=True)
     return table
+
+
+def _retained_beside_whole(table: Table, options: ReadOptions) -> Mask:
+    """Marks the rows of part 2 whose fleet also has a sample of part 0 in that year."""
+    columns, part = columns_of(table, options), _numbers(table, table.find(*_PART))
+    whole = (part == 0) & (_numbers(table, _size_column(columns)) > 0)
+    text = context_of(columns, None, None)
+    keys = [text[role].codes for role in ("stock", "period", "source") if role in text]
+    if fleet := _fleet_column(columns):
+        keys.append(table.raw(fleet).codes)
+    group, _ = group_ids(len(table), *keys)
+    return np.asarray((part == 2) & (np.bincount(group, whole) > 0)[group])
 
 
 def _counts(table: Table, column: str, screen: Screen) -> FloatArray:

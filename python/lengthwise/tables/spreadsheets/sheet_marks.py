@@ -1,4 +1,4 @@
-"""What a person sees in a sheet and calamine does not report: errors, and hidden rows and columns.
+"""What a person sees in a sheet and calamine does not report: errors, and hidden or struck cells.
 
 Rows and columns count from 0. A large sheet with nothing to report costs a few quick searches.
 """
@@ -28,6 +28,8 @@ _REFERENCE = re.compile(rb"""\sr=["']([A-Z]*)([0-9]+)""")
 _FAR_CELL = re.compile(rb'c r="([A-Z]{3})[0-9]+"[^>]*(?<!/)>')
 _UNSEEN = (rb"hidden=" + _YES, rb""" ht=["'][01](?:\.[0-9]+)?["']""")
 """A row under two points high cannot be read either."""
+_STRIKE = rb"""strike(?:\s+val=%s)?\s*/?>""" % _YES
+_ODS_STRIKE = re.compile(rb'text-line-through-style="(?!none)')
 _LONGEST_TAG = 2000
 
 
@@ -38,6 +40,8 @@ class Marks:
     hidden_rows: list[int] = field(default_factory=list)
     hidden_columns: list[int] = field(default_factory=list)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
+    struck: list[Place] = field(default_factory=list)
+    """The cells whose text, or a part of it, is struck through."""
 
 
 def column_letters(column: int) -> str:
@@ -82,7 +86,34 @@ def xlsx_marks(archive: zipfile.ZipFile, sheet: str, name: str) -> Marks:
         elif len(span := re.findall(rb"""\sm(?:in|ax)=["']([0-9]{1,5})""", tag)) == 2:
             first, last = sorted(map(int, span))
             marks.hidden_columns += range(first - 1, last)
+    marks.struck = [_place(xml, cell) for cell in _struck(archive, xml)]
     return marks
+
+
+def _is_struck(font_or_text: ElementTree.Element) -> bool:
+    strikes = (each for each in font_or_text.iter() if _local(each.tag) == "strike")
+    return any(each.get("val") not in ("0", "false") for each in strikes)
+
+
+def _part_with_strikes(archive: zipfile.ZipFile, name: str) -> ElementTree.Element | None:
+    xml = archive.read(name) if name in archive.namelist() else b""
+    return ElementTree.fromstring(xml) if re.search(_STRIKE, xml) else None
+
+
+def _struck(archive: zipfile.ZipFile, xml: bytes) -> Iterator[re.Match[bytes]]:
+    """Yields the cells that are struck through by their style, or by a format inside their text."""
+    if (styles := _part_with_strikes(archive, "xl/styles.xml")) is not None:
+        lists = {_local(each.tag): each for each in styles}
+        fonts = {str(i) for i, font in enumerate(lists.get("fonts", ())) if _is_struck(font)}
+        formats = enumerate(lists.get("cellXfs", ()))
+        if struck := [b"%d" % i for i, each in formats if each.get("fontId") in fonts]:
+            yield from _cells_with(xml, rb""" s=["'](?:%s)["']""" % b"|".join(struck))
+    if (shared := _part_with_strikes(archive, "xl/sharedStrings.xml")) is not None:
+        texts = {b"%d" % i for i, text in enumerate(shared) if _is_struck(text)}
+        cells = _cells_with(xml, rb"""t=["']s["']""")
+        yield from (cell for cell in cells if (at := _VALUE.search(cell[2])) and at[1] in texts)
+    if b"strike" in xml:
+        yield from (cell for cell in _CELL.finditer(xml) if re.search(_STRIKE, cell[2]))
 
 
 def _check_extent(xml: bytes, name: str) -> None:
@@ -129,11 +160,15 @@ def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
     xml = archive.read("content.xml")
     signs = (b"-spanned=", b":visibility=", b":formula=", b'value-type="error"')
     found: dict[str, Marks] = {}
-    if not any(sign in xml for sign in signs):
+    if not any(sign in xml for sign in signs) and not _ODS_STRIKE.search(xml):
         return found
     marks, row, column = Marks(), 0, 0
+    struck: set[str] = set()
+    struck_columns: set[int] = set()
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         tag = _local(element.tag)
+        if tag == "style" and any(map(_has_line_through, element)):
+            struck.add(_attributes(element).get("name", ""))
         if tag not in ("table", "table-row", "table-column"):
             continue
         given = _attributes(element)
@@ -141,27 +176,42 @@ def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
         if tag == "table":
             found[given.get("name", "")] = marks
             marks, row, column = Marks(), 0, 0
+            struck_columns.clear()
         elif tag == "table-column":
             end = column + int(given.get("number-columns-repeated", 1))
-            marks.hidden_columns += range(column, min(end, limits.MAX_COLUMNS)) if hidden else ()
+            columns = range(column, min(end, limits.MAX_COLUMNS))
+            marks.hidden_columns += columns if hidden else ()
+            struck_columns.update(columns if given.get("default-cell-style-name") in struck else ())
             column = end
         else:
             end = row + int(given.get("number-rows-repeated", 1))
             rows = range(row, min(end, limits.MAX_SHEET_ROWS))
             marks.hidden_rows += rows if hidden else ()
-            _mark_ods_row(element, rows, marks)
+            _mark_ods_row(element, rows, marks, struck, struck_columns)
             row = end
         element.clear()
     return found
 
 
-def _mark_ods_row(cells: ElementTree.Element, rows: range, marks: Marks) -> None:
+def _has_line_through(properties: ElementTree.Element) -> bool:
+    return _attributes(properties).get("text-line-through-style", "none") != "none"
+
+
+def _mark_ods_row(
+    cells: ElementTree.Element, rows: range, marks: Marks, struck: set[str], columns: set[int]
+) -> None:
+    """`struck` names the styles that strike text through, and `columns` have one by default."""
     column = 0
     for cell in cells:
         given = _attributes(cell)
         end = column + int(given.get("number-columns-repeated", 1))
         if (height := int(given.get("number-rows-spanned", 1))) > 1:
             marks.merged.append(((rows.start, column), (rows.start + height - 1, column)))
+        if struck and "value-type" in given:
+            styled = any(_attributes(each).get("style-name") in struck for each in cell.iter())
+            if styled or (column in columns and "style-name" not in given):
+                limits.check_sheet("The spreadsheet", rows.stop, end)
+                marks.struck += [(r, c) for r in rows for c in range(column, end)]
         text = ""
         if given.get("value-type") == "error":
             text = "".join(cell.itertext()).strip() or "#ERROR"
@@ -187,6 +237,7 @@ def xls_marks(data: bytes) -> dict[str, Marks] | None:
         raise
     except Exception:  # xlrd has no one kind of error for a file that it does not understand
         return None
+    struck = {each.xf_index for each in book.xf_list if book.font_list[each.font_index].struck_out}
     return {
         sheet.name: Marks(
             {
@@ -199,6 +250,12 @@ def xls_marks(data: bytes) -> dict[str, Marks] | None:
             },
             sorted(row for row, about in sheet.rowinfo_map.items() if about.hidden),
             sorted(column for column, about in sheet.colinfo_map.items() if about.hidden),
+            struck=[
+                (row, column)
+                for row in range(sheet.nrows if struck else 0)
+                for column in range(sheet.row_len(row))
+                if sheet.cell_xf_index(row, column) in struck
+            ],
         )
         for sheet in book.sheets()
     }

@@ -91,15 +91,20 @@ class _Book:
         _fill_merged(grid, merged)
         warnings = tuple(_warnings(name, grid, found))
         hidden = np.array(marks.hidden_rows, int) + 1
+        struck = _struck_cells(grid, marks.struck)
         for table in parse_text(Text(name, _as_text(grid), file, "\t", known, decimal)):
             unseen = np.intersect1d(hidden, table.rows) if len(hidden) else hidden
+            crossed = np.intersect1d([row + 1 for row, _ in struck], table.rows) if struck else ()
+            own = [_hidden_rows(name, unseen.tolist())] if len(unseen) else []
+            own += _struck_warning(name, struck, set(map(int, crossed)))
             yield replace(
                 table,
                 sheet=sheet,
+                _struck_rows=tuple(map(int, crossed)),
                 _hidden_rows=tuple(unseen.tolist()),
                 _merged=_merged_numbers(table, grid, merged),
                 _unsaved=UNSAVED in marks.texts.values(),
-                _warnings=(*warnings, *[_hidden_rows(name, unseen.tolist())] * bool(len(unseen))),
+                _warnings=(*warnings, *own),
             )
 
     def _marks(self, sheet: str, name: str) -> Marks | None:
@@ -194,11 +199,26 @@ def _hidden_rows(name: str, rows: list[int]) -> str:
     )
 
 
+def _struck_cells(grid: Grid, places: Sequence[Place]) -> list[Place]:
+    """Returns the cells that hold something. A format on an empty cell shows nothing."""
+    return sorted(
+        {(r, c) for r, c in places if r < len(grid) and grid[r][c : c + 1] not in ([], [""])}
+    )
+
+
+def _struck_warning(name: str, struck: Sequence[Place], rows: Collection[int]) -> Iterator[str]:
+    if cells := [f"{column_letters(c)}{r + 1}" for r, c in struck if r + 1 in rows]:
+        yield (
+            f"{name} has cells that are struck through ({listed(cells, 5)}). They are read like "
+            "the others: delete them if they should not count, or else remove the line."
+        )
+
+
 def _warnings(name: str, grid: Grid, marks: Marks | None) -> Iterator[str]:
     if marks is None:
         yield (
-            f"In {name}, error cells look empty and hidden rows cannot be told from others. Save "
-            "the file as .xlsx to have them checked."
+            f"In {name}, error cells look empty, and hidden or struck rows look like others. "
+            "Save the file as .xlsx to have them checked."
         )
         return
     unsaved = [f"{column_letters(c)}{r + 1}" for (r, c), t in marks.texts.items() if t == UNSAVED]
