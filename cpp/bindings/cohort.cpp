@@ -1,6 +1,7 @@
 #include <array>
 #include <tuple>
 
+#include "../src/cohort/spr_count.hpp"
 #include "cohort_argument.hpp"
 
 namespace lengthwise::binding {
@@ -72,6 +73,14 @@ Array evaluate(const OwnedCohort& owned, const Numbers& f,
   return out;
 }
 
+std::size_t count_below(const OwnedCohort& owned, const Array& f, double limit,
+                        const SharedExecution& shared) {
+  const std::span<const double> draws = view(f);
+  return released(shared, [&](const Execution& execution) {
+    return count_spr_below(owned.cohort, draws, limit, execution);
+  });
+}
+
 // The fields of AgeSchedules, as an array of fields x draws x groups x steps.
 Array schedules(const OwnedCohort& owned, const LimitArgument& limit,
                 const SharedExecution& shared) {
@@ -101,6 +110,7 @@ const Binder cohort_binder("cohort", [](py::module_& module) {
   module.def("growth_group_shares",
              [] { return Array(kGrowthGroups, growth_group_shares().data()); });
   module.def("per_recruit", &evaluate);
+  module.def("count_spr_below", &count_below);
   module.def("age_schedules", &schedules);
 });
 

@@ -1,7 +1,9 @@
 #include "lengthwise/cohort.hpp"
 
+#include <algorithm>
 #include <array>
 
+#include "cohort/spr_count.hpp"
 #include "lengthwise/random.hpp"
 #include "lengthwise/reference.hpp"
 #include "testing.hpp"
@@ -110,4 +112,19 @@ TEST(a_cohort_with_ragged_or_impossible_values_is_refused) {
   cohort = short_lived();
   cohort.k = NAN;
   CHECK_REFUSED(per_recruit(cohort, 0.1, {.spr = three}));
+}
+
+TEST(the_count_below_a_limit_is_that_of_the_exact_spr) {
+  constexpr std::size_t kDraws = 1003;
+  const std::vector<double> f = normals("f", 0.5, 0.3, kDraws);
+  const std::vector<double> linf = normals("linf", 400.0, 40.0, kDraws);
+  Cohort cohort = short_lived();
+  cohort.linf = linf;
+  std::vector<double> spr(kDraws);
+  per_recruit(cohort, f, {.spr = spr});
+  const auto below = std::ranges::count_if(spr, [](double each) { return !(each >= 0.4); });
+  CHECK(below > 100 && below < 900);
+  for (const Execution& execution : testing::executions()) {
+    CHECK(count_spr_below(cohort, f, 0.4, execution) == static_cast<std::size_t>(below));
+  }
 }

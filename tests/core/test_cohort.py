@@ -128,6 +128,35 @@ def test_interpolated_spr_matches_the_exact_kernels_and_the_oracle(stock, spread
     np.testing.assert_allclose(found[0, 0, 7], expected, rtol=1e-8)
 
 
+def drawn_around(stock, size, spread):
+    rng = np.random.default_rng(2)
+    factors = np.exp(spread * rng.normal(size=(3, size)) * [[0.3], [0.6], [1.0]])
+    return dict(
+        zip(("linf", "k", "m"), factors * [[stock.linf], [stock.k], [stock.m]], strict=True)
+    )
+
+
+@given(stock=st.booleans().flatmap(stocks), limit=between(0.02, 0.98), f=st.floats(0, 3))
+def test_the_count_below_a_limit_matches_the_oracle(stock, limit, f):
+    drawn, fs = drawn_around(stock, 3, 0.3), np.array([0.2, 1, 3]) * f
+    cohort = in_core(stock, **drawn)
+    found = everywhere(lambda execution: core.count_spr_below(cohort, fs, limit, execution))
+    twins = (replace(stock, **{name: each[i] for name, each in drawn.items()}) for i in range(3))
+    spr = np.array([oracle.per_recruit(twin, f)[0] for twin, f in zip(twins, fs, strict=True)])
+    assert found == np.count_nonzero(~(spr >= limit))
+
+
+@given(stock=stocks(general=False, ages=(1, 60)), spread=st.floats(0, 1), f=st.floats(0, 4))
+def test_the_bounds_on_spr_never_put_a_draw_on_the_wrong_side(stock, spread, f):
+    drawn = drawn_around(stock, 1000, spread)
+    fs = drawn["m"] * np.maximum(f + np.random.default_rng(3).normal(size=1000), -1)
+    cohort = in_core(stock, **drawn)
+    spr = core.per_recruit(cohort, fs, [NO_LIMIT], 1, Execution())[0, 0]
+    for limit in (0.01, 0.2, 0.4, 0.7, 0.999, *spr[:3][spr[:3] > 0] * (1 + 1e-9)):
+        expected = np.count_nonzero(~(spr >= limit))
+        assert core.count_spr_below(cohort, fs, limit, Execution()) == expected
+
+
 def test_a_typical_stock_is_interpolated_and_a_wild_one_is_not():
     def differs(f):
         one, two = (

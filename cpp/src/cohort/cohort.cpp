@@ -12,14 +12,6 @@
 namespace lengthwise {
 namespace {
 
-bool is_knife_edge(const Cohort& cohort, std::span<const SizeLimit> limits) {
-  return !cohort.maturity.l95 && !cohort.selectivity.l95 && !cohort.dome && !cohort.lorenzen &&
-         cohort.spawning == Spawning::biomass && !cohort.length_cv_draws &&
-         std::all_of(limits.begin(), limits.end(), [](const SizeLimit& limit) {
-           return std::isinf(limit.lc_max) && limit.release_mortality == 0.0;
-         });
-}
-
 // Whole Packs, about `budget` evaluations in all.
 std::size_t grain(std::size_t budget, std::size_t limits) {
   return kMaxLanes * (1 + budget / (kMaxLanes * limits));

@@ -1,5 +1,6 @@
 #include "cohort/job.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "common/require.hpp"
@@ -85,6 +86,14 @@ bool shares_schedules(const Cohort& cohort) {
   return cohort.linf.is_shared() && cohort.k.is_shared() && cohort.t0.is_shared() &&
          is_shared(cohort.maturity) && is_shared(cohort.selectivity) &&
          (!cohort.dome || is_shared(*cohort.dome)) && !cohort.length_cv_draws;
+}
+
+bool is_knife_edge(const Cohort& cohort, std::span<const SizeLimit> limits) {
+  return !cohort.maturity.l95 && !cohort.selectivity.l95 && !cohort.dome && !cohort.lorenzen &&
+         cohort.spawning == Spawning::biomass && !cohort.length_cv_draws &&
+         std::all_of(limits.begin(), limits.end(), [](const SizeLimit& limit) {
+           return std::isinf(limit.lc_max) && limit.release_mortality == 0.0;
+         });
 }
 
 CohortJob make_job(const Cohort& cohort, std::size_t draws, std::span<const SizeLimit> limits) {

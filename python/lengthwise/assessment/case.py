@@ -132,8 +132,8 @@ class Case:
         return self.plan.last_reference.get(self.life_point, solve, self.sample.lc)
 
     @cached_property
-    def draws(self) -> Draws:
-        """The draws that succeeded, with their SPR. Use this only if the task has draws."""
+    def _succeeded(self) -> tuple[FloatArray, PerRecruitModel, Index, int]:
+        """The fields `f`, `model`, `kept` and `floored` of `draws`."""
         task, estimate = self.task, self.estimate
         f = np.asarray(estimate.f_draws, float)
         model = estimate.model_draws or CohortModel(
@@ -164,6 +164,12 @@ class Case:
         floored = 0
         if self.plan.settings.floor_f:
             floored, f = int(np.count_nonzero(f < 0)), np.maximum(f, 0.0)
+        return f, model, kept, floored
+
+    @cached_property
+    def draws(self) -> Draws:
+        """The draws that succeeded, with their SPR. Use this only if the task has draws."""
+        f, model, kept, floored = self._succeeded
         spr = model.spr(f)
         undefined = np.isnan(spr)
         if never_mature := int(np.count_nonzero(undefined)):
@@ -207,6 +213,14 @@ class Case:
         return core.summarise_risk(
             draws.f, draws.spr, f_ref, self.spr_ref_draws, self.task.execution
         )
+
+    def p_overfished(self) -> float:
+        """Returns that one field of `risk`, which often needs much less work than all of them."""
+        f, model, _, _ = self._succeeded
+        limit = self.plan.settings.spr_limit or self.plan.rule.spr_target(self.life)
+        if limit and type(model) is CohortModel:
+            return model._count_below(f, limit) / len(f)
+        return self.risk.p_overfished
 
     def _solve(self, model: PerRecruitModel) -> Reference:
         found = self.plan.rule.solve(model, self.life)

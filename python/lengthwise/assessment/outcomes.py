@@ -190,7 +190,7 @@ class _Stress:
         if isinstance(case, Refusal):
             return case
         try:
-            return case.risk.p_overfished
+            return case.p_overfished()
         except Exception as error:
             return Refusal.of(error, case.method)
 

@@ -132,13 +132,23 @@ class CohortModel(PerRecruitModel):
             killed=killed,
         )
 
+    def _count_below(self, f: FloatArray, limit: float) -> int:
+        """Counts the draws whose SPR is below the limit, or that have no spawners at all.
+
+        Where growth is drawn, this is several times as fast as working out each SPR.
+        """
+        try:
+            return core.count_spr_below(self._cohort(), f, limit, self.execution)
+        except ValueError as error:
+            raise _cannot_run(error) from None
+
     def _run(self, f: Numbers, limits: Sequence[SizeLimit], fields: int) -> FloatArray:
         try:
             return core.per_recruit(
                 self._cohort(), f, [_as_tuple(limit) for limit in limits], fields, self.execution
             )
         except ValueError as error:
-            raise InputError(f"The cohort model cannot run: {error}.") from None
+            raise _cannot_run(error) from None
 
     def _cohort(self) -> core.Cohort:
         draws, life = self.life, self.life.life
@@ -162,6 +172,10 @@ class CohortModel(PerRecruitModel):
             (life.fecundity_a or 1.0, life.fecundity_b or 3.0),
             **drawn,
         )
+
+
+def _cannot_run(error: ValueError) -> InputError:
+    return InputError(f"The cohort model cannot run: {error}.")
 
 
 def _as_tuple(limit: SizeLimit) -> tuple[float, float, float]:

@@ -20,6 +20,27 @@ struct Growth {
   }
 };
 
+// The first step at which a group has reached a length.
+class FirstStep {
+ public:
+  FirstStep(const Growth& growth, const Pack& length, std::size_t steps)
+      : share_(length / growth.linf),
+        origin_(select(length > 0.0, growth.t0 * double{kStepsPerYear} - 0.5, -HUGE_VAL)),
+        pace_(double{kStepsPerYear} / growth.k),
+        never_(static_cast<double>(steps)) {}
+
+  LENGTHWISE_INLINE Pack operator()(double group_size) const {
+    const Pack left = 1.0 - share_ * (1.0 / group_size);
+    const Pack step = ceil(clamp(origin_ - log_positive(left) * pace_, 0.0, never_));
+    // The test is false for NaN too, so the result is always a valid index.
+    return select((left > 0.0) & (step >= 0.0), step, never_);
+  }
+
+ private:
+  Pack share_, origin_, pace_;
+  double never_;
+};
+
 // Each total sums the years that fish live in all cells, weighted by the quantity in its name.
 struct Totals {
   Pack unfished_ssb = 0.0;
