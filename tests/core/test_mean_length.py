@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from lengthwise._core import mean_length as core
+from lengthwise._core import Execution, mean_length as core
 from tests.core.everywhere import everywhere
 from tests.oracle import mean_length as oracle
 
@@ -40,6 +40,16 @@ def test_total_mortality_matches_the_oracle(phase, place):
     mean = lc + place * (longest - lc)
     found = everywhere(lambda execution: core.total_mortality(mean, *phase, execution))
     assert found[0] == pytest.approx(oracle.total_mortality(mean, *phase), rel=1e-7, abs=1e-7)
+
+
+@given(phase=phases(), place=st.floats(0.01, 0.9), spread=st.sampled_from([0, 1e-9, 0.01, 0.1, 1]))
+def test_many_draws_of_one_stock_get_the_z_that_few_get(phase, place, spread):
+    linf, k, t0, lc, max_age = phase
+    room = max(linf * -math.expm1(-k * (max_age - t0)) - lc, 1e-3 * linf)
+    mean = lc + room * np.random.default_rng(1).normal(place, spread, 4200)
+    found = everywhere(lambda execution: core.total_mortality(mean, *phase, execution))
+    few = [core.total_mortality(part, *phase, Execution()) for part in np.split(mean, 2)]
+    np.testing.assert_allclose(found, np.concatenate(few), rtol=1e-9, atol=1e-9)
 
 
 @given(z=st.floats(-0.99, 49) | NEAR_ZERO | st.just(-0.16))

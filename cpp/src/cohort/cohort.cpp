@@ -2,8 +2,10 @@
 #include "lengthwise/cohort.hpp"
 
 #include <algorithm>
+#include <deque>
 #include <vector>
 
+#include "cohort/exact.hpp"
 #include "cohort/job.hpp"
 #include "cohort/spr_surface.hpp"
 #include "common/dispatch.hpp"
@@ -100,6 +102,18 @@ void run_general_drawn(const CohortJob& job, std::span<const SizeLimit> limits, 
   }
 }
 
+void run(const CohortJob& job, std::span<const SizeLimit> limits, const Outputs& out,
+         const Execution& execution) {
+  const bool knife_edge = is_knife_edge(job.cohort, limits);
+  if (shares_schedules(job.cohort)) {
+    (knife_edge ? run_knife_edge : run_general)(job, limits, out, execution);
+  } else if (knife_edge && out.spans.mean_length.empty() && out.spans.mean_weight.empty()) {
+    run_knife_edge_drawn(job, limits, out, execution);
+  } else {
+    run_general_drawn(job, limits, out, execution);
+  }
+}
+
 // The size that all spans but the empty ones share.
 std::size_t common_size(std::initializer_list<std::span<double>> spans) {
   std::size_t size = 0;
@@ -128,20 +142,39 @@ void per_recruit(const Cohort& cohort, Values f, std::span<const SizeLimit> limi
   const CohortJob job = make_job(cohort, outputs.draws, limits);
   require_finite(f, outputs.draws, "f");
 
-  const bool knife_edge = is_knife_edge(cohort, limits);
-  if (shares_schedules(cohort)) {
-    const bool spr_alone =
-        common_size({out.ypr, out.ssb, out.biomass, out.mean_length, out.mean_weight}) == 0;
-    if (spr_alone && limits.size() == 1 && size >= kSurfaceDraws &&
-        interpolate_spr(cohort, f, limits[0], out.spr, execution)) {
-      return;
-    }
-    (knife_edge ? run_knife_edge : run_general)(job, limits, outputs, execution);
-  } else if (knife_edge && out.mean_length.empty() && out.mean_weight.empty()) {
-    run_knife_edge_drawn(job, limits, outputs, execution);
-  } else {
-    run_general_drawn(job, limits, outputs, execution);
+  const bool spr_alone =
+      common_size({out.ypr, out.ssb, out.biomass, out.mean_length, out.mean_weight}) == 0;
+  if (spr_alone && limits.size() == 1 && size >= kSurfaceDraws && shares_schedules(cohort) &&
+      interpolate_spr(cohort, f, limits[0], out.spr, execution)) {
+    return;
   }
+  run(job, limits, outputs, execution);
+}
+
+void exact_spr(const Cohort& cohort, const Values& f, const SizeLimit& limit, std::span<double> out,
+               const Execution& execution) {
+  const PerRecruit spans{.spr = out};
+  run(make_job(cohort, out.size(), {&limit, 1}), {&limit, 1}, {spans, out.size(), f}, execution);
+}
+
+std::vector<double> exact_spr_of(std::span<const std::size_t> chosen, Cohort cohort,
+                                 const Values& f, const SizeLimit& limit,
+                                 const Execution& execution) {
+  std::vector<double> spr(chosen.size());
+  if (chosen.empty()) return spr;
+  std::deque<std::vector<double>> kept;
+  const auto take = [&](const Values& values) -> Values {
+    if (values.is_shared()) return values;
+    std::vector<double>& part = kept.emplace_back(chosen.size());
+    for (std::size_t i = 0; i < chosen.size(); ++i) part[i] = values[chosen[i]];
+    return part;
+  };
+  for (Values* each : {&cohort.linf, &cohort.k, &cohort.t0, &cohort.m, &cohort.maturity.l50,
+                       &cohort.selectivity.l50}) {
+    *each = take(*each);
+  }
+  exact_spr(cohort, take(f), limit, spr, execution);
+  return spr;
 }
 
 void age_schedules(const Cohort& cohort, const SizeLimit& limit, const AgeSchedules& out,

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <array>
+#include <memory>
 #include <numbers>
 #include <optional>
 #include <vector>
 
+#include "cohort/exact.hpp"
 #include "cohort/kernels/spr_surface.hpp"
 #include "common/dispatch.hpp"
+#include "common/usual_range.hpp"
 
 namespace lengthwise {
 namespace {
@@ -62,19 +65,21 @@ Axis make_axis(Range range, double max_age) {
   const double shift = 8.0 / max_age - 2.0 * std::min(range.low, 0.0);
   const double near = 1.0 / (range.low + shift);
   const double far = 1.0 / (range.high + 0.01 / max_age + shift);  // a range may be one point
-  return {.offset = -(near + far) / (near - far), .scale = 2.0 / (near - far), .shift = shift};
+  return {.range = range,
+          .offset = -(near + far) / (near - far),
+          .scale = 2.0 / (near - far),
+          .shift = shift};
 }
 
 double mortality_at(const Axis& axis, double place) {
   return axis.scale / (place - axis.offset) - axis.shift;
 }
 
-std::optional<SprSurface> fit(Cohort cohort, const SizeLimit& limit, const MortalityRanges& ranges,
+std::optional<SprSurface> fit(Cohort cohort, const SizeLimit& limit, Range of_m, Range of_z,
                               const Execution& execution) {
   static const Chebyshev<kM> in_m;
   static const Chebyshev<kZ> in_z;
-  SprSurface surface{.m = make_axis(ranges.m, cohort.max_age),
-                     .z = make_axis(ranges.z, cohort.max_age)};
+  SprSurface surface{.m = make_axis(of_m, cohort.max_age), .z = make_axis(of_z, cohort.max_age)};
   std::vector<double> m(kZ * kM);
   std::vector<double> f(kZ * kM);
   for (std::size_t node = 0; node < m.size(); ++node) {
@@ -84,7 +89,7 @@ std::optional<SprSurface> fit(Cohort cohort, const SizeLimit& limit, const Morta
   }
   std::vector<double> spr(kZ * kM);
   cohort.m = m;
-  per_recruit(cohort, f, {&limit, 1}, {.spr = spr}, execution);
+  exact_spr(cohort, f, limit, spr, execution);
 
   Matrix<kZ, kM> values{};
   for (std::size_t node = 0; node < spr.size(); ++node) values[node / kM][node % kM] = spr[node];
@@ -107,13 +112,30 @@ std::optional<SprSurface> fit(Cohort cohort, const SizeLimit& limit, const Morta
 
 bool interpolate_spr(const Cohort& cohort, const Values& f, const SizeLimit& limit,
                      std::span<double> out, const Execution& execution) {
-  const MortalityRanges ranges =
-      LENGTHWISE_KERNEL(mortality_ranges_kernel, execution)(cohort.m, f, {0, out.size()});
-  const std::optional<SprSurface> surface = fit(cohort, limit, ranges, execution);
+  const auto fit_without = [&](double trimmed) {
+    const auto m = [&](std::size_t i) { return cohort.m[i]; };
+    const auto z = [&](std::size_t i) { return cohort.m[i] + f[i]; };
+    return fit(cohort, limit, usual_range(out.size(), m), usual_range(out.size(), z, trimmed),
+               execution);
+  };
+  std::optional<SprSurface> surface = fit_without(0.0);
+  if (!surface) surface = fit_without(0.03);
   if (!surface) return false;
+
+  constexpr std::size_t kGrain = 8192;
   const auto kernel = LENGTHWISE_KERNEL(spr_surface_kernel, execution);
-  parallel_for(out.size(), 8192, execution,
-               [&](Piece piece) { kernel(*surface, cohort.m, f, out.data(), piece); });
+  std::vector<std::vector<std::size_t>> by_piece((out.size() + kGrain - 1) / kGrain);
+  const std::unique_ptr<std::size_t[]> room(
+      new std::size_t[worker_count(out.size(), kGrain, execution) * kGrain]);
+  parallel_for(out.size(), kGrain, execution, [&](Piece piece) {
+    std::size_t* const beyond = &room[piece.worker * kGrain];
+    const std::size_t found = kernel(*surface, cohort.m, f, out.data(), beyond, piece);
+    by_piece[piece.begin / kGrain].assign(beyond, beyond + found);
+  });
+  std::vector<std::size_t> beyond;
+  for (const auto& each : by_piece) beyond.insert(beyond.end(), each.begin(), each.end());
+  const std::vector<double> spr = exact_spr_of(beyond, cohort, f, limit, execution);
+  for (std::size_t i = 0; i < beyond.size(); ++i) out[beyond[i]] = spr[i];
   return true;
 }
 

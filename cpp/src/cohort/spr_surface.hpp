@@ -1,5 +1,6 @@
 // Where the draws share their growth and selectivity, SPR is a smooth function of M and Z alone.
 // A few hundred exact values then fix a Chebyshev series that is far cheaper than the model.
+// The series covers the usual range of M and Z, and the model is run for the draws beyond it.
 #pragma once
 
 #include <span>

@@ -7,17 +7,8 @@ using namespace LENGTHWISE_ISA;
 
 namespace {
 
-Range across_lanes(const Pack& low, const Pack& high) {
-  double lows[kLanes];
-  double highs[kLanes];
-  store(low, lows);
-  store(high, highs);
-  Range range{lows[0], highs[0]};
-  for (std::size_t i = 1; i < kLanes; ++i) {
-    if (lows[i] < range.low) range.low = lows[i];
-    if (highs[i] > range.high) range.high = highs[i];
-  }
-  return range;
+LENGTHWISE_INLINE Mask is_beyond(const Axis& axis, const Pack& mortality) {
+  return (mortality < axis.range.low) | (mortality > axis.range.high);
 }
 
 LENGTHWISE_INLINE Pack place(const Axis& axis, const Pack& mortality) {
@@ -41,25 +32,9 @@ LENGTHWISE_INLINE Pack row(const double* coefficients, std::size_t terms, const 
 }  // namespace
 
 template <>
-MortalityRanges mortality_ranges_kernel<kIsa>(const Values& m, const Values& f, Piece piece) {
-  Pack m_low = HUGE_VAL;
-  Pack m_high = -HUGE_VAL;
-  Pack z_low = m_low;
-  Pack z_high = m_high;
-  for (std::size_t i = piece.begin; i < piece.end; i += kLanes) {
-    const Pack natural = load(m, i, piece.end);
-    const Pack total = natural + load(f, i, piece.end);
-    m_low = min(m_low, natural);
-    m_high = max(m_high, natural);
-    z_low = min(z_low, total);
-    z_high = max(z_high, total);
-  }
-  return {across_lanes(m_low, m_high), across_lanes(z_low, z_high)};
-}
-
-template <>
-void spr_surface_kernel<kIsa>(const SprSurface& surface, const Values& m, const Values& f,
-                              double* out, Piece piece) {
+std::size_t spr_surface_kernel<kIsa>(const SprSurface& surface, const Values& m, const Values& f,
+                                     double* out, std::size_t* beyond, Piece piece) {
+  std::size_t found = 0;
   static_assert(SprSurface::kMNodes % 2 == 0, "`row` reads its coefficients in pairs");
   for (std::size_t i = piece.begin; i < piece.end; i += kLanes) {
     const Pack natural = load(m, i, piece.end);
@@ -77,7 +52,15 @@ void spr_surface_kernel<kIsa>(const SprSurface& surface, const Values& m, const 
       sum = next;
     }
     store(select(fishing == 0.0, 1.0, sum - y * before), out, i, piece.end);
+    const Mask missed = is_beyond(surface.m, natural) | is_beyond(surface.z, natural + fishing);
+    if (!any(missed)) continue;
+    double lanes[kLanes];
+    store(select(missed, 1.0, 0.0), lanes);
+    for (std::size_t lane = 0; lane < kLanes && i + lane < piece.end; ++lane) {
+      if (lanes[lane] != 0.0) beyond[found++] = i + lane;
+    }
   }
+  return found;
 }
 
 }  // namespace lengthwise

@@ -1,20 +1,14 @@
 #pragma once
 
 #include "common/parallel.hpp"
+#include "common/range.hpp"
 #include "lengthwise/values.hpp"
 
 namespace lengthwise {
 
-struct Range {
-  double low, high;
-};
-
-struct MortalityRanges {
-  Range m, z;
-};
-
 // Maps a range of mortality onto [-1, 1], as offset + scale / (mortality + shift).
 struct Axis {
+  Range range;
   double offset = 0.0;
   double scale = 0.0;
   double shift = 0.0;
@@ -31,11 +25,10 @@ struct SprSurface {
   double coefficients[kZNodes][kMNodes] = {};
 };
 
+// Lists the draws beyond the surface in `beyond`, which has room for the piece, and returns their
+// number. Their values in `out` mean nothing.
 template <Isa>
-MortalityRanges mortality_ranges_kernel(const Values& m, const Values& f, Piece piece);
-
-template <Isa>
-void spr_surface_kernel(const SprSurface& surface, const Values& m, const Values& f, double* out,
-                        Piece piece);
+std::size_t spr_surface_kernel(const SprSurface& surface, const Values& m, const Values& f,
+                               double* out, std::size_t* beyond, Piece piece);
 
 }  // namespace lengthwise

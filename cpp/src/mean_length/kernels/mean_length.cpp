@@ -32,8 +32,7 @@ Phase load_phase(const ExploitedPhase& phase, std::size_t begin, std::size_t end
 // Calls body(phase, first draw) on each Pack of the piece.
 template <class Body>
 void for_each_pack(const ExploitedPhase& phase, Piece piece, Body body) {
-  const bool shared = phase.linf.is_shared() && phase.k.is_shared() && phase.t0.is_shared() &&
-                      phase.lc.is_shared() && phase.max_age.is_shared();
+  const bool shared = is_shared(phase);
   Phase lanes = load_phase(phase, piece.begin, piece.end);
   for (std::size_t i = piece.begin; i < piece.end; i += kLanes) {
     if (!shared && i != piece.begin) lanes = load_phase(phase, i, piece.end);
@@ -67,9 +66,18 @@ LENGTHWISE_INLINE Integrals integrals(const Phase& p, const Pack& z) {
   return {mean_survival((z + p.k) * p.years, decay * p.growth_left), mean_survival(x, decay)};
 }
 
+LENGTHWISE_INLINE Pack evaluate(const Shortfall& shortfall, const Pack& mean) {
+  Pack sum = 0.0;
+  for (std::size_t j = Shortfall::kNodes; j-- > 0;) {
+    sum = shortfall.differences[j] + (mean - shortfall.nodes[j]) * sum;
+  }
+  const Mask usable = (mean >= shortfall.range.low) & (mean <= shortfall.range.high) & (sum > 0.0);
+  return select(usable, sum, 0.0);
+}
+
 // Newton's method on 1 / (mean - Lc), which is all but linear in Z. It starts from Beverton and
 // Holt's Z, which is never too low, and falls back on bisection if a step leaves the bracket.
-Pack solve(const Phase& p, const Pack& mean) {
+Pack solve(const Phase& p, const Pack& mean, const Shortfall* shortfall) {
   const Pack target = (mean - p.lc) / (p.linf - p.lc);  // = 1 - A(Z + k) / A(Z) at the root
   const Mask too_small = target <= 0.0;
   const Mask too_large = (!p.reaches_lc) | ((!p.endless) & (target >= 1.0 - p.growth_left));
@@ -79,6 +87,10 @@ Pack solve(const Phase& p, const Pack& mean) {
   Pack low = kMinZ - 1.0;
   Pack high = z;
   Mask active = !(too_small | too_large | p.endless);
+  if (shortfall != nullptr) {
+    high = z + 1e-12;  // Where the root is at that bound, rounding may take a step just past it.
+    z = select(active, max(z - evaluate(*shortfall, mean), kMinZ), z);
+  }
   for (int iteration = 0; iteration < 100 && any(active); ++iteration) {
     const auto [b, a] = integrals(p, z);
     const Pack inverse_a = 1.0 / a.value;
@@ -115,9 +127,9 @@ void expected_mean_length_kernel<kIsa>(const ExploitedPhase& phase, const Values
 
 template <>
 void total_mortality_kernel<kIsa>(const ExploitedPhase& phase, const Values& mean_length,
-                                  double* out, Piece piece) {
+                                  const Shortfall* shortfall, double* out, Piece piece) {
   for_each_pack(phase, piece, [&](const Phase& p, std::size_t i) {
-    store(solve(p, load(mean_length, i, piece.end)), out, i, piece.end);
+    store(solve(p, load(mean_length, i, piece.end), shortfall), out, i, piece.end);
   });
 }
 
