@@ -137,7 +137,7 @@ class Assumptions:
 
     def complete(self, life: LifeHistory) -> LifeHistory:
         """Fills in `m` or `max_age`. Raises `NotAssessableError` with every fault of `life`."""
-        if faults := life._faults() + self._faults(life):
+        if faults := life._faults + self._faults(life):
             raise NotAssessableError(merged(faults))
         # One maximum age serves all draws, so it must not cut the long lives of a prior short.
         oldest = life._prior and life._prior.oldest

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING
 
+from lengthwise._caching import cached_property
 from lengthwise.protocols.checks import Check, Topic
 from lengthwise.protocols.wording import Phrase, say
 
@@ -169,13 +170,14 @@ class LifeHistory:
 
     def faults(self) -> tuple[str, ...]:
         """Everything that makes this life history unusable, each with its cure."""
-        return tuple(map(str, self._faults()))
+        return tuple(map(str, self._faults))
 
     @property
     def _size_is_guessed(self) -> bool:
         """Whether nothing but the measured fish shows how large the species grows."""
         return bool(self._prior and self._prior.refusal)
 
+    @cached_property
     def _faults(self) -> tuple[Check, ...]:
         given = {
             name: value

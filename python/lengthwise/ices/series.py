@@ -93,7 +93,7 @@ def series_of(stock: Stock, choices: Choices, gear: str = "", unit: str | None =
     """`unit` is that of the lengths of a stock without a life history."""
     life, borrowed = usable(stock.life or LifeHistory(unit=unit))
     series = Series(stock.name, life, gear, *_mk(life, choices.mk), (), borrowed)
-    found = (*stock.faults, *life._faults()) if stock.life else ()
+    found = (*stock.faults, *life._faults) if stock.life else ()
     faults = [each for each in found if each.code != MISSING_PARAMETER]
     refused: dict[int, Sequence[Check]] = {}
     fish: dict[int, list[Records]] = {}

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -17,42 +15,28 @@ Floats: TypeAlias = NDArray[np.float64]
 
 DEFAULT_CV = 0.10
 FEWEST_GROUPS = 13
+FINEST, MERGED = 100, 50
+"""Up to Linf, more classes than the first number tell no more than the second number do."""
 LN_19 = math.log(19)
 _SPREAD = 2.0  # standard deviations of Linf on each side
 _NEVER = -1e4  # the log of a share that is 0, kept finite so that no product is NaN
-_CELLS_AT_ONCE = 40_000  # so that the working arrays stay in the cache
+_CELLS_AT_ONCE = 100_000  # so that the working arrays stay in the cache
 _MAX_CELLS = 1_000_000
 
 
-@dataclass(frozen=True, eq=False)
 class Classes:
     """Arrays made from these are laid out as (draws, groups, classes)."""
 
-    edges: Floats
-    groups: int
-    cv: float
-
-    def __post_init__(self) -> None:
-        check_size(len(self.edges) * self.groups)
-
-    @cached_property
-    def mids(self) -> Floats:
-        return (self.edges[:-1] + self.edges[1:]) / 2
-
-    @cached_property
-    def widths(self) -> Floats:
-        return np.diff(self.edges)
-
-    @cached_property
-    def sizes(self) -> Floats:
+    def __init__(self, edges: Floats, groups: int, cv: float) -> None:
+        check_size(len(edges) * groups)
+        self.edges, self.groups, self.cv = edges, groups, cv
+        self.mids, self.widths = (edges[:-1] + edges[1:]) / 2, edges[1:] - edges[:-1]
+        deviations = np.arange(groups) * (2 * _SPREAD / (groups - 1)) - _SPREAD
+        self.sizes = 1 + cv * deviations
         """Each group's Linf divided by the stock's Linf."""
-        return 1 + self.cv * np.linspace(-_SPREAD, _SPREAD, self.groups)
-
-    @cached_property
-    def shares(self) -> Floats:
+        density = np.exp(-0.5 * deviations**2)
+        self.shares = density / density.sum()
         """Each group's share of the recruits."""
-        density = np.exp(-0.5 * np.linspace(-_SPREAD, _SPREAD, self.groups) ** 2)
-        return np.asarray(density / density.sum())
 
     def log_growth_left(self, linf: Floats) -> Floats:
         """ln((Linf_g - upper edge) / (Linf_g - lower edge)), which times Z/k is ln survival."""
@@ -86,6 +70,8 @@ def group_count(linf: float, cv: float, width: float, compat: bool) -> int:
     The R package's rule is not used, because it depends on the unit of length.
     """
     span = 2 * _SPREAD * cv * linf
+    if not compat and linf / width > FINEST:
+        width = linf / MERGED  # More groups would hardly change SPR, and each costs as much again.
     needed = math.ceil((span + 1) / width) if compat else math.floor(span / width + 1e-9) + 1
     return max(FEWEST_GROUPS, needed)
 
@@ -98,12 +84,12 @@ def logistic(length: Floats, l50: Floats, spread: Floats) -> Floats:
 def survivors(log_growth_left: Floats, z: Floats) -> Floats:
     """The share of each group that passes each class's upper edge. `z` is Z/k by class."""
     logs = log_growth_left * z[:, None, :]
-    np.cumsum(logs, axis=-1, out=logs)
+    np.add.accumulate(logs, -1, out=logs)
     # Below this exp underflows, which is many times slower.
     return np.exp(np.maximum(logs, -200.0, out=logs), out=logs)
 
 
-def leaving(passed: Floats, first: float) -> Floats:
+def leaving(passed: Floats, first: float | Floats) -> Floats:
     """Returns the fish that enter each class minus those that grow out of it.
 
     `first` is the number that enters the first class.

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 
 import lengthwise as lw
 from lengthwise_lbspr import classes as layout
-from lengthwise_lbspr.classes import Classes, Floats, rows
+from lengthwise_lbspr.classes import Classes, Floats
 from lengthwise_lbspr.likelihood import LOG_Z_OVER_M, SEL50, SPREAD, Likelihood
 from lengthwise_lbspr.model import LbsprModel
 from lengthwise_lbspr.scoring import Minima, minimise
@@ -20,7 +19,6 @@ LEAST_F_OVER_M, MOST_F_OVER_M = -0.9, 50.0
 # SL95 - SL50 in class widths. The classes cannot tell sharper curves apart, and on the plateau that
 # those make a fit would stall. The R package has no such bound.
 _SHARPEST, _SHARPEST_COMPAT = 0.25, 0.1
-_FINEST, _MERGED = 100, 50  # classes up to Linf
 _POINT_GAIN = 1e-11  # for each fish
 _DRAW_GAIN = 1e-4  # for all of them: about a hundredth of a standard error
 _FIRST = np.zeros(1, np.intp)
@@ -32,22 +30,19 @@ class Period:
 
     life: lw.LifeDraws
     data: lw.Composition
+    width: float
     compat: bool
 
     @classmethod
     def of(
         cls, sample: lw.Sample, life: lw.LifeDraws, bin_width: float | None, compat: bool
     ) -> Period:
-        period = cls(life, sample.composition(bin_width), compat)
-        classes = life.life.linf / period.width
-        if bin_width is None and not compat and classes > _FINEST:
-            # Finer classes hardly change SPR, and the cost grows with the square of their number.
-            return cls(life, sample.composition(period.width * round(classes / _MERGED)), compat)
-        return period
-
-    @property
-    def width(self) -> float:
-        return float(np.diff(self.data.edges).max())
+        data = sample.composition(bin_width)
+        width = float((data.edges[1:] - data.edges[:-1]).max())
+        classes = life.life.linf / width
+        if bin_width is None and not compat and classes > layout.FINEST:
+            return cls.of(sample, life, width * round(classes / layout.MERGED), compat)
+        return cls(life, data, width, compat)
 
     @property
     def cv(self) -> float:
@@ -86,11 +81,11 @@ class Period:
         observed = np.zeros((len(counts), len(classes.mids)))
         observed[:, self.own_classes(classes)] = counts / counts.sum(axis=1, keepdims=True)
         if self.compat:
-            classes = replace(classes, groups=layout.FEWEST_GROUPS)
+            classes = Classes(classes.edges, layout.FEWEST_GROUPS, classes.cv)
         linf, m_over_k = np.atleast_1d(life.linf), np.atleast_1d(life.m / life.k)
         return Likelihood(classes, self.width, observed, linf, m_over_k, self.compat)
 
-    @cached_property
+    @property
     def bounds(self) -> tuple[Floats, Floats]:
         """A negative F is allowed, as in the mean-length method.
 
@@ -102,10 +97,12 @@ class Period:
             low = [0.0, _SHARPEST_COMPAT, 0.0]
         return np.array(low), np.array([reach, max(reach, 1), math.log1p(MOST_F_OVER_M)])
 
-    def minimise(self, likelihood: Likelihood, start: Floats, gain: float) -> Minima:
+    def minimise(
+        self, likelihood: Likelihood, start: Floats, gain: float, rivals: bool = False
+    ) -> Minima:
         tenth = 0.1 * self.reach / self.width
         longest = np.array([tenth, tenth, 1.0])
-        return minimise(likelihood, start, *self.bounds, longest, gain)
+        return minimise(likelihood, start, *self.bounds, longest, gain, rivals=rivals)
 
     def model(self, classes: Classes, life: lw.LifeDraws, theta: Floats) -> LbsprModel:
         sel50 = theta[:, SEL50] * self.width
@@ -150,17 +147,18 @@ def fit(period: Period) -> Fit:
         (length, max(length - first, 1.0), math.log1p(f_over_m))
         for length, f_over_m in zip(lengths, (0.3, 1.5, 5.0), strict=True)
     ]
-    found = period.minimise(likelihood, np.array(starts), _POINT_GAIN)
+    found = period.minimise(likelihood, np.array(starts), _POINT_GAIN, rivals=True)
     best = int(np.argmin(found.value - 1e-8 * found.converged))
     theta = found.theta[best : best + 1]
+    expected, slopes = likelihood.shares(theta, _FIRST)
     return Fit(
         period,
         theta[0],
         bool(found.converged[best]),
         period.model(classes, period.life, theta),
-        likelihood.shares(theta, _FIRST)[0][0],
+        expected[0],
         likelihood.observed[0],
-        likelihood(theta, _FIRST)[2][0] * data.n,
+        likelihood.judge(theta, _FIRST, expected, slopes)[2][0] * data.n,
     )
 
 
@@ -170,16 +168,15 @@ def refit(
     """Row i of `counts` with draw i of `life`, each starting from the point estimate."""
     period, draws = point.period, len(counts)
     classes = period.classes(life)
-    whole = period.likelihood(classes, life, counts)
     start = point.theta.copy()
     # A knife edge has no gradient, so the fit could not move from it.
     start[SPREAD] = max(start[SPREAD], 0.5)
     theta, converged = np.empty((draws, 3)), np.empty(draws, bool)
-    for index in whole.classes.batches(draws):
+    for index in classes.batches(draws):
         progress(index.start / draws)
-        own = {name: rows(getattr(whole, name), index) for name in ("observed", "linf", "m_over_k")}
+        likelihood = period.likelihood(classes, life.take(index), counts[index])
         starts = np.tile(start, (len(theta[index]), 1))
-        found = period.minimise(replace(whole, **own), starts, _DRAW_GAIN / period.data.n)  # type: ignore[arg-type]
+        found = period.minimise(likelihood, starts, _DRAW_GAIN / period.data.n)
         theta[index], converged[index] = found.theta, found.converged
     f_over_m = np.where(converged, np.expm1(theta[:, LOG_Z_OVER_M]), math.nan)
     return Refits(f_over_m, period.model(classes, life, theta))

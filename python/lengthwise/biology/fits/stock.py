@@ -127,7 +127,7 @@ class StockFits:
 
 
 def faults_besides_gaps(values: Mapping[str, float]) -> list[Check]:
-    faults = LifeHistory(**values)._faults()  # type: ignore[arg-type]
+    faults = LifeHistory(**values)._faults  # type: ignore[arg-type]
     return [fault for fault in faults if fault.code != MISSING_PARAMETER]
 
 

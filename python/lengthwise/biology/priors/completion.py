@@ -48,7 +48,7 @@ def states(life: LifeHistory, name: str) -> bool:
 
 def has_gaps(life: LifeHistory) -> bool:
     """Whether parameters are missing, and nothing else is wrong."""
-    codes = {fault.code for fault in life._faults()}
+    codes = {fault.code for fault in life._faults}
     return codes == {MISSING_PARAMETER} and (life.lm95 is None or states(life, "lm"))
 
 
@@ -59,7 +59,7 @@ def all_faults(life: LifeHistory | None, others: tuple[Check, ...]) -> tuple[Che
     """
     if life is None or (others and has_gaps(life)):
         return others
-    return (*others, *life._faults())
+    return (*others, *life._faults)
 
 
 def states_a_size(life: LifeHistory) -> bool:

@@ -124,7 +124,7 @@ def pooled(
 
 def _doubt(life: LifeHistory, study: Study) -> str:
     # A study's Lm may well lie above its Linf. Only that ratio is then left out.
-    faults = replace(life, lm=math.nan if life.lm > 0 else life.lm)._faults()
+    faults = replace(life, lm=math.nan if life.lm > 0 else life.lm)._faults
     impossible = any(fault.code != MISSING_PARAMETER for fault in faults)
     return study.doubt or "a value is impossible" * impossible
 
