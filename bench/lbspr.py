@@ -77,13 +77,32 @@ def compare(title: str, path: Path, fits: int) -> None:
         "the fit and its SPR, compat=true": fit,
         "all of assess, from the file": assess,
     }
-    seconds = best_seconds(rivals, ROUNDS)
+    if fits == 1:
+        lengths, counts = pd.read_csv(path).to_numpy().T
+        assessor = lw.Assessor(ROW, method="lbspr")
+        call = partial(assessor, lengths, counts=counts, class_width=2)
+        rivals = {"a call of Assessor, with its checks": call} | rivals
+    # R repeats its call too, so each rival gets its rounds in a row.
+    seconds = {name: best_seconds({name: each}, 100 // fits)[name] for name, each in rivals.items()}
     if theirs := peer(path):
         np.testing.assert_allclose(fit(), theirs[1:], rtol=1e-3)
         seconds["LBSPRfit"] = theirs[0]
     print_ratios(title, seconds, "ms", 1e3 / fits)
     if not theirs:
         print("  (R or its package LBSPR is not installed)")
+
+
+def finer_classes(table: pd.DataFrame) -> None:
+    lengths = np.repeat(table["mid"], table["count"])
+    fish = pd.DataFrame({"length": lengths + np.random.default_rng(1).uniform(-1, 1, len(lengths))})
+    assess = partial(lw.assess, fish, LIFE, method="lbspr", stress=False, threads=1)
+    for draws in (0, REFITS):
+        for width in (10, 5, 2, 1):
+            rivals: dict[str, Callable[[], object]] = {
+                f"classes {each:g} wide": partial(assess, draws=draws, options={"bin_width": each})
+                for each in (width, width / 10)
+            }
+            print_ratios(f"Ten times finer, {draws:,} draws", best_seconds(rivals, 3), "ms", 1e3)
 
 
 def main() -> None:
@@ -103,6 +122,7 @@ def main() -> None:
         "growth drawn": partial(refit, LIFE.assign(linf_se=4.5, k_se=0.03)),
     }
     print_ratios(f"The risk from {REFITS:,} refits", best_seconds(rivals, 3), "ms", 1e3)
+    finer_classes(table)
 
 
 if __name__ == "__main__":

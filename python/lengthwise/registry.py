@@ -7,6 +7,7 @@ import pkgutil
 import warnings
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from importlib import metadata
 from typing import Any
 
@@ -44,20 +45,24 @@ class _BuiltinReaders:
         return BUILTIN_READERS
 
 
+_BUILTIN_READERS = _BuiltinReaders()
+
+
 class Registry:
     """The estimators, rules and readers that a run can use. `plugins` are modules or objects.
 
-    Each run builds its own registry, so there is no global state.
+    Each run builds its own registry, so the plugins of one run never reach another.
     """
 
     def __init__(self, plugins: Sequence[object] = ()) -> None:
         self._entries: dict[tuple[str, str], Entry] = {}
         self._versions = {"lengthwise": VERSION}
-        for plugin in (*_builtin_modules(), _BuiltinReaders()):
-            self._add(_collect(plugin, "lengthwise"))
+        for plugin in (*_builtin_modules(), _BUILTIN_READERS):
+            self._add(_built_in(plugin))
         installed: dict[str, str] = {}
         for point in sorted(metadata.entry_points(group="lengthwise"), key=lambda p: p.name):
-            package = point.dist.name if point.dist else point.name
+            about = point.dist.metadata if point.dist else None  # Each use of it reads the file.
+            package, version = (about["Name"], about["Version"]) if about else (point.name, "")
             try:
                 entries = _collect(point.load(), package)
             except (Exception, SystemExit) as error:
@@ -71,7 +76,7 @@ class Registry:
             else:
                 self._add(entries)
                 installed[package] = point.module.partition(".")[0]
-                self._versions[package] = point.dist.version if point.dist else ""
+                self._versions[package] = version
         for plugin in plugins:
             name = getattr(plugin, "__name__", type(plugin).__name__)
             home = getattr(plugin, "__module__", name).partition(".")[0]
@@ -143,6 +148,12 @@ def _builtin_modules() -> Iterator[object]:
     for module in pkgutil.iter_modules(estimators.__path__, f"{estimators.__name__}."):
         yield importlib.import_module(module.name)
     yield importlib.import_module(_BUILTIN_RULES)
+
+
+@cache
+def _built_in(plugin: object) -> list[Entry]:
+    """The built-in parts keep no state, so all runs can share them."""
+    return _collect(plugin, "lengthwise")
 
 
 def _collect(plugin: object, package: str) -> list[Entry]:

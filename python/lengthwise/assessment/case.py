@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -25,7 +26,14 @@ from lengthwise.protocols.checks import (
     parts_of,
 )
 from lengthwise.protocols.estimators import Estimate, Task
-from lengthwise.protocols.models import FloatArray, Index, Numbers, PerRecruit, PerRecruitModel
+from lengthwise.protocols.models import (
+    FloatArray,
+    Index,
+    Numbers,
+    PerRecruit,
+    PerRecruitModel,
+    SizeLimit,
+)
 from lengthwise.protocols.references import Reference
 from lengthwise.protocols.wording import say, setting
 
@@ -118,6 +126,16 @@ class Case:
     @cached_property
     def point(self) -> PerRecruit:
         return self.model.evaluate(self.f)
+
+    @cached_property
+    def model_mean_length(self) -> float:
+        """The mean length that the model predicts for the fish at or above Lc."""
+        if self.rests_on_lc:
+            return scalar(self.point.mean_length)
+        if not self.sample.lc >= 0:
+            return math.nan
+        above_lc = SizeLimit(self.sample.lc, release_mortality=1)
+        return scalar(self.model.evaluate(self.f, above_lc).mean_length)
 
     @cached_property
     def reference(self) -> Reference:

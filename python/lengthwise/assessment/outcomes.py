@@ -295,7 +295,7 @@ def _point_columns(case: Case) -> dict[str, float]:
         "b_ratio": spr / spr_ref if spr_ref else math.nan,
         "spr": spr,
         "spr_ref": spr_ref,
-        "model_mean_length": checklist.model_mean_length(case),
+        "model_mean_length": case.model_mean_length,
         "ypr": ypr,
     }
 

@@ -11,6 +11,8 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from lengthwise._caching import cached_property
 from lengthwise._core import Execution
 from lengthwise._memory import keep_freed_memory
@@ -65,8 +67,10 @@ class Scan:
             values = [outcome.row.get(name) for outcome in self.outcomes]
             if name in _TEXT_COLUMNS or (name in own and any(isinstance(v, str) for v in values)):
                 table[name] = pd.Series(values)
+            elif name in _WHOLE_COLUMNS:
+                table[name] = pd.Series(values, dtype=_WHOLE_COLUMNS[name])
             else:
-                table[name] = pd.Series(values, dtype=_WHOLE_COLUMNS.get(name, "float64"))
+                table[name] = np.array(values, float)
         return pd.DataFrame(table)
 
     def outcome(self, place: Place) -> Outcome:

@@ -53,8 +53,8 @@ def choose_edges(parts: Sequence[Records], width: float | None = None) -> FloatA
     if width is not None and not (math.isfinite(width) and width > 0):
         raise InputError(f"The class width is {width:g} but must be above 0.")
     half = [0.0 if part.width is None else part.width / 2 for part in parts]
-    low = min(float(np.nanmin(p.length - h)) for p, h in zip(parts, half, strict=True))
-    high = max(float(np.nanmax(p.length + h)) for p, h in zip(parts, half, strict=True))
+    low = min(float(np.fmin.reduce(p.length - h)) for p, h in zip(parts, half, strict=True))
+    high = max(float(np.fmax.reduce(p.length + h)) for p, h in zip(parts, half, strict=True))
     own, origin = max(_own_classes(part) for part in parts)
     if width is None and own:
         width = own
@@ -76,10 +76,12 @@ def _own_classes(part: Records) -> tuple[float, float]:
     """The width and a lower edge of the classes that the records come in, or zeros."""
     if part.width is None:
         return 0.0, 0.0
-    widths, rows, uses = np.unique(part.width, return_index=True, return_counts=True)
-    usual = len(widths) - 1 if uses[-1] > 2 else int(uses.argmax())  # skip a single plus group
-    width = float(widths[usual])
-    return width, float(np.nan_to_num(part.length[rows[usual]])) - width / 2 if width else 0.0
+    row = 0
+    if not part.has_one_width:
+        _, rows, uses = np.unique(part.width, return_index=True, return_counts=True)
+        row = rows[-1 if uses[-1] > 2 else uses.argmax()]  # skip a single plus group
+    width, middle = float(part.width[row]), float(part.length[row])
+    return width, (0.0 if math.isnan(middle) else middle) - width / 2 if width else 0.0
 
 
 def _round_classes(parts: Sequence[Records], longest: float) -> tuple[float, float]:
@@ -125,6 +127,8 @@ class Binning:
         if part.width is None:
             return
         last = np.maximum(first, np.searchsorted(inner, high - part.length * SLACK, "right"))
+        if not np.count_nonzero(last != first):
+            return
         spans = last - first + 1
         self.record = record = np.repeat(np.arange(len(first)), spans)
         self.target = np.arange(len(record)) - (np.cumsum(spans) - spans - first)[record]
@@ -142,6 +146,8 @@ class Binning:
 
 def sample_size(part: Records) -> float:
     """Returns the effective number of observations in a composition of these records."""
+    if part.weight is None and part.clusters is None and not part.raised:
+        return float(part.count.sum())
     size = part.moments().n_effective
     if size is None:
         raise NotAssessableError(UNKNOWN_SIZE)

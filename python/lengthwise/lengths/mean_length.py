@@ -7,8 +7,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from lengthwise.errors import NotAssessableError
 from lengthwise.lengths.records import NO_FISH, UNKNOWN_SIZE, Records, Summary
 from lengthwise.protocols.checks import Check, Topic, as_notes, as_texts
@@ -249,7 +247,7 @@ def _of_records(records: Records, lc: float, geometric: bool) -> _Finding | None
     if not len(kept.length):
         return None
     moments = kept.moments(geometric=geometric)
-    width = None if kept.width is None else float(np.average(kept.width, weights=kept.number))
+    width = None if kept.width is None else (kept.width * kept.number).sum() / kept.number.sum()
     mean = SourceMean(
         records.source,
         moments.mean,

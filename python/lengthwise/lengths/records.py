@@ -138,25 +138,27 @@ class Records:
         if self.width is None:
             return lc
         kept = self.length >= lc * (1 - SLACK)
+        if self.has_one_width:
+            return _edge(self.length, float(self.width[0]), lc) if kept.any() else lc
         edges, shares = [], []
         for width in np.unique(self.width[kept]).tolist():
             same = self.width == width
-            mids = self.length[same & ~np.isnan(self.length)]
-            edge = lc
-            if width > 0 and mids.min() - width / 2 < lc:
-                first = float(self.length[same & kept].min())
-                empty = math.floor((first - lc) / width + 1e-6)  # classes that the table omits
-                edge = first - (empty + 0.5) * width
-            edges.append(lc if math.isclose(edge, lc, rel_tol=1e-7) or edge <= 0 else edge)
+            edges.append(_edge(self.length[same], width, lc))
             shares.append(self.number[same & kept].sum())
         if len(set(edges)) == 1:
             return edges[0]
         return float(np.average(edges, weights=shares)) if sum(shares) else lc
 
+    @cached_property
+    def has_one_width(self) -> bool:
+        """Whether the rows are classes that are all equally wide."""
+        return self.width is not None and not np.count_nonzero(self.width != self.width[:1])
+
     def moments(self, *, geometric: bool = False) -> Moments:
         """The mean length as a ratio of two totals, with its variance by linearisation."""
         values = np.log(self.length) if geometric else self.length
-        share = self.number / self.number.sum()
+        number = self.number
+        share = number / number.sum()
         # Summed about the first length, so that fish of one length have exactly that mean.
         mean = float(values[0] + (share * (values - values[0])).sum())
         residual = values - mean
@@ -232,3 +234,13 @@ def grid_step(values: FloatArray) -> float:
         return 0.0
     steps = gaps / gaps.min()
     return float(f"{gaps.min():.9g}") if np.abs(steps - steps.round()).max() < 0.01 else 0.0
+
+
+def _edge(mids: FloatArray, width: float, lc: float) -> float:
+    """`class_edge` for classes of one width, of which at least one is kept."""
+    if not (width > 0 and np.fmin.reduce(mids) - width / 2 < lc):
+        return lc
+    first = float(mids[mids >= lc * (1 - SLACK)].min())
+    empty = math.floor((first - lc) / width + 1e-6)  # classes that the table omits
+    edge = first - (empty + 0.5) * width
+    return lc if math.isclose(edge, lc, rel_tol=1e-7) or edge <= 0 else edge

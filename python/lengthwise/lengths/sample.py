@@ -311,6 +311,8 @@ class Sample:
                     ),
                 )
             )
+        if lc == 0 and not self._geometric and len(parts) == 1 and self.has_lengths:
+            return self._of_all_fish or mean_length_of(parts, lc)
         found = mean_length_of(parts, lc, geometric=self._geometric)
         if self._geometric and self.has_lengths:
             return replace(found, cautions=found.cautions + as_texts([_GEOMETRIC]))
@@ -462,6 +464,12 @@ class Sample:
                 )
             )
         return [part for part in self._parts if isinstance(part, Records)]
+
+    @cached_property
+    def _of_all_fish(self) -> MeanLength | None:
+        """The plain mean length of the fish of all sizes, or None if none were measured."""
+        parts = [p for p in self._parts if isinstance(p, Records) and p.count @ (p.length > 0)]
+        return mean_length_of(parts, 0.0) if parts else None
 
     @property
     def _measured(self) -> list[Records]:

@@ -10,7 +10,6 @@ import numpy as np
 
 from lengthwise.errors import InputError, NotAssessableError
 from lengthwise.lengths.composition import modal_edge
-from lengthwise.lengths.mean_length import mean_length_of
 from lengthwise.lengths.records import SLACK, Records
 from lengthwise.lengths.sample import Sample
 from lengthwise.protocols.checks import Check
@@ -97,8 +96,7 @@ def lc_is_guessed(sample: Sample) -> bool:
 
 def sampling_cautions(sample: Sample) -> tuple[Check, ...]:
     """The doubts about how the fish of all sizes were sampled, which hold whatever Lc is."""
-    parts = [part for part in _records(sample) if part.count @ (part.length > 0)]
-    return mean_length_of(parts, 0.0)._cautions if parts else ()
+    return sample._of_all_fish._cautions if sample._of_all_fish else ()
 
 
 def _records(sample: Sample) -> list[Records]:

@@ -117,9 +117,11 @@ class CohortModel(PerRecruitModel):
             raise InputError(
                 f"The age schedules of {cells.size:,} draws are too large: `take` a few hundred."
             )
-        length, weight, spawning, landed, killed, relative_m = core.age_schedules(
-            cells._cohort(), _as_tuple(limit), self.execution
-        )
+        try:
+            found = core.age_schedules(cells._cohort(), _as_tuple(limit), self.execution)
+        except ValueError as error:
+            raise _cannot_run(error) from None
+        length, weight, spawning, landed, killed, relative_m = found
         m = np.reshape(self.m, (-1, 1, 1))
         return AgeSchedules(
             step=1 / core.STEPS_PER_YEAR,

@@ -7,13 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 import lengthwise as lw
 from lengthwise_lbspr import classes as layout
 from lengthwise_lbspr.classes import Classes, Floats
 from lengthwise_lbspr.likelihood import LOG_Z_OVER_M, SEL50, SPREAD, Likelihood
 from lengthwise_lbspr.model import LbsprModel
-from lengthwise_lbspr.scoring import Minima, minimise
+from lengthwise_lbspr.scoring import Minima, Objective, minimise
 
 LEAST_F_OVER_M, MOST_F_OVER_M = -0.9, 50.0
 # SL95 - SL50 in class widths. The classes cannot tell sharper curves apart, and on the plateau that
@@ -21,7 +22,6 @@ LEAST_F_OVER_M, MOST_F_OVER_M = -0.9, 50.0
 _SHARPEST, _SHARPEST_COMPAT = 0.25, 0.1
 _POINT_GAIN = 1e-11  # for each fish
 _DRAW_GAIN = 1e-4  # for all of them: about a hundredth of a standard error
-_FIRST = np.zeros(1, np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,11 +98,11 @@ class Period:
         return np.array(low), np.array([reach, max(reach, 1), math.log1p(MOST_F_OVER_M)])
 
     def minimise(
-        self, likelihood: Likelihood, start: Floats, gain: float, rivals: bool = False
+        self, objective: Objective, start: Floats, gain: float, rivals: bool = False
     ) -> Minima:
         tenth = 0.1 * self.reach / self.width
         longest = np.array([tenth, tenth, 1.0])
-        return minimise(likelihood, start, *self.bounds, longest, gain, rivals=rivals)
+        return minimise(objective, start, *self.bounds, longest, gain, rivals=rivals)
 
     def model(self, classes: Classes, life: lw.LifeDraws, theta: Floats) -> LbsprModel:
         sel50 = theta[:, SEL50] * self.width
@@ -147,18 +147,27 @@ def fit(period: Period) -> Fit:
         (length, max(length - first, 1.0), math.log1p(f_over_m))
         for length, f_over_m in zip(lengths, (0.3, 1.5, 5.0), strict=True)
     ]
-    found = period.minimise(likelihood, np.array(starts), _POINT_GAIN, rivals=True)
-    best = int(np.argmin(found.value - 1e-8 * found.converged))
-    theta = found.theta[best : best + 1]
-    expected, slopes = likelihood.shares(theta, _FIRST)
+    seen = []
+
+    def objective(theta: Floats, fits: NDArray[np.intp]) -> tuple[Floats, Floats, Floats]:
+        expected, slopes = likelihood.shares(theta, fits)
+        value, gradient, information = likelihood.judge(theta, fits, expected, slopes)
+        seen.append((theta.tolist(), expected, information))
+        return value, gradient, information
+
+    found = period.minimise(objective, np.array(starts), _POINT_GAIN, rivals=True)
+    best = int((found.value - 1e-8 * found.converged).argmin())
+    theta = found.theta[best]
+    tried, expected, information = next(each for each in seen if theta.tolist() in each[0])
+    row = tried.index(theta.tolist())
     return Fit(
         period,
-        theta[0],
+        theta,
         bool(found.converged[best]),
-        period.model(classes, period.life, theta),
-        expected[0],
+        period.model(classes, period.life, theta[None]),
+        expected[row],
         likelihood.observed[0],
-        likelihood.judge(theta, _FIRST, expected, slopes)[2][0] * data.n,
+        information[row] * data.n,
     )
 
 

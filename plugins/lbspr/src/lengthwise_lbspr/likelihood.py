@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +15,8 @@ SEL50, SPREAD, LOG_Z_OVER_M = range(3)
 
 # Added to every share, so that a fish longer than the model allows cannot make the misfit infinite.
 FLOOR = 1e-6
-_ENTERING = np.array([1.0, 0.0, 0.0, 0.0])  # the fish that enter the first class, and the slopes
+_ENTERING = np.array([[1.0], [0], [0], [0]])  # the fish that enter the first class, and the slopes
 _BLOCK = 64  # classes
-_UP_TO = np.triu(np.ones((_BLOCK, _BLOCK)))
 _BETA = 5.0, 0.01
 _LOG_BETA = math.lgamma(_BETA[0]) + math.lgamma(_BETA[1]) - math.lgamma(sum(_BETA))
 
@@ -40,6 +40,7 @@ class Likelihood:
         self._growth, self._recruits = classes.log_growth_left(linf), classes.shares[:, None]
         self._mids, self._lower = classes.mids / width, classes.edges[:-1] / width
         self._m_over_k, self._per_width = m_over_k[:, None], width / linf
+        self._natural = np.append(1e-9, np.ones(len(self._mids) - 1)) if compat else 1.0
 
     def __call__(self, theta: Floats, fits: NDArray[np.intp]) -> tuple[Floats, Floats, Floats]:
         """For each fish: the negative log likelihood ratio, its gradient, and the information."""
@@ -51,9 +52,9 @@ class Likelihood:
         """Gives the same as a call, from the result of `shares`."""
         observed, inverse = rows(self.observed, fits), 1 / (expected + FLOOR)
         misfit = np.vecdot(observed, np.log((observed + FLOOR) * inverse))
-        scores = slopes * inverse[:, None]
-        gradient = -np.vecdot(scores, observed[:, None])
-        information = scores @ slopes.mT
+        scores = slopes * inverse
+        gradient = -np.vecdot(scores, observed).T
+        information = scores.transpose(1, 0, 2) @ slopes.transpose(1, 2, 0)
         if not self._compat:
             return misfit, gradient, information
         per_width = rows(self._per_width, fits)
@@ -63,35 +64,29 @@ class Likelihood:
         return misfit * (1 + penalty), gradient, information * (1 + penalty[:, None, None])
 
     def shares(self, theta: Floats, fits: NDArray[np.intp]) -> tuple[Floats, Floats]:
-        """The catch composition (fits, classes), and its slopes (fits, parameters, classes).
+        """The catch composition (fits, classes), and its slopes (parameters, fits, classes).
 
-        Inside, a value and its three slopes lie together along the second axis of one array.
+        Inside, a value and its three slopes lie together along the first axis of one array.
         """
         growth, m_over_k = rows(self._growth, fits), rows(self._m_over_k, fits)
         caught = _selectivity(self._mids, theta)
         # The R package's fit has mortality at the lower edges, and no M in the first class.
         killed = _selectivity(self._lower, theta) if self._compat else caught
         f_over_k = m_over_k * np.expm1(theta[:, LOG_Z_OVER_M:])
-        z = killed * f_over_k[:, None]
-        z[:, 3] = z[:, 0] + m_over_k * killed[:, 0]
-        if self._compat:
-            z[:, 0, :1] += 1e-9 * m_over_k
-            z[:, 0, 1:] += m_over_k
-        else:
-            z[:, 0] += m_over_k
+        rates = killed * f_over_k
+        np.multiply(killed[0], f_over_k + m_over_k, out=rates[3])
+        z, d_z = rates[0] + m_over_k * self._natural, rates[1:]
 
-        passed = survivors(growth, z[:, 0])
+        passed = survivors(growth, z)
         passed *= self._recruits
-        standing = leaving(_summed_with_slopes(passed, growth, z[:, 1:]), _ENTERING)
-        standing /= z[:, :1]
-        standing[:, 1:] -= standing[:, :1] / z[:, :1] * z[:, 1:]
-
-        catch = standing * caught[:, :1]
-        catch[:, 1:] += standing[:, :1] * caught[:, 1:]
+        standing = leaving(_summed_with_slopes(passed, growth, d_z), _ENTERING)
+        standing /= z
+        catch = standing * caught[0]
+        catch[1:] += standing[0] * caught[1:] - catch[0] / z * d_z
+        fish = np.maximum(catch[0], 0.0, out=catch[0])
         total = np.add.reduce(catch, -1, keepdims=True)
-        scale = 1 / (np.maximum(total[:, :1], 0.0) + 1e-300)
-        shares = np.maximum(catch[:, :1], 0.0) * scale
-        return shares[:, 0], (catch[:, 1:] - shares * total[:, 1:]) * scale
+        catch /= total[0] + 1e-300
+        return fish, catch[1:] - fish * (total[1:] / (total[0] + 1e-300))
 
 
 def _summed_with_slopes(passed: Floats, growth: Floats, d_z: Floats) -> Floats:
@@ -100,30 +95,36 @@ def _summed_with_slopes(passed: Floats, growth: Floats, d_z: Floats) -> Floats:
     A slope sums over the groups and all earlier classes. Within a block of classes that is a
     product of matrices. The blocks keep the cost in proportion to the number of classes.
     """
-    fits, _, classes = passed.shape
-    found, earlier = np.empty((fits, 4, classes)), None
-    np.add.reduce(passed, 1, out=found[:, 0])
+    fits, groups, classes = passed.shape
+    found, earlier = np.empty((4, fits, classes)), np.zeros((fits, 3, groups))
+    np.add.reduce(passed, 1, out=found[0])
+    slopes, d_z = found[1:].transpose(1, 0, 2), d_z.transpose(1, 0, 2)
     for start in range(0, classes, _BLOCK):
         block, size = slice(start, start + _BLOCK), min(_BLOCK, classes - start)
         by_class, alive, change = growth[..., block].mT, passed[..., block], d_z[..., block]
         reach = by_class @ alive
-        reach *= _UP_TO[:size, :size]
-        found[:, 1:, block] = (
-            change @ reach if earlier is None else change @ reach + earlier @ alive
-        )
+        reach *= _up_to(size)
+        np.matmul(change, reach, out=slopes[..., block])
+        if start:
+            slopes[..., block] += earlier @ alive
         if start + size < classes:
-            earlier = change @ by_class if earlier is None else change @ by_class + earlier
+            earlier += change @ by_class
     return found
+
+
+@cache
+def _up_to(size: int) -> Floats:
+    return np.triu(np.ones((size, size)))
 
 
 def _selectivity(length: Floats, theta: Floats) -> Floats:
     """Returns the share that is selected, and its slopes."""
     steepness = LN_19 / theta[:, SPREAD, None]
     below = (theta[:, SEL50, None] - length) * steepness
-    found = np.zeros((len(theta), 4, len(length)))
-    found[:, 0] = share = 1 / (1 + np.exp(np.minimum(below, 300.0)))
-    found[:, 1] = slope = share * (share - 1) * steepness
-    found[:, 2] = slope * below * (-1 / LN_19)
+    found = np.zeros((4, len(theta), len(length)))
+    share = np.reciprocal(1 + np.exp(np.minimum(below, 300.0)), out=found[0])
+    slope = np.multiply(share * (share - 1), steepness, out=found[1])
+    np.multiply(slope, below * (-1 / LN_19), out=found[2])
     return found
 
 

@@ -44,7 +44,8 @@ class LbsprModel(lw.PerRecruitModel):
         return lw.PerRecruit(*np.concatenate(parts, axis=-1))
 
     def spr(self, f: float | Floats) -> Floats:
-        return np.concatenate([batch.spr(rates) for batch, rates in self._batches(f)])
+        parts = [batch.spr(rates) for batch, rates in self._batches(f)]
+        return np.concatenate(parts) if parts[1:] else parts[0]
 
     def spr_and_yield(
         self, f: float | Floats, limits: Sequence[lw.SizeLimit] = (_NO_LIMIT,)
@@ -57,7 +58,7 @@ class LbsprModel(lw.PerRecruitModel):
 
     def composition(self, f: float, edges: Floats) -> Floats:
         ((batch, rates),) = self._batches(f)
-        catch = batch.standing(rates, batch.killed)[0].sum(axis=0) * batch.caught[0]
+        catch = self.classes.shares @ batch.standing(rates, batch.killed)[0] * batch.caught[0]
         below = np.interp(edges[1:-1], self.classes.edges[1:], np.cumsum(catch) / catch.sum(), 0.0)
         return np.asarray(np.diff(below, prepend=0.0, append=1.0))
 
@@ -80,8 +81,10 @@ class _Batch:
     def __init__(self, model: LbsprModel) -> None:
         self.classes = classes = model.classes
         life, mids = model.life, classes.mids
-        self.k, self.m = np.array(life.k).reshape(-1, 1), np.array(life.m).reshape(-1, 1)
-        self.growth = classes.log_growth_left(np.array(life.linf, ndmin=1))
+        self.m = np.array(life.m).reshape(-1, 1)
+        self.least_f = _LEAST_F_OVER_M * self.m
+        growth = classes.log_growth_left(np.array(life.linf, ndmin=1))
+        self.growth = growth / np.array(life.k).reshape(-1, 1, 1)
         self.weight = (life.life.weight_a or 1.0) * mids**life.life.weight_b
         self.spawning = _mature(life, classes) * self.weight
         ogive = model.sel50[:, None], (model.sel95 - model.sel50)[:, None]
@@ -92,15 +95,14 @@ class _Batch:
         self.unfished[self.unfished == 0] = np.nan
 
     def standing(self, f: Floats, killed: Floats) -> Floats:
-        """Fish-years in each group and class, for each recruit."""
-        z = self.m + np.maximum(f[:, None], _LEAST_F_OVER_M * self.m) * killed
-        found = leaving(survivors(self.growth, z / self.k), 1.0)
-        found *= self.classes.shares[:, None]
+        """Fish-years in each group and class, for each recruit to that group."""
+        z = self.m + np.maximum(f[:, None], self.least_f) * killed
+        found = leaving(survivors(self.growth, z), 1.0)
         found /= z[:, None]
         return found
 
     def _ssb(self, standing: Floats) -> Floats:
-        return np.asarray(np.add.reduce(np.vecdot(standing, self.spawning), -1))
+        return np.asarray(np.vecdot(np.vecdot(standing, self.spawning), self.classes.shares))
 
     def spr(self, f: Floats) -> Floats:
         return self._ssb(self.standing(f, self.killed)) / self.unfished
@@ -111,7 +113,8 @@ class _Batch:
         low, high = (np.minimum(np.maximum(end, lower), upper) for end in (limit.lc, limit.lc_max))
         legal = (high - low) / self.classes.widths
         standing = self.standing(f, self.killed * (legal + (1 - legal) * limit.release_mortality))
-        ssb, landed = self._ssb(standing), np.add.reduce(standing, 1) * self.caught * legal
+        ssb = self._ssb(standing)
+        landed = self.classes.shares @ standing * self.caught * legal
         number, biomass = np.add.reduce(landed, 1), np.vecdot(landed, self.weight)
         number[number == 0] = np.nan
         means = np.vecdot(landed, (low + high) / 2) / number, biomass / number

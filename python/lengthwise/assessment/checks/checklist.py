@@ -24,7 +24,6 @@ from lengthwise.protocols.checks import (
     Check,
     Topic,
 )
-from lengthwise.protocols.models import SizeLimit
 from lengthwise.protocols.wording import say, setting
 from lengthwise.tables.labels import listed
 
@@ -418,22 +417,11 @@ def _changed_sources(case: Case) -> Check | None:
     )
 
 
-def model_mean_length(case: Case) -> float:
-    """Returns the mean length that the model predicts for the fish at or above Lc."""
-    if case.rests_on_lc:
-        return scalar(case.point.mean_length)
-    if not case.sample.lc >= 0:
-        return math.nan
-    return scalar(
-        case.model.evaluate(case.f, SizeLimit(case.sample.lc, release_mortality=1)).mean_length
-    )
-
-
 def _model_mean_length(case: Case) -> Check | None:
     topic, observed = Topic("model against observed mean length"), observed_mean(case.sample)
     if observed is None or not case.at_equilibrium:
         return None
-    modelled = model_mean_length(case)
+    modelled = case.model_mean_length
     cause = say(
         "At this F the model's mean length is {modelled:.4g}, and that of the data is "
         "{observed:.4g}.",

@@ -232,7 +232,7 @@ def screened(piece: Piece, life: LifeHistory, ledger: list[LedgerEntry]) -> Piec
     if fish >= 20 and (fault := unit_fault([piece], linf)):
         return piece._replace(faults=(*piece.faults, fault))
     impossible = part.length > _IMPOSSIBLE * linf
-    odd = np.count_nonzero(impossible | (part.length < _TINY * linf))
+    odd = np.count_nonzero((impossible | (part.length < _TINY * linf)) & (part.count > 0))
     if odd and (fault := _mixed_units([piece], linf)):
         return piece._replace(faults=(*piece.faults, fault))
     if (slips := impossible & (part.count > 0)).any():

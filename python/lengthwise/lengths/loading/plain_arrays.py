@@ -17,7 +17,7 @@ from lengthwise.lengths.loading.assemble import Stock
 from lengthwise.lengths.loading.match import Matcher, Names
 from lengthwise.lengths.loading.prepare import settle
 from lengthwise.lengths.loading.selection import conditions_of
-from lengthwise.lengths.loading.split import Origin, Piece, record_pieces
+from lengthwise.lengths.loading.split import MANY_IN_A_ROW, Origin, Piece, record_pieces
 from lengthwise.lengths.observations import Observations
 from lengthwise.lengths.options import ReadOptions
 from lengthwise.lengths.periods import ALL
@@ -76,7 +76,8 @@ def plain_stock(
     found = _observations(columns, name, options)
     if found is None:
         return None
-    if len(columns) == 1 and options.class_width is None and options.sample_size is None:
+    as_measured = options.sample_size is None and found._numbers["count"].max() <= MANY_IN_A_ROW
+    if as_measured and "year" not in columns:
         pieces = [_whole(found, name, options)]
     else:
         pieces = record_pieces(settle([found], options), ())
@@ -86,9 +87,10 @@ def plain_stock(
 
 
 def _whole(found: Observations, name: str, options: ReadOptions) -> Piece:
-    """Exact lengths of one period are one piece already, so there is nothing to cut."""
+    """The lengths of one period are one piece already, so there is nothing to cut."""
     files, years = (Labels.constant(text, len(found)) for text in (found.file, ""))
-    records = Records("", found._numbers["length"], found._numbers["count"])
+    width = np.full(len(found), options.class_width, float) if options.class_width else None
+    records = Records("", found._numbers["length"], found._numbers["count"], width=width)
     scale = options.unit or "", options.length_type or ""
     origin = Origin(files, found._rows, found._rows - 1, years)
     return Piece(name, ALL, records, (scale,), (np.nan,), origin=origin)

@@ -26,13 +26,13 @@ Scale = tuple[str, str]
 
 _Numbers = dict[str, FloatArray]
 
-_MANY = 20_000
+MANY_IN_A_ROW = 20_000
 _LOOKS_RAISED = DATA.caution(
     "looks-raised",
     say(
         "This table has fractional counts, or a row of over {many:,} fish. If the counts are "
         "raised to the catch, the interval is far too narrow.",
-        many=_MANY,
+        many=MANY_IN_A_ROW,
     ),
     say(
         "Give the number measured, in a column sample_size or as a setting ({size}).",
@@ -130,7 +130,7 @@ def _joined(every: Sequence[Observations]) -> tuple[dict[str, Labels], dict[str,
 
 def _in_raised_tables(text: dict[str, Labels], numbers: _Numbers) -> Mask | None:
     """The rows of each file and source that shows a sign of raised counts; None if none does."""
-    signs = numbers["count"] > _MANY
+    signs = numbers["count"] > MANY_IN_A_ROW
     if "raised" in numbers:
         signs |= numbers["raised"] > 0
     if not signs.any():
