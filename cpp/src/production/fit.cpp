@@ -1,6 +1,7 @@
 // Fits and the bootstrap of the production model. A piece of searches advances in step: each
 // round, the unfinished ones put a point and its three nudged copies into one call of the kernel.
 #include <algorithm>
+#include <atomic>
 
 #include "common/dispatch.hpp"
 #include "common/elementary.hpp"
@@ -13,6 +14,9 @@ namespace {
 
 constexpr double kNudge = 1e-7;
 constexpr double kPinWeight = 10.0;
+// The searches of a piece. They are enough to fill the lanes after most of them have ended, so a
+// piece may be long, and it looks for an interrupt in each round.
+constexpr std::size_t kSearches = 32;
 constexpr std::size_t kMaxIndices = 100;
 constexpr std::size_t kMaxDraws = 10'000'000;
 
@@ -105,11 +109,14 @@ class Fitter {
         batch_(model, data.catches, execution),
         residuals_(4 * seen.size()) {}
 
-  void solve(std::vector<Task>& tasks, ProductionFit* out) {
+  // The first worker sets `stopped` if it is interrupted, and the others then give up.
+  void solve(std::vector<Task>& tasks, ProductionFit* out, std::size_t worker,
+             std::atomic<bool>& stopped) {
     std::vector<Task*> active;
     active.reserve(tasks.size());
     for (Task& task : tasks) active.push_back(&task);
-    while (!active.empty()) {
+    while (!active.empty() && !stopped) {
+      if (worker == 0) look_for_interrupt(stopped);
       run_trials(active);
       for (std::size_t i = 0; i < active.size(); ++i) advance(*active[i], 4 * i);
       std::erase_if(active, [](const Task* task) { return task->solver.finished(); });
@@ -118,6 +125,15 @@ class Fitter {
   }
 
  private:
+  void look_for_interrupt(std::atomic<bool>& stopped) const {
+    try {
+      if (execution_.should_stop && execution_.should_stop()) throw Interrupted();
+    } catch (...) {
+      stopped = true;
+      throw;
+    }
+  }
+
   void run_trials(const std::vector<Task*>& active) {
     sets_.clear();
     for (const Task* task : active) {
@@ -181,12 +197,6 @@ class Fitter {
   std::vector<double> residuals_;
 };
 
-// Fewer searches to a piece where each costs more, so that an interrupt is still seen soon.
-std::size_t grain(const ProductionModel& model, const ProductionData& data) {
-  const std::size_t cost = model.discrete || model.shape == 2.0 ? 1 : 8;
-  return std::clamp<std::size_t>(4096 / (cost * data.catches.size()), 2, 64);
-}
-
 double widening(const Observations& seen, const ProductionSearch& search) {
   const ProductionParameters& lower = search.lower;
   const ProductionParameters& upper = search.upper;
@@ -227,14 +237,15 @@ std::vector<ProductionFit> fit_production(const ProductionModel& model, const Pr
   check_production(model, data.catches);
   const Observations seen = observe(data, execution);
   std::vector<ProductionFit> fits(searches.size());
-  parallel_for(searches.size(), grain(model, data), execution, [&](Piece piece) {
+  std::atomic<bool> stopped{false};
+  parallel_for(searches.size(), kSearches, execution, [&](Piece piece) {
     std::vector<Task> tasks;
     for (std::size_t i = piece.begin; i < piece.end; ++i) {
       require(std::isnan(searches[i].last_f) || data.catches.back() > 0.0,
               "last_f cannot be held in a year without catch");
       tasks.push_back(make_task(searches[i], seen.log_value.data(), execution));
     }
-    Fitter(model, data, seen, execution).solve(tasks, &fits[piece.begin]);
+    Fitter(model, data, seen, execution).solve(tasks, &fits[piece.begin], piece.worker, stopped);
   });
   return fits;
 }
@@ -265,7 +276,8 @@ std::vector<ProductionFit> bootstrap_production_from(const ProductionModel& mode
 
   const auto draw_uniforms = LENGTHWISE_KERNEL(resampling_kernel, execution);
   std::vector<ProductionFit> fits(draws);
-  parallel_for(draws, grain(model, data), execution, [&](Piece piece) {
+  std::atomic<bool> stopped{false};
+  parallel_for(draws, kSearches, execution, [&](Piece piece) {
     std::vector<Task> tasks(piece.end - piece.begin, pattern);
     std::vector<double> uniforms(tasks.size() * seen.size());
     Piece in_all = piece;
@@ -274,7 +286,7 @@ std::vector<ProductionFit> bootstrap_production_from(const ProductionModel& mode
     draw_uniforms(stream, seen.size(), uniforms.data(), in_all);
     const std::vector<double> values = resample(seen, errors, widen, uniforms);
     for (std::size_t i = 0; i < tasks.size(); ++i) tasks[i].log_value = &values[i * seen.size()];
-    Fitter(model, data, seen, execution).solve(tasks, &fits[piece.begin]);
+    Fitter(model, data, seen, execution).solve(tasks, &fits[piece.begin], piece.worker, stopped);
   });
   return fits;
 }
