@@ -83,4 +83,12 @@ TEST(each_fleet_takes_its_catch_or_reaches_the_cap) {
   CHECK_NEAR(f[1] * (0.5 * mean[1] + mean[2]), 20.0, 1e-10);
   CHECK(f[3] == kMaxFleetF);
   CHECK_REFUSED(run_ages(model, {100.0, numbers, luck}, {end, mean, end}));
+
+  const NearbyAges nearby(model, {100.0, numbers, luck}, {end, mean, f});
+  auto nudged = numbers;
+  nudged[1] += 1e-5;
+  auto nearby_end = end;
+  nearby.run({100.0, nudged, luck}, {nearby_end, mean, f});
+  run_ages(model, {100.0, nudged, luck}, {end, mean, f});
+  for (std::size_t i = 0; i < end.size(); ++i) CHECK_NEAR(nearby_end[i], end[i], 1e-9);
 }

@@ -131,8 +131,36 @@ def test_f_matches_the_oracle_up_to_and_at_the_cap(catches):
     shares, weights = np.array([g.share for g in gears]), np.array([g.weight for g in gears])
     numbers = 50 * 0.6 ** np.arange(7)
     stock = 0.3, 1.0, np.ones(7), shares, shares * weights, catches
-    f = _core.age_structure.run(*stock, [50], [numbers], [[1]], _core.Execution())[2][0, 0]
+    f = _core.age_structure.run(*stock, [50], [numbers], [[1]], False, _core.Execution())[2][0, 0]
     assert f == pytest.approx(oracle.solve_f(numbers, 0.3, shares, weights, catches), rel=1e-6)
+
+
+@given(
+    st.lists(st.tuples(*[st.just(0.0) | st.floats(1e2, 3e4)] * 2), min_size=3, max_size=3),
+    st.sampled_from([0.5, 1.0]),
+)
+def test_the_slopes_of_nearby_runs_match_the_oracle(catches, steepness):
+    gears = [SHORT.by_age(SELECT["net"]), SHORT.knife_edge(SELECT["line"])]
+    shares, weights = np.array([g.share for g in gears]), np.array([g.weight for g in gears])
+    output = SHORT.mature_weight / (oracle.per_recruit(0.3, 0, shares[0]) @ SHORT.mature_weight)
+
+    def years(x):
+        def rule(year, numbers):
+            return oracle.solve_f(numbers, 0.3, shares, weights, catches[year])
+
+        found = oracle.history(0.3, steepness, output, shares, x[0], x[1], shares[0], x[2:], rule)
+        return [np.array(each) for each in zip(*found, strict=True)]
+
+    x, step = np.array([50, 0.2, 0.1, -0.3, 0.2]), np.array([20, 0.1, 1, -1, 0.5])
+    sets = np.array([x, x + 1e-7 * step])
+    starts = [years(each)[0][0] for each in sets]
+    luck = np.exp(np.column_stack([sets[:, 3:], [0, 0]]))
+    stock = 0.3, steepness, output, shares, shares * weights, np.transpose(catches)
+    _, *found = _core.age_structure.run(*stock, sets[:, 0], starts, luck, True, _core.Execution())
+    above, below = years(x + 1e-5 * step)[1:], years(x - 1e-5 * step)[1:]
+    for ours, high, low in zip(found, above, below, strict=True):
+        slope = (ours[1] - ours[0]) / 1e-7
+        np.testing.assert_allclose(slope, (high - low) / 2e-5, rtol=1e-3, atol=1e-5)
 
 
 def test_simulated_sources_give_back_the_parameters():
@@ -164,5 +192,15 @@ def test_a_stock_projected_at_fmsy_settles_at_msy():
 def test_the_core_refuses_arrays_that_do_not_agree():
     with pytest.raises(ValueError, match="numbers for 2 or more"):
         _core.age_structure.run(
-            0.2, 1, [1, 1], [[1, 1]], [[1, 1]], [1], [1], [[1, 1, 1]], [[1]], _core.Execution()
+            0.2,
+            1,
+            [1, 1],
+            [[1, 1]],
+            [[1, 1]],
+            [1],
+            [1],
+            [[1, 1, 1]],
+            [[1]],
+            False,
+            _core.Execution(),
         )

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <span>
+#include <vector>
 
 namespace lengthwise {
 
@@ -39,5 +40,26 @@ struct AgeHistory {
 };
 
 void run_ages(const AgeStructure& model, const AgeStart& start, const AgeHistory& out);
+
+// The model to first order around one run. It serves starts that differ from that run's by a nudge,
+// and needs no exponential and no search for F.
+class NearbyAges {
+ public:
+  // `history` is the result of `run_ages` for `start`. The model's arrays must outlive this.
+  NearbyAges(const AgeStructure& model, const AgeStart& start, const AgeHistory& history);
+
+  void run(const AgeStart& start, const AgeHistory& out) const;
+
+ private:
+  struct Year {
+    // By age: the run's numbers; its survivors and mean numbers for each of those fish; and the
+    // slopes of its survivors and mean numbers in Z.
+    std::vector<double> numbers, surviving, present, survivor_slope, mean_slope;
+    std::vector<double> f;
+    std::vector<double> f_slope;  // by fleet and age, in the numbers
+  };
+  AgeStructure model_;
+  std::vector<Year> years_;
+};
 
 }  // namespace lengthwise

@@ -12,6 +12,7 @@ def run(
     r0: _Array,
     numbers: _Array,
     luck: _Array,
+    nearby: bool,
     execution: Execution,
     /,
 ) -> tuple[_Array, _Array, _Array]: ...

@@ -22,6 +22,8 @@ MAX_F = core.MAX_F
 SHORTFALL = "catch shortfall"
 DEFAULT_SD = {"cpue": 0.2, "index": 0.2, "mean_length": 0.05}
 """Log standard deviations for a source that comes without its own."""
+_NEARBY = 2e-7
+"""Parameter sets this close serve a slope, so the model to first order is exact for them."""
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,20 @@ class AgePath:
     """
     mean_numbers: FloatArray
     group_f: FloatArray
-    f: FloatArray
-    """The fishing mortality of the most heavily fished age."""
+    share: FloatArray
+    """The selectivity, by group of fleets and age."""
     shortfall: FloatArray
     """ln(catch reported / catch the stock could give)."""
     first_numbers: FloatArray
+
+    @property
+    def f(self) -> FloatArray:
+        """The fishing mortality of the most heavily fished age."""
+        return np.asarray((self.group_f @ self.share).max(axis=-1))
+
+    @property
+    def last_f(self) -> FloatArray:
+        return np.asarray((self.group_f[:, -1] @ self.share).max(axis=-1))
 
     @property
     def start_numbers(self) -> FloatArray:
@@ -95,17 +106,18 @@ class AgeModel:
         start *= (r0 * np.maximum(0.001, balanced_recruits(spr, self.steepness)))[:, None]
         start[:, 0] *= luck[:, 0]
         stock = m, self.steepness, self.output / self.unfished_output, share, weight, catch
-        end, mean, group_f = core.run(*stock, r0, start, luck[:, 1:], Execution())
-        capped = group_f >= MAX_F
-        taken = np.maximum(group_f * (mean @ weight.T), 1e-300)
-        shortfall = np.log(np.where(capped, catch.T, 1.0)) - np.log(np.where(capped, taken, 1.0))
-        f = (group_f @ share).max(axis=-1)
-        return AgePath(end, mean, group_f, f, shortfall.sum(axis=-1), start)
+        nearby = len(sets) > 1 and bool(np.abs(sets - sets[0]).max() < _NEARBY)
+        end, mean, group_f = core.run(*stock, r0, start, luck[:, 1:], nearby, Execution())
+        shortfall = np.zeros(group_f.shape[:2])
+        if (capped := group_f >= MAX_F).any():
+            taken = np.where(capped, np.maximum(group_f * (mean @ weight.T), 1e-300), 1.0)
+            shortfall = (np.log(np.where(capped, catch.T, 1.0)) - np.log(taken)).sum(axis=-1)
+        return AgePath(end, mean, group_f, share, shortfall, start)
 
     def last_state(self, sets: FloatArray) -> FloatArray:
         """Returns a row for each set: the last F, R0, and the final numbers at age."""
         path = self.path(sets)
-        return np.column_stack([path.f[:, -1], np.exp(sets[:, 0]), path.end_numbers[:, -1]])
+        return np.column_stack([path.last_f, np.exp(sets[:, 0]), path.end_numbers[:, -1]])
 
     def seen_through(self, source: Source) -> list[tuple[float, Selectivity]]:
         """A source's own selectivity, else its fleet's, else all fleets' by share of the catch."""
@@ -122,12 +134,12 @@ class AgeModel:
     def predict(self, source: Source, path: AgePath) -> tuple[FloatArray, FloatArray]:
         """The source's predicted values by set and year, and each set's q (1 for a length)."""
         gears = self.seen_through(source)
-        numbers = path.mean_numbers @ sum(part * gear.share for part, gear in gears)
+        by_weight = source.kind == "cpue"
+        counted = sum(p * g.share * (g.weight if by_weight else 1.0) for p, g in gears)
+        numbers = path.mean_numbers @ counted
         if source.kind == "mean_length":
             lengths = path.mean_numbers @ sum(p * g.share * g.length for p, g in gears)
             return lengths / numbers, np.ones(len(numbers))
-        if source.kind == "cpue":
-            numbers = path.mean_numbers @ sum(p * g.share * g.weight for p, g in gears)
         seen = source.seen
         ratios = np.log(source.values[seen] / numbers[:, seen])
         q = np.exp(np.average(ratios, axis=1, weights=self.sd(source)[seen] ** -2.0))
@@ -143,7 +155,7 @@ class AgeModel:
             parts[source.name] = np.log(source.values[seen] / predicted) / self.sd(source)[seen]
         parts["recruitment"] = sets[:, 2:] / self.recruitment_sd
         parts[SHORTFALL] = 100 * path.shortfall
-        return parts, path.f[:, -1]
+        return parts, path.last_f
 
 
 def on_scale_of(life: LifeHistory, series: Series) -> Series:
