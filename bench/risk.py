@@ -78,12 +78,6 @@ def main() -> None:
         {"NumPy, running sums": (numpy_risk.tuned_with_growth, 20_000)},
     )
 
-    for copies in (1, 10):
-        many = replace(run, dataset=replace(run.dataset, stocks=(*run.dataset.stocks,) * copies))
-        threads = {f"{count} thread(s)": partial(scan, many, threads=count) for count in (2, 1)}
-        seconds = best_seconds(threads, 100 // copies, time.perf_counter)
-        print_ratios(f"{6 * copies} stocks by the clock", seconds, "ms", 1e3)
-
     command = ["-m", "lengthwise", "assess", FILES[0], "--life-history", FILES[1]]
     programs = {
         "import pandas": python(["-c", "import pandas"]),

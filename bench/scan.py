@@ -1,4 +1,7 @@
-"""The cost and memory of a scan of many simulated stocks: python bench/scan.py"""
+"""The cost and memory of a scan of many stocks: python bench/scan.py [OTHER_PYTHON]
+
+OTHER_PYTHON is an interpreter that has another release of lengthwise, with which to compare.
+"""
 
 from __future__ import annotations
 
@@ -29,9 +32,11 @@ def write_stocks(folder: Path, count: int) -> list[str]:
     return [str(files[0]), "--life-history", str(files[1])]
 
 
-def measure(folder: Path, stocks: int, draws: int, *flags: str) -> tuple[float, float]:
+def measure(
+    folder: Path, stocks: int, draws: int, *flags: str, python: str = sys.executable
+) -> tuple[float, float]:
     """CPU seconds and peak megabytes of the whole command, on one thread."""
-    command = [sys.executable, "-m", "lengthwise", "assess", *write_stocks(folder, stocks)]
+    command = [python, "-m", "lengthwise", "assess", *write_stocks(folder, stocks)]
     command += ["--draws", str(draws), "--threads", "1", "--format", "csv", *flags]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
@@ -42,17 +47,24 @@ def measure(folder: Path, stocks: int, draws: int, *flags: str) -> tuple[float, 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        for other in sys.argv[1:]:
+            rounds = [
+                [measure(folder, 1000, DRAWS, python=each)[0] for each in (sys.executable, other)]
+                for _ in range(3)
+            ]
+            ours, theirs = map(min, zip(*rounds, strict=True))
+            print(f"1,000 stocks: {ours:.1f} s, against {theirs:.1f} s{theirs / ours:>6.2f} x")
         start_up = min(measure(folder, 6, 0)[0] for _ in range(3))
         first = None
         for stocks, draws, flags in [
-            (6, 9_000_000, ["--no-stress"]),
-            (60, 900_000, ["--no-stress"]),
-            (1000, DRAWS, ["--no-stress"]),
-            (10_000, DRAWS, ["--no-stress"]),
             (1000, DRAWS, []),
             (10_000, DRAWS, []),
+            (1, 8_000_000, []),
+            (6, 8_000_000, []),
+            (1000, DRAWS, ["--no-stress"]),
         ]:
-            seconds, megabytes = measure(folder, stocks, draws, *flags)
+            rounds = 1 if stocks > 1000 else 3
+            seconds, megabytes = min(measure(folder, stocks, draws, *flags) for _ in range(rounds))
             cost = (seconds - start_up) / (stocks * draws) * 1e9
             first = first or cost
             print(
