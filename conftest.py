@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+os.environ.setdefault("MPLBACKEND", "agg")  # No test opens a window.
+
 settings.register_profile(
     "quick",
     max_examples=40,

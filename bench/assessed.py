@@ -154,7 +154,9 @@ def run(stocks: Stocks, arguments: argparse.Namespace) -> None:
 
 def cached(stocks: Stocks, cache: Path, name: str) -> pd.DataFrame:
     paths = [(window, _path(cache, name, window)) for window in stocks.windows]
-    return pd.DataFrame(w | json.loads(path.read_text()) for w, path in paths if path.exists())
+    return pd.DataFrame(
+        w | json.loads(path.read_text("utf-8")) for w, path in paths if path.exists()
+    )
 
 
 def scores(rows: pd.DataFrame) -> dict[str, float]:
@@ -226,7 +228,9 @@ def report(stocks: Stocks, arguments: argparse.Namespace) -> None:
             raise SystemExit("Some windows have not been run, so nothing was written.")
         before = track_record.table(track_record.records().values())
         track_record.write(published)
-        DOCS.write_text(DOCS.read_text().replace(before, track_record.table(published.values())))
+        DOCS.write_text(
+            DOCS.read_text("utf-8").replace(before, track_record.table(published.values()))
+        )
 
 
 def main() -> None:

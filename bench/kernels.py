@@ -113,7 +113,7 @@ def count_flops(folder: Path) -> list[int]:
     )
     weights, counts = flops_by_address(), []
     for dump in sorted(folder.glob("counts.*"), key=lambda path: int(path.suffix[1:])):
-        total, ours, lines = 0, False, iter(dump.read_text().splitlines())
+        total, ours, lines = 0, False, iter(dump.read_text("utf-8").splitlines())
         for line in lines:
             if line.startswith("ob="):
                 ours = line.endswith(Path(_core.__file__).name)

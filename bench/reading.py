@@ -80,7 +80,7 @@ def run(task: str, path: str, timed: str) -> None:
 def peak_megabytes() -> float:
     status = Path("/proc/self/status")  # getrusage would count the parent's peak too
     if status.exists():
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+        return int(status.read_text("utf-8").split("VmHWM:")[1].split()[0]) / 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 

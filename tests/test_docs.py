@@ -32,7 +32,9 @@ FENCE = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | r
 
 
 def has_examples(page):
-    return any(language in ("python", "sh") for language, _, _ in FENCE.findall(page.read_text()))
+    return any(
+        language in ("python", "sh") for language, _, _ in FENCE.findall(page.read_text("utf-8"))
+    )
 
 
 def page_name(page):
@@ -74,7 +76,7 @@ def is_excerpt(shown, printed):
 
 
 def refresh(page, stale):
-    text = page.read_text()
+    text = page.read_text("utf-8")
     for fence, printed in reversed(stale):
         lines = "".join(f"{line.rstrip()}\n" for line in printed.strip().splitlines())
         text = text[: fence.start(3)] + lines + text[fence.end(3) :]
@@ -88,7 +90,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     variables = {"__name__": "example"}
-    text, printed, end, stale = page.read_text(), None, 0, []
+    text, printed, end, stale = page.read_text("utf-8"), None, 0, []
     for fence in FENCE.finditer(text):
         language, title, block = fence.groups()
         before = None if text[end : fence.start()].strip() else printed
@@ -127,15 +129,15 @@ def test_an_excerpt_may_be_wrapped_or_cut_but_not_changed(shown, matches):
 
 @pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_links_lead_somewhere(page):
-    prose = FENCE.sub("", page.read_text())
+    prose = FENCE.sub("", page.read_text("utf-8"))
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
         path = page.parent / target if target else page
         assert path.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text()
+    readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []

@@ -18,7 +18,7 @@ import importlib.util, json, sys
 from pathlib import Path
 
 spec = importlib.util.find_spec("lengthwise.biology.assumptions")
-source = Path(spec.origin).read_text().replace("    @classmethod\\n", """
+source = Path(spec.origin).read_text("utf-8").replace("    @classmethod\\n", """
     old_age: float = _assumption(
         1.0, help="Multiplies the M of old fish.", words=lambda a: f"Old fish die {a.old_age}-fold."
     )
@@ -69,7 +69,7 @@ def test_one_declaration_reaches_flags_keywords_record_and_report(tmp_path):
     found = json.loads(done.stdout)
     assert found["reached"] == {name: [2.5] for name in found["reached"]}
     assert all("Multiplies the M of old fish." in " ".join(text.split()) for text in found["helps"])
-    record = json.loads((tmp_path / "out/run.json").read_text())
+    record = json.loads((tmp_path / "out/run.json").read_text("utf-8"))
     assert record["settings"]["old_age"] == 2.5
     assert "--old-age 2.5" in record["command"]
     assert "Old fish die 2.5-fold." in (tmp_path / "out/report.html").read_text(encoding="utf-8")

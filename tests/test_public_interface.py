@@ -105,7 +105,9 @@ def flags():
 
 def declarations():
     for header in sorted(ROOT.glob("cpp/include/lengthwise/*.hpp")):
-        code = " ".join(re.sub(r"//.*|^#.*", "", header.read_text(), flags=re.MULTILINE).split())
+        code = " ".join(
+            re.sub(r"//.*|^#.*", "", header.read_text("utf-8"), flags=re.MULTILINE).split()
+        )
         yield from (
             f"{header.name}: {each.strip()};" for each in code.split(";") if each.strip("} ")
         )
@@ -124,7 +126,7 @@ def interface():
 
 
 def test_the_public_interface_is_as_pinned():
-    pinned, found = set(PINNED.read_text().splitlines()), set(interface())
+    pinned, found = set(PINNED.read_text("utf-8").splitlines()), set(interface())
     assert sorted(pinned - found) == [], "these would break users' programs"
     assert sorted(found - pinned) == [], "pin these, or make them private"
 

@@ -293,14 +293,14 @@ def test_the_command_exits_with_3_when_no_stock_gets_a_limit(tmp_path):
     (data := tmp_path / "means.csv").write_text("stock,mean_length,se\nHogfish,600,5\n")
     ran = command([data, HOGFISH[1]], f"--p-star 0.1 --draws 500 --out {tmp_path}")
     assert ran.exit_code == 3
-    assert "No catch limit" in (tmp_path / "report.html").read_text()
+    assert "No catch limit" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_the_page_has_the_figures_and_keeps_names_as_text(tmp_path):
     name = "<b>Hog</b>"
     data, life = (pd.read_csv(path).assign(stock=name) for path in HOGFISH)
     lw.catch(data, life, p_star=[0.1, 0.3], years=3, draws=1000, out=tmp_path)
-    page = (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text("utf-8")
     assert name not in page
     assert "limit would then fall each time" in page
     drawn = {path.stem for path in (tmp_path / "figures").rglob("*.svg")}

@@ -73,7 +73,7 @@ def test_a_plugin_with_gears_gets_their_ranking(tmp_path):
     assert gears.spawning_share.tolist() == pytest.approx([0.75, 0.25], abs=1e-4)
     assert gears.ratio.tolist() == pytest.approx([1.5, 0.5], abs=1e-3)
     assert gears.p_highest_ratio.tolist() == [1, 0]
-    for text in (repr(result), (tmp_path / "report.html").read_text()):
+    for text in (repr(result), (tmp_path / "report.html").read_text("utf-8")):
         assert "Net costs the most spawning: 3.0 times as much as Line" in " ".join(text.split())
     assert len(pd.read_csv(tmp_path / "gears.csv")) == 2
     assert by_plugin(effort=1, draws=0).gears.p_highest_ratio.isna().all()

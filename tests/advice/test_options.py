@@ -249,7 +249,7 @@ def test_the_command_prints_the_same_tables(tmp_path):
     np.testing.assert_allclose(
         pd.read_csv(io.StringIO(ran.stdout))[FIGURES], expected.summary[FIGURES]
     )
-    assert next(tmp_path.rglob("options.csv")).read_text() == ran.stdout
+    assert next(tmp_path.rglob("options.csv")).read_text("utf-8") == ran.stdout
     assert "The options tried" in (tmp_path / "report.html").read_text(encoding="utf-8")
     fixes = pd.read_json(io.StringIO(command("--show", "fixes", "--format", "json").stdout))
     assert fixes.lc.tolist() == expected.fixes.lc.tolist()

@@ -99,7 +99,7 @@ def test_a_faulty_table_says_where(table, spoil, message):
 
 
 def test_a_short_row_in_a_file_is_an_error(tmp_path):
-    lines = PATH.read_text().splitlines()
+    lines = PATH.read_text("utf-8").splitlines()
     lines[7] = lines[7].rsplit(",", 2)[0]
     (path := tmp_path / "ragged.csv").write_text("\n".join(lines))
     with pytest.raises(lw.InputError, match="row 8"):
@@ -136,7 +136,7 @@ def test_the_command_refuses_bad_input(flags, message):
 def test_the_page_has_every_figure(tmp_path, years, figures):
     lw.project(PATH, **ALL | {"years": years, "landings": [], "draws": 2000}, out=tmp_path)
     assert len(list((tmp_path / "figures").glob("*.svg"))) == figures
-    assert "not a rebuilding plan" in (tmp_path / "report.html").read_text()
+    assert "not a rebuilding plan" in (tmp_path / "report.html").read_text("utf-8")
     assert len(pd.read_csv(tmp_path / "projection.csv")) == years
     assert len(pd.read_csv(tmp_path / "tables" / "curve.csv")) == 10 * years
 

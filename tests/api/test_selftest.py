@@ -213,7 +213,7 @@ def test_a_dask_cluster_gives_the_same_table():
 
 def test_the_page_keeps_names_as_text(tmp_path):
     lw.selftest(UNSURE.assign(stock="<script>x</script>"), replicates=5, out=tmp_path)
-    page = (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text("utf-8")
     assert "&lt;script&gt;x" in page
     assert "Stated risk against what happened" in page
     assert len(pd.read_csv(tmp_path / "replicates.csv")) == 5

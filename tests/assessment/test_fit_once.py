@@ -213,7 +213,7 @@ def test_damaged_and_stale_fits_go_and_other_files_stay(tmp_path):
     (mine := saved.with_name(f"fit-{'0' * 16}-{'0' * 24}.bin")).write_text("my own")
     with pytest.warns(lw.LengthwiseWarning, match="afresh"):
         lw.assess(*ONE, seed=2, **same)
-    assert mine.read_text() == "my own"
+    assert mine.read_text("utf-8") == "my own"
     assert not saved.exists()
 
 

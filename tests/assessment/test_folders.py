@@ -157,7 +157,7 @@ def test_every_function_refuses_a_user_s_file_before_it_reads_anything(run, name
     put(tmp_path, {name: "mine"})
     with pytest.raises(lw.OutputError, match=Path(name).name):
         run(tmp_path)
-    assert [path.read_text() for path in tmp_path.rglob("*") if path.is_file()] == ["mine"]
+    assert [path.read_text("utf-8") for path in tmp_path.rglob("*") if path.is_file()] == ["mine"]
 
 
 @pytest.mark.parametrize("name", list(OLD))
@@ -171,7 +171,7 @@ def test_an_edited_file_is_refused(name, tmp_path):
 def test_a_file_that_appears_during_the_run_is_safe(tmp_path):
     with pytest.raises(lw.OutputError, match=r"summary\.csv"):
         assess(tmp_path, progress=lambda _: put(tmp_path, {"summary.csv": "mine"}))
-    assert (tmp_path / "summary.csv").read_text() == "mine"
+    assert (tmp_path / "summary.csv").read_text("utf-8") == "mine"
     assert not (tmp_path / "report.html").exists()
 
 
@@ -192,7 +192,7 @@ def test_one_folder_holds_a_simulation_with_its_check_and_assessment(tmp_path):
     before = contents(tmp_path)
     table(LIFE).to_csv(tmp_path / "life.csv", index=False)
     lw.assess(tmp_path / "lengths.csv", tmp_path / "life.csv", draws=0, out=tmp_path)
-    record = (tmp_path / "run.json").read_text()
+    record = (tmp_path / "run.json").read_text("utf-8")
     assert json.loads(record)["inputs"][0]["relative_path"] in ("lengths.csv", "life.csv")
     lw.repeat(tmp_path, out=tmp_path)
     assert (before | {"run.json": record}).items() <= contents(tmp_path).items()
@@ -212,7 +212,7 @@ def test_a_manifest_cannot_name_a_file_outside_its_folder(tmp_path):
     publish(tmp_path / "out", OLD)
     put(tmp_path, {"summary.csv": "1"})
     manifest = tmp_path / "out" / FILE_NAME
-    manifest.write_text(manifest.read_text().replace("figures/a/x.svg", "../summary.csv"))
+    manifest.write_text(manifest.read_text("utf-8").replace("figures/a/x.svg", "../summary.csv"))
     publish(tmp_path / "out", NEW)
     assert (tmp_path / "summary.csv").exists()
 
@@ -285,7 +285,7 @@ def test_a_damaged_checkpoint_is_assessed_afresh(damage, tmp_path):
     run = prepare(*many_stocks(1), draws=200)
     first = scan(run, out=tmp_path).summary()
     (path,) = tmp_path.glob("scan/*")
-    part = json.loads(path.read_text())
+    part = json.loads(path.read_text("utf-8"))
     if damage:
         damage(part["stocks"])
         del part["sha256"]  # as the first release wrote it

@@ -108,11 +108,11 @@ def test_a_run_repeats_from_its_record_unless_an_input_changed(tmp_path):
         "stress": False,
     }
     first = lw.assess(*files, out=project / "out", **settings)
-    assert "--no-stress" in json.loads((project / "out/run.json").read_text())["command"]
+    assert "--no-stress" in json.loads((project / "out/run.json").read_text("utf-8"))["command"]
     moved = project.rename(tmp_path / "moved")
     pd.testing.assert_frame_equal(lw.repeat(moved / "out").summary, first.summary, check_exact=True)
 
-    (moved / files[0].name).write_text(FLORIDA[0].read_text().replace("272.7", "272.8"))
+    (moved / files[0].name).write_text(FLORIDA[0].read_text("utf-8").replace("272.7", "272.8"))
     with pytest.raises(lw.InputError, match="changed since the run"):
         lw.repeat(moved / "out")
     with pytest.raises(lw.InputError, match="not a run record"):

@@ -186,7 +186,7 @@ def test_a_chosen_m_rule_reaches_integrated_and_is_repeated(
     words += [*flags, "--draws", "0", "--no-stock-pages", "--out", str(tmp_path / "run")]
     assert CliRunner().invoke(main, words).exit_code == 0
     lw.repeat(tmp_path / "run")
-    command = json.loads((tmp_path / "run" / "run.json").read_text())["command"]
+    command = json.loads((tmp_path / "run" / "run.json").read_text("utf-8"))["command"]
     assert CliRunner().invoke(main, shlex.split(command)[1:]).exit_code == 0
     assert seen == pytest.approx([m] * 3, abs=1e-4)
 

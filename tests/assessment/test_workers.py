@@ -72,7 +72,7 @@ def test_a_worker_with_another_plugin_saves_nothing(f, version, words, plugin, t
     if version:
         install(tmp_path, "guessing", SOURCE.format(f))
         (about,) = tmp_path.glob("*/METADATA")
-        about.write_text(about.read_text().replace("1.0", version))
+        about.write_text(about.read_text("utf-8").replace("1.0", version))
     if words is None:
         assert guess(executor=Elsewhere(tmp_path)).equals(guess())
         return

@@ -22,7 +22,7 @@ def test_assess_reads_what_the_command_writes(tmp_path):
     done = CliRunner().invoke(main, [*arguments, "--format", "csv"])
     assert done.exit_code == 0, done.output
     life, draws = tmp_path / "fitted_life_history.csv", tmp_path / "fitted_life_draws.csv"
-    assert done.stdout == life.read_text()
+    assert done.stdout == life.read_text("utf-8")
     assert len(list(tmp_path.glob("figures/hogfish/*.svg"))) == 5
 
     published = lw.assess(MEANS, lw.example_path("hogfish_life_history.csv"), draws=0).summary

@@ -48,7 +48,7 @@ def test_a_result_says_where_each_parameter_came_from_and_what_to_get_next(tmp_p
     notes = result.summary.notes[0]
     assert "The life history gives linf, k, lm." in notes
     assert "an ageing study would narrow the answer most" in notes
-    assert "(from a prior)" in (tmp_path / "report.html").read_text()
+    assert "(from a prior)" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_mk_gives_the_result_of_the_m_that_it_implies():

@@ -38,7 +38,9 @@ def test_every_string_is_translated():
 
 def test_no_template_holds_words_that_escape_translation():
     for path in LOCALES.parent.glob("templates/*.html"):
-        text = re.sub(r"(?s){%.*?%}|{{.*?}}|{#.*?#}|<table lang.*?</table>", "", path.read_text())
+        text = re.sub(
+            r"(?s){%.*?%}|{{.*?}}|{#.*?#}|<table lang.*?</table>", "", path.read_text("utf-8")
+        )
         assert set(re.findall(r"[A-Za-z]+", re.sub(r"<[^>]*>", " ", text))) <= {"lengthwise"}
 
 

@@ -151,7 +151,7 @@ def test_work_that_cannot_be_trusted_is_refused_and_left_alone(tmp_path, change,
     (tmp_path / "work.json").write_text(text)
     with pytest.raises(lw.LengthwiseError, match=message):
         Session(tmp_path)
-    assert (tmp_path / "work.json").read_text() == text
+    assert (tmp_path / "work.json").read_text("utf-8") == text
 
 
 def test_a_folder_of_other_files_or_with_a_link_is_refused(tmp_path):

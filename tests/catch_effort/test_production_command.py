@@ -170,7 +170,7 @@ def test_another_table_is_printed_and_all_are_written(tmp_path):
         "--out",
         tmp_path / "out",
     )
-    assert done.stdout == (tmp_path / "out/tables/years.csv").read_text()
+    assert done.stdout == (tmp_path / "out/tables/years.csv").read_text("utf-8")
     assert len(done.stdout.splitlines()) == 23
 
 

@@ -13,7 +13,7 @@ from tests.catch_effort.support import fished_stock, logbook
 
 
 def text_of(folder):
-    page = (folder / "report.html").read_text()
+    page = (folder / "report.html").read_text("utf-8")
     return html.unescape(re.sub(r"\s+", " ", re.sub("<[^>]+>", " ", page)))
 
 
@@ -79,7 +79,7 @@ def test_the_report_answers_each_request_of_the_review_panel(study, number, evid
 
 
 def test_every_figure_of_the_study_is_drawn(study):
-    page = (study[1] / "report.html").read_text()
+    page = (study[1] / "report.html").read_text("utf-8")
     assert page.count("<figure") == len(list((study[1] / "figures").rglob("*.svg")))
     assert {"methods", "conflict", "profile-f", "compliance-bag"} < figures_in(study[1])
 
@@ -94,10 +94,10 @@ def test_a_production_report_shows_the_fit_and_the_plan(tmp_path):
 def test_a_users_names_stay_text(tmp_path):
     rows = logbook().replace({"spear": "<b>x</b>", "hook": "=1+1"})
     standardize(rows, about={"boundary": "<script>alert(1)</script>"}, out=tmp_path)
-    page = (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text("utf-8")
     assert "<b>x" not in page
     assert "<script>alert" not in page
-    assert "\n'=1+1," in (tmp_path / "tables/gears.csv").read_text()
+    assert "\n'=1+1," in (tmp_path / "tables/gears.csv").read_text("utf-8")
 
 
 def test_one_year_of_compliance_can_be_drawn(tmp_path):

@@ -36,8 +36,8 @@ def cluster(tmp_path):
 
         card = tmp_path / "scheduler.json"
         start("scheduler", "--port", "0", "--scheduler-file", card)
-        wait_until(lambda: card.exists() and card.read_text().endswith("}"))
-        address = json.loads(card.read_text())["address"]
+        wait_until(lambda: card.exists() and card.read_text("utf-8").endswith("}"))
+        address = json.loads(card.read_text("utf-8"))["address"]
         workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
@@ -70,7 +70,9 @@ def test_a_scan_that_loses_a_worker_and_a_selftest_give_the_bits_of_a_local_run(
     remote = start(*assess, "--scheduler", address, "--out", "out")
     wait_until(lambda: list(tmp_path.glob("out/scan/stocks-*")))
     workers[0].kill()
-    saved = [json.loads(part.read_text())["stocks"] for part in tmp_path.glob("out/scan/stocks-*")]
+    saved = [
+        json.loads(part.read_text("utf-8"))["stocks"] for part in tmp_path.glob("out/scan/stocks-*")
+    ]
     assert sum(map(len, saved)) < 256, "the worker must die in mid-scan"
     assert output(remote) == output(start(*assess))
 

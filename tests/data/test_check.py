@@ -128,7 +128,7 @@ def test_templates_can_be_filled_in_and_are_never_overwritten(tmp_path):
         summary = lw.check(tmp_path / f"{name}.csv", tmp_path / "life_history.csv").summary
         assert list(summary["mean_length"]) == [60]
     assert command("--templates", tmp_path).exit_code == 2
-    assert "Cod" in (tmp_path / "lengths.csv").read_text()
+    assert "Cod" in (tmp_path / "lengths.csv").read_text("utf-8")
 
 
 def test_out_holds_every_table_and_each_can_be_shown(fish, tmp_path):

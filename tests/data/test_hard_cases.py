@@ -156,5 +156,5 @@ def test_names_stay_text(assess, tmp_path, name):
     with (tmp_path / "out/summary.csv").open() as file:
         written = next(csv.DictReader(file))["stock"]
     assert written == ("'=1+1" if name == "=1+1" else name)
-    pages = [page.read_text() for page in (tmp_path / "out").glob("*.html")]
+    pages = [page.read_text("utf-8") for page in (tmp_path / "out").glob("*.html")]
     assert not any("<b>x" in page for page in [result._repr_html_(), *pages])

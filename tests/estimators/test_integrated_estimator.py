@@ -105,7 +105,7 @@ def test_the_drivers_do_not_blame_the_fish(saved):
 
 
 def test_the_tables_are_recorded_and_the_run_repeats(saved):
-    record = json.loads((saved[0] / "run.json").read_text())
+    record = json.loads((saved[0] / "run.json").read_text("utf-8"))
     assert {"catch_series", "fleets"} <= {each["role"] for each in record["inputs"]}
     assert lw.repeat(saved[0]).summary.equals(saved[1].summary)
 

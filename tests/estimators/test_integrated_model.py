@@ -25,7 +25,7 @@ from lengthwise.estimators.integrated.problem import (
     classes_of,
     life_covariance,
 )
-from lengthwise.estimators.integrated.stages import numbers_on_steps, on_steps
+from lengthwise.estimators.integrated.stages import on_steps
 from lengthwise.protocols.models import SizeLimit
 
 LIFE = LifePrior(linf=60, k=0.2, m=0.25, lm=32, lm95=38)
@@ -132,8 +132,6 @@ def test_schedules_on_even_steps_give_the_same_spr(k, m):
 
     spr = draws.equilibrium(2020, np.array([m])).spr[0]
     assert spawning(m) / spawning(0) == pytest.approx(spr, abs=0.01)
-    numbers = draws.quantities().numbers
-    assert numbers_on_steps(model, numbers).sum() == pytest.approx(numbers.sum())
 
 
 def test_simulated_counts_have_the_expected_mean_and_spread():

@@ -188,7 +188,7 @@ def test_an_input_sample_size_is_not_called_fish(run_case):
     command = "assess data.csv --life-history life.csv --draws 50 --out out"
     printed = run_case("ss-females-only", command).stdout
     printed += run_case("ss-females-only", "check data.csv --life-history life.csv").stdout
-    printed += Path("out/report.html").read_text()
+    printed += Path("out/report.html").read_text("utf-8")
     assert "100 fish" not in printed
     assert "input sample size" in printed
 
@@ -196,8 +196,10 @@ def test_an_input_sample_size_is_not_called_fish(run_case):
 def test_datras_newer_names_read_as_the_older(run_case):
     (new,) = run_case("datras-new-names", SHEET).table.itertuples()
     Path("hh.csv").write_bytes((CASES / "datras-lost-hauls/hh.csv").read_bytes())
-    older = (CASES / "datras-lost-hauls/hl.csv").read_text().splitlines()[0]
-    Path("hl.csv").write_text("\n".join([older, *Path("hl.csv").read_text().splitlines()[1:]]))
+    older = (CASES / "datras-lost-hauls/hl.csv").read_text("utf-8").splitlines()[0]
+    Path("hl.csv").write_text(
+        "\n".join([older, *Path("hl.csv").read_text("utf-8").splitlines()[1:]])
+    )
     (old,) = run_case("datras-new-names", SHEET).table.itertuples()
     assert (new.n, new.mean_length) == (old.n, old.mean_length)
     alone = run_case("datras-new-names-hl", "assess hl.csv --life-history life.csv")
@@ -210,7 +212,7 @@ def test_datras_newer_names_read_as_the_older(run_case):
 )
 def test_datras_hauls_are_not_lost_in_silence(run_case, haul, lost):
     (whole,) = run_case("datras-new-names", SHEET).table.itertuples()
-    Path("hh.csv").write_text(Path("hh.csv").read_text().replace("30,V,R", haul, 1))
+    Path("hh.csv").write_text(Path("hh.csv").read_text("utf-8").replace("30,V,R", haul, 1))
     (row,) = run_case("datras-new-names", SHEET).table.itertuples()
     assert (row.n < whole.n, "left out" in row.notes) == (bool(lost), bool(lost))
     assert lost in row.notes

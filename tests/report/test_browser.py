@@ -126,7 +126,7 @@ def test_no_text_collides_in_the_figures_of_25_stocks(open_page, community, tmp_
     community(25, draws=100, stress=False).report(tmp_path, stock_pages=False)
     for name in ("kobe", "ranking"):
         path = tmp_path / "inline.html"
-        path.write_text((tmp_path / "figures" / "community" / f"{name}.svg").read_text())
+        path.write_text((tmp_path / "figures" / "community" / f"{name}.svg").read_text("utf-8"))
         boxes = open_page(path).evaluate(
             "[...document.querySelectorAll('text')].map((t) => t.getBoundingClientRect().toJSON())"
         )

@@ -24,7 +24,7 @@ def test_every_kind_of_block_keeps_text_as_text(tmp_path, words):
     blocks = [text, Text(text, "code"), Bullets([text]), Table([text], [[text]], caption=text)]
     blocks += [Figure("a", text, chart, text), Figure("b", "B", lambda ax: ax.set_xlabel(text))]
     path = write_page(Page(text, text, [Section(text, blocks)]), tmp_path)
-    assert "<i>" not in path.read_text()
+    assert "<i>" not in path.read_text("utf-8")
     assert words(path).count(text) == 11
     for name, count in ("a", 4), ("b", 1):
         root = ElementTree.parse(tmp_path / "figures" / f"{name}.svg")

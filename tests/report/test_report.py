@@ -58,7 +58,7 @@ def test_the_folder_holds_the_tables_and_every_figure(assessed, florida_report):
         saved, table = pd.read_csv(folder / f"{name}.csv"), getattr(assessed, name)
         assert (list(saved), len(saved)) == (list(table), len(table))
     files = list((folder / "figures").rglob("*.svg"))
-    assert len(files) == florida_report.read_text().count("<img") > 6 * 16
+    assert len(files) == florida_report.read_text("utf-8").count("<img") > 6 * 16
     assert all(ElementTree.parse(file).getroot().tag.endswith("svg") for file in files)
     assert florida_report.stat().st_size < 5e6
 
@@ -136,7 +136,7 @@ def test_fish_too_large_never_read_as_healthy(report, hogfish, words, mean, se):
     path = report(pd.DataFrame({"mean_length": [mean], "se": [se]}), hogfish[1])
     assert "does not mean that it is healthy" in words(path)
     assert "No advice without a verdict" in words(path, first_screen=True)
-    assert not re.search('class="(gauge|sliders)', path.read_text())
+    assert not re.search('class="(gauge|sliders)', path.read_text("utf-8"))
     assert not list(path.parent.rglob("spr.svg"))
 
 
@@ -175,7 +175,7 @@ def test_a_plugin_s_failing_figure_costs_only_itself(report, hogfish, words):
     assert "Bad This figure could not be drawn (ZeroDivisionError" in text
     assert "A figure could not be made (RuntimeError: no more)" in text
     assert (path.parent / "figures/hogfish/mine-good.svg").exists()
-    assert (path.parent / "tables/hogfish/mine-fit.csv").read_text() == "draws\n0\n"
+    assert (path.parent / "tables/hogfish/mine-fit.csv").read_text("utf-8") == "draws\n0\n"
 
 
 def test_a_model_without_ages_still_gets_its_page(report, fish, hogfish, words):

@@ -171,7 +171,7 @@ def test_it_conforms(options):
 
 def test_it_uses_only_public_names():
     for path in Path(lengthwise_lbspr.__file__).parent.glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 assert node.module.split(".")[0] != "lengthwise"
             elif isinstance(node, ast.Import):

@@ -24,13 +24,6 @@ def on_steps(model: Model, by_stage: FloatArray) -> FloatArray:
     return by_stage @ _nearness(model)
 
 
-def numbers_on_steps(model: Model, by_stage: FloatArray) -> FloatArray:
-    """Shares each stage's fish among the steps about it, as a steady M would. None is lost."""
-    alive = np.exp(-model.life.median[2] * (step_ages(model) - model.ages[:, None]).clip(-50, 50))
-    shares = _nearness(model) * alive
-    return np.asarray(by_stage @ (shares / shares.sum(axis=1, keepdims=True)))
-
-
 def _nearness(model: Model) -> FloatArray:
     """Stages by steps. Each step's weights add up to 1."""
     steps = step_ages(model)
