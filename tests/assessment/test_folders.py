@@ -4,6 +4,7 @@ import errno
 import json
 import os
 import shutil
+import threading
 from itertools import count
 from pathlib import Path
 
@@ -117,16 +118,27 @@ def test_an_error_at_any_step_does_too(error, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", ["report.html", "summary.csv", "figures/a/x.svg"])
 def test_a_file_that_is_held_open_leaves_the_folder_all_old(name, tmp_path, monkeypatch):
-    def as_on_windows(source, target, real=os.rename):
+    def as_on_windows(source, target, real=os.replace):
         if tmp_path / name in (Path(source), Path(target)):
             raise PermissionError(errno.EACCES, "Permission denied", str(source))
         real(source, target)
 
     publish(tmp_path, OLD)
-    monkeypatch.setattr(os, "rename", as_on_windows)
-    with pytest.raises(lw.OutputError, match=rf"{Path(name).name}.*Excel"):
+    if os.name != "nt":
+        monkeypatch.setattr(os, "replace", as_on_windows)
+    refused = pytest.raises(lw.OutputError, match=rf"{Path(name).name}.*Excel")
+    with (tmp_path / name).open("rb"), refused:
         publish(tmp_path, NEW)
     assert contents(tmp_path) == OLD
+
+
+def test_a_file_that_is_open_for_a_moment_is_still_replaced(tmp_path):
+    write_file(path := tmp_path / "summary.csv", "old")
+    closing = threading.Timer(0.05, path.open("rb").close)
+    closing.start()
+    write_file(path, "new")
+    closing.join()
+    assert path.read_text("utf-8") == "new"
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from lengthwise.protocols.wording import Phrase, say
 from lengthwise.tables import Table, read_tables
 from lengthwise.tables.columns import Columns, Vocabulary, known_keys
 from lengthwise.tables.sources import _PACKED
-from lengthwise.tables.writing import write_file
+from lengthwise.tables.writing import move, write_file
 
 MAX_UPLOAD, MAX_UNPACKED, MAX_FILES = 100_000_000, 500_000_000, 200
 _ROWS_OF_NOTES = 30
@@ -62,7 +62,7 @@ def add_file(folder: Folder, work: Work, name: str, content: bytes) -> Phrase | 
         write_file(trial, content)
         role = _role(tables_in(trial))
         folder.file(name).parent.mkdir(exist_ok=True)
-        trial.replace(folder.file(name))
+        move(trial, folder.file(name))
     finally:
         shutil.rmtree(trial.parent, ignore_errors=True)
     if earlier:

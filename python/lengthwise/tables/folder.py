@@ -22,7 +22,7 @@ from pathlib import Path, PurePosixPath
 
 from lengthwise.errors import OutputError
 from lengthwise.tables.manifest import PAGE, REPORT, Manifest, digest
-from lengthwise.tables.writing import remove_drafts, write_file
+from lengthwise.tables.writing import CLOSE_IT, move, remove_drafts, write_file
 
 NOTE = "LENGTHWISE-UNFINISHED.txt"
 KEPT = "lengthwise-replaced"
@@ -186,7 +186,7 @@ class Folder:
         else:
             self._settle(after)
         finally:
-            for path in (each for move in moves for each in move):
+            for path in (each for pair in moves for each in pair):
                 for parent in path.relative_to(self.path).parents[:-1]:
                     _remove_if_empty(self.path / parent)
 
@@ -206,7 +206,7 @@ class Folder:
 
 def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    source.rename(target)
+    move(source, target)
 
 
 def _identity(path: Path) -> object:
@@ -243,6 +243,5 @@ def _explained(folder: Path) -> Iterator[None]:
     except OSError as error:
         raise OutputError(
             f"Could not use {destination(Path(error.filename or folder))}: "
-            f"{error.strerror or error}. If a program such as Excel has it open, close it and run "
-            "again. Otherwise choose another folder."
+            f"{error.strerror or error}. {CLOSE_IT}"
         ) from None

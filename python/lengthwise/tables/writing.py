@@ -9,6 +9,7 @@ import json
 import math
 import os
 import re
+import time
 import uuid
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +20,11 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _DRAFT = re.compile(r"\.[0-9a-f]{32}\.part")
+_WAITS = (0.01, 0.05, 0.2, 0.7) if os.name == "nt" else ()
+CLOSE_IT = (
+    "If a program such as Excel has it open, close it and run again. Otherwise choose another "
+    "folder."
+)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -31,15 +37,30 @@ def write_file(path: Path, content: str | bytes) -> None:
             file.write(content.encode(errors="replace") if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        move(draft, path)
     except OSError as error:
-        raise OutputError(
-            f"Could not write {path}: {error.strerror or error}. "
-            "Free some space or choose another folder, and run again."
-        ) from None
+        cure = "Free some space or choose another folder, and run again."
+        if isinstance(error, PermissionError):
+            cure = CLOSE_IT
+        raise OutputError(f"Could not write {path}: {error.strerror or error}. {cure}") from None
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def move(source: Path, target: Path) -> None:
+    """Renames a file, over `target` if that exists.
+
+    Windows refuses while either is open. A virus scanner opens each new file for a moment, so the
+    move is tried again for about a second.
+    """
+    for wait in _WAITS:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(wait)
+    source.replace(target)
 
 
 def remove_drafts(folder: Path) -> None:
