@@ -121,7 +121,8 @@ def test_a_block_that_is_pasted_twice_is_named(table, block, file):
         twice.insert(0, "id", range(len(twice)))
     result = lw.check(file(twice.to_csv(index=False)), LIFE)
     assert "pasted twice" in result.warnings[0]
-    assert "pasted twice" in result.summary.notes[0]
+    is_material = len(twice) > 1.02 * len(table)
+    assert ("pasted twice" in result.summary.notes.fillna("")[0]) == is_material
 
 
 @pytest.mark.parametrize("step", [1, 5, 10])

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from lengthwise.lengths.grouping import group_ids
 from lengthwise.lengths.observations import Observations
 from lengthwise.protocols.models import FloatArray
 from lengthwise.tables.arrays import Ints, Mask
@@ -21,6 +22,8 @@ Hashes = NDArray[np.uint64]
 
 _MOST_RECORDS = 1 << 20
 """This is the height of a spreadsheet. A longer table was not put together by hand."""
+_FEW = 0.02
+"""Copies of up to this share of a sample give a warning, but the sample gets no caution."""
 _SPARE_BITS = 10
 _SHORTEST = 4
 _MOST_DISTANCES = 8
@@ -52,10 +55,12 @@ def with_copies_named(found: Observations) -> Observations:
     if later == earlier:  # one row of a wide table holds both
         return found
     message = (
-        f"In {found.file}, the fish of {later} repeat those of {earlier}, in the same order. If "
-        "they were pasted twice, they count twice: delete the copy, and look for others."
+        f"{found.file}: the fish of {later} repeat those of {earlier}. If they were pasted twice, "
+        "delete the copy."
     )
-    return found._doubting(copied, message)._warning(message)
+    sample, _ = group_ids(len(found), *found._codes("stock", "period"))
+    many = np.bincount(sample, count * copied) > _FEW * np.bincount(sample, count)
+    return found._doubting(copied & many[sample], message)._warning(message)
 
 
 def _span(rows: Ints) -> str:
