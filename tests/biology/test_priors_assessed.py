@@ -10,8 +10,6 @@ from click.testing import CliRunner
 
 import lengthwise as lw
 from lengthwise.cli import main
-from lengthwise.estimators.integrated import estimates
-from lengthwise.estimators.integrated.fit import Effort
 
 LENGTHS = np.round(30 + 32 * np.random.default_rng(1).beta(1, 3, 400))
 DATA = pd.DataFrame({"stock": "Red snapper", "length_cm": LENGTHS})
@@ -129,9 +127,7 @@ def test_a_survey_code_is_near_the_name_that_it_abbreviates():
     assert result.checks.code[0] == "near-name"
 
 
-def test_a_run_without_a_table_uses_integrated_and_can_be_repeated(tmp_path, monkeypatch):
-    effort = Effort(chains=2, starts=2, warmup=100, draws=150, most_draws=150)
-    monkeypatch.setattr(estimates, "EFFORT", effort)
+def test_a_run_without_a_table_uses_integrated_and_can_be_repeated(tmp_path):
     DATA.to_csv(tmp_path / "lengths.csv", index=False)
     command = ["assess", str(tmp_path / "lengths.csv"), "--out", str(tmp_path / "run")]
     assert CliRunner().invoke(main, [*command, "--draws", "200", "--no-stock-pages"]).exit_code == 0

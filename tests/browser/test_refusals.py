@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import os
 import subprocess
 import sys
 import zipfile
@@ -154,10 +155,15 @@ def test_work_that_cannot_be_trusted_is_refused_and_left_alone(tmp_path, change,
     assert (tmp_path / "work.json").read_text("utf-8") == text
 
 
-def test_a_folder_of_other_files_or_with_a_link_is_refused(tmp_path):
+def test_a_folder_of_other_files_is_refused(tmp_path):
     Session(tmp_path / "work").close()
     with pytest.raises(lw.OutputError, match="not the app's"):
         Session(tmp_path)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Links need a privilege on Windows.")
+def test_a_folder_with_a_link_is_refused(tmp_path):
+    Session(tmp_path / "work").close()
     (tmp_path / "work/files").symlink_to(tmp_path)
     with pytest.raises(lw.OutputError, match="is a link"):
         Session(tmp_path / "work")

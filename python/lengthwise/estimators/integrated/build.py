@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -86,9 +87,26 @@ def build(problem: Problem, priors: Priors | None = None) -> Model:
         unkept_limits=list(dict.fromkeys(gears.unkept)),
     )
     try:
-        return _with_even_odds(built, priors)
+        return cast("Model", _rounded(_with_even_odds(built, priors)))
     except ValueError as error:
         raise NotAssessableError(f"The integrated model cannot take this stock: {error}.") from None
+
+
+def _rounded(part: Any) -> Any:
+    """Rounds every number of a model to ten digits, so that all machines sample the same model.
+
+    The last digit of NumPy's functions depends on the processor, and a sampler magnifies any
+    difference until its draws are quite unlike.
+    """
+    if isinstance(part, float):
+        return float(f"{part:.10g}")
+    if isinstance(part, np.ndarray) and part.dtype.kind == "f":
+        return np.reshape(_rounded(part.ravel().tolist()), part.shape)
+    if isinstance(part, list | tuple):
+        return type(part)(map(_rounded, part))
+    if is_dataclass(part) and not isinstance(part, type):
+        return replace(part, **{f.name: _rounded(getattr(part, f.name)) for f in fields(part)})
+    return part
 
 
 def _with_even_odds(built: Model, priors: Priors) -> Model:
