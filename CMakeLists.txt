@@ -44,6 +44,10 @@ if(SKBUILD)
   # Compiled in batches, since each file alone would spend its time on pybind11.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
   target_link_libraries(_core PRIVATE lengthwise)
+  if(MINGW)
+    # Windows does not have the compiler's own libraries, so the extension carries them.
+    target_link_options(_core PRIVATE -static -s)
+  endif()
   install(TARGETS _core LIBRARY DESTINATION lengthwise)
   install(DIRECTORY cpp/include DESTINATION lengthwise)
 else()

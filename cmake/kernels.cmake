@@ -10,6 +10,11 @@ function(lengthwise_add_kernels isa)
     $<$<BOOL:${LENGTHWISE_PLAIN_DOUBLES}>:LENGTHWISE_PLAIN_DOUBLES>)
   # GCC would otherwise finish one vector of a Pack before it starts the next, and stall on each.
   target_compile_options(${target} PRIVATE ${ARGN} $<$<CXX_COMPILER_ID:GNU>:-fno-tree-ter>)
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    # Windows aligns the stack to 16 bytes, and GCC puts wider vectors there as if it were aligned
+    # for them (GCC bug 54412). The assembler makes those moves ones that accept any address.
+    target_compile_options(${target} PRIVATE -Wa,-muse-unaligned-vector-move)
+  endif()
   target_sources(lengthwise PRIVATE $<TARGET_OBJECTS:${target}>)
 endfunction()
 

@@ -80,7 +80,7 @@ def refresh(page, stale):
     for fence, printed in reversed(stale):
         lines = "".join(f"{line.rstrip()}\n" for line in printed.strip().splitlines())
         text = text[: fence.start(3)] + lines + text[fence.end(3) :]
-    page.write_text(text)
+    page.write_text(text, "utf-8")
 
 
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=page_name)
@@ -97,7 +97,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         printed, end = None, fence.end()
         if title:
             Path(title).parent.mkdir(parents=True, exist_ok=True)
-            Path(title).write_text(block)
+            Path(title).write_text(block, "utf-8")
         elif language == "python":
             printed = run_python(block, page, variables)
         elif language == "sh":
