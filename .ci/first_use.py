@@ -1,6 +1,6 @@
 """Uses an installed lengthwise as a newcomer would: python first_use.py COMMAND [ARGUMENT ...]
 
-It runs `demo`, `brief` and `app` in the current folder, and presses Ctrl-C in a scan and in the app.
+It runs `demo`, `brief`, a scan and `app` in this folder, and stops the last two with Ctrl-C.
 """
 
 import shutil

@@ -12,11 +12,14 @@ from functools import partial
 
 from timing import best_seconds  # isort: skip
 
+import numpy as np
 import pandas as pd
 
 import lengthwise as lw
 
 STOCKS = 60
+YEARS_OF_MEANS = {"lbar": 1, "beverton-holt": 1, "gedamke-hoenig": 25}
+_PUBLISHED = ("mean_length", "mean_length_se")
 ENOUGH_SECONDS = 20
 """The rounds of a method take about this long together, unless one round takes longer."""
 
@@ -27,7 +30,7 @@ def many_stocks() -> tuple[pd.DataFrame, pd.DataFrame]:
         pd.read_csv(lw.example_path(f"simulated_{name}.csv"))
         for name in ("lengths", "life_history")
     )
-    lengths = lengths[lengths["source"] == "landings"]
+    lengths = lengths[(lengths["source"] == "landings") & (lengths["year"] >= 2022)]
     lives = lives[lives["stock"].isin(lengths["stock"])]
     chosen = lives.iloc[[index % len(lives) for index in range(STOCKS)]]
     names = [f"stock {index}" for index in range(STOCKS)]
@@ -38,19 +41,36 @@ def many_stocks() -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.concat(copies, ignore_index=True), chosen.assign(stock=names)
 
 
+def many_means(years: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Copies of the Florida stocks, with simulated noise about each published mean length."""
+    published = lw.demo(draws=0).summary
+    lives = pd.read_csv(lw.example_path("florida_life_history.csv"))
+    rows = np.arange(STOCKS) % len(lives)
+    names = [f"stock {index}" for index in range(STOCKS)]
+    mean, se = (published[name].to_numpy()[rows].repeat(years) for name in _PUBLISHED)
+    means = {"stock": np.repeat(names, years), "year": np.tile(2000 + np.arange(years), STOCKS)}
+    means |= {"mean_length": np.random.default_rng(1).normal(mean, se / 2), "se": se}
+    return pd.DataFrame(means), lives.iloc[rows].assign(stock=names, scientific_name=None)
+
+
+def compare(method: str, label: str, data: pd.DataFrame, lives: pd.DataFrame) -> None:
+    assess = partial(lw.assess, data, lives, method=method)
+    rivals: dict[str, Callable[[], object]] = {
+        str(count): partial(assess, threads=count) for count in (1, 2)
+    }
+    seconds = best_seconds(rivals, 1, time.perf_counter)
+    if rounds := int(ENOUGH_SECONDS / sum(seconds.values())):
+        seconds = best_seconds(rivals, rounds, time.perf_counter)
+    one, two = seconds.values()
+    print(f"{method:<16}{label:<20}{one:>7.2f} s and{two:>7.2f} s{one / two:>6.2f} x", flush=True)
+
+
 def main() -> None:
-    lengths, lives = many_stocks()
     found = lw.plugins().summary
     for method in sys.argv[1:] or found["name"][found["kind"] == "estimator"]:
-        assess = partial(lw.assess, lengths, lives, method=method)
-        rivals: dict[str, Callable[[], object]] = {
-            str(count): partial(assess, threads=count) for count in (1, 2)
-        }
-        seconds = best_seconds(rivals, 1, time.perf_counter)
-        if rounds := int(ENOUGH_SECONDS / sum(seconds.values())):
-            seconds = best_seconds(rivals, rounds, time.perf_counter)
-        one, two = seconds.values()
-        print(f"{method:<16}{one:>8.2f} s and{two:>8.2f} s{one / two:>7.2f} x", flush=True)
+        compare(method, "lengths of 2 years", *many_stocks())
+        if years := YEARS_OF_MEANS.get(method):
+            compare(method, f"means of {years} year(s)", *many_means(years))
 
 
 if __name__ == "__main__":

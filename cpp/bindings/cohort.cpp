@@ -66,10 +66,11 @@ Array evaluate(const OwnedCohort& owned, const Numbers& f,
   const Cohort& cohort = owned.cohort;
   const bool closed_form = cohort.linf.is_shared() && !cohort.length_cv_draws &&
                            !cohort.maturity.l95 && !cohort.selectivity.l95;
-  released_unless(size <= (closed_form ? kBriefDraws : 1), shared, [&](const Execution& execution) {
-    per_recruit(cohort, f, limits, {parts[0], parts[1], parts[2], parts[3], parts[4], parts[5]},
-                execution);
-  });
+  released_unless(
+      size <= (closed_form ? kBriefDraws / 8 : 1), shared, [&](const Execution& execution) {
+        per_recruit(cohort, f, limits, {parts[0], parts[1], parts[2], parts[3], parts[4], parts[5]},
+                    execution);
+      });
   return out;
 }
 

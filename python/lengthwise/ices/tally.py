@@ -66,12 +66,8 @@ class Tally:
 
         shape = self._size, len(clusters.stratum)
         by_trip = csr_array((part.number, (self._place, clusters.unit)), shape=shape)
-        totals = clusters.totals(part.number)
-        weights: list[FloatArray] = []
-        while len(weights) < draws:
-            if (drawn := clusters.multipliers(rng)) @ totals > 0:
-                weights.append(drawn)
-        return self._scaled(np.asarray(by_trip @ np.array(weights).T).T)
+        weights = clusters.multipliers(draws, clusters.totals(part.number), rng)
+        return self._scaled(np.asarray(by_trip @ weights.T).T)
 
     def _scaled(self, counts: np.ndarray) -> FloatArray:
         return np.asarray(counts * (self._total / counts.sum(axis=1, keepdims=True)))

@@ -80,20 +80,50 @@ class Clusters:
             variance += float(self.stations.factor @ within)
         return variance
 
-    def multipliers(self, rng: np.random.Generator) -> FloatArray:
-        """A bootstrap weight for each unit, after Rao and Wu (1988).
+    def multipliers(self, draws: int, totals: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """Bootstrap weights after Rao and Wu (1988), with a row a draw and a column a unit.
 
         Drawing n - 1 of a stratum's n units gives the right variance even where n is 2. A lone
-        unit counts twice or not at all, which matches its share of `variance`.
+        unit counts twice or not at all, which matches its share of `variance`. `totals` holds the
+        fish of each unit, and a draw that has no fish is made again.
         """
-        n = np.maximum(self.sampled, 2).astype(np.int64)
+        n, units = np.maximum(self.sampled, 2).astype(np.int64), len(self.stratum)
         listed = np.bincount(self.stratum, minlength=len(n))
-        hits = rng.binomial(n - 1, listed / n)
-        first = np.cumsum(listed) - listed
-        picks = np.repeat(first, hits) + rng.integers(np.repeat(listed, hits))
-        times = np.empty(len(self.stratum))
-        times[np.argsort(self.stratum, kind="stable")] = np.bincount(picks, minlength=len(times))
-        return np.asarray(times * (n / (n - 1))[self.stratum])
+        by_stratum = np.argsort(self.stratum, kind="stable")
+        found = np.empty((0, units))
+        while missing := draws - len(found):
+            draw, pick = (_picks_of_all if (listed == n).all() else _picks)(missing, n, listed, rng)
+            times = np.bincount(draw * units + by_stratum[pick], minlength=missing * units)
+            weights = times.reshape(missing, units) * (n / (n - 1))[self.stratum]
+            found = np.concatenate([found, weights[weights @ totals > 0]])
+        return found
+
+
+def _picks(draws: int, n: Ints, listed: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """Returns the draw of each pick, and its place among the listed units in order of stratum."""
+    hits, picks = np.empty((draws, len(n)), np.int64), []
+    if len(n) == 1:  # NumPy is several times as fast with plain numbers.
+        tries, units, chance = int(n[0] - 1), int(listed[0]), float(listed[0] / n[0])
+        for draw in range(draws):
+            hits[draw, 0] = count = rng.binomial(tries, chance)
+            picks.append(rng.integers(units, size=count))
+    else:
+        for draw in range(draws):
+            hits[draw] = rng.binomial(n - 1, listed / n)
+            picks.append(rng.integers(listed.repeat(hits[draw])))
+    first = np.tile(listed.cumsum() - listed, draws).repeat(hits.ravel())
+    return np.arange(draws).repeat(hits.sum(axis=1)), first + np.concatenate(picks)
+
+
+def _picks_of_all(draws: int, n: Ints, listed: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """Gives the same as `_picks` in one call, where every unit is listed.
+
+    Each binomial is then certain, but it uses up one 64-bit number, so one is drawn in its place.
+    """
+    ends = np.append(np.full(len(n), 1 << 62), listed.repeat(n - 1))
+    picks = rng.integers(ends, size=(draws, len(ends)))[:, len(n) :]
+    picks += (listed.cumsum() - listed).repeat(n - 1)
+    return np.arange(draws).repeat(picks.shape[1]), picks.ravel()
 
 
 def _spread(values: np.ndarray, group: Ints, members: FloatArray) -> tuple[FloatArray, FloatArray]:

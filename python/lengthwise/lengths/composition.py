@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lengthwise.errors import InputError, NotAssessableError
+from lengthwise.lengths.clusters import Clusters
 from lengthwise.lengths.records import SLACK, UNKNOWN_SIZE, Records
 from lengthwise.protocols.models import FloatArray
 
 MAX_CLASSES = 10_000
+_CELLS_AT_ONCE = 500_000
 _USUAL_CLASSES = 30
 
 
@@ -165,13 +167,28 @@ def resampled_counts(
     """Replicates of `scaled_counts`, a row a draw."""
     size, binning = sample_size(part), Binning(part, edges)
     if part.clusters is not None and (part.units_with_fish or 0) > 1:
-        counts: np.ndarray = np.empty((draws, binning.classes))
-        for draw in range(draws):
-            counts[draw] = binning(part.resample(rng).number)
+        counts = _resampled_trips(part.clusters, part.number, binning, draws, rng)
     else:
         observed = binning(part.number)
         counts = rng.multinomial(max(1, round(size)), observed / observed.sum(), draws) * 1.0
     return np.asarray(counts * (size / counts.sum(axis=1, keepdims=True)))
+
+
+def _resampled_trips(
+    clusters: Clusters, number: FloatArray, binning: Binning, draws: int, rng: np.random.Generator
+) -> FloatArray:
+    units, totals = len(clusters.stratum), clusters.totals(number)
+    cell = binning.target.astype(np.int64) * units + clusters.unit[binning.record]
+    cells, index = np.unique(cell, return_inverse=True)
+    fish, unit = np.bincount(index, number[binning.record] * binning.share), cells % units
+    filled, starts = np.unique(cells // units, return_index=True)
+    counts, step = np.zeros((draws, binning.classes)), 1 + _CELLS_AT_ONCE // (len(cells) + units)
+    for first in range(0, draws, step):
+        times = clusters.multipliers(min(step, draws - first), totals, rng)
+        counts[first : first + step, filled] = np.add.reduceat(
+            times[:, unit] * fish, starts, axis=1
+        )
+    return counts
 
 
 def modal_edge(parts: Sequence[Records]) -> float | None:

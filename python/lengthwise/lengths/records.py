@@ -211,10 +211,8 @@ class Records:
     def resample(self, rng: np.random.Generator) -> Records:
         """A bootstrap replicate: of trips within strata where there are trips, else of fish."""
         if self.clusters is not None and (self.units_with_fish or 0) > 1:
-            while True:
-                times = self.clusters.multipliers(rng)[self.clusters.unit]
-                if times @ self.number > 0:
-                    return replace(self, count=self.count * times)
+            (times,) = self.clusters.multipliers(1, self.clusters.totals(self.number), rng)
+            return replace(self, count=self.count * times[self.clusters.unit])
         total = float(self.count.sum())
         if self.raised:
             raise NotAssessableError(UNKNOWN_SIZE)

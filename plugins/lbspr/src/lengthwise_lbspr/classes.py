@@ -45,8 +45,8 @@ class Classes:
         logs = np.log(np.maximum(left, 1e-300))
         return np.where(passes, logs[..., 1:] - logs[..., :-1], _NEVER)
 
-    def batches(self, draws: int) -> Iterator[slice]:
-        size = max(8, _CELLS_AT_ONCE // (self.groups * len(self.edges)))
+    def batches(self, draws: int, cells: int = _CELLS_AT_ONCE) -> Iterator[slice]:
+        size = max(8, cells // (self.groups * len(self.edges)))
         return (slice(start, start + size) for start in range(0, draws, size))
 
 

@@ -20,6 +20,7 @@ LEAST_F_OVER_M, MOST_F_OVER_M = -0.9, 50.0
 # SL95 - SL50 in class widths. The classes cannot tell sharper curves apart, and on the plateau that
 # those make a fit would stall. The R package has no such bound.
 _SHARPEST, _SHARPEST_COMPAT = 0.25, 0.1
+_CELLS_FITTED_TOGETHER = 2_000_000  # The few slow fits of a large batch share their many steps.
 _POINT_GAIN = 1e-11  # for each fish
 _DRAW_GAIN = 1e-4  # for all of them: about a hundredth of a standard error
 
@@ -181,7 +182,7 @@ def refit(
     # A knife edge has no gradient, so the fit could not move from it.
     start[SPREAD] = max(start[SPREAD], 0.5)
     theta, converged = np.empty((draws, 3)), np.empty(draws, bool)
-    for index in classes.batches(draws):
+    for index in classes.batches(draws, _CELLS_FITTED_TOGETHER):
         progress(index.start / draws)
         likelihood = period.likelihood(classes, life.take(index), counts[index])
         starts = np.tile(start, (len(theta[index]), 1))

@@ -36,7 +36,7 @@ class Likelihood:
         m_over_k: Floats,
         compat: bool,
     ) -> None:
-        self.observed, self._compat = observed, compat
+        self.observed, self._compat, self._batches = observed, compat, classes.batches
         self._growth, self._recruits = classes.log_growth_left(linf), classes.shares[:, None]
         self._mids, self._lower = classes.mids / width, classes.edges[:-1] / width
         self._m_over_k, self._per_width = m_over_k[:, None], width / linf
@@ -44,7 +44,10 @@ class Likelihood:
 
     def __call__(self, theta: Floats, fits: NDArray[np.intp]) -> tuple[Floats, Floats, Floats]:
         """For each fish: the negative log likelihood ratio, its gradient, and the information."""
-        return self.judge(theta, fits, *self.shares(theta, fits))
+        parts = ((theta[index], fits[index]) for index in self._batches(len(fits)))
+        found = [self.judge(*part, *self.shares(*part)) for part in parts]
+        value, gradient, information = map(np.concatenate, zip(*found, strict=True))
+        return value, gradient, information
 
     def judge(
         self, theta: Floats, fits: NDArray[np.intp], expected: Floats, slopes: Floats
