@@ -16,11 +16,12 @@ import numpy as np
 import pandas as pd
 
 import lengthwise as lw
+from lengthwise._core import Execution
 
 STOCKS = 60
 YEARS_OF_MEANS = {"lbar": 1, "beverton-holt": 1, "gedamke-hoenig": 25}
 _PUBLISHED = ("mean_length", "mean_length_se")
-ENOUGH_SECONDS = 20
+ENOUGH_SECONDS = 15
 """The rounds of a method take about this long together, unless one round takes longer."""
 
 
@@ -53,10 +54,16 @@ def many_means(years: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.DataFrame(means), lives.iloc[rows].assign(stock=names, scientific_name=None)
 
 
-def compare(method: str, label: str, data: pd.DataFrame, lives: pd.DataFrame) -> None:
-    assess = partial(lw.assess, data, lives, method=method)
+def arithmetic(threads: int) -> None:
+    """Work with no Python in it, which shows the most that the machine's two cores can give."""
+    life = lw.LifeHistory(linf=600, k=0.2, max_age=15, m=0.2, lm=300, lm95=350)
+    model = lw.CohortModel(lw.LifeDraws.point(life), 250.0, execution=Execution(threads))
+    model.spr_and_yield(np.linspace(0, 1, 100_000))
+
+
+def compare(method: str, label: str, job: Callable[..., object]) -> None:
     rivals: dict[str, Callable[[], object]] = {
-        str(count): partial(assess, threads=count) for count in (1, 2)
+        str(count): partial(job, threads=count) for count in (1, 2)
     }
     seconds = best_seconds(rivals, 1, time.perf_counter)
     if rounds := int(ENOUGH_SECONDS / sum(seconds.values())):
@@ -66,11 +73,14 @@ def compare(method: str, label: str, data: pd.DataFrame, lives: pd.DataFrame) ->
 
 
 def main() -> None:
+    compare("the machine", "arithmetic alone", arithmetic)
     found = lw.plugins().summary
     for method in sys.argv[1:] or found["name"][found["kind"] == "estimator"]:
-        compare(method, "lengths of 2 years", *many_stocks())
+        if method != "gedamke-hoenig":  # It needs more years.
+            compare(method, "lengths of 2 years", partial(lw.assess, *many_stocks(), method=method))
         if years := YEARS_OF_MEANS.get(method):
-            compare(method, f"means of {years} year(s)", *many_means(years))
+            job = partial(lw.assess, *many_means(years), method=method)
+            compare(method, f"means of {years} year(s)", job)
 
 
 if __name__ == "__main__":
