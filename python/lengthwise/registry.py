@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import importlib
 import pkgutil
+import sys
 import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import pluggy
@@ -60,9 +63,7 @@ class Registry:
         for plugin in (*_builtin_modules(), _BUILTIN_READERS):
             self._add(_built_in(plugin))
         installed: dict[str, str] = {}
-        for point in sorted(metadata.entry_points(group="lengthwise"), key=lambda p: p.name):
-            about = point.dist.metadata if point.dist else None  # Each use of it reads the file.
-            package, version = (about["Name"], about["Version"]) if about else (point.name, "")
+        for point, package, version in _installed(_state_of_path()):
             try:
                 entries = _collect(point.load(), package)
             except (Exception, SystemExit) as error:
@@ -148,6 +149,24 @@ def _builtin_modules() -> Iterator[object]:
     for module in pkgutil.iter_modules(estimators.__path__, f"{estimators.__name__}."):
         yield importlib.import_module(module.name)
     yield importlib.import_module(_BUILTIN_RULES)
+
+
+def _state_of_path() -> Hashable:
+    """It changes when a package is installed or removed, since that changes its folder."""
+
+    def changed(folder: str) -> int | None:
+        with suppress(OSError, ValueError):
+            return Path(folder).stat().st_mtime_ns
+        return None
+
+    return metadata.entry_points, *((folder, changed(folder)) for folder in sys.path)
+
+
+@lru_cache(maxsize=1)
+def _installed(_state: Hashable) -> list[tuple[metadata.EntryPoint, str, str]]:
+    """Each plugin with its package and version. The search reads a file of every package."""
+    points = sorted(metadata.entry_points(group="lengthwise"), key=lambda point: point.name)
+    return [(p, p.dist.name, p.dist.version) if p.dist else (p, p.name, "") for p in points]
 
 
 @cache

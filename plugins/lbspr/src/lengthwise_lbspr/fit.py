@@ -146,7 +146,7 @@ def fit(period: Period) -> Fit:
     first, *lengths = np.interp([0.01, 0.1, 0.35, 0.7], cumulative, data.edges / period.width)
     starts = [
         (length, max(length - first, 1.0), math.log1p(f_over_m))
-        for length, f_over_m in zip(lengths, (0.3, 1.5, 5.0), strict=True)
+        for length, f_over_m in zip(lengths, (_rough_f_over_m(period), 1.5, 5.0), strict=True)
     ]
     seen = []
 
@@ -170,6 +170,16 @@ def fit(period: Period) -> Fit:
         likelihood.observed[0],
         information[row] * data.n,
     )
+
+
+def _rough_f_over_m(period: Period) -> float:
+    """Beverton and Holt's F/M from the fish above the fullest class, for the lightest start."""
+    data, life = period.data, period.life.life
+    first = int(data.counts.argmax())
+    above = data.counts[first:]
+    mean = float(above @ data.mids[first:] / above.sum())
+    z = life.k * (life.linf - mean) / (mean - float(data.edges[first]))
+    return min(max(z / life.m - 1, 0.3), 1.0)
 
 
 def refit(

@@ -16,7 +16,7 @@ SEL50, SPREAD, LOG_Z_OVER_M = range(3)
 # Added to every share, so that a fish longer than the model allows cannot make the misfit infinite.
 FLOOR = 1e-6
 _ENTERING = np.array([[1.0], [0], [0], [0]])  # the fish that enter the first class, and the slopes
-_BLOCK = 64  # classes
+_BLOCK = 72  # classes
 _BETA = 5.0, 0.01
 _LOG_BETA = math.lgamma(_BETA[0]) + math.lgamma(_BETA[1]) - math.lgamma(sum(_BETA))
 
