@@ -8,6 +8,7 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
 
 from timing import best_seconds  # isort: skip
@@ -61,6 +62,10 @@ def arithmetic(threads: int) -> None:
     model.spr_and_yield(np.linspace(0, 1, 100_000))
 
 
+def in_processes(job: Callable[..., object], pool: Executor, threads: int) -> object:
+    return job(threads=1, executor=pool if threads > 1 else None)
+
+
 def compare(method: str, label: str, job: Callable[..., object]) -> None:
     rivals: dict[str, Callable[[], object]] = {
         str(count): partial(job, threads=count) for count in (1, 2)
@@ -81,6 +86,9 @@ def main() -> None:
         if years := YEARS_OF_MEANS.get(method):
             job = partial(lw.assess, *many_means(years), method=method)
             compare(method, f"means of {years} year(s)", job)
+        if method == "gedamke-hoenig":
+            with ProcessPoolExecutor(2) as pool:
+                compare(method, "the same, processes", partial(in_processes, job, pool))
 
 
 if __name__ == "__main__":
