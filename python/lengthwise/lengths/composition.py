@@ -170,7 +170,8 @@ def resampled_counts(
         counts = _resampled_trips(part.clusters, part.number, binning, draws, rng)
     else:
         observed = binning(part.number)
-        counts = rng.multinomial(max(1, round(size)), observed / observed.sum(), draws) * 1.0
+        fish = rng.multinomial(max(1, round(size)), observed / observed.sum(), draws)
+        counts = fish.astype(float)
     return np.asarray(counts * (size / counts.sum(axis=1, keepdims=True)))
 
 
