@@ -11,7 +11,7 @@ PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
 EXAMPLE := python/lengthwise/examples/simulated
 SANITIZE := -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -DLENGTHWISE_SANITIZED
 
-.PHONY: demo install test test-python test-cpp build-test-cpp lint lint-python lint-cpp docs bench clean
+.PHONY: demo install test test-python test-cpp build-test-cpp test-threads lint lint-python lint-cpp docs bench clean
 
 demo: install
 	$(BIN)/lengthwise demo
@@ -28,12 +28,14 @@ test-python: install .venv/extra-test
 
 test-cpp: build-test-cpp
 	build/address/core_tests
-	build/thread/core_tests
 
-# The second build is also the one on plain doubles, which MSVC gets.
 build-test-cpp: .venv/tools
 	$(call cpp_tests,address,-O0 -fno-inline -fsanitize=address -fsanitize=undefined,OFF)
+
+# This is also the build on plain doubles, which MSVC gets.
+test-threads: .venv/tools
 	$(call cpp_tests,thread,-O1 -fsanitize=thread,ON)
+	build/thread/core_tests
 
 define cpp_tests
 	cmake -S . -B build/$(1) -G Ninja --log-level=WARNING -DCMAKE_BUILD_TYPE=None \
