@@ -213,9 +213,14 @@ class Case:
         return self._solve(self.draws.model)
 
     @property
+    def _fixed_limit(self) -> float | None:
+        """The SPR limit, if the user or the rule sets one that holds for every draw."""
+        return self.plan.settings.spr_limit or self.plan.rule.spr_target(self.life)
+
+    @property
     def spr_ref_draws(self) -> Numbers:
         """The SPR limit with which each draw is compared. It is NaN if the rule has no answer."""
-        fixed = self.plan.settings.spr_limit or self.plan.rule.spr_target(self.life)
+        fixed = self._fixed_limit
         return fixed or (self.reference_draws if self.solves_each_draw else self.reference).spr_ref
 
     @cached_property
@@ -235,8 +240,7 @@ class Case:
     def p_overfished(self) -> float:
         """Returns that one field of `risk`, which often needs much less work than all of them."""
         f, model, _, _ = self._succeeded
-        limit = self.plan.settings.spr_limit or self.plan.rule.spr_target(self.life)
-        if limit and type(model) is CohortModel:
+        if (limit := self._fixed_limit) and type(model) is CohortModel:
             return model._count_below(f, limit) / len(f)
         return self.risk.p_overfished
 

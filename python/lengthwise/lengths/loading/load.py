@@ -186,7 +186,7 @@ def _with_guesses(
         each for each in inputs.observations_of(needed, options) if each.file == found.file
     )
     used = (guess for guess in guessed if guess.header not in again.unused)
-    return replace(again, warnings=(*again.warnings, *(each.warning(found.file) for each in used)))
+    return again._warning(*(each.warning(found.file) for each in used))
 
 
 def _observe(

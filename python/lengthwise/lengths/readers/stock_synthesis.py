@@ -180,17 +180,14 @@ def _numbers(table: Table, column: str | None) -> FloatArray:
 def _without_unlike_rows(table: Table, options: ReadOptions) -> Table:
     """Discards and unfitted rows count only where nothing else could be mixed with them."""
 
-    def beside_others(rows: Mask, *roles: str) -> Mask:
-        text = context_of(columns_of(table, options), None, None)
-        group, _ = group_ids(len(table), *(text[role].codes for role in roles if role in text))
-        return np.asarray(rows & (np.bincount(group, ~rows) > 0)[group])
-
     if (discards := _numbers(table, table.find(*_PART)) == 1).any():
         reason = "discards (part 1), whose share of the catch the file does not give"
-        table = table.without(beside_others(discards, "stock"), reason, suspect=True)
+        mixed = discards & _beside(~discards, table, options, ("stock",))
+        table = table.without(mixed, reason, suspect=True)
     if (ghosts := _numbers(table, _fleet_column(columns_of(table, options))) < 0).any():
         reason = "a negative fleet, which marks a row that is not fitted and may repeat another"
-        table = table.without(beside_others(ghosts, "stock", "period"), reason, suspect=True)
+        mixed = ghosts & _beside(~ghosts, table, options, ("stock", "period"))
+        table = table.without(mixed, reason, suspect=True)
     if (repeated := _retained_beside_whole(table, options)).any():
         reason = (
             "retained fish (part 2), which the whole catch (part 0) of that fleet and year holds"
@@ -203,12 +200,22 @@ def _retained_beside_whole(table: Table, options: ReadOptions) -> Mask:
     """Marks the rows of part 2 whose fleet also has a sample of part 0 in that year."""
     columns, part = columns_of(table, options), _numbers(table, table.find(*_PART))
     whole = (part == 0) & (_numbers(table, _size_column(columns)) > 0)
-    text = context_of(columns, None, None)
-    keys = [text[role].codes for role in ("stock", "period", "source") if role in text]
-    if fleet := _fleet_column(columns):
-        keys.append(table.raw(fleet).codes)
-    group, _ = group_ids(len(table), *keys)
-    return np.asarray((part == 2) & (np.bincount(group, whole) > 0)[group])
+    roles = "stock", "period", "source"
+    return np.asarray((part == 2) & _beside(whole, table, options, roles, _fleet_column(columns)))
+
+
+def _beside(
+    rows: Mask,
+    table: Table,
+    options: ReadOptions,
+    roles: tuple[str, ...],
+    column: str | None = None,
+) -> Mask:
+    """Marks each row that agrees with one of `rows` in these roles, and in `column` if given."""
+    text = context_of(columns_of(table, options), None, None)
+    keys = [text[role].codes for role in roles if role in text]
+    group, _ = group_ids(len(table), *keys, table.raw(column).codes if column else None)
+    return np.asarray((np.bincount(group, rows) > 0)[group])
 
 
 def _counts(table: Table, column: str, screen: Screen) -> FloatArray:
